@@ -1,0 +1,1 @@
+"""The grid and its data: the case model, readers, importers and topology."""

@@ -1,0 +1,172 @@
+"""A planning case: one frozen dataclass for each table of the case format.
+
+A case holds the firms' private costs, so only the observer in `experiments` is given one.
+Years are as the user wrote them in `periods.csv` (1, 2, ... or calendar years).
+"""
+
+from dataclasses import dataclass, replace
+
+HOURS_PER_YEAR = 8760.0
+
+
+@dataclass(frozen=True)
+class Bus:
+    name: str
+    load_share: float
+    fixed_load_mw: float = 0.0
+    zone: str = ""
+    x: float | None = None
+    y: float | None = None
+
+
+@dataclass(frozen=True)
+class Generator:
+    name: str
+    owner: str  # may be blank for an existing unit
+    bus: str
+    capacity_mw: float
+    operating_cost: float  # $/MWh
+    investment_cost: float | None = None  # $/MW/year; makes the unit a candidate
+    bid: float | None = None  # $/MWh
+    min_mw: float = 0.0
+    earliest_year: int | None = None  # an existing unit enters service in this year
+    last_year: int | None = None
+    site: str = ""
+    no_load_cost: float = 0.0  # $/h while in service, whatever the output
+
+    @property
+    def is_candidate(self) -> bool:
+        return self.investment_cost is not None
+
+    @property
+    def offer_price(self) -> float:
+        """The bid in $/MWh; a blank one is the operating cost."""
+        return self.operating_cost if self.bid is None else self.bid
+
+
+@dataclass(frozen=True)
+class Line:
+    """A branch whose flow is base_mva × (angle at from_bus − angle at to_bus − shift) / reactance."""
+
+    name: str
+    owner: str  # may be blank for an existing line
+    from_bus: str
+    to_bus: str
+    reactance_pu: float
+    capacity_mw: float | None  # None: unlimited, which only an existing line can be
+    investment_cost: float | None = None  # $/MW/year; makes the line a candidate
+    bid: float | None = None  # $/MWh carried
+    operating_cost: float = 0.0  # $/MWh carried
+    shift_deg: float = 0.0
+    earliest_year: int | None = None  # an existing line enters service in this year
+    site: str = ""
+
+    @property
+    def is_candidate(self) -> bool:
+        return self.investment_cost is not None
+
+    @property
+    def offer_price(self) -> float:
+        """The bid in $/MWh; a blank one is the levelised investment cost, or an existing line's running cost."""
+        if self.bid is not None:
+            return self.bid
+        if self.investment_cost is None:
+            return self.operating_cost
+        return self.investment_cost / HOURS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Period:
+    year: int
+    subperiod: str
+    hours: float
+    load_mw: float
+
+
+@dataclass(frozen=True)
+class Company:
+    name: str
+    discount_rate: float | None = None  # None: the case's
+    budget: float | None = None  # $/year of investment cost carried
+    max_builds_per_year: int | None = None
+    risk_aversion: float = 0.0  # weight on CVaR, from 0 to 1
+
+
+@dataclass(frozen=True)
+class BusLoad:
+    """Replaces a bus's share of one period's load. Its fixed load is still added."""
+
+    year: int
+    subperiod: str
+    bus: str
+    load_mw: float
+
+
+@dataclass(frozen=True)
+class Availability:
+    """The share of its capacity that a unit can give. A row with a year overrides one without."""
+
+    generator: str
+    subperiod: str
+    factor: float
+    year: int | None = None
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A future in which loads, fixed ones apart, are load_factor × (1 + extra_growth)^(years from the first)
+    times the case's, and units' operating costs and bids are cost_factor times the case's."""
+
+    name: str
+    probability: float
+    load_factor: float = 1.0
+    extra_growth: float = 0.0
+    cost_factor: float = 1.0
+
+
+Asset = Generator | Line
+
+
+@dataclass(frozen=True, repr=False)
+class Case:
+    """Everything a study needs. Names are unique across generators and lines, and years have no gaps."""
+
+    name: str
+    discount_rate: float
+    buses: tuple[Bus, ...]
+    generators: tuple[Generator, ...]
+    lines: tuple[Line, ...]
+    periods: tuple[Period, ...]
+    base_mva: float = 100.0
+    companies: tuple[Company, ...] = ()
+    loads: tuple[BusLoad, ...] = ()
+    availability: tuple[Availability, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
+    description: str = ""
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        return tuple(sorted({period.year for period in self.periods}))
+
+    @property
+    def assets(self) -> tuple[Asset, ...]:
+        return (*self.generators, *self.lines)
+
+    @property
+    def candidates(self) -> tuple[Asset, ...]:
+        return tuple(asset for asset in self.assets if asset.is_candidate)
+
+    @property
+    def owners(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(asset.owner for asset in self.assets if asset.owner))
+
+    def without_candidate_lines(self) -> "Case":
+        """Return the paper's Case G: only generation can be built."""
+        kept = replace(self, lines=tuple(line for line in self.lines if not line.is_candidate))
+        return replace(kept, companies=tuple(firm for firm in self.companies if firm.name in kept.owners))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Case {self.name!r}: {len(self.buses)} buses, {len(self.generators)} units, "
+            f"{len(self.lines)} lines, {len(self.candidates)} candidates, {len(self.years)} years>"
+        )

@@ -1,0 +1,1 @@
+"""Reading and writing cases, plans and TOML files."""
