@@ -1,1 +1,28 @@
 """The grid and its data: the case model, readers, importers and topology."""
+
+from .case import Availability, Bus, BusLoad, Case, Company, Generator, Line, Period, Scenario
+from .errors import InputError, InputWarning
+from .files.case_reader import bundled_cases, load_case
+from .files.case_writer import write_case
+from .files.plans import read_plan, validate_plan
+from .validation import validate_case
+
+__all__ = [
+    "Availability",
+    "Bus",
+    "BusLoad",
+    "Case",
+    "Company",
+    "Generator",
+    "InputError",
+    "InputWarning",
+    "Line",
+    "Period",
+    "Scenario",
+    "bundled_cases",
+    "load_case",
+    "read_plan",
+    "validate_case",
+    "validate_plan",
+    "write_case",
+]

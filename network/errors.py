@@ -1,5 +1,6 @@
-"""The error that every bad file, setting or argument raises."""
+"""The error that every bad file, setting or argument raises, and the warning for doubtful ones."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -8,8 +9,22 @@ class InputError(ValueError):
     """Bad input. The message names the place and the cause, and is fit to show to the user as it is."""
 
 
+class InputWarning(UserWarning):
+    """Input that was read, but in a way its author may not have meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return " Did you mean 'x'?" for the known word nearest to `word`, or "" if none is near."""
     by_folded = {name.casefold(): name for name in known}
     near = get_close_matches(word.casefold(), by_folded, n=1)
     return f" Did you mean {by_folded[near[0]]!r}?" if near else ""
+
+
+def shown(value: object) -> str:
+    """Quote a value for a message, cut short so that a runaway cell cannot flood the terminal."""
+    text = repr(value) if isinstance(value, str) else str(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,0 +1,70 @@
+"""Write a case as a folder that reads back equal."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..case import Case
+from ..errors import InputError
+from ..validation import check_rules
+from .folders import write_atomically
+from .places import Places
+from .schema import FORMAT_VERSION, TABLES, Column, Table
+from .spreadsheet_text import protect
+
+
+def write_case(case: Case, folder: str | Path, overwrite: bool = False) -> None:
+    """Write `case` into `folder`, which is made if need be. Other files in the folder are left alone."""
+    check_rules(case, Places(case))
+    folder = Path(folder).expanduser()
+    contents = {f"{table.name}.csv": _csv(table, getattr(case, table.name)) for table in TABLES}
+    contents["case.toml"] = _toml(case)  # last, so that an interrupted write does not pass for a case
+    try:
+        old = [folder / name for name in reversed(contents) if (folder / name).exists()]
+        if old and not overwrite:
+            raise InputError(f"{old[0]} already exists. Choose another folder, or pass overwrite=True.")
+        for file in old:
+            file.unlink()
+    except OSError as error:
+        raise InputError(f"Cannot write {folder}: {error.strerror or error}.") from error
+    for name, text in contents.items():
+        if text is not None:
+            write_atomically(folder / name, text)
+
+
+def _toml(case: Case) -> str:
+    lines = [f"format_version = {FORMAT_VERSION}", f"name = {_quoted(case.name)}"]
+    if case.description:
+        lines.append(f"description = {_quoted(case.description)}")
+    lines += [f"discount_rate = {float(case.discount_rate)!r}", f"base_mva = {float(case.base_mva)!r}"]
+    return "\n".join(lines) + "\n"
+
+
+def _quoted(text: str) -> str:
+    # JSON's escapes are TOML's too. TOML also forbids a raw DEL, and our reader drops a raw byte-order mark.
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f").replace("\ufeff", "\\ufeff")
+
+
+def _csv(table: Table, records: Sequence[Any]) -> str | None:
+    if not records and not table.required:
+        return None
+    columns = [
+        column
+        for column in table.columns
+        if column.need != "nothing" or any(getattr(row, column.name) != column.blank for row in records)
+    ]
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(column.name for column in columns)
+    writer.writerows([_cell(column, getattr(row, column.name)) for column in columns] for row in records)
+    text = buffer.getvalue()
+    return text if text.isascii() else f"\ufeff{text}"  # without the mark, Excel assumes a code page
+
+
+def _cell(column: Column, value: Any) -> str:
+    if value is None:
+        return ""
+    return protect(value) if column.kind == "text" else repr(float(value)).removesuffix(".0")

@@ -1,0 +1,13 @@
+"""Sizes past which input is refused at once, rather than after filling the memory."""
+
+MEGABYTE = 1_000_000
+
+TABLE_BYTES = 100 * MEGABYTE
+TOML_BYTES = 1 * MEGABYTE
+UNPACKED_WORKBOOK_BYTES = 300 * MEGABYTE
+ROWS = 2_000_000
+COLUMNS = 1_000
+ROWS_ABOVE_HEADER = 50
+NAME_LENGTH = 200
+YEARS = 500
+MAGNITUDE = 1e15  # HiGHS refuses larger coefficients

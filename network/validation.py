@@ -1,0 +1,228 @@
+"""The rules that a case obeys, whether it was read from files or built in Python."""
+
+import math
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
+from operator import attrgetter
+
+from .case import HOURS_PER_YEAR, Case
+from .errors import InputError, shown, suggestion, warn
+from .files import limits
+from .files.places import Places, Source
+from .files.schema import CASE_KEYS, TABLES, Table
+from .files.values import fault
+
+_FIRST_CALENDAR_YEAR = 1000
+_SHARE_TOLERANCE = 0.02  # printed shares are rounded: the paper's sum to 0.99
+_HOURS_TOLERANCE = 0.01  # admits leap years, and 52 weeks
+_PROBABILITY_TOLERANCE = 0.0101  # admits 0.33 three times
+
+
+def validate_case(case: Case, sources: Mapping[str, Source] | None = None) -> Case:
+    """Return `case` if it is valid, with an InputWarning for each doubtful figure; else raise InputError.
+
+    `sources` says where each table was read from, so that messages can name files and rows.
+    """
+    places = Places(case, sources or {})
+    check_rules(case, places)
+    for doubt in _doubts(case, places):
+        warn(doubt)
+    return case
+
+
+def check_rules(case: Case, places: Places) -> None:
+    """Raise an InputError for the first rule that `case` breaks."""
+    _check_keys(case, places)
+    for table in TABLES:
+        _check_values(case, table, places)
+        _check_unique(case, table, places)
+    for name in ("buses", "generators", "periods"):
+        if not getattr(case, name):
+            raise InputError(f"{places.table(name)}: there are no rows, and at least one is needed.")
+    _check_horizon(case, places)
+    _check_references(case, places)
+    _check_generators(case, places)
+    _check_lines(case, places)
+    _check_assets(case, places)
+    _check_probabilities(case, places)
+
+
+def unknown(kind: str, name: str, known: Collection[str]) -> str:
+    """Say that `name` is not among `known`, and what may have been meant."""
+    message = f"unknown {kind} {shown(name)}."
+    for other in known:
+        if name.isdigit() and other.lstrip("0") == name.lstrip("0"):
+            return f"{message} Did you mean {other!r}? Names are text, and spreadsheets drop leading zeros."
+        if unicodedata.normalize("NFKC", other) == unicodedata.normalize("NFKC", name):
+            return f"{message} It looks like a known one, but is typed {name!a} and not {other!a}."
+    return message + suggestion(name, known)
+
+
+def _check_keys(case: Case, places: Places) -> None:
+    for key in CASE_KEYS:
+        if key.name in ("format_version", "description"):
+            continue
+        if cause := fault(key, getattr(case, key.name)):
+            raise InputError(f"{places.key(key.name)}: {cause}")
+    if not isinstance(case.description, str):
+        raise InputError(f"{places.key('description')}: must be text, not {shown(case.description)}.")
+
+
+def _check_values(case: Case, table: Table, places: Places) -> None:
+    records = getattr(case, table.name)
+    if not isinstance(records, tuple | list) or not all(isinstance(row, table.record) for row in records):
+        raise InputError(f"{places.table(table.name)}: must be a tuple of {table.record.__name__} records.")
+    if len(records) > limits.ROWS:
+        raise InputError(f"{places.table(table.name)}: more rows than the limit of {limits.ROWS:,}.")
+    for column in table.columns:
+        for index, value in enumerate(map(attrgetter(column.name), records)):
+            if cause := fault(column, value):
+                raise places.error(table.name, index, column.name, cause)
+
+
+def _check_unique(case: Case, table: Table, places: Places) -> None:
+    first: dict[object, int] = {}
+    records = getattr(case, table.name)
+    for index, key in enumerate(map(attrgetter(*table.key), records)):
+        if first.setdefault(key, index) != index:
+            values = ((column, getattr(records[index], column)) for column in table.key)
+            what = ", ".join(f"{column} {shown(value)}" for column, value in values if value is not None)
+            cause = f"duplicate {what}, already in {places.row(table.name, first[key])}."
+            raise places.error(table.name, index, table.key[-1], cause)
+
+
+def _check_horizon(case: Case, places: Places) -> None:
+    years = case.years
+    for before, year in pairwise(years):
+        if year == before + 1:
+            continue
+        if before < _FIRST_CALENDAR_YEAR <= year:
+            cause = f"calendar year {year} is mixed with years counted 1, 2, ... Use one kind throughout."
+        else:
+            gap = f"year {before + 1}" if year == before + 2 else f"years {before + 1} to {year - 1}"
+            cause = f"missing {gap}: the years jump from {before} to {year}."
+        index = next(index for index, period in enumerate(case.periods) if period.year == year)
+        raise places.error("periods", index, "year", cause)
+    if len(years) > limits.YEARS:
+        raise InputError(f"{places.table('periods')}: {len(years)} years exceed the limit of {limits.YEARS}.")
+
+
+def _check_references(case: Case, places: Places) -> None:
+    buses = dict.fromkeys(bus.name for bus in case.buses)
+    subperiods = dict.fromkeys(period.subperiod for period in case.periods)
+    for table, column, kind, known in (
+        ("generators", "bus", "bus", buses),
+        ("lines", "from_bus", "bus", buses),
+        ("lines", "to_bus", "bus", buses),
+        ("loads", "bus", "bus", buses),
+        ("loads", "subperiod", "subperiod", subperiods),
+        ("availability", "subperiod", "subperiod", subperiods),
+        ("availability", "generator", "generator", dict.fromkeys(unit.name for unit in case.generators)),
+        ("companies", "name", "owner", dict.fromkeys(case.owners)),
+    ):
+        for index, name in enumerate(map(attrgetter(column), getattr(case, table))):
+            if name not in known:
+                raise places.error(table, index, column, unknown(kind, name, known))
+
+    years = case.years
+    periods = {(period.year, period.subperiod) for period in case.periods}
+    for table, records in (("loads", case.loads), ("availability", case.availability)):
+        for index, row in enumerate(records):
+            if row.year is None or (row.year, row.subperiod) in periods:
+                continue
+            if row.year in years:
+                cause = f"year {row.year} has no subperiod {row.subperiod!r}."
+                raise places.error(table, index, "subperiod", cause)
+            cause = f"year {row.year} is outside the case's years, {years[0]} to {years[-1]}."
+            raise places.error(table, index, "year", cause)
+
+
+def _check_generators(case: Case, places: Places) -> None:
+    for index, unit in enumerate(case.generators):
+        if unit.is_candidate and unit.capacity_mw <= 0:
+            column, cause = (
+                "capacity_mw",
+                f"a candidate's capacity must be above 0, not {unit.capacity_mw:g}.",
+            )
+        elif unit.capacity_mw < min(unit.min_mw, 0):
+            column, cause = (
+                "capacity_mw",
+                f"a negative capacity ({unit.capacity_mw:g}) needs a min_mw at or below it.",
+            )
+        elif unit.min_mw > unit.capacity_mw:
+            column, cause = "min_mw", f"{unit.min_mw:g} is above the capacity of {unit.capacity_mw:g} MW."
+        else:
+            continue
+        raise places.error("generators", index, column, cause)
+
+
+def _check_lines(case: Case, places: Places) -> None:
+    units = {unit.name: index for index, unit in enumerate(case.generators)}
+    for index, line in enumerate(case.lines):
+        if line.name in units:
+            other = places.row("generators", units[line.name])
+            column, cause = "name", f"duplicate name {line.name!r}, already in {other}."
+        elif line.from_bus == line.to_bus:
+            column, cause = "to_bus", f"the line begins and ends at the same bus, {line.to_bus!r}."
+        elif line.is_candidate and line.capacity_mw is None:
+            column, cause = "capacity_mw", "a candidate line needs a capacity, since its cost is per MW."
+        else:
+            continue
+        raise places.error("lines", index, column, cause)
+
+
+def _check_assets(case: Case, places: Places) -> None:
+    years = case.years
+    calendar = years[0] >= _FIRST_CALENDAR_YEAR
+    for table, assets in (("generators", case.generators), ("lines", case.lines)):
+        for index, asset in enumerate(assets):
+            if asset.is_candidate and not asset.owner:
+                cause = "a candidate needs an owner. For an existing asset, leave investment_cost blank."
+                raise places.error(table, index, "owner", cause)
+            first, last = asset.earliest_year, getattr(asset, "last_year", None)
+            for column, year in (("earliest_year", first), ("last_year", last)):
+                if year is not None and (year >= _FIRST_CALENDAR_YEAR) != calendar:
+                    cause = (
+                        f"{year} is {'not ' if calendar else ''}a calendar year, but the periods run "
+                        f"from {years[0]} to {years[-1]}. Use one kind of year throughout."
+                    )
+                    raise places.error(table, index, column, cause)
+            if first is not None and last is not None and last < first:
+                raise places.error(table, index, "last_year", f"{last} is before the earliest_year, {first}.")
+
+
+def _check_probabilities(case: Case, places: Places) -> None:
+    total = math.fsum(scenario.probability for scenario in case.scenarios)
+    if case.scenarios and abs(total - 1) > _PROBABILITY_TOLERANCE:
+        cause = f"the probabilities sum to {total:g}, not 1."
+        raise places.error("scenarios", len(case.scenarios) - 1, "probability", cause)
+
+
+def _doubts(case: Case, places: Places) -> Iterator[str]:
+    shares = math.fsum(bus.load_share for bus in case.buses)
+    if abs(shares - 1) > _SHARE_TOLERANCE and _shares_matter(case):
+        hint = " Shares are fractions, not percentages." if abs(shares - 100) < 2 else ""
+        yield (
+            f"{places.table('buses')}: load_share sums to {shares:g}, not 1. Shares are used as given, "
+            f"so the buses draw {shares:g} times each period's load_mw.{hint}"
+        )
+    hours: dict[int, float] = defaultdict(float)
+    for period in case.periods:
+        hours[period.year] += period.hours
+    odd = [year for year in case.years if abs(hours[year] / HOURS_PER_YEAR - 1) > _HOURS_TOLERANCE]
+    if odd:
+        others = f" ({len(odd)} years are off in all)" if len(odd) > 1 else ""
+        yield (
+            f"{places.table('periods')}: the hours of year {odd[0]} sum to {hours[odd[0]]:g}, not 8760{others}. "
+            "Investment costs are still charged for whole years."
+        )
+    if 1 < case.years[0] < _FIRST_CALENDAR_YEAR:
+        yield f"{places.table('periods')}: the years begin at {case.years[0]}. Is year 1 missing?"
+
+
+def _shares_matter(case: Case) -> bool:
+    """Shares say nothing where there is no load to share, or where `loads` gives it bus by bus."""
+    by_bus = {(load.year, load.subperiod) for load in case.loads}
+    return any(period.load_mw and (period.year, period.subperiod) not in by_bus for period in case.periods)
