@@ -1,0 +1,47 @@
+"""A first look at whether an imported grid can serve its load, without solving anything."""
+
+from collections import defaultdict
+
+import networkx as nx
+
+from ..case import Case
+from .imported import Notes, listing
+
+_SHOWN = 5
+
+
+def note_islands(case: Case, notes: Notes) -> None:
+    """Note the islands, and those whose existing units cannot match their peak load whatever the lines do."""
+    grid = nx.Graph()
+    grid.add_nodes_from(bus.name for bus in case.buses)
+    grid.add_edges_from((line.from_bus, line.to_bus) for line in case.lines if not line.is_candidate)
+    island_of = {bus: number for number, buses in enumerate(nx.connected_components(grid)) for bus in buses}
+    peak = max(case.periods, key=lambda period: period.load_mw)
+    own_mw = {
+        row.bus: row.load_mw for row in case.loads if (row.year, row.subperiod) == (peak.year, peak.subperiod)
+    }
+    members: dict[int, list[str]] = defaultdict(list)
+    load_mw, least_mw, most_mw = defaultdict(float), defaultdict(float), defaultdict(float)
+    for bus in case.buses:
+        members[island_of[bus.name]].append(bus.name)
+        load_mw[island_of[bus.name]] += (
+            own_mw.get(bus.name, bus.load_share * peak.load_mw) + bus.fixed_load_mw
+        )
+    for unit in case.generators:
+        if unit.is_candidate or (unit.earliest_year or peak.year) > peak.year:
+            continue
+        if (unit.last_year or peak.year) >= peak.year:
+            least_mw[island_of[unit.bus]] += unit.min_mw
+            most_mw[island_of[unit.bus]] += unit.capacity_mw
+
+    if len(members) > 1:
+        notes.add(f"The existing lines form {len(members):,} islands, each of which balances on its own")
+    unbalanced = [i for i in members if not least_mw[i] - 1e-6 <= load_mw[i] <= most_mw[i] + 1e-6]
+    for island in unbalanced[:_SHOWN]:
+        place = f"The island of bus {listing(members[island], 3)}" if len(members) > 1 else "The grid"
+        notes.add(
+            f"{place} has a peak load of {load_mw[island]:,.6g} MW and units that give "
+            f"{least_mw[island]:,.6g} to {most_mw[island]:,.6g} MW, so it is insecure as it stands"
+        )
+    if len(unbalanced) > _SHOWN:
+        notes.add(f"{len(unbalanced) - _SHOWN:,} more islands cannot match their load")

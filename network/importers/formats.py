@@ -1,0 +1,61 @@
+"""Choose the importer for a path."""
+
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+from ..case import Case
+from ..errors import InputError, InputWarning, suggestion
+from ..files.decoding import neighbours
+from ..files.places import Places
+from ..validation import check_rules
+from .balance import note_islands
+from .imported import Imported, Notes
+from .matpower import read_matpower
+from .pypsa import read_pypsa
+
+
+def read_grid(source: str | Path) -> Imported:
+    """Return the case in a MATPOWER file (.m, .mat) or a PyPSA network (CSV folder, .nc), with notes."""
+    path = Path(os.path.expanduser(source))
+    notes = Notes()
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            case = _importer(path)(path, notes)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    for warning in caught:
+        if issubclass(warning.category, InputWarning):
+            notes.add(str(warning.message).removesuffix("."))
+    try:
+        check_rules(case, Places(case))
+    except InputError as error:
+        raise InputError(f"{path} does not give a valid case. {error}") from None
+    note_islands(case, notes)
+    if len(case.years) > 1:
+        notes.add(f"The discount rate was set to {case.discount_rate:.0%}")
+    return Imported(case, notes.sentences())
+
+
+def _importer(path: Path) -> Callable[[Path, Notes], Case]:
+    suffix = path.suffix.lower()
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder.{suggestion(path.name, neighbours(path))}")
+    if (path / "case.toml").is_file() or path.name == "case.toml":
+        raise InputError(f"{path} is a gridmarket case already, and the other commands take it as it is.")
+    if path.is_dir() or suffix in (".nc", ".nc4"):
+        return read_pypsa
+    if suffix in (".m", ".mat"):
+        return read_matpower
+    hint = {
+        ".csv": " Give the folder that holds it.",
+        ".xlsx": " A workbook in gridmarket's own format needs no import.",
+        ".h5": " Export the network from PyPSA with export_to_netcdf.",
+        ".raw": " MATPOWER's psse2mpc converts PSS/E files.",
+    }.get(suffix, "")
+    raise InputError(
+        f"{path}: unknown format. MATPOWER files (.m, .mat) and PyPSA networks "
+        f"(a folder of CSV files, or .nc) can be imported.{hint}"
+    )

@@ -1,0 +1,156 @@
+"""A network's tables as they are stored, from a folder of CSV files or a netCDF file."""
+
+import re
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...errors import InputError
+from ...files.decoding import read_text
+from ..imported import FILE_BYTES, Notes
+
+COMPONENTS = (
+    "buses",
+    "generators",
+    "loads",
+    "lines",
+    "transformers",
+    "line_types",
+    "transformer_types",
+    "links",
+    "processes",
+    "storage_units",
+    "stores",
+    "shunt_impedances",
+    "global_constraints",
+)
+_NOT_DATA = ("carriers", "shapes", "sub_networks", "network")
+_TIME_COLUMNS = ("period", "timestep", "snapshot")
+
+
+@dataclass
+class Stored:
+    source: str
+    name: str = ""
+    version: str = ""  # of the PyPSA that wrote it
+    snapshots: pd.DataFrame | None = None
+    investment_periods: pd.DataFrame | None = None
+    # By component. Static tables have a row for each asset; the others go on by attribute.
+    static: dict[str, pd.DataFrame] = field(default_factory=dict)
+    series: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)  # [snapshot, asset]
+    curves: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)  # [point, (asset, axis)]
+
+
+def read_folder(folder: Path, notes: Notes) -> Stored:
+    if not (folder / "buses.csv").is_file():
+        raise InputError(f"{folder} has no buses.csv, so it is not a PyPSA network.")
+    stored = Stored(str(folder))
+    for path in sorted(folder.glob("[!.]*.csv")):
+        component, _, attribute = path.stem.partition("-")
+        if path.stem == "network":
+            table = read_table(path)
+            stored.name, stored.version = (
+                next(iter(table.get(key, [])), "") for key in ("name", "pypsa_version")
+            )
+        elif path.stem == "snapshots":
+            stored.snapshots = read_table(path)
+        elif path.stem == "investment_periods":
+            stored.investment_periods = _indexed(read_table(path))
+        elif component not in COMPONENTS:
+            if component not in _NOT_DATA:
+                notes.add("Left out files that are not tables of a PyPSA network", path.name)
+        elif not attribute:
+            stored.static[component] = _indexed(read_table(path))
+        elif attribute.endswith("-pw"):
+            table = _indexed(
+                read_table(path)
+            )  # below the names come the axes, then a row that titles the index
+            axes = table.iloc[0] if len(table) else table.columns
+            table.columns = pd.MultiIndex.from_arrays([table.columns, axes])
+            stored.curves.setdefault(component, {})[attribute.removesuffix("-pw")] = table.iloc[1:]
+        else:
+            table = _indexed(read_table(path))
+            stored.series.setdefault(component, {})[attribute] = table.drop(
+                columns="timestep", errors="ignore"
+            )
+    return stored
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Return every cell as text, so that names such as 01 and NA stay as they are."""
+    text = read_text(path, FILE_BYTES)
+    header = text.lstrip().partition("\n")[0]
+    if "," not in header and re.search("[;\t]", header):
+        raise InputError(f"{path}: PyPSA's tables are separated by commas, and this one is not.")
+    try:
+        cells = pd.read_csv(StringIO(text), header=None, dtype=object, na_filter=False, skipinitialspace=True)
+    except pd.errors.EmptyDataError:
+        raise InputError(f"{path}: the file is empty.") from None
+    except pd.errors.ParserError as error:
+        raise InputError(f"{path}: {str(error).rpartition('C error: ')[2].strip()}.") from None
+    table = cells.iloc[1:].set_axis([name.strip() for name in cells.iloc[0]], axis="columns")
+    repeated = table.columns[table.columns.duplicated()]
+    if len(repeated) and not path.stem.endswith("-pw"):
+        raise InputError(f"{path}: the column {repeated[0]!r} appears twice.")
+    return table.loc[(table != "").any(axis="columns")]
+
+
+def _indexed(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[:, 1:].set_axis(pd.Index(table.iloc[:, 0]), axis="index")
+
+
+def read_netcdf(path: Path) -> Stored:
+    if not (find_spec("xarray") and find_spec("netCDF4")):
+        raise InputError(
+            f"Reading {path} needs xarray and netCDF4: pip install 'gridmarket[netcdf]'. "
+            "A folder from PyPSA's export_to_csv_folder needs neither."
+        )
+    import xarray
+
+    try:
+        with xarray.open_dataset(path.resolve(), engine="netcdf4") as dataset:
+            return _from_dataset(dataset, str(path))
+    except InputError:
+        raise
+    except (OSError, ValueError, RuntimeError, KeyError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be read as a PyPSA network in netCDF ({cause}).") from None
+
+
+def _from_dataset(dataset: Any, source: str) -> Stored:
+    if any(str(name).startswith("scenario") for name in dataset.dims):
+        raise InputError(f"{source} is a stochastic network. Export one of its scenarios, with get_scenario.")
+    if "buses_i" not in dataset.coords:
+        raise InputError(f"{source} has no buses, so it is not a PyPSA network.")
+
+    def table(prefix: str, axis: str) -> pd.DataFrame:
+        columns = {
+            str(name).removeprefix(f"{prefix}_"): variable.values
+            for name, variable in dataset.data_vars.items()
+            if variable.dims == (axis,)
+        }
+        return pd.DataFrame(columns, index=dataset.get_index(axis))
+
+    name, version = (str(dataset.attrs.get(f"network_{key}", "")) for key in ("name", "pypsa_version"))
+    stored = Stored(source, name, version)
+    if "snapshots" in dataset.dims:
+        stored.snapshots = table("snapshots", "snapshots")
+        if not stored.snapshots.columns.isin(_TIME_COLUMNS).any():
+            stored.snapshots = stored.snapshots.rename_axis("snapshot").reset_index()
+    if "investment_periods" in dataset.dims:
+        stored.investment_periods = table("investment_periods", "investment_periods")
+    for component in COMPONENTS:
+        if f"{component}_i" in dataset.dims:
+            stored.static[component] = table(component, f"{component}_i")
+        for name, variable in dataset.data_vars.items():
+            if name.startswith(prefix := f"{component}_t_"):
+                frame = variable.transpose("snapshots", ...).to_pandas()
+                stored.series.setdefault(component, {})[name.removeprefix(prefix)] = frame.rename(columns=str)
+            elif name.startswith(prefix := f"{component}_pw_"):
+                frame = variable.stack(columns=[f"{name}_i", f"{name}_attr_i"]).to_pandas()
+                stored.curves.setdefault(component, {})[name.removeprefix(prefix)] = frame
+    return stored
