@@ -1,0 +1,1 @@
+"""GENCOs and TRANSCOs: their expectations and their private investment MIPs."""

@@ -1,0 +1,60 @@
+"""Run the market, evaluate or optimise a plan, and study the results.
+
+Names load on first use, so that `gridmarket --help` need not wait for the solvers.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ..agents.expectations import Expectation
+    from ..agents.kinds import Genco, Transco
+    from ..iso.coordination.steps import StepRule
+    from ..network import InputError, load_case
+    from .jobs import evaluate, plan, run
+    from .market.model import Market
+    from .results.result import Result
+    from .results.storage import load_result
+    from .settings import Settings
+
+_HOMES = {
+    "Expectation": "..agents.expectations",
+    "Genco": "..agents.kinds",
+    "InputError": "..network",
+    "Market": ".market.model",
+    "Result": ".results.result",
+    "Settings": ".settings",
+    "StepRule": "..iso.coordination.steps",
+    "Transco": "..agents.kinds",
+    "evaluate": ".jobs",
+    "load_case": "..network",
+    "load_result": ".results.storage",
+    "plan": ".jobs",
+    "run": ".jobs",
+}
+
+__all__ = [
+    "Expectation",
+    "Genco",
+    "InputError",
+    "Market",
+    "Result",
+    "Settings",
+    "StepRule",
+    "Transco",
+    "evaluate",
+    "load_case",
+    "load_result",
+    "plan",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

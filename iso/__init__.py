@@ -1,0 +1,1 @@
+"""The ISO: messages, security check, cuts, capacity signals, auction, settlement and stopping."""

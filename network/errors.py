@@ -28,3 +28,7 @@ def shown(value: object) -> str:
     """Quote a value for a message, cut short so that a runaway cell cannot flood the terminal."""
     text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+class SolverError(RuntimeError):
+    """HiGHS could not solve a problem, which points to badly scaled data."""

@@ -1,0 +1,46 @@
+"""The command line. Commands import what they need when they run, so that `--help` is immediate."""
+
+import sys
+import warnings
+
+import typer
+
+from ...network.errors import InputError, InputWarning, SolverError
+from . import case_commands, market_commands
+from .terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
+
+app = typer.Typer(
+    help="If firms build power plants and lines for profit, what grid results, and how far is it from the best?"
+    "\n\nStart with: gridmarket run ieee30",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("run")(market_commands.run)
+app.command("evaluate")(market_commands.evaluate)
+app.command("plan")(market_commands.plan)
+app.command("check")(case_commands.check)
+app.command("settings")(case_commands.list_settings)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input ends in one message and exit status 2, never in a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a legacy console may lack φ, or a letter of a name
+            stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
+    with warnings.catch_warnings():
+        show_others = warnings.showwarning
+        warnings.showwarning = lambda message, category, *place, **more: (
+            complain(f"Warning: {message}")
+            if category is InputWarning
+            else show_others(message, category, *place, **more)
+        )
+        try:
+            app(arguments, prog_name="gridmarket")
+        except (InputError, SolverError) as error:
+            complain(f"Error: {error}")
+            sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
+        except KeyboardInterrupt:
+            sys.exit(INTERRUPTED)

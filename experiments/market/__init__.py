@@ -1,0 +1,1 @@
+"""The Mesa model: firms, the ISO, the post between them, and the scheduler."""

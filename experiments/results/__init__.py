@@ -1,0 +1,1 @@
+"""What a run leaves behind. Only this observer sees both the auction and the firms' costs."""

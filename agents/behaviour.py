@@ -1,0 +1,32 @@
+"""The settings that only a firm knows."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class Behaviour(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    expectation: str | type = Field(
+        default="latest",
+        description="Prices a firm plans on: the latest, their average, an exponential average, or your own class.",
+        json_schema_extra={"choices": ["latest", "average", "exponential"]},
+    )
+    smoothing: float = Field(
+        default=0.3, gt=0, le=1, description="Weight of the newest prices in the exponential average."
+    )
+    risk_aversion: float | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description="Weight on CVaR against expected profit; none keeps the case's own.",
+    )
+    cvar_tail: float = Field(
+        default=0.2, gt=0, le=1, description="CVaR is the mean profit over this share of the worst futures."
+    )
+    shortcuts: bool = Field(
+        default=True,
+        description="A firm skips its MIP where the optimum is proved without it. The run is the same.",
+    )
+    firm_class: str | type | None = Field(
+        default=None, description="Your own subclass of Genco or Transco, in place of the firm's usual class."
+    )

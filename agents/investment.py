@@ -1,0 +1,164 @@
+"""A firm's private profit-maximising MIP: eqs. (1)-(4) for units and (5)-(7) for lines.
+
+At given prices the best output under (2), (3) and (6) is known in closed form, so each candidate-year has a
+margin and only the build decisions are left as variables.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..network.arrays import Flags, Floats
+from ..network.errors import SolverError
+from ..network.solver import solve_mip
+from .limits import Limits
+from .portfolio import Portfolio
+
+if TYPE_CHECKING:
+    import cvxpy as cp
+
+_RELUCTANCE = 1e-7  # of a candidate's cost: an indifferent firm builds later, or not at all
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What a firm expects from the auction, in present $ at its own discount rate."""
+
+    candidate_margin: Floats  # [scenario, candidate, year]
+    existing_margin: Floats  # [scenario]
+
+
+@dataclass(frozen=True, eq=False)
+class _Program:
+    problem: cp.Problem
+    plan: cp.Variable
+    sure_value: cp.Parameter
+    candidate_margin: cp.Parameter
+    existing_margin: cp.Parameter
+
+
+def tail_weights(profit: Floats, probability: Floats, tail: float) -> Floats:
+    """Return the weights [scenario] whose mean of `profit` is its CVaR: the mean over the worst `tail`."""
+    order = np.argsort(profit, kind="stable")
+    weights = np.empty(len(profit))
+    weights[order] = np.diff(np.minimum(np.cumsum(probability[order]), tail), prepend=0.0) / tail
+    return weights
+
+
+class InvestmentProblem:
+    """Maximises (1 − risk_aversion) × expected profit + risk_aversion × CVaR of profit."""
+
+    def __init__(self, portfolio: Portfolio, risk_aversion: float, cvar_tail: float, shortcuts: bool) -> None:
+        self.limits = Limits.of(portfolio)
+        self.solves = 0  # calls to HiGHS
+        self._probability = portfolio.horizon.probability
+        self._risk = risk_aversion if len(self._probability) > 1 else 0.0
+        self._tail, self._shortcuts, self._discount = cvar_tail, shortcuts, portfolio.discount
+
+        cost = portfolio.investment_cost.max(axis=1)
+        self._money = float(cost.mean()) if cost.any() else 1.0
+        # Reluctance differs from cell to cell, so that no two plans tie and the optimum is one plan.
+        rank = np.sqrt(1.0 + (np.arange(len(cost)) + np.pi) / (len(cost) + np.pi))
+        reluctance = _RELUCTANCE * np.maximum(cost, 1e-3 * self._money) * rank
+        drift = 1.0 + np.outer(rank, np.sqrt(np.arange(len(self._discount)) + 2.0)) / 10
+        self._cost = (portfolio.investment_cost + reluctance[:, None] * drift) * self._discount
+        self._years = np.arange(len(self._discount))
+        self._too_early = np.where(self.limits.allowed, 0.0, -np.inf)
+        self._outlook: Outlook | None = None
+        self._expected_margin = np.zeros(self._cost.shape)
+        self._last: tuple[Floats, Flags] | None = None
+
+    def solve(self, outlook: Outlook, payment: Floats) -> Flags:
+        """Return the optimal plan [candidate, year] at capacity signals `payment` in $/year."""
+        if not self._cost.size:
+            return np.zeros(self._cost.shape, dtype=bool)
+        if outlook is not self._outlook:
+            self._outlook, self._last = outlook, None
+            self._expected_margin = np.tensordot(self._probability, outlook.candidate_margin, axes=1)
+        sure_value = payment * self._discount - self._cost
+        plan = self._proved_optimum(outlook, sure_value) if self._shortcuts else None
+        if plan is None:
+            plan = self._solve_mip(outlook, sure_value)
+        self._last = (sure_value, plan)
+        return plan
+
+    def _proved_optimum(self, outlook: Outlook, sure_value: Floats) -> Flags | None:
+        """Return the MIP's optimum where one of two arguments proves it, or else None.
+
+        Without the joint limits, each candidate has its own best entry year, and if those years keep to the
+        limits, nothing within them is better. CVaR is the least of several weighted means, so a plan that
+        is best under its own worst weights is best for CVaR too.
+
+        Or: the last optimum stands if every change in the signals since has been in its favour.
+        """
+        plan = self._best_entries(sure_value + self._expected_margin)
+        proved = not self._risk
+        for _ in range(3 if self._risk else 0):
+            profit = outlook.existing_margin + (outlook.candidate_margin * plan).sum(axis=(1, 2))
+            worst = tail_weights(profit, self._probability, self._tail)
+            weights = (1 - self._risk) * self._probability + self._risk * worst
+            before, plan = (
+                plan,
+                self._best_entries(sure_value + np.tensordot(weights, outlook.candidate_margin, 1)),
+            )
+            if proved := bool((plan == before).all()):
+                break
+        if proved and not self.limits.broken_by(plan):
+            return plan
+        if self._last is not None:
+            value, plan = self._last
+            if np.where(plan, sure_value >= value, sure_value <= value).all():
+                return plan
+        return None
+
+    def _best_entries(self, value: Floats) -> Flags:
+        from_year_on = (value + self._too_early)[:, ::-1].cumsum(axis=1)
+        latest_best = from_year_on.argmax(axis=1)
+        entry = np.where(from_year_on.max(axis=1) > 0, len(self._years) - 1 - latest_best, len(self._years))
+        return self._years >= entry[:, None]
+
+    def _solve_mip(self, outlook: Outlook, sure_value: Floats) -> Flags:
+        program = self._program
+        value = sure_value + (1 - self._risk) * self._expected_margin
+        # HiGHS's tolerances are absolute, so money is rescaled until the reluctance stands well clear of them.
+        unit = max(self._money / 1e6, float(np.abs(value).max()) / 1e12)
+        program.sure_value.value = value.ravel() / unit
+        if self._risk:
+            program.candidate_margin.value = outlook.candidate_margin.reshape(len(self._probability), -1) / unit
+            program.existing_margin.value = (outlook.existing_margin - outlook.existing_margin.min()) / unit
+        self.solves += 1
+        exact = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
+        if solve_mip(program.problem, **exact) != "optimal":
+            raise SolverError("HiGHS could not solve a firm's investment problem; its costs may be badly scaled.")
+        return np.asarray(program.plan.value) > 0.5
+
+    @cached_property
+    def _program(self) -> _Program:
+        """State the MIP. Prices and signals are parameters, so CVXPY compiles it once."""
+        import cvxpy as cp
+
+        limits, scenarios = self.limits, len(self._probability)
+        plan = cp.Variable(self._cost.shape, boolean=True)  # X of (1), Y of (5)
+        cells = cp.vec(plan, order="C")
+        sure_value = cp.Parameter(self._cost.size)
+        candidate_margin, existing_margin = (
+            cp.Parameter((scenarios, self._cost.size)),
+            cp.Parameter(scenarios),
+        )
+
+        profit = sure_value @ cells  # (1), (5): margin − investment cost + capacity payment
+        constraints: list[cp.Constraint] = [plan <= limits.allowed.astype(float)]
+        if len(self._years) > 1:
+            constraints.append(plan[:, :-1] <= plan[:, 1:])  # (4), (7)
+        if limits.names:
+            constraints.append(limits.matrix @ cells <= limits.most)
+        if self._risk:
+            value_at_risk, shortfall = cp.Variable(), cp.Variable(scenarios, nonneg=True)
+            constraints.append(shortfall >= value_at_risk - existing_margin - candidate_margin @ cells)
+            profit += self._risk * (value_at_risk - self._probability @ shortfall / self._tail)
+        problem = cp.Problem(cp.Maximize(profit), constraints)
+        return _Program(problem, plan, sure_value, candidate_margin, existing_margin)

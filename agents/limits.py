@@ -1,0 +1,56 @@
+"""A firm's private limits, as linear inequalities on its plan."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..network.arrays import Flags, Floats
+from .portfolio import Portfolio
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """A plan is within the limits if it is false wherever `allowed` is, and matrix @ plan.ravel() ≤ most."""
+
+    allowed: Flags  # [candidate, year], from each candidate's earliest year on
+    matrix: sparse.csr_array  # [row, candidate × year]
+    most: Floats  # [row]
+    names: tuple[str, ...]  # [row]: "budget", "builds per year" or "site"
+
+    @classmethod
+    def of(cls, portfolio: Portfolio) -> "Limits":
+        candidates, company, years = (
+            portfolio.candidates,
+            portfolio.company,
+            np.array(portfolio.horizon.years),
+        )
+        earliest = np.array([candidate.earliest_year or years[0] for candidate in candidates])
+        this_year = np.eye(len(years))
+        rows: list[tuple[str, Floats, float]] = []
+        if company.budget is not None:
+            # Large numbers keep the solver's absolute tolerance far below the rounding allowed for here.
+            scale = 1e6 / (company.budget or portfolio.investment_cost.max(initial=0.0) or 1.0)
+            cost = portfolio.investment_cost * scale
+            rows += [("budget", cost * year, company.budget * scale * (1 + 1e-9)) for year in this_year]
+        if company.max_builds_per_year is not None:
+            entries = this_year - np.eye(len(years), k=-1)
+            everyone = np.ones(len(candidates))
+            rows += [("builds per year", np.outer(everyone, year), company.max_builds_per_year) for year in entries]
+        for site in dict.fromkeys(candidate.site for candidate in candidates if candidate.site):
+            on_site = np.array([candidate.site == site for candidate in candidates])
+            if on_site.sum() > 1:
+                rows.append(("site", np.outer(on_site, this_year[-1]), 1.0))
+        matrix = np.array([row.ravel() for _, row, _ in rows]).reshape(len(rows), len(candidates) * len(years))
+        return cls(
+            allowed=years >= earliest[:, None],
+            matrix=sparse.csr_array(matrix),
+            most=np.array([most for _, _, most in rows], dtype=float),
+            names=tuple(name for name, _, _ in rows),
+        )
+
+    def broken_by(self, plan: Flags) -> list[str]:
+        """Return the names of the joint limits that a plan exceeds."""
+        if not self.names:
+            return []
+        return list(dict.fromkeys(self.names[row] for row in np.flatnonzero(self.matrix @ plan.ravel() > self.most)))

@@ -1,0 +1,43 @@
+"""Live progress of a run, on standard error: a line for each tick, and a spinner for the round under way."""
+
+import time
+from typing import Self
+
+from ..market.model import Market
+from ..results.wording import money
+from .terminal import console
+
+_REFRESH_SECONDS = 0.1
+
+
+class Progress:
+    def __init__(self, compare: bool) -> None:
+        self._console = console(stderr=True)
+        self._spinner = self._console.status("Starting")
+        self._compare = compare
+        self._ticks_shown = 0
+        self._refreshed = 0.0
+
+    def __enter__(self) -> Self:
+        self._spinner.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._spinner.stop()
+        if self._ticks_shown:
+            self._console.print()
+
+    def show(self, market: Market) -> None:
+        for tick in market.history[self._ticks_shown :]:
+            record = tick.record
+            self._console.print(
+                f"tick {record.tick:>2}  φ {money(record.phi):>10}  social cost {money(tick.social_cost):>10}  "
+                f"{record.rounds:>4} rounds  {record.cuts:>3} cuts{'  backstop' * record.award.used_backstop}",
+                style="dim",
+            )
+        self._ticks_shown = market.tick
+        if market.stop:
+            self._spinner.update("Solving the planner's MIP" if self._compare else "Writing up")
+        elif time.monotonic() - self._refreshed > _REFRESH_SECONDS:
+            self._refreshed, last = time.monotonic(), market.iso.rounds[-1]
+            self._spinner.update(f"tick {last.tick}, round {last.round} ({last.phase}), {last.cuts} cuts")

@@ -1,0 +1,130 @@
+"""Settlement, profits and each candidate's sums as frames."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...network.arrays import Flags, Floats
+from ...network.case import Asset, Generator
+from ..market.history import FirmView
+from .accounts import Accounts, Ledger
+from .schema import table
+
+_MONEY = ("market_revenue", "capacity_payment", "operating_cost", "investment_cost", "profit")
+
+
+def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
+    """Return expected, undiscounted money by asset and year. An existing line's revenue is its congestion rent."""
+    horizon, assets = accounts.system.horizon, accounts.assets
+    amounts = {name: np.tensordot(horizon.probability, getattr(ledger, name), 1).T for name in ("energy_mwh", *_MONEY)}
+    labels = {
+        "name": [a.name for a in assets],
+        "owner": [a.owner for a in assets],
+        "kind": list(map(_kind, assets)),
+    }
+    frame = table(
+        "settlement",
+        {"year": np.repeat(horizon.years, len(assets))}
+        | {column: texts * len(horizon.years) for column, texts in labels.items()}
+        | {column: amount.ravel() + 0.0 for column, amount in amounts.items()},
+    )
+    is_regulated = np.tile([_kind(asset) == "line" and not asset.is_candidate for asset in assets], len(horizon.years))
+    return frame.loc[~is_regulated.astype(bool) | frame[list(_MONEY)].ne(0).any(axis=1)].reset_index(drop=True)
+
+
+def firm_tables(
+    accounts: Accounts, ledger: Ledger, plan: Flags, views: Mapping[str, FirmView]
+) -> dict[str, pd.DataFrame]:
+    """Return each firm's present values at the case's rate, and its profit in each scenario."""
+    system, horizon = accounts.system, accounts.system.horizon
+    present = {name: getattr(ledger, name) @ horizon.discount for name in _MONEY}  # [scenario, asset]
+    firms, by_scenario = [], []
+    for firm in dict.fromkeys(asset.owner for asset in accounts.assets if asset.owner):
+        if not (own := accounts.owned_by(firm)).any():
+            continue
+        revenue, payment, running, investment, profit = (
+            float(horizon.probability @ present[name][:, own].sum(axis=1)) for name in _MONEY
+        )
+        margin = np.nan
+        if view := views.get(firm):
+            stands = [plan[system.candidate_index[a.name]] if a.is_candidate else True for a in view.portfolio.assets]
+            margin = sum((row * on) @ horizon.discount for row, on in zip(view.margin, stands, strict=True))
+        profits = present["profit"][:, own].sum(axis=1)
+        spread = (profits.min(), profits.max(), np.sqrt(horizon.probability @ (profits - profit) ** 2))
+        firms.append(
+            (
+                firm,
+                margin,
+                revenue,
+                payment,
+                running,
+                investment,
+                margin + payment - investment,
+                profit,
+                *spread,
+            )
+        )
+        by_scenario += zip(
+            (s.name for s in horizon.scenarios),
+            horizon.probability,
+            [firm] * len(profits),
+            profits,
+            strict=True,
+        )
+    return {"firms": table("firms", firms), "scenario_profits": table("scenario_profits", by_scenario)}
+
+
+def candidate_table(
+    accounts: Accounts, ledger: Ledger | None, plan: Flags, signals: Floats, views: Mapping[str, FirmView]
+) -> pd.DataFrame:
+    """Return why each candidate is or is not built, in present values at its owner's own discount rate.
+
+    `year` is the year of entry or, for a candidate that is not built, the entry year that would have paid best.
+    """
+    system, horizon = accounts.system, accounts.system.horizon
+    rows = []
+    for index, position in enumerate(accounts.candidates):
+        asset, built = accounts.assets[position], bool(plan[index, -1])
+        view = views.get(asset.owner)
+        discount = view.portfolio.discount if view else horizon.discount
+        stands, reason, margin = plan[index], "", np.full(len(discount), np.nan)
+        if view:
+            margin = view.margin[view.portfolio.assets.index(asset)]
+            own = [system.candidate_index[candidate.name] for candidate in view.portfolio.candidates]
+            value = (margin + signals[index] - accounts.investment_cost[index]) * discount
+            stands, reason = _appraise(view, plan[own], own.index(index), value)
+        expected, payment, cost = (
+            float((row * stands) @ discount) for row in (margin, signals[index], accounts.investment_cost[index])
+        )
+        realised = np.nan
+        if ledger and built:
+            realised = (
+                horizon.probability
+                @ (ledger.market_revenue[:, position] - ledger.operating_cost[:, position])
+                @ discount
+            )
+        year = horizon.years[int(stands.argmax())] if stands.any() else 0
+        sums = (expected, payment, cost, expected + payment - cost, realised, realised + payment - cost)
+        rows.append((asset.name, asset.owner, _kind(asset), asset.capacity_mw, built, year, reason, *sums))
+    return table("candidates", rows)
+
+
+def _appraise(view: FirmView, own_plan: Flags, candidate: int, value: Floats) -> tuple[Flags, str]:
+    """Return the years that a candidate stands or would best stand, and the reason for its owner's choice."""
+    if own_plan[candidate, -1]:
+        return own_plan[candidate], "profitable" if value @ own_plan[candidate] >= 0 else "hedge"
+    allowed = view.limits.allowed[candidate]
+    if not allowed.any():
+        return allowed, "earliest year"
+    from_year_on = np.where(allowed, value[::-1].cumsum()[::-1], -np.inf)
+    trial = own_plan.copy()
+    trial[candidate, from_year_on.argmax() :] = True
+    cost = view.portfolio.investment_cost[candidate].sum()
+    if from_year_on.max() <= 1e-6 * cost:
+        return trial[candidate], "unprofitable"
+    return trial[candidate], next(iter(view.limits.broken_by(trial)), "risk" if view.risk_aversion else "own rule")
+
+
+def _kind(asset: Asset) -> str:
+    return "unit" if isinstance(asset, Generator) else "line"

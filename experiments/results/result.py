@@ -1,0 +1,57 @@
+"""The result of `run`, `evaluate` or `plan`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...network.case import Case
+from ...network.errors import suggestion
+from .schema import TABLES, table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A summary and pandas frames, named after the files of a run folder.
+
+    Each table is an attribute (`result.prices`, `result.ticks`), empty where it does not apply, and so is each
+    other key of the summary (`result.social_cost`). `result.plan` is the summary's name → first year.
+    """
+
+    case: Case  # as it was read, before the settings shaped it
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame]
+
+    @property
+    def status(self) -> str:
+        return self.summary["status"]
+
+    @property
+    def plan(self) -> dict[str, int]:
+        return self.summary["plan"]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name in self.__dataclass_fields__:
+            raise AttributeError(name)
+        if name in TABLES:
+            return self.tables[name] if name in self.tables else table(name)
+        if name in self.summary:
+            return self.summary[name]
+        raise AttributeError(f"A result has no {name!r}.{suggestion(name, dir(self))}")
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *TABLES, *self.summary})
+
+    def save(self, folder: str | Path, *, overwrite: bool = False, report: bool = True) -> Path:
+        """Write the run folder, whole or not at all. `report=False` leaves out the plots and the page."""
+        from .storage import save_result
+
+        return save_result(self, folder, overwrite=overwrite, report=report)
+
+    def __repr__(self) -> str:
+        cost = self.summary["social_cost"]
+        money = "" if cost is None else f", social cost ${cost:,.0f}"
+        return (
+            f"<Result of {self.summary['command']} on {self.case.name!r}: {self.status}, {len(self.plan)} built{money}>"
+        )

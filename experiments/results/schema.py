@@ -1,0 +1,59 @@
+"""The tables of a result, format version 1. Columns may be added; none is ever renamed or removed."""
+
+from typing import Any
+
+import pandas as pd
+
+FORMAT_VERSION = 1
+
+# `scenario` is a column only where the case has scenarios.
+TABLES: dict[str, tuple[str, ...]] = {
+    "plan": ("name", "year"),
+    "ticks": (
+        "tick", "phi", "social_cost", "capacity_payments", "rounds", "cuts",
+        "operating_cost", "investment_cost", "loops", "backstop", "plan_changes",
+    ),
+    "rounds": ("tick", "round", "phase", "loop", "cuts", "mismatch_mw", "multiplier", "capacity_payments"),
+    "plan_history": ("tick", "name", "year"),
+    "prices": ("year", "subperiod", "bus", "lmp", "energy", "congestion", "scenario"),
+    "flowgates": ("year", "subperiod", "line", "direction", "fmp", "dispatched_mw", "scenario"),
+    "dispatch": ("year", "subperiod", "generator", "mw", "scenario"),
+    "flows": ("year", "subperiod", "line", "mw", "shadow_price", "scenario"),
+    "capacity_signals": ("year", "name", "signal_per_mw_year", "built"),
+    "settlement": (
+        "year", "name", "owner", "kind", "energy_mwh",
+        "market_revenue", "capacity_payment", "operating_cost", "investment_cost", "profit",
+    ),
+    "firms": (
+        "firm", "expected_margin", "market_revenue", "capacity_payment", "operating_cost", "investment_cost",
+        "expected_profit", "profit", "worst_profit", "best_profit", "profit_std",
+    ),
+    "scenario_profits": ("scenario", "probability", "firm", "profit"),
+    "scenarios": ("scenario", "probability", "load_factor", "extra_growth", "cost_factor"),
+    "candidates": (
+        "name", "owner", "kind", "capacity_mw", "built", "year", "reason",
+        "expected_margin", "capacity_payment", "investment_cost", "expected_profit", "realised_margin", "profit",
+    ),
+    "cuts": ("cut", "year", "subperiod", "outage", "reason", "mismatch_mw", "multiplier", "scenario"),
+    "payment_drivers": ("name", "year", "source", "subperiod", "outage", "payment", "scenario"),
+    "shortfalls": ("year", "subperiod", "outage", "bus", "mw", "scenario"),
+    "unserved": ("year", "expected_mwh", "with_outages_mwh"),
+}  # fmt: skip
+
+TEXT = frozenset({
+    "name", "phase", "subperiod", "bus", "scenario", "line", "direction", "generator",
+    "owner", "kind", "firm", "reason", "outage", "source",
+})  # fmt: skip
+WHOLE = frozenset({"year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut"})
+SWITCHES = frozenset({"backstop", "built"})
+
+
+def column_type(column: str) -> type:
+    return str if column in TEXT else int if column in WHOLE else bool if column in SWITCHES else float
+
+
+def table(name: str, data: Any = ()) -> pd.DataFrame:
+    """Return a table with its columns in order and typed, from rows or from a dict of columns."""
+    columns = [column for column in TABLES[name] if not isinstance(data, dict) or column in data]
+    frame = pd.DataFrame(data if isinstance(data, dict) else list(data), columns=columns)  # pyright: ignore
+    return frame.astype({column: column_type(column) for column in columns})

@@ -1,0 +1,71 @@
+"""Saving a result as a run folder, and reading it back."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from ...network import InputError, load_case, write_case
+from ...network.files.folders import new_folder
+from ...network.files.spreadsheet_text import protect, restore
+from .result import Result
+from .schema import FORMAT_VERSION, TABLES, TEXT, column_type
+
+
+def save_result(result: Result, folder: str | Path, *, overwrite: bool, report: bool) -> Path:
+    with new_folder(folder, overwrite, marker="summary.json") as draft:
+        text = json.dumps(result.summary, indent=2, ensure_ascii=False, allow_nan=False)
+        (draft / "summary.json").write_text(text + "\n", encoding="utf-8")
+        for name, frame in result.tables.items():
+            safe = frame.assign(**{column: _each(frame[column], protect) for column in frame if column in TEXT})
+            safe.to_csv(draft / f"{name}.csv", index=False, lineterminator="\n")
+        write_case(result.case, draft / "case")
+        if report:
+            from ..reports import write_report
+
+            write_report(result, draft)
+    return Path(folder)
+
+
+def load_result(folder: str | Path) -> Result:
+    """Read a run folder that this or any earlier release saved."""
+    folder = Path(folder)
+    path = folder / "summary.json"
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{folder} is not a saved run: cannot read summary.json ({error.strerror}).") from None
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {error}.") from None
+    needed = ("format_version", "command", "status", "plan", "social_cost", "settings", "tables")
+    if missing := [key for key in needed if not isinstance(summary, dict) or key not in summary]:
+        raise InputError(f"{path} is damaged: it has no {missing[0]!r}.")
+    if summary["format_version"] != FORMAT_VERSION:
+        version = summary["format_version"]
+        raise InputError(f"{path} has format version {version}; this gridmarket reads {FORMAT_VERSION}. Upgrade it.")
+    tables = {name: _read_table(folder / f"{name}.csv") for name in summary["tables"] if name in TABLES}
+    return Result(load_case(folder / "case"), summary, tables)
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    columns = TABLES[path.stem]
+    try:
+        frame = pd.read_csv(
+            path,
+            dtype={column: column_type(column) for column in columns},
+            keep_default_na=False,
+            na_values={column: [""] for column in columns if column_type(column) is float},
+            float_precision="round_trip",
+        )
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except ValueError as error:
+        raise InputError(f"{path} is damaged: {str(error).strip()}.") from None
+    if missing := [column for column in columns if column not in frame and column != "scenario"]:
+        raise InputError(f"{path} is damaged: it has no column {missing[0]!r}.")
+    return frame.assign(**{column: _each(frame[column], restore) for column in frame if column in TEXT})
+
+
+def _each(texts: pd.Series, change: Callable[[str], str]) -> pd.Series:
+    return texts.map({text: change(text) for text in texts.unique()}).astype(str)

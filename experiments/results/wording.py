@@ -1,0 +1,113 @@
+"""A result in plain words, shared by the terminal, the report and the app."""
+
+from .result import Result
+
+_BUSES_NAMED = 6
+
+
+def money(dollars: float | None) -> str:
+    """Return an amount at a size that reads easily: $430.571M, $110.0k or $12.50."""
+    if dollars is None or dollars != dollars:
+        return "n/a"
+    sign, size = "-" if dollars < -0.005 else "", abs(dollars)
+    if size >= 1e6:
+        return f"{sign}${size / 1e6:,.3f}M"
+    return f"{sign}${size / 1e3:.1f}k" if size >= 1e3 else f"{sign}${size:.2f}" if size >= 0.005 else "$0"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def why_it_stopped(result: Result) -> str:
+    summary, settings = result.summary, result.summary["settings"]
+    ticks, final = counted(summary["ticks"], "tick"), summary.get("final_tick")
+    match result.status:
+        case "converged":
+            return (
+                f"The market converged after {ticks}: φ changed by at most {100 * settings['epsilon']:g}%, rule (34)."
+            )
+        case "cycle":
+            return (
+                f"The market fell into a cycle of {summary['cycle_length']} ticks and stopped after {ticks}. "
+                f"The rule {settings['cycle_rule']} chose the plan of tick {final}."
+            )
+        case "max_ticks":
+            return f"The market had not settled after {ticks} (max_ticks). This is the last tick's plan."
+        case "running":
+            return f"The market is still running, after {ticks}."
+        case "search_failed":
+            advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."
+            shown = f"This is the plan of tick {final}." if final else "This is the proposal that came closest."
+            return f"The search for a secure plan failed in tick {summary['ticks'] + 1}, though one may exist. {advice} {shown}"
+        case "infeasible":
+            return "No secure plan exists within the firms' limits. This is the closest plan found."
+        case "optimal":
+            return "The central planner's plan is proved optimal."
+        case "time_limit":
+            bound = summary["bound"]
+            proof = "It proved no bound." if bound is None else f"No plan can cost less than {money(bound)}."
+            return f"The central planner stopped before proving this secure plan optimal (time_limit). {proof}"
+        case "secure":
+            outages = f", and after each of {counted(summary['outages'], 'outage')}" if summary["outages"] else ""
+            if settings["max_unserved_mwh"] is not None:
+                return f"The plan is secure: each year's expected unserved energy is within the cap{outages}."
+            return f"The plan is secure: all load is served in every period{outages}."
+        case _:
+            return "The plan is insecure: some load cannot be served."
+
+
+def gap_to_optimum(result: Result) -> str:
+    """Return how far the market is from the planner, or "" if the two were not compared."""
+    summary = result.summary
+    if "optimum" not in summary:
+        return ""
+    gap, optimum = summary["optimality_gap"], money(summary["optimum"])
+    distance = "more than" if gap is None else f"{abs(gap):.2%} {'below' if gap < -1e-9 else 'above'}"
+    if summary["optimum_status"] == "optimal":
+        return f"Social cost is {distance} the central optimum of {optimum}."
+    bound = "" if summary["optimum_bound"] is None else f"; no plan costs less than {money(summary['optimum_bound'])}"
+    return f"Social cost is {distance} the best plan that the planner found in its time, {optimum}{bound}."
+
+
+def caveats(result: Result) -> list[str]:
+    """Return what a reader should know besides the headline."""
+    summary, notes = result.summary, []
+    if ticks := summary.get("backstop_ticks"):
+        used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
+        notes.append(
+            f"The backstop made targeted payments in {len(ticks)} of {counted(summary['ticks'], 'tick')}. {used}"
+        )
+    if lines := summary["outages_left_out"]:
+        named = ", ".join(lines[:20]) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
+        notes.append(f"Left out of the outages, as no candidate could rescue the load that each cuts off: {named}.")
+    if summary["unserved_mwh"]:
+        notes.append(
+            f"Expected unserved energy is {summary['unserved_mwh']:,.1f} MWh over the horizon, "
+            f"which adds {money(summary['unserved_cost'])} to the social cost."
+        )
+    return notes
+
+
+def shortfall_lines(result: Result) -> list[str]:
+    """Return each insecure year's worst state: where, and how many MW, the plan falls short."""
+    lines = []
+    for year, rows in result.shortfalls.groupby("year"):
+        keys = [column for column in ("subperiod", "scenario", "outage") if column in rows]
+        states = [state for _, state in rows.groupby(keys, sort=False)]
+        worst = max(states, key=lambda state: state["mw"].abs().sum()).sort_values("mw", key=abs, ascending=False)
+        first = worst.iloc[0]
+        state = f"subperiod {first['subperiod']}"
+        state += f", scenario {first['scenario']}" if "scenario" in keys else ""
+        state += f", without {first['outage']}" if first["outage"] else ""
+        buses = [
+            f"bus {bus} {'is short of' if mw > 0 else 'cannot place'} {float(f'{abs(mw):.4g}'):g} MW"
+            for bus, mw in zip(worst["bus"][:_BUSES_NAMED], worst["mw"], strict=False)
+        ]
+        if len(worst) > _BUSES_NAMED:
+            buses.append(
+                f"{counted(len(worst) - _BUSES_NAMED, 'more bus', 'more buses')} ({worst['mw'].abs().sum():,.1f} MW in all)"
+            )
+        others = f" (the worst of {len(states)} failing states)" if len(states) > 1 else ""
+        lines.append(f"Year {year}, {state}{others}: {'; '.join(buses)}.")
+    return lines

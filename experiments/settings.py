@@ -1,0 +1,211 @@
+"""Every setting of a run, and the presets. Each is declared once, beside the agent that uses it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, Field, ValidationError
+from pydantic.fields import FieldInfo
+
+from ..agents.behaviour import Behaviour
+from ..iso.rules import Disclosure, MarketRules, SettingsGroup
+from ..network.errors import InputError, shown, suggestion
+
+Group = TypeVar("Group", bound=BaseModel)
+
+
+class Stopping(SettingsGroup):
+    epsilon: float = Field(default=0.01, ge=0, description="ε of (34): the relative change in φ that counts as rest.")
+    patience: int = Field(default=1, ge=1, description="Ticks in a row on which (34) must hold.")
+    max_ticks: int = Field(default=50, ge=1, description="The run stops here if nothing else has stopped it.")
+    cycle_rule: Literal["least_phi", "least_payment", "last"] = Field(
+        default="least_phi", description="Which tick of a cycle gives the final plan."
+    )
+    log_size: int = Field(default=10_000, ge=0, description="How many of the latest messages the log keeps.")
+
+
+class CaseOptions(SettingsGroup):
+    transmission: bool = Field(default=True, description="Whether candidate lines can be built; false is Case G.")
+    sample_scenarios: int = Field(
+        default=0,
+        ge=0,
+        le=1000,
+        description="Draw this many futures from the seed, in place of the case's own.",
+    )
+    load_spread: float = Field(default=0.03, ge=0, le=1, description="Standard deviation of sampled load factors.")
+    growth_spread: float = Field(
+        default=0.005, ge=0, le=1, description="Standard deviation of sampled extra growth a year."
+    )
+    cost_spread: float = Field(default=0.15, ge=0, le=1, description="Standard deviation of sampled cost factors.")
+
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "paper": {},
+    "informed": {
+        "coordination": "clock",
+        "flowgate_quotes": "all",
+        "price_impact": True,
+        "epsilon": 1e-6,
+    },
+}
+PER_FIRM = (*Disclosure.model_fields, *Behaviour.model_fields)
+_PLUG_INS = {
+    "expectation": ("..agents.expectations", "Expectation"),
+    "step_rule": ("..iso.coordination.steps", "StepRule"),
+    "firm_class": ("..agents.firm", "Firm"),
+}
+
+
+class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
+    """Make one with `Settings.of`, which takes text as well as typed values and explains what is wrong."""
+
+    preset: str = "paper"
+    firms: dict[str, dict[str, Any]] = Field(default_factory=dict)  # firm → its own values of PER_FIRM
+
+    @classmethod
+    def of(cls, *layers: "Settings | Mapping[str, Any] | None", **values: Any) -> "Settings":
+        """Start from the preset that the layers name, then apply each layer over the ones before.
+
+        One firm's setting is `firms.A.price_detail`, or nested: `firms={"A": {"price_detail": "zonal"}}`.
+        """
+        common: dict[str, Any] = {}
+        firms: dict[str, dict[str, Any]] = {}
+        for layer in (*layers, values):
+            for firm, name, value in _entries(layer.changed() if isinstance(layer, Settings) else layer or {}):
+                (common if firm is None else firms.setdefault(firm, {}))[name] = _parsed(name, value)
+        preset = common.get("preset", "paper")
+        if not isinstance(preset, str) or preset not in PRESETS:
+            hint = suggestion(str(preset), PRESETS)
+            raise InputError(f"There is no preset {shown(preset)}; choose from {', '.join(PRESETS)}.{hint}")
+        common = PRESETS[preset] | common
+        for firm, own in firms.items():
+            with _explained(common | own):
+                checked = cls(**(common | own))
+            firms[firm] = {name: getattr(checked, name) for name in own}
+        with _explained(common):
+            return cls(**common, firms=firms)
+
+    def group(self, kind: type[Group], firm: str | None = None) -> Group:
+        """Return only the settings of one group, with a firm's own in place of the common ones."""
+        own = self.firms.get(firm, {}) if firm else {}
+        return kind(**{name: own.get(name, getattr(self, name)) for name in kind.model_fields})
+
+    def changed(self) -> dict[str, Any]:
+        """Return the preset's name and the settings that differ from it."""
+        start = Settings(**PRESETS[self.preset])
+        return {"preset": self.preset} | {name: value for name, value in self if value != getattr(start, name)}
+
+    def as_json(self) -> dict[str, Any]:
+        """Return every setting as plain data, which `Settings.of` reads back."""
+        return _plain(dict(self))
+
+
+GROUPS: dict[str, type[BaseModel]] = {
+    "Information": Disclosure,
+    "Firms": Behaviour,
+    "Security and steps": MarketRules,
+    "Stopping": Stopping,
+    "Case": CaseOptions,
+}
+FIELDS: dict[str, FieldInfo] = {name: field for group in GROUPS.values() for name, field in group.model_fields.items()}
+
+
+def choices(name: str) -> tuple[str, ...]:
+    """Return the words that a setting takes; none for a number or a switch."""
+    field = FIELDS[name]
+    if isinstance(field.json_schema_extra, dict):
+        return tuple(field.json_schema_extra["choices"])  # pyright: ignore
+    kinds = (field.annotation, *get_args(field.annotation))
+    return tuple(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
+
+
+def as_text(value: Any) -> str:
+    """Return a value as it is typed after `--set key=`."""
+    if isinstance(value, tuple | list):
+        return ",".join(value)
+    return str(value).lower() if value is None or isinstance(value, bool) else str(_plain(value))
+
+
+def parse_assignments(assignments: list[str]) -> dict[str, str]:
+    """Read the `key=value` words of `--set`."""
+    for word in assignments:
+        if "=" not in word:
+            raise InputError(f"A setting is written key=value, such as step_up=0.05, not {shown(word)}.")
+    return {key.strip(): value.strip() for key, _, value in (word.partition("=") for word in assignments)}
+
+
+def _entries(layer: Mapping[str, Any]) -> Iterator[tuple[str | None, str, Any]]:
+    """Yield (firm or None, setting, value)."""
+    for key, value in layer.items():
+        if key == "firms":
+            if not isinstance(value, Mapping) or not all(isinstance(own, Mapping) for own in value.values()):
+                raise InputError("One firm's setting is written firms.NAME.SETTING, such as firms.A.price_lag=1.")
+            yield from _entries({f"firms.{firm}.{name}": v for firm, own in value.items() for name, v in own.items()})
+        elif key.startswith("firms."):
+            firm, _, name = key.removeprefix("firms.").rpartition(".")
+            if not firm:
+                raise InputError(f"One firm's setting is written firms.NAME.SETTING, not {shown(key)}.")
+            if name in FIELDS and name not in PER_FIRM:
+                raise InputError(f"Setting {name!r} holds for the whole market, so {shown(key)} cannot be set.")
+            if name not in PER_FIRM:
+                raise InputError(f"There is no setting {shown(name)} in {shown(key)}.{suggestion(name, PER_FIRM)}")
+            yield firm, name, value
+        elif key in FIELDS or key == "preset":
+            yield None, key, value
+        else:
+            firm, _, name = key.rpartition(".")
+            hint = f" Did you mean 'firms.{firm}.{name}'?" if firm and name in PER_FIRM else suggestion(key, FIELDS)
+            raise InputError(f"There is no setting {shown(key)}.{hint or ' `gridmarket settings` lists them.'}")
+
+
+def _parsed(name: str, value: Any) -> Any:
+    if name == "preset":
+        return value
+    field = FIELDS[name]
+    if isinstance(value, bool) and field.annotation is not bool:
+        raise InputError(f"Setting {name!r} is not a switch, so it cannot be {as_text(value)}.")
+    if isinstance(value, str) and value.lower() in ("none", "auto") and field.default is None:
+        return None
+    if name == "contingencies" and isinstance(value, str) and value not in choices(name):
+        return tuple(part.strip().strip("\"'") for part in value.strip("[]").split(",") if part.strip())
+    if name in _PLUG_INS and value is not None and value not in choices(name):
+        return _plug_in(name, value)
+    return value
+
+
+def _plug_in(name: str, value: Any) -> type:
+    """Return a user's class, given as itself or as "module:Class"."""
+    module, base = _PLUG_INS[name]
+    if isinstance(value, str):
+        if ":" not in value:
+            words = "".join(f"{word}, " for word in choices(name))
+            hint = suggestion(value, choices(name))
+            raise InputError(f"Setting {name!r} takes {words}a class, or module:Class, not {shown(value)}.{hint}")
+        try:
+            value = getattr(import_module(value.partition(":")[0]), value.partition(":")[2])
+        except (ImportError, AttributeError, ValueError, TypeError) as error:
+            raise InputError(f"Setting {name!r}: cannot load {shown(value)}: {error}. Is it on PYTHONPATH?") from None
+    if not (isinstance(value, type) and issubclass(value, getattr(import_module(module, __package__), base))):
+        raise InputError(f"Setting {name!r} needs a subclass of {base}, not {shown(value)}.")
+    return value
+
+
+@contextmanager
+def _explained(values: Mapping[str, Any]) -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = str(first["loc"][0])
+        hint = suggestion(str(values[name]), choices(name))
+        cause = first["msg"].replace("Input should", "it should").partition(", unable")[0]
+        raise InputError(f"Setting {name!r} cannot be {shown(values[name])}: {cause}.{hint}") from None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, type):
+        return f"{value.__module__}:{value.__qualname__}"
+    return list(value) if isinstance(value, tuple) else value

@@ -1,0 +1,62 @@
+"""The clock: rounds of capacity signals that find the payment at which each candidate would enter each year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...network.arrays import Flags, Floats
+from .limits import ANY_PRICE
+from .negotiation import Dialogue, Knowledge, Offer, learn_price_scale
+
+_FLOOR = 1e-4  # times the price scale: below it the clock's steps are absolute, and above it relative
+
+
+@dataclass(frozen=True, eq=False)
+class Asks:
+    """The last signals [candidate, year] in $/year that each owner turned down and took; inf if it took none.
+
+    An ask is net of what the owner expects from the market, so a project that pays its way has a negative one.
+    """
+
+    declined: Floats
+    taken: Floats
+
+
+def run_clock(known: Knowledge) -> Dialogue[Asks]:
+    """Find the asks year by year. Candidates that their owner cannot build together go in separate lots."""
+    yield from learn_price_scale(known)
+    shape = known.system.plan_shape
+    asks = Asks(np.full(shape, np.inf), np.full(shape, np.inf))
+    for year in range(shape[1]):
+        waiting = np.ones(shape[0], dtype=bool)
+        while waiting.any():
+            lot = waiting & (yield from _enters(known, waiting, year, ANY_PRICE * known.yearly_scale()))
+            if not lot.any():
+                break
+            declined, taken = yield from _bisect(known, lot, year)
+            asks.declined[lot, year], asks.taken[lot, year] = declined[lot], taken[lot]
+            waiting &= ~lot
+    return asks
+
+
+def _bisect(known: Knowledge, lot: Flags, year: int) -> Dialogue[tuple[Floats, Floats]]:
+    """Move each candidate's signal down if it was taken and up if not, by half as much every round."""
+    floor = _FLOOR * known.yearly_scale()
+    width = 2 * float(np.arcsinh(ANY_PRICE / _FLOOR))
+    low = np.full(len(lot), -width / 2)
+    while width > known.rules.clock_increment:
+        width /= 2
+        entered = yield from _enters(known, lot, year, floor * np.sinh(low + width))
+        low = np.where(entered, low, low + width)
+    return floor * np.sinh(low), floor * np.sinh(low + width)
+
+
+def _enters(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Dialogue[Flags]:
+    """Ask about one year alone, by making earlier years unaffordable and later ones irresistible."""
+    # Only as large as it must be, since a huge term would drown the one in question in a firm's solver.
+    firm = 1e3 * np.maximum(known.yearly_scale(), np.abs(payment))
+    signals = np.repeat(-firm[:, None], known.system.plan_shape[1], axis=1)
+    signals[lot, year] = payment[lot]
+    signals[lot, year + 1 :] *= -1
+    plan = yield Offer(signals, "clock")
+    return plan[:, year]

@@ -1,0 +1,112 @@
+"""The ISO's own small MIP: the best plan that its cuts, and the refusals it has met, still allow."""
+
+from collections import Counter
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from ...network.arrays import Flags, Floats
+from ...network.errors import SolverError
+from ...network.solver import solve_mip
+from ...network.system import State
+from ..security.cuts import Cut
+from ..security.flow_model import flow_model
+from .negotiation import Knowledge, Refusal
+
+_CUTS_BEFORE_WHOLE_STATE = 4
+_WHOLE_STATE_BUSES = 600  # in all; beyond that, more rounds of cuts are quicker than a larger MIP
+_NODES = 2000  # a count, not a time, so that the answer is the same on every machine
+
+
+class Selection:
+    """Minimises Σ weight × plan over secure plans. An infinite weight bars a candidate in that year.
+
+    Cuts on a meshed grid can be weak, so a state that keeps failing joins the MIP with its whole network.
+    """
+
+    def __init__(self, known: Knowledge, weight: Floats, gap: float) -> None:
+        self._known = known
+        self._barred = np.isinf(weight)
+        weight = np.where(self._barred, 0.0, weight)
+        self._weight = weight / (np.abs(weight).mean() or 1.0) if weight.size else weight
+        self._gap = gap
+        self._failures: Counter[State] = Counter()
+        self._whole_states: list[State] = []
+        self._excluded: list[Refusal] = []
+
+    def secure_plan(self, attempts: int | None = None) -> Flags | None:
+        """Return the best secure plan; None if there is none, or if the attempts run out."""
+        attempt = 0
+        while attempts is None or attempt < attempts:
+            attempt += 1
+            plan = self._solve(soft=False)
+            if plan is None or not (cuts := self._known.security.cuts(plan)):
+                return plan
+            self._learn(cuts)
+        return None
+
+    def least_insecure_plan(self) -> Flags:
+        """Return the plan that violates the cuts least, once no plan can satisfy them all."""
+        self._excluded, self._whole_states = [], []
+        plan = self._solve(soft=True)
+        return np.zeros(self._weight.shape, dtype=bool) if plan is None else plan
+
+    def _learn(self, cuts: list[Cut]) -> None:
+        known = self._known
+        if not known.pool.add(cuts):
+            # The plan slipped through its own cuts on a rounding error, so it is excluded by name.
+            for cut in cuts:
+                sign = np.zeros(self._weight.shape)
+                sign[:, cut.year] = np.where(cut.built, 1.0, -1.0)
+                self._excluded.append(Refusal(sign, float(cut.built.sum() - 1)))
+        if known.rules.max_unserved_mwh is None:
+            self._failures.update(cut.state for cut in cuts if cut.state and cut.angle_dual.any())
+            for state, count in self._failures.most_common():
+                has_room = (len(self._whole_states) + 1) * known.system.bus_count <= _WHOLE_STATE_BUSES
+                if count >= _CUTS_BEFORE_WHOLE_STATE and has_room and state not in self._whole_states:
+                    self._whole_states.append(state)
+
+    def _solve(self, soft: bool) -> Flags | None:
+        known, system = self._known, self._known.system
+        if not self._weight.size:
+            return None if len(known.pool) else np.zeros(self._weight.shape, dtype=bool)
+        plan = cp.Variable(self._weight.shape, boolean=True)
+        cells = cp.vec(plan, order="C")
+        objective = self._weight.ravel() @ cells
+        constraints = [plan[:, :-1] <= plan[:, 1:]] if system.plan_shape[1] > 1 else []
+        if self._barred.any():
+            constraints.append(cells[np.flatnonzero(self._barred)] == 0)
+        if refusals := known.refusals + self._excluded:
+            signs = sparse.csr_array(np.array([refusal.sign.ravel() for refusal in refusals]))
+            constraints.append(signs @ cells <= np.array([refusal.most for refusal in refusals]))
+        if len(known.pool):
+            matrix, limit_mw = self._cut_rows()
+            if soft:
+                # A year counts with its worst cut. Two firms can never share a site, so those cuts stay hard.
+                short_mw = cp.Variable(system.plan_shape[1], nonneg=True)
+                yields = np.array([cut.reason != "site" for cut in known.pool.cuts], dtype=float)
+                limit_mw = limit_mw + cp.multiply(yields, short_mw[known.pool.year])
+                objective = cp.sum(short_mw) + 1e-4 * objective
+            constraints.append(matrix @ cells <= limit_mw)
+        for state in self._whole_states:
+            built = plan[:, int(system.horizon.year[state.period])]
+            big_m = known.security.angle_bounds.big_m(state.outage)
+            constraints += flow_model(system, state, built, big_m, curtailable=False).constraints
+        problem = cp.Problem(cp.Minimize(objective), constraints)
+        verdict = solve_mip(problem, mip_rel_gap=self._gap, mip_max_nodes=_NODES)
+        if verdict == "unknown":
+            verdict = solve_mip(problem, mip_rel_gap=self._gap, mip_max_improving_sols=1)
+        if verdict == "unknown":
+            raise SolverError("HiGHS could not solve the ISO's choice of a plan; the case may be badly scaled.")
+        return None if verdict == "infeasible" else np.asarray(plan.value) > 0.5
+
+    def _cut_rows(self) -> tuple[sparse.csr_array, Floats]:
+        """Return the cuts with the safe big-M, whatever M the multipliers use, over the plan's cells."""
+        pool, years = self._known.pool, self._weight.shape[1]
+        coefficients, limits = zip(*(cut.inequality() for cut in pool.cuts), strict=True)
+        coefficient = np.array(coefficients)
+        row, candidate = np.nonzero(np.abs(coefficient) > 1e-9)
+        cells = (row, candidate * years + pool.year[row])
+        matrix = sparse.csr_array((coefficient[row, candidate], cells), shape=(len(pool), self._weight.size))
+        return matrix, np.array(limits)

@@ -1,0 +1,102 @@
+"""A persistent HiGHS model whose bounds and costs change in place, so each solve starts from the last basis."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ..network.arrays import Floats
+from ..network.errors import SolverError
+from ..network.solver import highs_threads
+from ..network.system import System
+
+_Status = highspy.HighsModelStatus
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    lower: Floats
+    upper: Floats
+
+
+class LinearProgram:
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self._highs = highspy.Highs()
+        options = {
+            "output_flag": False,
+            "threads": highs_threads(),
+            "presolve": "off",
+            "primal_feasibility_tolerance": 1e-8,
+            "dual_feasibility_tolerance": 1e-9,
+            "small_matrix_value": 1e-12,
+            "simplex_dual_edge_weight_strategy": 1,
+        }
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+        count = matrix.shape[1]  # pyright: ignore[reportOptionalSubscript]
+        self._columns = np.arange(count, dtype=np.int32)
+        self._rows = np.arange(0, dtype=np.int32)
+        self._highs.addVars(count, np.zeros(count), np.zeros(count))
+        self.add_rows(matrix)
+
+    def add_rows(self, matrix: sparse.csr_array) -> None:
+        count = len(matrix.indptr) - 1
+        zeros = np.zeros(count)
+        self._highs.addRows(count, zeros, zeros, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        self._rows = np.arange(len(self._rows) + count, dtype=np.int32)
+
+    def set_costs(self, cost: Floats) -> None:
+        self._highs.changeColsCost(len(self._columns), self._columns, cost)
+
+    def solve(self, columns: Bounds, rows: Bounds) -> highspy.HighsSolution | None:
+        """Minimise within the bounds; None if that is infeasible."""
+        highs = self._highs
+        highs.changeColsBounds(len(self._columns), self._columns, columns.lower, columns.upper)
+        highs.changeRowsBounds(len(self._rows), self._rows, rows.lower, rows.upper)
+        highs.run()
+        status = highs.getModelStatus()
+        if status != _Status.kOptimal and status not in _INFEASIBLE:
+            status = self._solve_afresh()
+        return highs.getSolution() if status == _Status.kOptimal else None
+
+    def _solve_afresh(self) -> highspy.HighsModelStatus:
+        """A warm start can stall on an ill-conditioned basis; a cold one with presolve seldom does."""
+        highs = self._highs
+        highs.setOptionValue("presolve", "on")
+        for solver in ("simplex", "ipm"):
+            highs.clearSolver()
+            highs.setOptionValue("solver", solver)
+            highs.run()
+            status = highs.getModelStatus()
+            if status == _Status.kOptimal or status in _INFEASIBLE:
+                highs.setOptionValue("presolve", "off")
+                highs.setOptionValue("solver", "simplex")
+                return status
+        raise SolverError(
+            f"HiGHS stopped with '{highs.modelStatusToString(highs.getModelStatus())}'. "
+            "Look for reactances, limits or bids that are many orders of magnitude from the rest."
+        )
+
+
+class Widening:
+    """Factors that widen every limit by one to three parts in a million.
+
+    That is the same as taking duals at a slightly smaller load, so a price is that of the last MW served.
+    No two factors are equal, which makes the duals unique and so independent of earlier solves. Units widen
+    more than lines: behind a full line, a unit that is just at its own limit still sets the price.
+    """
+
+    def __init__(self, system: System) -> None:
+        spread = np.random.default_rng(0)
+        self.unit = 1e-6 * spread.uniform(2.0, 2.5, len(system.units))
+        self.limit_mw = system.limit_mw * (1.0 + 1e-6 * spread.uniform(1.0, 1.5, len(system.lines)))
+
+    def output(self, min_mw: Floats, max_mw: Floats) -> Bounds:
+        return Bounds(min_mw - np.abs(min_mw) * self.unit, max_mw + np.abs(max_mw) * self.unit)
+
+
+def preference(count: int) -> Floats:
+    """Return rising numbers in (0, 1] with no equal sums, to break ties in favour of what is listed first."""
+    return np.sqrt((np.arange(count) + np.pi) / (count + np.pi))

@@ -1,0 +1,75 @@
+"""All that passes between the ISO and the firms. Messages are frozen, and so are their arrays."""
+
+from dataclasses import dataclass
+
+import mesa
+
+from ..network.arrays import Flags, Floats
+from ..network.grid import LineData, UnitData
+
+ISO = ""  # no firm can have a blank name, so none can be taken for the ISO
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Message:
+    sender: str
+    recipient: str
+    tick: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Registration(Message):
+    """A firm's units and candidate lines, with their bids. Its candidates are these units', then the lines."""
+
+    units: tuple[UnitData, ...]
+    lines: tuple[LineData, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Forecast(Message):
+    """The one system price that a firm starts from. Flowgates are forecast to earn nothing."""
+
+    price: Floats  # [period] $/MWh, for the first periods only where foresight is limited
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PriceSignal(Message):
+    """Prices at a firm's own assets, in the order of its registration and the detail that it may know.
+
+    Where foresight is limited, the arrays end with the last period that the firm may see.
+    """
+
+    auction_tick: int
+    energy_price: Floats  # [period, unit] $/MWh
+    flowgate_price: Floats  # [period, line, direction] $/MWh; direction 0 is from_bus to to_bus
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CapacitySignal(Message):
+    """What each of a firm's candidates is paid, or if negative charged, for a year in service."""
+
+    round: int
+    payment: Floats  # [candidate, year] $/year: α or β of (24)-(25) summed over the year's hours
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Proposal(Message):
+    """A firm's answer to a capacity signal: X of (1) or Y of (5), and nothing else."""
+
+    round: int
+    plan: Flags  # [candidate, year]
+
+
+class Correspondent(mesa.Agent):
+    """A Mesa agent that meets the others through its mailboxes only. The model carries the post."""
+
+    def __init__(self, model: mesa.Model, name: str) -> None:
+        super().__init__(model)
+        self.name = name
+        self.inbox: list[Message] = []
+        self.outbox: list[Message] = []
+
+    def collect(self) -> list[Message]:
+        """Empty the inbox and return what was in it."""
+        messages, self.inbox = self.inbox, []
+        return messages

@@ -1,0 +1,32 @@
+"""What the ISO writes down about each round and each tick."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .auction import Outcome
+from .coordination.negotiation import Award
+
+
+class RoundRecord(NamedTuple):
+    """A row of `rounds.csv`. The last three are NaN in a round that only asks the firms a question."""
+
+    tick: int
+    round: int
+    phase: str
+    loop: int
+    cuts: int
+    mismatch_mw: float  # the worst violation of a cut by the firms' answer
+    multiplier: float  # the largest |π|, $/MW/year
+    capacity_payments: float  # present value, were the answer accepted
+
+
+@dataclass(frozen=True, eq=False)
+class TickRecord:
+    tick: int
+    award: Award
+    outcome: Outcome
+    capacity_payments: float
+    phi: float  # (33)
+    rounds: int
+    loops: int
+    cuts: int

@@ -1,0 +1,147 @@
+"""Benders cuts, eqs. (17)-(21), and the capacity signals that price them, eqs. (24)-(25)."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...network.arrays import Flags, Floats
+from ...network.system import State, System
+from ..linear_program import Widening
+from .mismatch import Mismatch
+
+TOLERANCE_MW = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """(18): every secure plan has (slope + angle_term) · built ≤ limit_mw in this year."""
+
+    year: int
+    state: State | None  # None where the cut stands for a whole year
+    reason: str  # "mismatch", "unserved energy" or "site"
+    mismatch_mw: float  # W, by which the plan that gave the cut violates it
+    built: Flags  # [candidate], that plan's year
+    slope: Floats  # [candidate] MW: ψ of (19), and the first term of ζ in (20)
+    angle_dual: Floats  # [candidate]: |φ| of (20), nonzero for built lines only
+    angle_term: Floats  # [candidate] MW: |φ| × the M that is safe for each line
+    available_mw: Floats  # [candidate], what each could give in the cut's state
+
+    def inequality(self, big_m: float | None = None) -> tuple[Floats, float]:
+        """Return the coefficients (19)-(20) and the right-hand side (21), for one M or the safe ones."""
+        coefficient = self.slope + (self.angle_term if big_m is None else self.angle_dual * big_m)
+        return coefficient, float(coefficient @ self.built - self.mismatch_mw)
+
+
+def benders_cut(
+    system: System, widening: Widening, big_m: Floats, state: State, built: Flags, mismatch: Mismatch
+) -> Cut:
+    """Return the cut (17) of an insecure state. A candidate that is the state's outage can change nothing."""
+    units, lines = system.candidate_units, system.candidate_lines
+    everything = system.service(state, np.ones_like(built))
+    output = widening.output(everything.min_mw, everything.max_mw)
+    price = mismatch.bus_dual[system.unit_bus[units]]
+    unit_slope = -price * np.where(price > 0, output.upper[units], output.lower[units])
+    line_mw = np.where(everything.line_on[lines], widening.limit_mw[lines], 0.0)
+    no_units = np.zeros(len(units))
+    return Cut(
+        year=int(system.horizon.year[state.period]),
+        state=state,
+        reason="mismatch",
+        mismatch_mw=mismatch.total_mw,
+        built=built.copy(),
+        slope=np.concatenate([unit_slope, -mismatch.limit_dual[lines] * line_mw]),
+        angle_dual=np.concatenate([no_units, mismatch.angle_dual[lines]]),
+        angle_term=np.concatenate([no_units, mismatch.angle_dual[lines] * big_m]),
+        available_mw=np.concatenate([everything.max_mw[units], line_mw]),
+    )
+
+
+def unserved_energy_cut(cuts: list[Cut], hours: Floats, excess_mwh: float) -> Cut:
+    """Return the hour-weighted mean of the periods' cuts, which caps a year's expected unserved energy."""
+    weight = hours / hours.sum()
+    return Cut(
+        year=cuts[0].year,
+        state=None,
+        reason="unserved energy",
+        mismatch_mw=excess_mwh / hours.sum(),
+        built=cuts[0].built,
+        slope=weight @ np.array([cut.slope for cut in cuts]),
+        angle_dual=weight @ np.array([cut.angle_dual for cut in cuts]),
+        angle_term=weight @ np.array([cut.angle_term for cut in cuts]),
+        available_mw=weight @ np.array([cut.available_mw for cut in cuts]),
+    )
+
+
+def site_cuts(system: System) -> list[Cut]:
+    """Return a cut for each site that rival firms want. A firm keeps its own candidates apart by itself."""
+    sites: dict[str, list[int]] = defaultdict(list)
+    for index, candidate in enumerate(system.candidates):
+        if candidate.site:
+            sites[candidate.site].append(index)
+    cuts = []
+    nothing, last_year = np.zeros(len(system.candidates)), system.plan_shape[1] - 1
+    for rivals in sites.values():
+        if len({system.candidates[index].owner for index in rivals}) > 1:
+            on_site = np.isin(np.arange(len(nothing)), rivals)
+            size_mw = float(system.candidate_mw[rivals].mean())
+            excess_mw = size_mw * (len(rivals) - 1)
+            cuts.append(Cut(last_year, None, "site", excess_mw, on_site, on_site * size_mw, nothing, nothing, nothing))
+    return cuts
+
+
+class CutPool:
+    """Every cut so far, as one matrix. Cuts stay valid whatever the prices, so they are kept across ticks."""
+
+    def __init__(self, system: System, big_m: float | None = None) -> None:
+        self._big_m = big_m
+        self._years = np.arange(system.plan_shape[1])
+        self._candidate_mw = system.candidate_mw
+        self._known: set[tuple[int, State | None, str, bytes]] = set()
+        self.cuts: list[Cut] = []
+        self.coefficient = np.zeros((0, len(system.candidates)))  # [cut, candidate] MW
+        self.limit_mw = np.zeros(0)  # [cut]
+        self.year = np.zeros(0, dtype=np.intp)  # [cut]
+        self._available_mw = np.zeros_like(self.coefficient)
+        self._in_year = np.zeros((0, len(self._years)))
+
+    def __len__(self) -> int:
+        return len(self.cuts)
+
+    def add(self, cuts: Iterable[Cut]) -> int:
+        """Add the cuts that are new, and return how many were."""
+        new = []
+        for cut in cuts:
+            key = (cut.year, cut.state, cut.reason, cut.built.tobytes())
+            if key not in self._known:
+                self._known.add(key)
+                new.append(cut)
+        if new:
+            coefficients, limits = zip(*(cut.inequality(self._big_m) for cut in new), strict=True)
+            self.cuts += new
+            self.coefficient = np.vstack([self.coefficient, coefficients])
+            self.limit_mw = np.concatenate([self.limit_mw, limits])
+            self.year = np.array([cut.year for cut in self.cuts])
+            self._available_mw = np.vstack([self._available_mw, [cut.available_mw for cut in new]])
+            self._in_year = (self.year[:, None] == self._years).astype(float)
+        return len(new)
+
+    def violation_mw(self, plan: Flags) -> Floats:
+        """Return the left side of (18) less the right, [cut]: the subgradient of (22)-(23)."""
+        return (self.coefficient * plan.T[self.year]).sum(axis=1) - self.limit_mw
+
+    def admits(self, year: int, built: Flags) -> bool:
+        rows = self.year == year
+        return not (self.coefficient[rows] @ built > self.limit_mw[rows] + TOLERANCE_MW).any()
+
+    def capacity_signals(self, multipliers: Floats) -> Floats:
+        """Return the payment [candidate, year] in $/year for multipliers π ≤ 0 in $/MW/year, eqs. (24)-(25)."""
+        return self.coefficient.T @ (multipliers[:, None] * self._in_year)
+
+    def uniform_signals(self, multipliers: Floats) -> Floats:
+        """As `capacity_signals`, but each cut pays all candidates its mean relief per available MW."""
+        total_mw = self._available_mw.sum(axis=1)
+        relief = np.minimum(self.coefficient, 0.0).sum(axis=1)
+        rate = np.divide(relief, total_mw, out=np.zeros_like(relief), where=total_mw > 0)
+        return self._available_mw.T @ ((multipliers * rate)[:, None] * self._in_year)

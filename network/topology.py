@@ -1,0 +1,86 @@
+"""Islands, zones and DC power flow. PTDFs come a few rows at a time, never as one bus-by-line matrix."""
+
+import networkx as nx
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from .arrays import Flags, Floats, Ints
+from .errors import InputError
+from .system import System
+
+
+def islands(system: System, line_on: Flags) -> Ints:
+    """Return each bus's island, numbered from 0 in the order of the islands' first buses."""
+    ends = (system.from_bus[line_on], system.to_bus[line_on])
+    links = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(system.bus_count,) * 2)
+    return connected_components(links, directed=False)[1].astype(np.intp)
+
+
+def reference_buses(island: Ints) -> Ints:
+    """Return the first bus of each island."""
+    return np.unique(island, return_index=True)[1]
+
+
+def graph(system: System, line_on: Flags) -> nx.MultiGraph:
+    """Return the buses and the lines in service, both by position; an edge's key is its line."""
+    grid = nx.MultiGraph()
+    grid.add_nodes_from(range(system.bus_count))
+    for line in np.flatnonzero(line_on).tolist():
+        grid.add_edge(int(system.from_bus[line]), int(system.to_bus[line]), key=line)
+    return grid
+
+
+def zones(system: System) -> Ints:
+    """Return each bus's price zone: the case's own, or else tightly meshed groups of the existing grid."""
+    if any(system.grid.zones):
+        return np.unique(system.grid.zones, return_inverse=True)[1]
+    zone = np.zeros(system.bus_count, dtype=np.intp)
+    for index, buses in enumerate(nx.community.louvain_communities(graph(system, system.permanent), seed=0)):
+        zone[list(buses)] = index
+    return zone
+
+
+class PowerFlow:
+    """The DC power flow of one topology, factorised once. Each island's first bus takes up any imbalance."""
+
+    def __init__(self, system: System, line_on: Flags) -> None:
+        self._system = system
+        self.island = islands(system, line_on)
+        self._is_free = np.ones(system.bus_count)
+        self._is_free[reference_buses(self.island)] = 0.0
+        incidence, susceptance = system.line_incidence, system.susceptance * line_on
+        free = sparse.diags_array(self._is_free)
+        admittance = free @ incidence.T @ sparse.diags_array(susceptance) @ incidence @ free
+        try:
+            self._factors = splu(sparse.csc_array(admittance + sparse.diags_array(1.0 - self._is_free)))
+        except RuntimeError:
+            raise InputError(
+                "The grid has no unique power flow: positive and negative reactances cancel around a loop."
+            ) from None
+        self._shift_injection = incidence.T @ (susceptance * system.shift)
+
+    def angles(self, injection: Floats) -> Floats:
+        """Return the angles [bus, ...] that injections [bus, ...] cause, phase shifts apart."""
+        return self._factors.solve((injection.T * self._is_free).T)
+
+    def transfer(self, injection: Floats) -> Floats:
+        """Return PTDF × injection, [line, ...]. A line out of service gets the flow its angles would drive."""
+        system, angle = self._system, self.angles(injection)
+        return ((angle[system.from_bus] - angle[system.to_bus]).T * system.susceptance).T
+
+    def flows(self, injection: Floats) -> Floats:
+        """As `transfer` for one injection [bus], with the phase shifts."""
+        return self.transfer(injection + self._shift_injection) - self._system.susceptance * self._system.shift
+
+    def ptdf(self, lines: Ints) -> Floats:
+        """Return the MW that each of `lines` carries per MW injected at each bus, [line, bus]."""
+        system = self._system
+        return self.angles(system.line_incidence[lines].toarray().T * system.susceptance[lines]).T
+
+    def congestion(self, line_price: Floats) -> Floats:
+        """Return PTDFᵀ × line_price, [bus]: the congestion part of the LMPs."""
+        system = self._system
+        weight, size = system.susceptance * line_price, system.bus_count
+        return self.angles(np.bincount(system.from_bus, weight, size) - np.bincount(system.to_bus, weight, size))
