@@ -1,7 +1,6 @@
 """The rules that a case obeys, whether it was read from files or built in Python."""
 
 import math
-import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
@@ -42,10 +41,10 @@ def check_rules(case: Case, places: Places) -> None:
         if not getattr(case, name):
             raise InputError(f"{places.table(name)}: there are no rows, and at least one is needed.")
     _check_horizon(case, places)
-    _check_references(case, places)
     _check_generators(case, places)
     _check_lines(case, places)
     _check_assets(case, places)
+    _check_references(case, places)
     _check_probabilities(case, places)
 
 
@@ -55,8 +54,6 @@ def unknown(kind: str, name: str, known: Collection[str]) -> str:
     for other in known:
         if name.isdigit() and other.lstrip("0") == name.lstrip("0"):
             return f"{message} Did you mean {other!r}? Names are text, and spreadsheets drop leading zeros."
-        if unicodedata.normalize("NFKC", other) == unicodedata.normalize("NFKC", name):
-            return f"{message} It looks like a known one, but is typed {name!a} and not {other!a}."
     return message + suggestion(name, known)
 
 
@@ -215,9 +212,14 @@ def _doubts(case: Case, places: Places) -> Iterator[str]:
     if odd:
         others = f" ({len(odd)} years are off in all)" if len(odd) > 1 else ""
         yield (
-            f"{places.table('periods')}: the hours of year {odd[0]} sum to {hours[odd[0]]:g}, not 8760{others}. "
-            "Investment costs are still charged for whole years."
+            f"{places.table('periods')}: the hours of year {odd[0]} sum to {hours[odd[0]]:g}, "
+            f"not 8760{others}. Investment costs are still charged for whole years."
         )
+    for kind, names in (("owner", case.owners), ("site", [asset.site for asset in case.candidates])):
+        first: dict[str, str] = {}
+        for name in dict.fromkeys(names):
+            if (other := first.setdefault(" ".join(name.casefold().split()), name)) != name:
+                yield f"Case {case.name!r}: {other!r} and {name!r} are taken as two different {kind}s."
     if 1 < case.years[0] < _FIRST_CALENDAR_YEAR:
         yield f"{places.table('periods')}: the years begin at {case.years[0]}. Is year 1 missing?"
 

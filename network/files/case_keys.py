@@ -1,16 +1,18 @@
 """Read the case's own keys, from case.toml or from a workbook's `case` sheet."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, shown
-from .cells import Sheet
+from .cells import Cell, Sheet
 from .headers import check_unknown, fold, likeness, match
 from .schema import CASE_KEYS, FORMAT_VERSION, Column
 from .tables import read_cell
 from .toml_files import read_toml
 from .values import fault
+
+_KEY_TITLES = ("key", "name", "setting", "parameter")
 
 
 def keys_from_toml(path: Path) -> dict[str, Any]:
@@ -22,21 +24,27 @@ def keys_from_toml(path: Path) -> dict[str, Any]:
 
 
 def keys_from_sheet(sheet: Sheet) -> dict[str, Any]:
-    """Read a key and its value from each row, or else a row of keys above a row of values."""
-    filled = [cells for _, cells in sheet.rows]
-    for header, values in zip(filled, [*filled[1:], []], strict=False):
-        if likeness(header, CASE_KEYS) > 1 and match(values[0] if values else "", CASE_KEYS) is None:
-            pairs = [(key, value) for key, value in zip(header, values, strict=False) if key != ""]
+    pairs = _pairs([cells for _, cells in sheet.rows])
+    return _collect(sheet.label, ((str(key), value) for key, value in pairs if key != ""), from_cells=True)
+
+
+def _pairs(rows: Sequence[Sequence[Cell]]) -> Iterable[tuple[Cell, Cell]]:
+    """Find keys and values under a key/value header, in a row of keys above their values, or side by side."""
+    key_at = min((next(at for at, cell in enumerate(row) if cell != "") for row in rows), default=0)
+    value_at = key_at + 1
+    for index, row in enumerate(rows):
+        words = [fold(str(cell)) for cell in row]
+        if "value" in words and (titles := [word for word in words if word in _KEY_TITLES]):
+            key_at, value_at, rows = words.index(titles[0]), words.index("value"), rows[index + 1 :]
             break
-    else:
-        margin = min((next(at for at, cell in enumerate(cells) if cell != "") for cells in filled), default=0)
-        rows = [[*cells[margin:], ""] for cells in filled]
-        pairs = [
-            (key, value)
-            for key, value, *_ in rows
-            if (value != "" or match(key, CASE_KEYS)) and fold(str(value)) != "value"  # not a title or header
-        ]
-    return _collect(sheet.label, ((str(key), value) for key, value in pairs), from_cells=True)
+        if likeness(row, CASE_KEYS) > 1:
+            return zip(row, rows[index + 1] if index + 1 < len(rows) else (), strict=False)
+    pairs = [(_at(row, key_at), _at(row, value_at)) for row in rows]
+    return [(key, value) for key, value in pairs if value != "" or match(key, CASE_KEYS)]  # not a title
+
+
+def _at(row: Sequence[Cell], position: int) -> Cell:
+    return row[position] if position < len(row) else ""
 
 
 def _collect(label: str, pairs: Iterable[tuple[str, Any]], from_cells: bool = False) -> dict[str, Any]:

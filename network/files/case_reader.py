@@ -16,6 +16,7 @@ from .decoding import neighbours
 from .headers import fold
 from .places import Source
 from .schema import TABLES, Table
+from .spellings import Spellings
 from .tables import read_table
 from .workbooks import WORKBOOK_SUFFIXES, Workbook
 
@@ -30,7 +31,7 @@ def bundled_cases() -> tuple[str, ...]:
 
 
 def load_case(source: str | Path | Case) -> Case:
-    """Return the validated case of a bundled name, a folder or an .xlsx workbook; a Case is only validated."""
+    """Read and validate a bundled case, a folder or an .xlsx workbook. A Case is only validated."""
     if isinstance(source, Case):
         return validate_case(source)
     if not isinstance(source, str | os.PathLike) or source == "":
@@ -72,13 +73,9 @@ def _read_folder(folder: Path) -> Case:
     if "case.toml" not in map(str.lower, present) and (folder / "case" / "case.toml").is_file():
         raise InputError(f"{folder} has no case.toml. Did you mean {folder / 'case'}?")
     if "network.csv" in present and "case.toml" not in present:
-        raise InputError(
-            f"{folder} has no case.toml. If it is a PyPSA network: gridmarket import {folder} --out DIR"
-        )
+        raise InputError(f"{folder} has no case.toml. If it is a PyPSA network: gridmarket import {folder} --out DIR")
     expected = {"case": "case.toml"} | {table.name: f"{table.name}.csv" for table in TABLES}
-    files = (
-        name for name in present if Path(name).suffix.lower() in _DATA_SUFFIXES and (folder / name).is_file()
-    )
+    files = (name for name in present if Path(name).suffix.lower() in _DATA_SUFFIXES and (folder / name).is_file())
     names = _assign(str(folder), "file", expected, files)
     keys = keys_from_toml(folder / names["case"])
     label = str(folder / names["case"])
@@ -90,9 +87,7 @@ def _read_workbook(path: Path) -> Case:
     expected = {"case": "case"} | {table.name: table.name for table in TABLES}
     names = _assign(str(path), "sheet", expected, workbook.names)
     sheet = workbook.sheet(names["case"])
-    return _assemble(
-        keys_from_sheet(sheet), sheet.label, names, lambda table: workbook.sheet(names[table.name])
-    )
+    return _assemble(keys_from_sheet(sheet), sheet.label, names, lambda table: workbook.sheet(names[table.name]))
 
 
 def _assign(place: str, noun: str, expected: Mapping[str, str], present: Iterable[str]) -> dict[str, str]:
@@ -105,9 +100,7 @@ def _assign(place: str, noun: str, expected: Mapping[str, str], present: Iterabl
     for name in present:
         if table := tables.get(fold(name)):
             if found.setdefault(table, name) != name:
-                raise InputError(
-                    f"{place}: both {found[table]!r} and {name!r} are the {table} {noun}. Remove one."
-                )
+                raise InputError(f"{place}: both {found[table]!r} and {name!r} are the {table} {noun}. Remove one.")
         elif table := _resembled_table(name, expected):
             strays[name] = table
     for table in ("case", *(table.name for table in TABLES if table.required)):
@@ -127,16 +120,20 @@ def _resembled_table(name: str, tables: Iterable[str]) -> str | None:
     return near[0] if near else None
 
 
-def _assemble(
-    keys: dict[str, Any], label: str, names: Mapping[str, str], sheet: Callable[[Table], Sheet]
-) -> Case:
+def _assemble(keys: dict[str, Any], label: str, names: Mapping[str, str], sheet: Callable[[Table], Sheet]) -> Case:
     sources = {"case": Source(label)}
     records: dict[str, Any] = {}
+    spellings = Spellings()
     for table in TABLES:
         if table.name not in names:
             continue
         cells = sheet(table)
-        if cells.rows or table.required:
-            rows, sources[table.name] = read_table(cells, table.columns)
-            records[table.name] = tuple(table.record(**row) for row in rows)
+        if not cells.rows and not table.required:
+            warn(f"{cells.label} is empty, and was ignored.")
+            continue
+        rows, sources[table.name] = read_table(cells, table.columns)
+        for name in (column.name for column in table.columns if column.kind == "text"):
+            for row in rows:
+                row[name] = spellings.first(row[name])
+        records[table.name] = tuple(table.record(**row) for row in rows)
     return validate_case(Case(**keys, **records), sources)

@@ -13,7 +13,7 @@ class Unusable:
 
 @dataclass(frozen=True)
 class Formatted:
-    """A worksheet number that is shown with leading zeros: 1 as a number, but 01 as a name."""
+    """A worksheet number that is shown with extra zeros: 1 as a number, but 01 as a name."""
 
     number: float
     text: str

@@ -27,6 +27,8 @@ def read_csv(path: Path, columns: Sequence[Column]) -> Sheet:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
         delimiter = _find_delimiter(text, columns)
+    if text.count(delimiter) > limits.CELLS:
+        raise InputError(f"{path}: the file has more cells than the limit of {limits.CELLS:,}.")
     return Sheet(str(path), _split(text, delimiter, path), delimiter)
 
 
@@ -36,27 +38,22 @@ def _find_delimiter(text: str, columns: Sequence[Column]) -> str:
     head = [line[:20_000] for line in islice(lines, limits.ROWS_ABOVE_HEADER + 1)]
     return max(
         _DELIMITERS,
-        key=lambda mark: max(
-            (likeness(line.split(mark), columns) for line in head if mark in line), default=0
-        ),
+        key=lambda mark: max((likeness(line.split(mark), columns) for line in head if mark in line), default=0),
     )
 
 
 def _split(text: str, delimiter: str, path: Path) -> list[Row]:
     # Strict parsing catches an unclosed quote, which would swallow the rows below, but it needs the
     # padding after a closing quote removed.
-    mark = re.escape(delimiter)
-    text = (
-        re.sub(rf'(?<![^{mark}\n]) *("(?:[^"]|"")*+") +(?=[{mark}\n]|\Z)', r"\1", text)
-        if '" ' in text
-        else text
-    )
+    if '" ' in text:
+        mark = re.escape(delimiter)
+        text = re.sub(rf'(?<![^{mark}\n]) *+("(?:[^"]++|"")*+") *+(?=[{mark}\n]|\Z)', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[Row] = []
     number = 1
     try:
         for raw in reader:
-            cells = [trim(cell) for cell in raw]
+            cells = tuple(map(trim, raw))
             if any(cells[limits.COLUMNS :]):
                 raise InputError(f"{path}, row {number}: more columns than the limit of {limits.COLUMNS:,}.")
             if any(cells):

@@ -21,10 +21,11 @@ _NOT_TEXT = {
     b"%PDF": "a PDF document",
     b"{\\rtf": "a rich-text document",
 }
-_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950"]
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
+_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950"]
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\x7b\x80-\xff]{0,60}")
 # Western words have few accents in a row, and no symbols among their letters.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[£¥³¹¯¿¼¾][^\W\d]|[^\W\d][£¥³¹¯¿¼¾]|[Ÿ\ufffd]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[£¥³¹¯¿¼¾†‡ƒ][^\W\d]|[^\W\d][¥¹¯¿¼¾†‡ƒ]|[Ÿ\ufffd]")
+_CYRILLIC = re.compile(r"[А-ЯЁІЇЄ]*[а-яёіїє]*")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -63,20 +64,15 @@ def read_text(path: Path, limit: int) -> str:
 def _decode(data: bytes, path: Path) -> str:
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
-            raise InputError(
-                f"{path}: this is {kind}, not plain text. Save it as text (CSV UTF-8 for a table)."
-            )
+            raise InputError(f"{path}: this is {kind}, not plain text. Save it as text (CSV UTF-8 for a table).")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
     try:
         return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
+    except UnicodeDecodeError:
         if encoding is None:
             return _decode_code_page(data, path)
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
-            f"{path}, line {line}: the file begins as {encoding.upper()} but is not valid here. "
-            "Save it again as UTF-8."
-        ) from None
+        cause = f"the file begins as {encoding.upper()}, but this line is damaged or in another encoding"
+        raise _undecodable(data, path, encoding, cause) from None
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -90,25 +86,42 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _decode_code_page(data: bytes, path: Path) -> str:
     if b"\0" in data:
         return data.decode("latin-1")  # binary, which the caller refuses
+    as_utf8 = data[:MEGABYTE].decode("utf-8", "replace")
+    invalid = as_utf8.count("\ufffd")
+    valid = len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) - invalid
+    if valid >= invalid:  # no code page would read both parts rightly
+        raise _undecodable(data, path, "utf-8", "the file is UTF-8, but this line is in another encoding")
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(data[:MEGABYTE])))[:200]
     encoding = _likeliest_code_page(words)
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: the text's encoding is unknown. Save it as UTF-8.") from None
-    example = f", giving {words[0].decode(encoding, 'replace')!r}" if words else ""
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        cause = "the file is not UTF-8, and its encoding cannot be told from so little text"
+        raise _undecodable(data, path, encoding or "utf-8", cause) from None
     warn(
-        f"{path} is not UTF-8 and was read as code page {encoding}{example}. If that is wrong, save it as UTF-8."
+        f"{path} is not UTF-8 and was read as code page {encoding}, giving "
+        f"{words[0].decode(encoding or 'utf-8', 'replace')!r}. If that is wrong, save it as UTF-8."
     )
     return text
 
 
-def _likeliest_code_page(words: list[bytes]) -> str:
-    """Prefer the Western page while it gives plausible words: a detector has too little to go on in a table."""
+def _likeliest_code_page(words: list[bytes]) -> str | None:
+    """Prefer the Western page while it gives plausible words: a table gives a detector little to go on."""
     if not any(_NOT_WESTERN.search(word.decode("cp1252", "replace")) for word in words):
         return "cp1252"
+    if all(_CYRILLIC.fullmatch(word.decode("cp1251", "replace")) for word in words):
+        return "cp1251"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    matches = list(from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES))
+    if not matches:
+        return None
+    best, *rivals = matches
+    # The East Asian pages accept much the same bytes, so a narrow lead among them means nothing.
+    is_clear = best.encoding.startswith("cp125") or all(rival.coherence < best.coherence for rival in rivals)
+    return best.encoding if is_clear else None
+
+
+def _undecodable(data: bytes, path: Path, encoding: str, cause: str) -> InputError:
+    line = data.decode(encoding, "replace").partition("\ufffd")[0].count("\n") + 1
+    return InputError(f"{path}, line {line}: {cause}. Save it as UTF-8 (in Excel: CSV UTF-8).")

@@ -75,9 +75,7 @@ def _check_replaceable(path: str | Path, target: Path, overwrite: bool, markers:
     if not any(target.iterdir()):
         return
     if not overwrite:
-        raise InputError(
-            f"{path} already exists and is not empty. Choose another folder, or pass --overwrite."
-        )
+        raise InputError(f"{path} already exists and is not empty. Choose another folder, or pass --overwrite.")
     if Path.cwd().resolve().is_relative_to(target):
         reason = "it is the current folder or contains it"
     elif (target / ".git").exists():

@@ -47,8 +47,8 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> int:
     scores = [likeness(cells, columns) for _, cells in sheet.rows[: limits.ROWS_ABOVE_HEADER + 1]]
     if max(scores) == 0:
         raise InputError(
-            f"{sheet.label}, row {sheet.rows[0][0]}: no header found. One is needed with the columns {needed}, "
-            "separated by commas, semicolons or tabs."
+            f"{sheet.label}, row {sheet.rows[0][0]}: no header found. It needs the columns {needed}"
+            f"{', separated by commas, semicolons or tabs' if sheet.delimiter else ''}."
         )
     # A title may name one column, but a row that names two is the header, even if a later one names more.
     return next((index for index, score in enumerate(scores) if score >= 2), scores.index(max(scores)))
@@ -107,6 +107,8 @@ def _spellings(columns: tuple[Column, ...]) -> dict[str, Column]:
 def _is_near_miss(text: str, name: str) -> bool:
     typed, meant = fold(_BRACKETS.sub("", text)), fold(name)
     if typed in (meant, fold(_UNIT_SUFFIX.sub("", name))):  # the right name, with another unit or none
+        return True
+    if len(typed) >= 4 and meant.startswith(typed):
         return True
     if len(meant) < 3 or typed in _WORDS_IN_THEIR_OWN_RIGHT:
         return False

@@ -8,15 +8,16 @@ from ..errors import InputError, shown
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]{1,4})?"
 PLAIN = re.compile(rf"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
-_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009’", "--   '")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009’０１２３４５６７８９．，－", "--   '0123456789.,-")
 _NO_VALUE = {"na", "n/a", "nan", "null", "none", "-", "—", "#n/a", "inf", "infinity", "unlimited", "never"}
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     threes = rf"[1-9][0-9]{{0,2}}(?P<group>[{group} '])[0-9]{{3}}(?:(?P=group)[0-9]{{3}})*"
-    lakhs = rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
+    if group == ",":
+        threes += "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # lakhs and crores
     fraction = rf"[{decimal}][0-9]"
-    return re.compile(rf"[-+]?(?:(?:{threes}|{lakhs}|[0-9]+)(?:{fraction}*)?|{fraction}+){_EXPONENT}")
+    return re.compile(rf"[-+]?(?:(?:{threes}|[0-9]+)(?:{fraction}*)?|{fraction}+){_EXPONENT}")
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
@@ -36,8 +37,8 @@ def parse_number(text: str, unit: str, decimal: str | None) -> float:
     else:
         small, large = sorted(readings.values(), key=abs)
         raise InputError(
-            f"{shown(text)} is ambiguous: it could be {large} with a thousands separator, or the decimal {small}. "
-            f"Write {large} or {_bare(text)}0."
+            f"{shown(text)} is ambiguous: it could be {large} with a thousands separator, "
+            f"or the decimal {small}. Write {large} or {_bare(text)}0."
         )
     return float(value.scaleb(-2) if "%" in text else value)
 
@@ -60,9 +61,9 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def _bare(text: str) -> str:
-    """Strip a number of its dollar or percent sign, and give it a plain minus."""
+    """Strip a number of its dollar or percent sign, and give it plain digits and a plain minus."""
     text = text.translate(_TYPOGRAPHY).removeprefix("'")
-    text = text.replace("$", "", 1).strip() if "$" in text else text.removesuffix("%").rstrip()
+    text = re.sub(r"^([-(]?)\$ *| ?\$$", r"\1", text, count=1) if "$" in text else text.removesuffix("%").rstrip()
     if text.startswith("(") and text.endswith(")"):  # an accountant's negative
         text = f"-{text[1:-1].strip()}"
     return text
@@ -80,6 +81,6 @@ def _readings(text: str) -> dict[str, Decimal]:
 def _hint(text: str) -> str:
     if text.casefold() in _NO_VALUE:
         return " Where there is no value or no limit, leave the cell empty."
-    if re.fullmatch(r"[-+]?[0-9][0-9.,]*\s*[^0-9]+|[€£¥$]\s*[0-9.,]+", text):
+    if re.fullmatch(r"[-+]?[0-9][0-9.,]*+[^0-9]+|[€£¥$]\s*[0-9.,]+", text):
         return " Write the number alone, in the column's unit."
     return ""

@@ -11,6 +11,7 @@ from .cells import Sheet
 from .csv_files import read_csv
 from .headers import fold
 from .schema import PLAN_COLUMNS
+from .spellings import Spellings
 from .tables import read_table
 from .values import fault
 from .workbooks import WORKBOOK_SUFFIXES, Workbook
@@ -21,7 +22,8 @@ _NAME, _YEAR = PLAN_COLUMNS
 def read_plan(path: str | Path, case: Case) -> dict[str, int]:
     """Return name → first year for the candidates that a CSV file or workbook builds."""
     rows, source = read_table(_plan_sheet(Path(path).expanduser()), PLAN_COLUMNS)
-    return _checked(((row["name"], row["year"]) for row in rows), case, source.at)
+    spellings = Spellings(asset.name for asset in case.assets)
+    return _checked(((spellings.first(row["name"]), row["year"]) for row in rows), case, source.at)
 
 
 def validate_plan(plan: Mapping[str, int | None], case: Case) -> dict[str, int]:
@@ -43,9 +45,7 @@ def _plan_sheet(path: Path) -> Sheet:
     return sheets[0]
 
 
-def _checked(
-    entries: Iterable[tuple[Any, Any]], case: Case, place: Callable[[int, str], str]
-) -> dict[str, int]:
+def _checked(entries: Iterable[tuple[Any, Any]], case: Case, place: Callable[[int, str], str]) -> dict[str, int]:
     assets = {asset.name: asset for asset in case.assets}
     years = case.years
     seen: set[str] = set()
@@ -57,7 +57,7 @@ def _checked(
         seen.add(name)
         if isinstance(year, float) and year.is_integer():  # as pandas gives years
             year = int(year)
-        if cause := fault(_YEAR, year) or (year and _year_fault(assets[name], year, years)):
+        if cause := fault(_YEAR, year) or (year and _year_fault(assets[name], int(year), years)):
             raise InputError(f"{place(index, 'year')}: {cause}")
         if not year:
             continue

@@ -34,9 +34,7 @@ class Column:
     name: str
     kind: Literal["text", "number", "whole"] = "number"
     range: Range | None = None
-    unit: str = (
-        ""  # a header may repeat it in brackets; "$..." allows a dollar sign and "share" a percent sign
-    )
+    unit: str = ""  # a header may repeat it in brackets; "$..." allows a dollar sign and "share" a percent sign
     need: Literal["value", "header", "nothing"] = "value"
     blank: float | str | None = None  # what an empty cell stands for, where one is allowed
 

@@ -1,17 +1,22 @@
 """Turn the cells of a sheet into typed values, column by column."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ..errors import InputError, shown, warn
-from .cells import Cell, Formatted, Row, Sheet, Unusable
-from .headers import find_header, locate_columns
-from .numerals import PLAIN, decimal_mark, is_ambiguous, is_numeral, parse_number
+from .cells import Cell, Formatted, Sheet, Unusable
+from .headers import fold
+from .layout import split_columns
+from .numerals import PLAIN, decimal_mark, is_ambiguous, parse_number
 from .places import Source
 from .schema import Column
 from .spreadsheet_text import restore
+
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma")
 
 
 def read_table(sheet: Sheet, columns: Sequence[Column]) -> tuple[list[dict[str, Any]], Source]:
@@ -19,6 +24,7 @@ def read_table(sheet: Sheet, columns: Sequence[Column]) -> tuple[list[dict[str, 
     cells, source = split_columns(sheet, columns)
     numeric = [cells[column.name] for column in columns if column.kind != "text" and column.name in cells]
     notation = _Notation(numeric, sheet.delimiter)
+    _refuse_total_row(cells, columns, notation, source)
     values = [
         _read_column(column, cells[column.name], notation, source)
         if column.name in cells
@@ -27,20 +33,6 @@ def read_table(sheet: Sheet, columns: Sequence[Column]) -> tuple[list[dict[str, 
     ]
     names = [column.name for column in columns]
     return [dict(zip(names, row, strict=True)) for row in zip(*values, strict=True)], source
-
-
-def split_columns(sheet: Sheet, columns: Sequence[Column]) -> tuple[dict[str, list[Cell]], Source]:
-    """Return the cells under each column that the header names."""
-    start = find_header(sheet, columns)
-    number, header = sheet.rows[start]
-    positions = locate_columns(f"{sheet.label}, row {number}", header, columns)
-    rows = [row for row in sheet.rows[start + 1 :] if row[1] != header and not _is_comment(row[1])]
-    _check_widths(sheet, header, rows)
-    cells = {
-        name: [row[position] if position < len(row) else "" for _, row in rows]
-        for name, position in positions.items()
-    }
-    return cells, Source(sheet.label, [number for number, _ in rows])
 
 
 def read_cell(column: Column, cell: Cell, decimal: str | None = None) -> Any:
@@ -103,40 +95,26 @@ def _read_column(column: Column, cells: Sequence[Cell], notation: _Notation, sou
         raise InputError(f"{source.at(len(values), column.name)}: {error}") from None
     if grouped is not None:
         warn(
-            f"{source.at(grouped, column.name)}: read {shown(cells[grouped])} as {values[grouped]:g}, "
+            f"{source.at(grouped, column.name)}: read {shown(cells[grouped])} as {values[grouped]:.15g}, "
             f"since other numbers in the table have {decimal!r} as their decimal mark."
         )
     return values
 
 
-def _is_comment(cells: Sequence[Cell]) -> bool:
-    """A remark stands alone on its row, whereas `#1` beside other cells is a name."""
-    first = cells[0]
-    return isinstance(first, str) and first.startswith("# ") and all(cell == "" for cell in cells[1:])
-
-
-def _check_widths(sheet: Sheet, header: Sequence[Cell], rows: Sequence[Row]) -> None:
-    """Refuse rows that an unquoted comma has shifted, and point out cells that no header names."""
-    width = max(position for position, cell in enumerate(header) if cell != "") + 1
-    unnamed = [position for position in range(width) if header[position] == ""]
-    same_length = len({len(cells) for _, cells in rows}) == 1
-    ignored: tuple[int, int] | None = None
-    for number, cells in rows:
-        if len(cells) <= width and not unnamed:
-            continue
-        beyond = [position for position in range(width, len(cells)) if cells[position] != ""]
-        if sheet.delimiter is not None:
-            # An empty last cell hides a shift: "30,5," is as long as "30,," with a spare delimiter.
-            longer = len(cells) > len(header) and (beyond or (sheet.delimiter == "," and not same_length))
-            if longer or any(is_numeral(str(cells[position])) for position in beyond):
-                raise InputError(
-                    f"{sheet.label}, row {number}: {len(cells)} cells, but the header names {width} columns. "
-                    f"Remove the extra {sheet.delimiter!r}, or put quotes around a number or name that holds one."
-                )
-        filled = [
-            position for position in unnamed if position < len(cells) and cells[position] != ""
-        ] + beyond
-        if filled and ignored is None:
-            ignored = number, filled[0]
-    if ignored:
-        warn(f"{sheet.label}, row {ignored[0]}: ignored column {ignored[1] + 1}, which has no header.")
+def _refuse_total_row(
+    cells: Mapping[str, Sequence[Cell]], columns: Sequence[Column], notation: _Notation, source: Source
+) -> None:
+    """A total would pass for one more bus or unit. Its name alone proves nothing: Total is also a firm."""
+    first = columns[0].name
+    if len(source.rows) < 2 or fold(str(cells[first][-1])) not in _TOTALS:
+        return
+    for column in columns:
+        if column.kind == "number" and column.name in cells:
+            decimal, _ = notation.mark_for(cells[column.name])
+            with suppress(InputError):  # a bad cell is reported, with its place, when the column is read
+                *above, last = (read_cell(column, cell, decimal) or 0.0 for cell in cells[column.name])
+                if last and last not in above and math.isclose(last, sum(above), rel_tol=0.005):
+                    break
+    else:
+        return
+    raise InputError(f"{source.at(-1, first)}: this row adds up the ones above. Delete it.")

@@ -22,7 +22,7 @@ _HINTS = (
     (r"^\s*[\w-]+\s*:", "Write key = value, with an equals sign."),
 )
 # "cases\new" is valid TOML, but holds a line break where its author meant a folder.
-_ESCAPED_PATH = re.compile(r"[\x08\x0c]|^[\w.:/ -]*[\w.:][\t\n\r][\w./\t\n\r-]+$")
+_ESCAPED_PATH = re.compile(r'^[ \t]*([\w-]+)[ \t]*=[ \t]*("(?:[^"\\\n]|\\\\)*+\\[btnfr][^"\n]*")', re.MULTILINE)
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
@@ -34,10 +34,10 @@ def read_toml(path: str | Path) -> dict[str, Any]:
         raise InputError(_explain(path, text, str(error))) from None
     except (RecursionError, ValueError):
         raise InputError(f"{path}: a value is nested too deeply or has too many digits.") from None
-    for key, value in document.items():
-        if key != "description" and isinstance(value, str) and _ESCAPED_PATH.search(value):
+    for key, typed in _ESCAPED_PATH.findall(text):
+        if key != "description":
             raise InputError(
-                f"{path}, key {key}: a backslash in {shown(value)} was read as a control character. "
+                f"{path}, key {key}: a backslash in {typed[:60]} would be read as a control character. "
                 "Write a Windows path with forward slashes, or in single quotes."
             )
     return document

@@ -39,12 +39,10 @@ def _number_fault(column: Column, value: Any) -> str | None:
     if not abs(number) <= limits.MAGNITUDE:  # false for NaN too
         return f"{shown(number)} is not a finite number within ±{limits.MAGNITUDE:g}."
     if column.kind == "whole" and not isinstance(number, Integral):
-        return f"{number} is not a whole number."
-    allowed = column.range
-    if allowed is None or allowed.holds(number):
+        return f"must be a whole number, not {number}."
+    given, allowed = float(value), column.range
+    if allowed is None or allowed.holds(given):
         return None
-    given = float(value)
-    hint = (
-        f" For {given:g}%, write {given / 100:g}." if allowed.is_fraction and 1 <= abs(given) <= 100 else ""
-    )
+    may_be_percent = allowed.is_fraction and 1 <= abs(given) <= 100 and allowed.holds(given / 100)
+    hint = f" For {given:g}%, write {given / 100:g}." if may_be_percent else ""
     return f"must be {allowed.demand}, not {given:.12g}.{hint}"

@@ -17,6 +17,8 @@ from .cells import Cell, Formatted, Row, Sheet, Unusable, trim
 from .decoding import read_bytes
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
+_FIXED_DIGITS = re.compile(r"0(0*)(?:\.(0+))?")  # the formats that show 1 as 01, or 1.1 as 1.10
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _LAST_ROW = 1_048_576  # Excel's own limit
 
 
@@ -27,9 +29,7 @@ class Workbook:
         self._path = path
         self._data = read_bytes(path, limits.TABLE_BYTES)
         if self._data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError(
-                f"{path}: this is an old .xls workbook, or has a password. Save it as a plain .xlsx."
-            )
+            raise InputError(f"{path}: this is an old .xls workbook, or has a password. Save it as a plain .xlsx.")
         with self._reading():
             with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
                 unpacked = sum(member.file_size for member in archive.infolist())
@@ -44,11 +44,11 @@ class Workbook:
         rows: list[Row] = []
         results: Iterator[tuple[int, Any]] | None = None
         with self._reading():
+            merged = _merged_downwards(self._formulas[name])
             for number, raw in _rows(self._formulas[name]):
                 if number > _LAST_ROW or any(cell.value is not None for cell in raw[limits.COLUMNS :]):
                     raise InputError(
-                        f"{label}, row {number}: beyond the limit of {_LAST_ROW:,} rows "
-                        f"and {limits.COLUMNS:,} columns."
+                        f"{label}, row {number}: beyond the limit of {_LAST_ROW:,} rows and {limits.COLUMNS:,} columns."
                     )
                 raw = raw[: limits.COLUMNS]
                 if any(cell.data_type == "f" for cell in raw):
@@ -58,6 +58,10 @@ class Workbook:
                 else:
                     cells = [_value(cell) for cell in raw]
                 if any(cell != "" for cell in cells):
+                    for position, top in merged.get(number, ()):
+                        cells += [""] * (position + 1 - len(cells))
+                        above = rows[-1][1] if rows and rows[-1][0] >= top else ()
+                        cells[position] = above[position] if position < len(above) else ""
                     rows.append((number, cells))
         return Sheet(label, rows)
 
@@ -81,7 +85,7 @@ class Workbook:
             raise
         except Exception as error:  # a damaged archive fails in the zip, XML or cell parser, in any manner
             raise InputError(
-                f"{self._path}: this is not an .xlsx workbook, or it is damaged ({error}). Save it again as .xlsx."
+                f"{self._path}: this is not an .xlsx workbook, or it is damaged ({error}). Save it again."
             ) from error
 
 
@@ -90,12 +94,24 @@ def _rows(worksheet: Any) -> Iterator[tuple[int, Any]]:
     return enumerate(worksheet.iter_rows(), start=1)
 
 
+def _merged_downwards(worksheet: Any) -> dict[int, list[tuple[int, int]]]:
+    """Return, by row, the position and top row of each cell that shows the value of one above it."""
+    from openpyxl.utils import range_boundaries
+
+    with worksheet._get_source() as source:  # openpyxl's streaming reader does not report merged cells
+        ranges = _MERGED.findall(source.read())
+    merged: dict[int, list[tuple[int, int]]] = {}
+    for reference in ranges:
+        left, top, _, bottom = (bound or 0 for bound in range_boundaries(reference.decode()))
+        for number in range(top + 1, min(bottom, _LAST_ROW) + 1):
+            merged.setdefault(number, []).append((left - 1, top))
+    return merged
+
+
 def _result(cell: Any, result: Any) -> Cell:
     # A formula that gave empty text is saved with the type "str"; one never computed has no type.
     if cell.data_type == "f" and result.value is None and result.data_type != "str":
-        return Unusable(
-            "the formula has no saved result. Open the workbook in a spreadsheet and save it again."
-        )
+        return Unusable("the formula has no saved result. Open the workbook in a spreadsheet and save it.")
     return _value(result)
 
 
@@ -109,11 +125,13 @@ def _value(cell: Any) -> Cell:
         return str(value).upper()
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         return Unusable(
-            f"the cell holds a date or time ({str(value).removesuffix(' 00:00:00')}). Spreadsheets turn entries "
-            "like 1-2 into dates: format the cell as text or as a number, and type it again."
+            f"the cell holds a date or time ({str(value).removesuffix(' 00:00:00')}). Spreadsheets turn "
+            "entries like 1-2 into dates: format the cell as text or as a number, and type it again."
         )
     if isinstance(value, int | float):
-        if re.fullmatch("00+", cell.number_format or "") and float(value).is_integer():
-            return Formatted(float(value), f"{int(value):0{len(cell.number_format)}d}")
+        if (digits := _FIXED_DIGITS.fullmatch(cell.number_format or "")) and (digits[1] or value % 1):
+            text = f"{value:0{len(digits[0])}.{len(digits[2] or '')}f}"
+            if float(text) == value:
+                return Formatted(float(value), text)
         return float(value)
     return trim(str(value))
