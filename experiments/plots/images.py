@@ -1,0 +1,62 @@
+"""Turning a figure into PNG, SVG or PDF."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ...network.errors import InputError, shown
+from ...network.files.folders import write_atomically
+
+FORMATS = ("png", "svg", "pdf")
+
+# Dates are left out, so that the same result always gives the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+# Matplotlib takes these only from its global settings. Journals refuse its default Type 3 fonts.
+_WHILE_SAVING: dict[Any, Any] = {"svg.hashsalt": "gridmarket", "pdf.fonttype": 42}
+_SAVING = threading.RLock()
+
+
+class PlotFigure(Figure):
+    """A figure that shows itself in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return image_bytes(self, "png", dpi=110)
+
+
+def check_format(image_format: str) -> str:
+    if image_format.lower() not in FORMATS:
+        raise InputError(f"Plots are saved as png, svg or pdf, not {shown(image_format)}.")
+    return image_format.lower()
+
+
+def image_bytes(figure: Figure, image_format: str = "png", dpi: float = 200) -> bytes:
+    image_format, content = check_format(image_format), BytesIO()
+    with _saving():
+        figure.savefig(content, format=image_format, dpi=dpi, metadata=_METADATA[image_format])
+    return content.getvalue()
+
+
+def save_figure(figure: Figure, path: str | Path, dpi: float = 200) -> Path:
+    """Write a figure, whole or not at all, in the format that the file's ending names."""
+    path = Path(path)
+    write_atomically(path, image_bytes(figure, path.suffix.removeprefix(".") or path.name, dpi))
+    return path
+
+
+@contextmanager
+def _saving() -> Iterator[None]:
+    with _SAVING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")  # the box that is drawn says as much
+        before = {key: matplotlib.rcParams[key] for key in _WHILE_SAVING}
+        matplotlib.rcParams.update(_WHILE_SAVING)
+        try:
+            yield
+        finally:
+            matplotlib.rcParams.update(before)

@@ -1,0 +1,13 @@
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..results.result import Result
+from .style import explain
+
+
+def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
+    return explain(ax, "Not drawn yet.")
+
+
+def plot_profit_spread(result: Result, ax: Axes | None = None) -> Figure:
+    return explain(ax, "Not drawn yet.")

@@ -1,0 +1,135 @@
+"""The look that all plots share. Styles are set on each Axes, so the user's own matplotlib settings stay as they are."""
+
+import math
+from collections.abc import Iterable, Sequence
+from textwrap import fill
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from .images import FORMATS, PlotFigure, image_bytes, save_figure
+
+__all__ = [
+    "BLUE", "FORMATS", "GREEN", "GREY", "INK", "MARKERS", "ORANGE", "PALE", "PALETTE", "PURPLE", "RED", "SEQUENTIAL",
+    "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "dress", "explain", "figure_of", "image_bytes", "legend", "literal",
+    "money_axis", "money_unit", "new_figure", "panels", "plain_numbers", "save_figure", "whole_numbers",
+]  # fmt: skip
+
+# Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
+INK, GREY, PALE = "#222222", "#8A8A8A", "#E6E6E6"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+SEQUENTIAL = "viridis"
+
+WIDTH = 7.2  # inches: the text width of a two-column journal page
+SMALL = 8.5  # points
+
+
+def new_figure(height: float = 3.6, width: float = WIDTH) -> Figure:
+    """Return a figure that pyplot does not know of: it needs no display and no closing, and any thread may draw it."""
+    return PlotFigure(figsize=(width, height), layout="constrained", facecolor="white")
+
+
+def canvas(ax: Axes | None, height: float = 3.6, width: float = WIDTH) -> Axes:
+    """Return the caller's Axes, or that of a new figure, in the shared style."""
+    return dress(ax or new_figure(height, width).add_subplot())
+
+
+def panels(ax: Axes | None, shares: Sequence[float], height: float) -> list[Axes]:
+    """Return stacked panels with one x axis. A caller's Axes shrinks to become the top one."""
+    if ax is None:
+        stack = list(new_figure(height).subplots(len(shares), height_ratios=shares, squeeze=False)[:, 0])
+    elif place := ax.get_subplotspec():
+        cells = place.subgridspec(len(shares), 1, height_ratios=shares)
+        ax.set_subplotspec(cells[0])
+        stack = [ax, *(ax.figure.add_subplot(cells[row]) for row in range(1, len(shares)))]
+    else:
+        left, bottom, width, tall = ax.get_position().bounds
+        parts = [tall * share / sum(shares) for share in shares]
+        boxes = [(left, bottom + tall - sum(parts[: row + 1]), width, 0.9 * part) for row, part in enumerate(parts)]
+        ax.set_position(boxes[0])
+        stack = [ax, *(ax.figure.add_axes(box) for box in boxes[1:])]
+    for panel in stack[:-1]:
+        panel.sharex(stack[-1])
+        panel.tick_params(labelbottom=False)
+    return [dress(panel) for panel in stack]
+
+
+def dress(ax: Axes) -> Axes:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(labelsize=SMALL, color=GREY, length=3)
+    ax.set_axisbelow(True)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.label.set_fontsize(SMALL + 0.5)
+    return ax
+
+
+def figure_of(ax: Axes) -> Figure:
+    return ax.figure.figure  # the root, also for an Axes in a subfigure
+
+
+def explain(ax: Axes | None, message: str) -> Figure:
+    """Return a plot that only says why there is nothing to draw."""
+    ax = canvas(ax, height=1.2)
+    ax.set_axis_off()
+    text = fill(literal(message, len(message)), 70)
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color="#555555", gid="explanation")
+    return figure_of(ax)
+
+
+def literal(text: object, most: int = 28) -> str:
+    """Return a user's name so that matplotlib draws it as it is, cut in the middle if it is too long to fit."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in str(text))
+    if len(plain) > most:
+        plain = f"{plain[: most // 2]}…{plain[-((most - 1) // 2) :]}"
+    plain = plain.replace("$", r"\$")
+    return f"\u200b{plain}" if plain.startswith("_") else plain  # legends drop labels that start with "_"
+
+
+def money_unit(dollars: Iterable[float | None]) -> tuple[float, str]:
+    """Return the divisor and the name ($, $k or $M) of the unit in which these amounts read best."""
+    largest = max((abs(amount) for amount in dollars if amount is not None and math.isfinite(amount)), default=0.0)
+    return (1e6, "$M") if largest >= 2e6 else (1e3, "$k") if largest >= 1e4 else (1.0, "$")
+
+
+def money_axis(axis: Axis, label: str, dollars: Iterable[float | None], per: str = "") -> None:
+    """Label an axis whose data are in $, showing them in the unit that suits `dollars`: "Social cost ($M)"."""
+    divisor, unit = money_unit(dollars)
+    plain_numbers(axis, divisor)
+    axis.set_label_text(f"{label} ({literal(unit)}{per})")
+
+
+def plain_numbers(axis: Axis, divisor: float = 1.0, most: int = 5) -> None:
+    """Write ticks in full, with no offset or power of ten in the corner."""
+    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value / divisor, 9) + 0.0:,.12g}".replace("-", "−")))
+
+
+def whole_numbers(axis: Axis, most: int = 12) -> None:
+    """Put ticks on whole numbers only, as for years, ticks and rounds."""
+    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
+
+
+def legend(ax: Axes, handles: Sequence[Artist] | None = None, columns: int = 4) -> None:
+    """Put the legend above the Axes, where it can hide no data."""
+    handles = ax.get_legend_handles_labels()[0] if handles is None else handles
+    if handles:
+        ax.legend(
+            handles=handles,
+            loc="lower left",
+            bbox_to_anchor=(0, 1.01),
+            ncols=columns,
+            frameon=False,
+            fontsize=SMALL,
+            borderaxespad=0,
+            columnspacing=1.3,
+            handlelength=1.7,
+            handletextpad=0.5,
+        )
