@@ -17,16 +17,12 @@ def note_islands(case: Case, notes: Notes) -> None:
     grid.add_edges_from((line.from_bus, line.to_bus) for line in case.lines if not line.is_candidate)
     island_of = {bus: number for number, buses in enumerate(nx.connected_components(grid)) for bus in buses}
     peak = max(case.periods, key=lambda period: period.load_mw)
-    own_mw = {
-        row.bus: row.load_mw for row in case.loads if (row.year, row.subperiod) == (peak.year, peak.subperiod)
-    }
+    own_mw = {row.bus: row.load_mw for row in case.loads if (row.year, row.subperiod) == (peak.year, peak.subperiod)}
     members: dict[int, list[str]] = defaultdict(list)
     load_mw, least_mw, most_mw = defaultdict(float), defaultdict(float), defaultdict(float)
     for bus in case.buses:
         members[island_of[bus.name]].append(bus.name)
-        load_mw[island_of[bus.name]] += (
-            own_mw.get(bus.name, bus.load_share * peak.load_mw) + bus.fixed_load_mw
-        )
+        load_mw[island_of[bus.name]] += own_mw.get(bus.name, bus.load_share * peak.load_mw) + bus.fixed_load_mw
     for unit in case.generators:
         if unit.is_candidate or (unit.earliest_year or peak.year) > peak.year:
             continue

@@ -31,9 +31,7 @@ class Notes:
             self.add(text, *listed)
 
     def sentences(self) -> tuple[str, ...]:
-        return tuple(
-            f"{text}: {listing(names)}." if names else f"{text}." for text, names in self._names.items()
-        )
+        return tuple(f"{text}: {listing(names)}." if names else f"{text}." for text, names in self._names.items())
 
 
 def listing(names: Iterable[str], shown: int = 8) -> str:

@@ -12,7 +12,8 @@ from .imported import Notes, tidy
 
 Point = tuple[float, float]  # MW, $/h
 
-PRICE_STEP = 0.02  # between a polynomial's blocks, as a share of the unit's highest marginal cost
+PRICE_STEP = 0.02  # between a polynomial's blocks, as a share of the marginal cost
+MAX_BLOCKS = 50
 
 
 @dataclass(frozen=True)
@@ -35,22 +36,25 @@ class Offer:
         return [unit] if count == 1 else [f"{unit}-b{number}" for number in range(1, count + 1)]
 
 
-def polynomial_offer(
-    name: str, coefficients: Sequence[float], low: float, high: float, notes: Notes
-) -> Offer:
+def polynomial_offer(name: str, coefficients: Sequence[float], low: float, high: float, notes: Notes) -> Offer:
     """Offer output from `low` to `high` at the cost c0 + c1·P + c2·P² + ..., exact at the blocks' ends."""
     if not any(coefficients[2:]):
         constant, price = [*coefficients, 0.0, 0.0][:2]
         return _offer([low, high], [price], constant + price * low)
     cost = Polynomial(coefficients)
-    marginal = cost.deriv()(np.linspace(low, high, 21))
-    if high == low or np.ptp(marginal) == 0:
+    mw = np.linspace(low, high, 101)
+    marginal = cost.deriv()(mw)
+    if np.ptp(marginal) == 0:
         return _offer([low, high], [float(marginal[0])], float(cost(low)))
-    count = math.ceil(np.ptp(marginal) / np.abs(marginal).max() / PRICE_STEP)
-    ends = np.linspace(low, high, count + 1)
+    # Equal relative steps keep the blocks fine at low output, where a unit with a huge limit really runs.
+    level = np.maximum(np.abs(marginal), np.abs(marginal).max() / MAX_BLOCKS)
+    climbed = np.r_[0.0, np.cumsum(np.abs(np.diff(marginal)) / level[1:])]
+    count = min(math.ceil(climbed[-1] / PRICE_STEP), MAX_BLOCKS)
+    inner = np.interp(np.linspace(0.0, climbed[-1], count + 1)[1:-1], climbed, mw)
+    ends = np.unique([low, *inner, high])
     notes.add(
-        "Quadratic and higher costs became blocks of equal size, exact at their ends and about "
-        f"{PRICE_STEP:.0%} of the unit's highest marginal cost apart in price",
+        f"Quadratic and higher costs became up to {MAX_BLOCKS} blocks a unit, exact at their ends and "
+        f"about {PRICE_STEP:.0%} apart in price where that many suffice",
         name,
     )
     return _convex_offer(name, list(zip(ends.tolist(), cost(ends).tolist(), strict=True)), notes)
@@ -68,9 +72,7 @@ def piecewise_offer(name: str, points: Sequence[Point], low: float, high: float,
         cost, price = _along(points, low)
         return _offer([low, high], [price], cost)
     inner = [point for point in points[1:-1] if low + margin < point[0] < high - margin]
-    offer = _convex_offer(
-        name, [(low, _along(points, low)[0]), *inner, (high, _along(points, high)[0])], notes
-    )
+    offer = _convex_offer(name, [(low, _along(points, low)[0]), *inner, (high, _along(points, high)[0])], notes)
     if len(offer.blocks) > 1:
         notes.add("Piecewise-linear costs became one block for each segment", name)
     return offer
@@ -95,9 +97,7 @@ def _convex_offer(name: str, points: list[Point], notes: Notes) -> Offer:
         hull.append(point)
     (mw, cost), (hull_mw, hull_cost) = np.transpose(points), np.transpose(hull)
     if (cost - np.interp(mw, hull_mw, hull_cost)).max() > 1e-9 * np.abs(cost).max():
-        notes.add(
-            "Cost curves that are not convex were replaced by the highest convex curve below them", name
-        )
+        notes.add("Cost curves that are not convex were replaced by the highest convex curve below them", name)
     return _offer(hull_mw.tolist(), [_slope(*pair) for pair in pairwise(hull)], hull[0][1])
 
 

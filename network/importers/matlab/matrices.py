@@ -135,9 +135,7 @@ def delete(target: Matrix, subscripts: list[Subscript]) -> Matrix:
     return np.delete(target, _positions(subscripts[axis], target.shape[axis]), axis)
 
 
-def _rows_and_columns(
-    source: Matrix, subscripts: list[Subscript], *, may_grow: bool = False
-) -> tuple[Matrix, Matrix]:
+def _rows_and_columns(source: Matrix, subscripts: list[Subscript], *, may_grow: bool = False) -> tuple[Matrix, Matrix]:
     if len(subscripts) != 2:
         raise ScriptError("a matrix takes one or two subscripts")
     rows, columns = (_positions(s, n, may_grow) for s, n in zip(subscripts, source.shape, strict=True))

@@ -41,12 +41,8 @@ def read_buses(fields: Fields, notes: Notes) -> tuple[list[Bus], float, BusNumbe
 
     lost_mw = np.nansum(demand_mw[~kept] + shunt_mw[~kept])
     notes.add_if_any(f"Left out isolated buses (type 4) and their {lost_mw:,.6g} MW of load", names[~kept])
-    notes.add_if_any(
-        "Shunt conductance became fixed load at 1 p.u. voltage, at bus", names[kept & (shunt_mw != 0)]
-    )
-    notes.add_if_any(
-        "Negative load became a fixed injection that does not grow, at bus", names[kept & (demand_mw < 0)]
-    )
+    notes.add_if_any("Shunt conductance became fixed load at 1 p.u. voltage, at bus", names[kept & (shunt_mw != 0)])
+    notes.add_if_any("Negative load became a fixed injection that does not grow, at bus", names[kept & (demand_mw < 0)])
     if has_areas:
         notes.add("The buses' areas became their zones")
 

@@ -36,9 +36,7 @@ def read_matpower(path: Path, notes: Notes) -> Case:
         f"The file's snapshot became one period of {HOURS_PER_YEAR:.0f} h a year. Flows are MATPOWER's "
         "DC flows, limited by RATE_A; losses, reactive power and voltages are left out"
     )
-    unlimited_mw = float(
-        np.ceil(_HEADROOM * max(load_mw + sum(abs(bus.fixed_load_mw) for bus in buses), 1.0))
-    )
+    unlimited_mw = float(np.ceil(_HEADROOM * max(load_mw + sum(abs(bus.fixed_load_mw) for bus in buses), 1.0)))
     generators = read_units(fields, numbers, unlimited_mw, notes)
     lines = read_lines(fields, numbers, notes) + read_candidate_lines(fields, numbers, unlimited_mw, notes)
     _note_unread(fields, notes)

@@ -65,9 +65,7 @@ class Fields:
         values = self.values.get(name, np.zeros((0, 0)))
         if not isinstance(values, np.ndarray) or values.dtype.kind not in "biuf" or values.ndim != 2:
             raise InputError(f"{self.source}: mpc.{name} is not a matrix of real numbers.")
-        return Table(
-            f"{self.source}, mpc.{name}", values.astype(float) if values.size else np.zeros((0, 0)), columns
-        )
+        return Table(f"{self.source}, mpc.{name}", values.astype(float) if values.size else np.zeros((0, 0)), columns)
 
     @property
     def base_mva(self) -> float:
@@ -101,9 +99,7 @@ def _case_among(variables: dict[str, Any], outputs: tuple[str, ...], source: str
     if cases:
         return variables[cases[0]]
     if "bus" in variables:  # version 1 returns the matrices one by one
-        return {"version": "1"} | {
-            name: variables[name] for name in outputs or variables if name in variables
-        }
+        return {"version": "1"} | {name: variables[name] for name in outputs or variables if name in variables}
     raise InputError(f"{source} is not a MATPOWER case: it does not define mpc.bus.")
 
 
@@ -114,9 +110,7 @@ def _mat_variables(path: Path) -> dict[str, Any]:
     except NotImplementedError:
         raise InputError(f"{path.name} is in MATLAB's v7.3 format. Save it again with -v7.") from None
     except Exception as error:  # SciPy has no error class of its own for a damaged file
-        raise InputError(
-            f"{path.name} cannot be read as a MATLAB file ({error}). Save it with -v7."
-        ) from None
+        raise InputError(f"{path.name} cannot be read as a MATLAB file ({error}). Save it with -v7.") from None
     return {name: _unwrapped(value) for name, value in variables.items() if not name.startswith("__")}
 
 

@@ -17,9 +17,7 @@ def read_lines(fields: Fields, buses: BusNumbers, notes: Notes) -> list[Line]:
     columns = {name: n for name, n in BRANCH.items() if not (fields.is_version_1 and name.startswith("ANG"))}
     table = fields.table("branch", columns, required=True)
     lines = list(_lines(table, "L", buses, fields.base_mva, notes).values())
-    notes.add_if_any(
-        "Branches rated 0 are unlimited", (line.name for line in lines if line.capacity_mw is None)
-    )
+    notes.add_if_any("Branches rated 0 are unlimited", (line.name for line in lines if line.capacity_mw is None))
     return lines
 
 
@@ -41,9 +39,7 @@ def read_candidate_lines(fields: Fields, buses: BusNumbers, unlimited_mw: float,
             notes.add(f"Candidate lines without a rating were given {unlimited_mw:,.0f} MW", line.name)
         capacity_mw = line.capacity_mw or unlimited_mw
         per_mw = tidy(cost[row] / capacity_mw)
-        candidates.append(
-            replace(line, owner=TRANSCO, capacity_mw=capacity_mw, investment_cost=per_mw, bid=0.0)
-        )
+        candidates.append(replace(line, owner=TRANSCO, capacity_mw=capacity_mw, investment_cost=per_mw, bid=0.0))
     return candidates
 
 
@@ -72,9 +68,7 @@ def _lines(table: Table, prefix: str, buses: BusNumbers, base_mva: float, notes:
         name, shift_deg = str(names[row]), float(shift[row])
         reactance_pu = nonzero_reactance(name, reactance[row], notes)
         angles = (float(low[row]), float(high[row]))
-        limit_mw = flow_limit(
-            name, rating[row] or math.inf, angles, shift_deg, base_mva / reactance_pu, notes
-        )
+        limit_mw = flow_limit(name, rating[row] or math.inf, angles, shift_deg, base_mva / reactance_pu, notes)
         capacity_mw = None if math.isinf(limit_mw) else limit_mw
         lines[row] = Line(name, "", start[row], end[row], reactance_pu, capacity_mw, shift_deg=shift_deg)
     return lines

@@ -30,9 +30,7 @@ def read_units(fields: Fields, buses: BusNumbers, unlimited_mw: float, notes: No
     high = np.where(np.isinf(high), np.maximum(low, unlimited_mw), high)
     low = np.where(np.isinf(low), np.minimum(high, -unlimited_mw), low)
     if not len(costs):
-        notes.add(
-            "The file has no mpc.gencost, so every unit costs 0 $/MWh. Put real costs in generators.csv"
-        )
+        notes.add("The file has no mpc.gencost, so every unit costs 0 $/MWh. Put real costs in generators.csv")
     elif len(costs) < len(table):
         raise InputError(f"{costs.place} has {len(costs)} rows, but mpc.gen has {len(table)}.")
     elif len(costs) > len(table):

@@ -89,9 +89,7 @@ def read_calendar(stored: Stored, notes: Notes) -> Calendar:
             )
     snapshot = np.array([index for _, index in periods], dtype=np.intp)
     keys = [(year, labels[index]) for year, index in periods]
-    return Calendar(
-        labels, keys, snapshot, hours[snapshot], list(spans) if "period" in frame else [], cost_scale
-    )
+    return Calendar(labels, keys, snapshot, hours[snapshot], list(spans) if "period" in frame else [], cost_scale)
 
 
 def _spans(stored: Stored, starts: list[int], notes: Notes) -> dict[int, range]:

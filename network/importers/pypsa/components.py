@@ -28,9 +28,7 @@ _BINDS_AT_ZERO = re.compile("ramp_limit|e_sum|_set$")
 
 
 class Component:
-    def __init__(
-        self, stored: Stored, kind: str, snapshots: Sequence[str] = (), notes: Notes | None = None
-    ) -> None:
+    def __init__(self, stored: Stored, kind: str, snapshots: Sequence[str] = (), notes: Notes | None = None) -> None:
         self.kind = kind
         self._source = stored.source
         self._is_before_1_0 = stored.version.startswith("0.")

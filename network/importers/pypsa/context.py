@@ -43,9 +43,7 @@ class Context:
         for column in bus_columns:
             buses = table.buses(column, self.is_electric)
             electric = np.array([self.is_electric[bus] for bus in buses], dtype=bool)
-            self.notes.add_if_any(
-                f"Left out {table.kind} at buses of other carriers", table.named(used & ~electric)
-            )
+            self.notes.add_if_any(f"Left out {table.kind} at buses of other carriers", table.named(used & ~electric))
             used &= electric
         return used, [span or (None, None) for span in years]
 

@@ -35,9 +35,7 @@ class Expansion:
                 "Expansion without a limit, or with one far above the load, was limited to suit the load",
                 name,
             )
-            room_mw = (
-                math.ceil(useful_mw / module_mw) * module_mw if module_mw else float(math.ceil(useful_mw))
-            )
+            room_mw = math.ceil(useful_mw / module_mw) * module_mw if module_mw else float(math.ceil(useful_mw))
         if not module_mw:
             return [tidy(room_mw / LUMPS)] * LUMPS
         count = math.floor(room_mw / module_mw + 1e-9)

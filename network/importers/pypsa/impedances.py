@@ -31,9 +31,7 @@ def line_parameters(context: Context, lines: Component, used: Flags) -> Electric
     kilovolts = buses.number("v_nom", 1.0)[start]
     lines.refuse(used & (kilovolts <= 0), "bus0", "the bus's v_nom must be above 0.")
     is_dc = np.array([carrier != "AC" for carrier in buses.text("carrier", "AC")], dtype=bool)[start]
-    context.notes.add_if_any(
-        "Lines between buses that are not AC share flow by resistance", lines.named(used & is_dc)
-    )
+    context.notes.add_if_any("Lines between buses that are not AC share flow by resistance", lines.named(used & is_dc))
 
     ohms = np.where(is_dc, lines.number("r", 0.0), lines.number("x", 0.0))
     typed, (x, r) = _type_values(context, lines, "line_types", used, ("x_per_length", "r_per_length"))
@@ -41,9 +39,7 @@ def line_parameters(context: Context, lines: Component, used: Flags) -> Electric
     lines.refuse(typed & (circuits < 0), "num_parallel", "cannot be negative.")
     with np.errstate(all="ignore"):  # no circuit is an infinite reactance, which the caller leaves out
         ohms = np.where(typed, np.where(is_dc, r, x) * lines.number("length", 0.0) / circuits, ohms)
-        return Electrical(
-            ohms / kilovolts**2, lines.number("s_nom", 0.0, infinite=True), np.zeros(len(lines))
-        )
+        return Electrical(ohms / kilovolts**2, lines.number("s_nom", 0.0, infinite=True), np.zeros(len(lines)))
 
 
 def transformer_parameters(context: Context, table: Component, used: Flags) -> Electrical:
@@ -54,22 +50,16 @@ def transformer_parameters(context: Context, table: Component, used: Flags) -> E
         "A phase shift that varies became its mean", table.named(used & (np.ptp(shifts, axis=0) > 0))
     )
     controlled = used & (table.number("phase_shift_min", 0.0) < table.number("phase_shift_max", 0.0))
-    context.notes.add_if_any(
-        "Phase shifts that PyPSA would optimise are fixed at phase_shift", table.named(controlled)
-    )
+    context.notes.add_if_any("Phase shifts that PyPSA would optimise are fixed at phase_shift", table.named(controlled))
 
     wanted = ("vsc", "vscr", "s_nom", "phase_shift", "tap_neutral", "tap_step")
-    typed, (vsc, vscr, s_nom, shift, neutral, step) = _type_values(
-        context, table, "transformer_types", used, wanted
-    )
+    typed, (vsc, vscr, s_nom, shift, neutral, step) = _type_values(context, table, "transformer_types", used, wanted)
     table.text("model")  # PyPSA's optimisation uses the series reactance under either model
     nominal_mw = np.where(typed, s_nom, table.number("s_nom", 0.0))
     table.refuse(used & (nominal_mw <= 0), "s_nom", "must be above 0, since it is the base of the reactance.")
     table.refuse(typed & (vscr > vsc), "type", "its vscr is above its vsc.")
     with np.errstate(all="ignore"):
-        x = np.where(
-            typed, np.sqrt(vsc**2 - vscr**2) / 100 / table.number("num_parallel", 1.0), table.number("x", 0.0)
-        )
+        x = np.where(typed, np.sqrt(vsc**2 - vscr**2) / 100 / table.number("num_parallel", 1.0), table.number("x", 0.0))
         tap = np.where(
             typed,
             1 + (table.number("tap_position", 0.0) - neutral) * step / 100,
@@ -87,9 +77,7 @@ def _type_values(
     wants_type = used & np.array([bool(name) for name in names], dtype=bool)
     if wants_type.any():
         for types in (_standard_types(kind), context.component(kind)):
-            known = dict(
-                zip(types.names, np.transpose([types.number(name, 0.0) for name in attributes]), strict=True)
-            )
+            known = dict(zip(types.names, np.transpose([types.number(name, 0.0) for name in attributes]), strict=True))
             for index in np.flatnonzero(wants_type):
                 values[:, index] = known.get(names[index], values[:, index])
     typed = ~np.isnan(values[0])
@@ -102,9 +90,7 @@ def _type_values(
                 "before exporting it."
             )
             raise table.error(index, "type", cause)
-        context.notes.add(
-            "Branches whose type is not in the network keep their stored reactance", table.names[index]
-        )
+        context.notes.add("Branches whose type is not in the network keep their stored reactance", table.names[index])
     return typed, values
 
 

@@ -25,9 +25,7 @@ def read_branches(context: Context, kind: str, peak_mw: float) -> list[Line]:
     notes.add_if_any("Left out branches from a bus to itself", table.named(used & loops))
     used &= ~loops
     electrical = (line_parameters if kind == "lines" else transformer_parameters)(context, table, used)
-    notes.add_if_any(
-        "Left out branches with no circuit", table.named(used & ~np.isfinite(electrical.reactance_pu))
-    )
+    notes.add_if_any("Left out branches with no circuit", table.named(used & ~np.isfinite(electrical.reactance_pu)))
     used &= np.isfinite(electrical.reactance_pu)
     expansion = read_expansion(table, "s_nom", electrical.nominal_mw, used, context.calendar, notes)
     factors = context.series(table, "s_max_pu", 1.0)
@@ -44,9 +42,7 @@ def read_branches(context: Context, kind: str, peak_mw: float) -> list[Line]:
         existing_mw, factor = float(expansion.existing_mw[index]), float(usable[index])
         lumps = expansion.lumps(index, name, peak_mw / factor, notes) if factor else []
         if not (factor and (existing_mw or lumps)):
-            notes.add(
-                "Left out branches without capacity, which in PyPSA also hold their ends at one angle", name
-            )
+            notes.add("Left out branches without capacity, which in PyPSA also hold their ends at one angle", name)
             continue
         first_year, last_year = years[index]
         if last_year is not None:
@@ -64,15 +60,11 @@ def read_branches(context: Context, kind: str, peak_mw: float) -> list[Line]:
         )
         circuits = [(line, existing_mw)] if existing_mw else []
         if lumps:
-            candidate = replace(
-                line, owner=TRANSCO, bid=0.0, investment_cost=float(expansion.yearly_cost[index])
-            )
+            candidate = replace(line, owner=TRANSCO, bid=0.0, investment_cost=float(expansion.yearly_cost[index]))
             circuits += _candidates(context, candidate, existing_mw, lumps)
         for circuit, nominal_mw in circuits:
             angles = (-float(max_angle[index]), float(max_angle[index]))
-            limit_mw = flow_limit(
-                name, nominal_mw * factor, angles, shift_deg, BASE_MVA / circuit.reactance_pu, notes
-            )
+            limit_mw = flow_limit(name, nominal_mw * factor, angles, shift_deg, BASE_MVA / circuit.reactance_pu, notes)
             cost = circuit.investment_cost
             lines.append(
                 replace(
@@ -86,9 +78,7 @@ def read_branches(context: Context, kind: str, peak_mw: float) -> list[Line]:
     return lines
 
 
-def _candidates(
-    context: Context, line: Line, existing_mw: float, lumps: list[float]
-) -> list[tuple[Line, float]]:
+def _candidates(context: Context, line: Line, existing_mw: float, lumps: list[float]) -> list[tuple[Line, float]]:
     """Return each candidate with its nominal MW.
 
     PyPSA raises a rating and leaves the reactance alone. A second circuit adds its whole rating only if it
@@ -102,9 +92,7 @@ def _candidates(
         )
         return [
             (
-                replace(
-                    line, name=f"{line.name}-new{n}", reactance_pu=tidy(line.reactance_pu * existing_mw / mw)
-                ),
+                replace(line, name=f"{line.name}-new{n}", reactance_pu=tidy(line.reactance_pu * existing_mw / mw)),
                 mw,
             )
             for n, mw in enumerate(lumps, 1)
@@ -115,7 +103,4 @@ def _candidates(
         line.name,
     )
     site = f"{line.name} ({line.from_bus} to {line.to_bus})"
-    return [
-        (replace(line, name=f"{line.name}-new{n}", site=site), mw)
-        for n, mw in enumerate(accumulate(lumps), 1)
-    ]
+    return [(replace(line, name=f"{line.name}-new{n}", site=site), mw) for n, mw in enumerate(accumulate(lumps), 1)]

@@ -17,10 +17,7 @@ def find_electric_buses(context: Context) -> dict[str, bool]:
         for bus in context.component(kind).text(end)
     }
     electric = {
-        name: name in wired
-        or carrier.upper() in ("AC", "DC")
-        or "electric" in carrier.lower()
-        or "voltage" in carrier
+        name: name in wired or carrier.upper() in ("AC", "DC") or "electric" in carrier.lower() or "voltage" in carrier
         for name, carrier in zip(table.names, table.text("carrier", "AC"), strict=True)
     }
     if not any(electric.values()):
@@ -43,9 +40,7 @@ def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad]
     loads.note_unread(used)
 
     injects = (load_mw[0] < 0) & (np.ptp(load_mw, axis=0) == 0)
-    context.notes.add_if_any(
-        "Negative load became a fixed injection that does not grow, at bus", buses.named(injects)
-    )
+    context.notes.add_if_any("Negative load became a fixed injection that does not grow, at bus", buses.named(injects))
     fixed_mw = load_mw[0] * injects
     load_mw[:, injects] = 0.0
     total_mw, energy = load_mw.sum(axis=1), calendar.hours @ load_mw.clip(min=0)

@@ -25,9 +25,7 @@ class Part:
 def within_limits(floor_mw: Floats, ceiling_mw: Floats, capacity_mw: float, price: float) -> list[Part]:
     """Return parts whose total output ranges from floor to ceiling, both [period]."""
     is_steady = np.ptp(ceiling_mw) == 0
-    if np.array_equal(floor_mw, np.minimum(floor_mw.max(), ceiling_mw)) and (
-        is_steady or ceiling_mw.min() >= 0
-    ):
+    if np.array_equal(floor_mw, np.minimum(floor_mw.max(), ceiling_mw)) and (is_steady or ceiling_mw.min() >= 0):
         capacity_mw = tidy(ceiling_mw[0]) if is_steady else capacity_mw
         return [Part("", min(tidy(floor_mw.max()), capacity_mw), capacity_mw, ceiling_mw, price)]
     drawn_mw = np.full(len(floor_mw), min(floor_mw.min(), 0.0))

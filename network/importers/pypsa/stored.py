@@ -53,9 +53,7 @@ def read_folder(folder: Path, notes: Notes) -> Stored:
         component, _, attribute = path.stem.partition("-")
         if path.stem == "network":
             table = read_table(path)
-            stored.name, stored.version = (
-                next(iter(table.get(key, [])), "") for key in ("name", "pypsa_version")
-            )
+            stored.name, stored.version = (next(iter(table.get(key, [])), "") for key in ("name", "pypsa_version"))
         elif path.stem == "snapshots":
             stored.snapshots = read_table(path)
         elif path.stem == "investment_periods":
@@ -66,17 +64,13 @@ def read_folder(folder: Path, notes: Notes) -> Stored:
         elif not attribute:
             stored.static[component] = _indexed(read_table(path))
         elif attribute.endswith("-pw"):
-            table = _indexed(
-                read_table(path)
-            )  # below the names come the axes, then a row that titles the index
+            table = _indexed(read_table(path))  # below the names come the axes, then a row that titles the index
             axes = table.iloc[0] if len(table) else table.columns
             table.columns = pd.MultiIndex.from_arrays([table.columns, axes])
             stored.curves.setdefault(component, {})[attribute.removesuffix("-pw")] = table.iloc[1:]
         else:
             table = _indexed(read_table(path))
-            stored.series.setdefault(component, {})[attribute] = table.drop(
-                columns="timestep", errors="ignore"
-            )
+            stored.series.setdefault(component, {})[attribute] = table.drop(columns="timestep", errors="ignore")
     return stored
 
 

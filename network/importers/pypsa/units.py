@@ -52,9 +52,7 @@ class UnitReader:
         )
         for index in np.flatnonzero(self._used).tolist():
             first, last = self._years[index]
-            unit = Generator(
-                table.names[index], "", self._bus[index], 0.0, 0.0, earliest_year=first, last_year=last
-            )
+            unit = Generator(table.names[index], "", self._bus[index], 0.0, 0.0, earliest_year=first, last_year=last)
             if self._expansion.existing_mw[index] or not self._expansion.extendable[index]:
                 self._add_existing(index, unit)
             if self._expansion.extendable[index]:
@@ -84,9 +82,7 @@ class UnitReader:
         offer = self._offer(index, nominal, float(floor_mw.min()), top_mw)
 
         prices = self._price[:, index] / sign
-        by_price = (
-            1 < len(np.unique(prices)) <= MAX_PRICE_LEVELS and len(offer.blocks) == 1 and floor_mw.min() >= 0
-        )
+        by_price = 1 < len(np.unique(prices)) <= MAX_PRICE_LEVELS and len(offer.blocks) == 1 and floor_mw.min() >= 0
         if by_price:
             self._notes.add("A marginal cost that varies became one unit for each of its values", unit.name)
         else:
@@ -94,8 +90,7 @@ class UnitReader:
         no_load_cost = offer.no_load_cost
         for name, block in zip(offer.names(unit.name), offer.blocks, strict=True):
             low, high = (
-                np.clip(mw - block.origin_mw, block.min_mw, block.capacity_mw)
-                for mw in (floor_mw, ceiling_mw)
+                np.clip(mw - block.origin_mw, block.min_mw, block.capacity_mw) for mw in (floor_mw, ceiling_mw)
             )
             parts = within_limits(low, high, block.capacity_mw, block.price)
             if any(part.suffix for part in parts):
@@ -110,9 +105,7 @@ class UnitReader:
     def _add_candidates(self, index: int, unit: Generator) -> None:
         floor_pu, ceiling_pu = self._limits_mw(index, 1.0)
         if ceiling_pu.min() < 0 or ceiling_pu.max() <= 0:
-            self._notes.add(
-                "Left out the expansion of generators that must consume or cannot produce", unit.name
-            )
+            self._notes.add("Left out the expansion of generators that must consume or cannot produce", unit.name)
             return
         # A unit that is seldom available is worth building to more than the peak load, within reason.
         typical_pu = max(self._context.calendar.mean(ceiling_pu), ceiling_pu.max() / 4)
@@ -129,22 +122,16 @@ class UnitReader:
             self._notes.add("A candidate's minimum output that varies became its lowest", unit.name)
         if not np.isnan(self._set_point[:, index]).all():
             self._notes.add("Left out p_set for candidates", unit.name)
-        top_pu = (
-            ceiling_pu.max() if np.ptp(ceiling_pu) == 0 else max(ceiling_pu.max(), abs(self._sign[index]))
-        )
+        top_pu = ceiling_pu.max() if np.ptp(ceiling_pu) == 0 else max(ceiling_pu.max(), abs(self._sign[index]))
         cost = tidy(self._expansion.yearly_cost[index] / top_pu)
         price, quadratic = self._coefficients(index)
         if quadratic:
-            self._notes.add(
-                "Candidates with a quadratic cost run at their mean cost over its range", unit.name
-            )
+            self._notes.add("Candidates with a quadratic cost run at their mean cost over its range", unit.name)
         done_mw = self._expansion.existing_mw[index] * top_pu
         for number, nominal in enumerate(lumps, 1):
             capacity_mw = tidy(nominal * top_pu)
             mean_price = tidy(price + quadratic * (2 * done_mw + capacity_mw))
-            part = Part(
-                f"-new{number}", tidy(nominal * least_pu), capacity_mw, nominal * ceiling_pu, mean_price
-            )
+            part = Part(f"-new{number}", tidy(nominal * least_pu), capacity_mw, nominal * ceiling_pu, mean_price)
             self._add(replace(unit, owner=GENCO, investment_cost=cost), part)
             done_mw += capacity_mw
 
@@ -155,9 +142,7 @@ class UnitReader:
 
     def _note_mean_cost(self, index: int) -> None:
         if np.ptp(self._price[:, index]) > 0 or np.ptp(self._quadratic[:, index]) > 0:
-            self._notes.add(
-                "A marginal cost that varies became its mean over the hours", self._table.names[index]
-            )
+            self._notes.add("A marginal cost that varies became its mean over the hours", self._table.names[index])
 
     def _offer(self, index: int, nominal: float, low_mw: float, high_mw: float) -> Offer:
         name = self._table.names[index]
@@ -175,9 +160,7 @@ class UnitReader:
     def _add(self, unit: Generator, part: Part) -> None:
         name, calendar = self._context.unique(unit.name + part.suffix), self._context.calendar
         self.generators.append(
-            replace(
-                unit, name=name, capacity_mw=part.capacity_mw, min_mw=part.min_mw, operating_cost=part.price
-            )
+            replace(unit, name=name, capacity_mw=part.capacity_mw, min_mw=part.min_mw, operating_cost=part.price)
         )
         if part.capacity_mw <= 0:
             return
@@ -187,7 +170,5 @@ class UnitReader:
         for period in reduced:
             year, subperiod = calendar.keys[period]
             self.availability.append(
-                Availability(
-                    name, subperiod, tidy(factors[period]), year if calendar.investment_periods else None
-                )
+                Availability(name, subperiod, tidy(factors[period]), year if calendar.investment_periods else None)
             )

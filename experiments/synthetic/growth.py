@@ -1,0 +1,39 @@
+"""Stretch a one-year case over several years, and cut one year out again."""
+
+from dataclasses import replace
+
+from ...network import Case, InputError
+from ...network.files import limits
+from ...network.importers.imported import tidy
+
+
+def over_years(case: Case, years: int, growth: float) -> Case:
+    """Repeat the case's one year, with all but the fixed loads growing."""
+    if years * max(len(case.periods), len(case.loads)) > limits.ROWS:
+        raise InputError(f"{years} years of this grid need more rows than the limit of {limits.ROWS:,}.")
+    factors = list(enumerate((1 + growth) ** step for step in range(years)))
+    return replace(
+        case,
+        periods=tuple(
+            replace(row, year=row.year + step, load_mw=tidy(row.load_mw * factor))
+            for step, factor in factors
+            for row in case.periods
+        ),
+        loads=tuple(
+            replace(row, year=row.year + step, load_mw=tidy(row.load_mw * factor))
+            for step, factor in factors
+            for row in case.loads
+        ),
+        availability=tuple(replace(row, year=None) for row in case.availability),
+    )
+
+
+def busiest_year(case: Case) -> Case:
+    """Return the last year with the highest load alone, which is much cheaper to evaluate than all years."""
+    year = max(case.periods, key=lambda period: (period.load_mw, period.year)).year
+    return replace(
+        case,
+        periods=tuple(row for row in case.periods if row.year == year),
+        loads=tuple(row for row in case.loads if row.year == year),
+        availability=tuple(row for row in case.availability if row.year in (None, year)),
+    )
