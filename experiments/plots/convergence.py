@@ -1,9 +1,82 @@
+"""The price loop from tick to tick."""
+
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..results.result import Result
-from .style import explain
+from . import style
+from .absence import no_market
 
 
 def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
-    return explain(ax, "Not drawn yet.")
+    """Draw φ of (33), social cost and capacity payments by tick, in three panels.
+
+    The bar behind each φ spans ±ε about the previous tick's φ: rule (34) holds where the point lies on it.
+    """
+    ticks = result.ticks
+    if ticks.empty:
+        return style.explain(ax, no_market(result, "ticks"))
+    axes = style.panels(ax, (1, 1, 0.8), height=5.2)
+    tick, summary = ticks["tick"].to_numpy(), result.summary
+    series = (
+        ("phi", "φ", style.BLUE),
+        ("social_cost", "Social cost", style.RED),
+        ("capacity_payments", "Capacity\npayments", style.PURPLE),
+    )
+    for panel, (column, label, colour) in zip(axes, series, strict=True):
+        values = ticks[column].to_numpy()
+        panel.plot(tick, values, color=colour, marker="o", markersize=4 if len(tick) <= 60 else 0, lw=1.4, gid=column)
+        panel.grid(axis="y", color=style.PALE, lw=0.6)
+        panel.margins(y=0.15)
+        style.money_axis(panel.yaxis, label, values)
+        if length := summary.get("cycle_length"):
+            span = (tick[-1] - length + 0.5, tick[-1] + 0.5)
+            panel.axvspan(*span, color=style.YELLOW, alpha=0.3, lw=0, label=f"Cycle of {length} ticks", gid="cycle")
+        if (final := summary.get("final_tick")) and result.status != "running":
+            ring = {"marker": "o", "markersize": 10, "fillstyle": "none", "ls": "", "color": style.INK}
+            panel.plot(final, values[tick == final], **ring, label="Final plan", gid="final")
+    _epsilon_band(axes[0], result)
+    _optimum(axes[1], result)
+    _from_zero(axes[2])
+    axes[2].set(xlim=(0.5, tick[-1] + 0.5), xlabel="Tick (price iteration)")
+    style.whole_numbers(axes[2].xaxis, most=20)
+    marks = {mark.get_label(): mark for panel in axes for mark in panel.get_legend_handles_labels()[0]}
+    style.legend(axes[0], list(marks.values()))
+    axes[0].figure.align_ylabels(axes)
+    return style.figure_of(axes[0])
+
+
+def _epsilon_band(ax: Axes, result: Result) -> None:
+    tick, before = result.ticks["tick"].to_numpy()[1:], result.ticks["phi"].to_numpy()[:-1]
+    if not len(tick):
+        return
+    stages = result.summary.get("settings_after_tick") or {0: result.settings}
+    epsilon = np.zeros(len(tick))
+    for start in sorted(stages, key=int):
+        epsilon[tick > int(start)] = stages[start]["epsilon"]
+    size = f" = {100 * epsilon[0]:g}%" if len(set(epsilon)) == 1 else ""
+    ax.fill_between(
+        np.column_stack([tick - 0.3, tick + 0.3, tick + 0.3]).ravel(),
+        np.repeat(before * (1 - epsilon), 3),
+        np.repeat(before * (1 + epsilon), 3),
+        where=[True, True, False] * len(tick),
+        color=style.SKY,
+        alpha=0.4,
+        lw=0.8,
+        label=f"Within ε{size} of the previous φ",
+        gid="epsilon",
+    )
+
+
+def _optimum(ax: Axes, result: Result) -> None:
+    if (optimum := result.summary.get("optimum")) is not None:
+        label = "Central optimum" if result.optimum_status == "optimal" else "Best central plan found"
+        ax.axhline(optimum, color=style.INK, ls="--", lw=1, label=label, gid="optimum")
+        ax.update_datalim([(1, optimum)])
+        ax.autoscale(axis="y")
+
+
+def _from_zero(ax: Axes) -> None:
+    low, high = ax.dataLim.intervaly
+    ax.set_ylim(1.15 * min(low, 0.0), 1.2 * high if high > 0 else max(-0.15 * low, 1.0))

@@ -1,9 +1,221 @@
+"""The map of the grid in one period."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
+from ...network.arrays import Floats
+from ...network.case import Line
 from ..results.result import Result
-from .style import explain
+from . import style
+from .labels import Labeller
+from .layout import bus_positions
+from .snapshot import Snapshot
+
+_FIGURES_UP_TO = 8  # buses; larger maps have no room for each price and flow
+_NAMES_UP_TO = 150
+_MOST_LABELS = 40
 
 
-def plot_grid(result: Result, ax: Axes | None = None, *, year: int | None = None, subperiod: str | None = None, scenario: str | None = None) -> Figure:
-    return explain(ax, "Not drawn yet.")
+@dataclass(frozen=True)
+class _Map:
+    """Lengths are in inches, which are also the units of the Axes."""
+
+    ax: Axes
+    at: dict[str, Floats]  # bus → position
+    radius: float
+    font: float  # points
+
+    @property
+    def points(self) -> Floats:
+        return np.array(list(self.at.values()))
+
+
+def plot_grid(
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    year: int | None = None,
+    subperiod: str | None = None,
+    scenario: str | None = None,
+) -> Figure:
+    """Draw the buses coloured by LMP, the lines at their limits, the new assets and any bus short of power.
+
+    The period is by default the last year's peak in the likeliest scenario, or that of the worst shortfall.
+    """
+    state = Snapshot.of(result, year, subperiod, scenario)
+    chart = _blank_map(result, ax)
+    paths = _paths(chart, state.lines)
+    marks = _draw_lines(chart, state, paths) + _draw_buses(chart, state)
+    wires = np.concatenate([np.zeros((0, 2)), *(_along(path) for path in paths)])
+    labeller = Labeller(chart.ax, chart.points, chart.radius, wires, chart.font)
+    marks += _draw_new_units(chart, state, labeller)
+    _write_labels(chart, state, paths, labeller)
+    period = f"Year {state.year}, subperiod {style.literal(state.subperiod)}"
+    period += "" if state.scenario is None else f", scenario {style.literal(state.scenario)}"
+    chart.ax.set_xlabel(period if state.lmp else f"{period} (no auction, so no prices or flows)")
+    style.legend(chart.ax, marks, columns=5)
+    return style.figure_of(chart.ax)
+
+
+def _blank_map(result: Result, given: Axes | None) -> _Map:
+    buses = [bus.name for bus in result.case.buses]
+    ax = style.canvas(given, height=2.4 if len(buses) <= 2 else 4.6 if len(buses) <= 60 else 6.4)
+    figure = np.array(ax.figure.bbox.size) / ax.figure.dpi
+    box = np.maximum(ax.get_position().size * figure if given else figure - (0.9, 0.55), 1.0)
+    radius = float(np.clip(0.15 * np.sqrt(box.prod() / len(buses)), 0.012, 0.135))
+    margin = min(0.5 if len(buses) <= _FIGURES_UP_TO else 2.4 * radius, box.min() / 4)
+    width, height = box - 2 * margin
+    ax.set(xlim=(-box[0] / 2, box[0] / 2), ylim=(-box[1] / 2, box[1] / 2), xticks=[], yticks=[], aspect="equal")
+    ax.spines[:].set_visible(False)
+    at = dict(zip(buses, bus_positions(result.case, width, height, gap=3.3 * radius), strict=True))
+    return _Map(ax, at, radius, font=float(np.clip(72 * radius, 6, 8)))
+
+
+def _paths(chart: _Map, lines: list[Line]) -> list[Floats]:
+    """Return each line's points, with parallel circuits bowed apart."""
+    corridors = defaultdict(list)
+    for line in lines:
+        corridors[frozenset((line.from_bus, line.to_bus))].append(line.name)
+    paths = []
+    for line in lines:
+        start, end = chart.at[line.from_bus], chart.at[line.to_bus]
+        circuits = corridors[frozenset((line.from_bus, line.to_bus))]
+        if len(circuits) == 1:
+            paths.append(np.array([start, (start + end) / 2, end]))
+            continue
+        length, share = np.linalg.norm(end - start) or 1.0, np.linspace(0, 1, 13)[:, None]
+        side = (end - start)[::-1] * (-1, 1) / length * (1 if line.from_bus < line.to_bus else -1)
+        spacing = (4 if len(chart.at) <= 2 else 0.9) * chart.radius * min(1.0, 3 / len(circuits))
+        bow = ((len(circuits) - 1) / 2 - circuits.index(line.name)) * spacing
+        paths.append(start + share * (end - start) + 4 * share * (1 - share) * bow * side)
+    return paths
+
+
+def _along(path: Floats) -> Floats:
+    count = 2 + int(np.linalg.norm(path[-1] - path[0]) / 0.04)
+    steps, corners = np.linspace(0, len(path) - 1, count), np.arange(len(path))
+    return np.column_stack([np.interp(steps, corners, path[:, 0]), np.interp(steps, corners, path[:, 1])])
+
+
+def _draw_lines(chart: _Map, state: Snapshot, paths: list[Floats]) -> list[Artist]:
+    thin = float(np.clip(9 * chart.radius, 0.3, 1.1))
+    layers = (
+        ("congested", "At its limit", style.ORANGE, 2.2 + 2.6 * thin, state.at_limit),
+        ("existing", "Existing line", style.GREY, thin, lambda line: not line.is_candidate),
+        ("new_lines", "New line", style.INK, 0.9 + thin, lambda line: line.is_candidate),
+    )
+    marks: list[Artist] = []
+    for gid, label, colour, width, belongs in layers:
+        if chosen := [path for line, path in zip(state.lines, paths, strict=True) if belongs(line)]:
+            chart.ax.add_collection(LineCollection(chosen, colors=colour, linewidths=width, gid=gid), autolim=False)
+            marks.append(Line2D([], [], color=colour, lw=width, label=label))
+    if len(chart.at) <= _NAMES_UP_TO:
+        _draw_arrows(chart, state, paths)
+    return marks
+
+
+def _draw_arrows(chart: _Map, state: Snapshot, paths: list[Floats]) -> None:
+    heads, colours = [], []
+    for line, path in zip(state.lines, paths, strict=True):
+        mw, span = state.flow_mw.get(line.name, 0.0), path[-1] - path[0]
+        if abs(mw) > 1e-6 and span.any() and (len(chart.at) <= 60 or state.at_limit(line)):
+            ahead = np.sign(mw) * span / np.linalg.norm(span) * 0.4 * chart.radius
+            side = 0.75 * ahead[::-1] * (-1, 1)
+            heads.append(path[len(path) // 2] + np.array([ahead, side - ahead, -side - ahead]))
+            colours.append(style.INK if line.is_candidate or state.at_limit(line) else style.GREY)
+    chart.ax.add_collection(PolyCollection(heads, facecolors=colours, lw=0, zorder=2.5, gid="arrows"), autolim=False)
+
+
+def _draw_buses(chart: _Map, state: Snapshot) -> list[Artist]:
+    ax, area = chart.ax, (144 * chart.radius) ** 2
+    dots = ax.scatter(*chart.points.T, s=area, ec="#444444", lw=4 * chart.radius, zorder=3, gid="buses")
+    inks = [style.INK] * len(chart.at)
+    if state.lmp:
+        lmp = np.array([state.lmp[bus] for bus in chart.at])
+        # A few buses behind one congested line would otherwise leave all the rest of a large grid one colour.
+        low, high = np.percentile(lmp, (0, 100) if len(lmp) <= _NAMES_UP_TO else (1, 99))
+        pad = 1.0 if high - low < 1e-3 else 0.0
+        dots.set(array=lmp, cmap=style.SEQUENTIAL, norm=Normalize(low - pad, high + pad))
+        clipped = " (middle 98%)" if lmp.min() < low - pad or lmp.max() > high + pad else ""
+        bar = style.colour_bar(ax, dots, rf"LMP (\$/MWh){clipped}", span=0.9 if len(lmp) <= 2 else 0.6)
+        style.plain_numbers(bar.yaxis)
+        inks = [style.ink_on(dots, price) for price in lmp]
+    else:
+        dots.set_facecolor(style.PALE)
+    if _names_fit(chart):
+        for (bus, (x, y)), ink in zip(chart.at.items(), inks, strict=True):
+            style.note(ax, x, y, style.literal(bus), color=ink, size=min(8.0, 64 * chart.radius))
+    if not state.short_mw:
+        return []
+    short = np.array([chart.at[bus] for bus in state.short_mw])
+    ax.scatter(*short.T, s=(144 * chart.radius + 4) ** 2, fc="none", ec=style.RED, lw=1.8, zorder=4, gid="short")
+    return [Line2D([], [], marker="o", ls="", mfc="none", mec=style.RED, mew=1.8, markersize=8, label="Short of power")]
+
+
+def _names_fit(chart: _Map) -> bool:
+    return chart.radius >= 0.06 and max(map(len, chart.at)) <= 3
+
+
+def _draw_new_units(chart: _Map, state: Snapshot, labeller: Labeller) -> list[Artist]:
+    names = defaultdict(list)
+    for unit in state.new_units:
+        names[unit.bus].append(unit.name)
+    if not names:
+        return []
+    half, spots = max(0.5 * chart.radius, 0.04), {}
+    for bus in names:
+        spot = (
+            labeller.place(chart.at[bus], 1.1 * chart.radius, np.full(2, half))
+            if len(chart.at) <= _NAMES_UP_TO
+            else None
+        )
+        spots[bus] = chart.at[bus] + (0, chart.radius + half) if spot is None else spot
+    look = {"marker": "^", "ls": "", "color": style.INK, "mec": "white", "mew": 0.4}
+    stems = [(chart.at[bus], spot) for bus, spot in spots.items()]
+    chart.ax.add_collection(LineCollection(stems, colors=style.INK, linewidths=0.8), autolim=False)
+    chart.ax.plot(*np.array(list(spots.values())).T, **look, markersize=144 * half, zorder=5, gid="new_units")
+    if len(chart.at) <= _NAMES_UP_TO and len(names) <= _MOST_LABELS:
+        for bus, spot in spots.items():
+            labeller.write(spot, half + 0.01, _listed(names[bus]))
+    return [Line2D([], [], **look, markersize=8, label="New unit")]
+
+
+def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: Labeller) -> None:
+    if len(chart.at) > _NAMES_UP_TO:
+        return
+    small = len(chart.at) <= _FIGURES_UP_TO
+    corridors = defaultdict(list)
+    for line, path in zip(state.lines, paths, strict=True):
+        if small or line.is_candidate:
+            ends = line.name if len(chart.at) <= 2 else frozenset((line.from_bus, line.to_bus))
+            corridors[ends].append((line, path[len(path) // 2]))
+    for bus, point in chart.at.items():
+        rows = [] if _names_fit(chart) else [style.literal(bus, 14)]
+        rows += [rf"{state.lmp[bus]:,.2f} \$/MWh"] if small and state.lmp else []
+        rows += [f"{state.short_mw[bus]:,.3g} MW short"] if bus in state.short_mw and len(state.short_mw) <= 10 else []
+        if rows:
+            labeller.write(
+                point, chart.radius + 0.05, "\n".join(rows), style.RED if bus in state.short_mw else style.INK
+            )
+    for circuits in list(corridors.values())[:_MOST_LABELS]:
+        named = [line.name for line, _ in circuits if line.is_candidate or len(chart.at) <= 2]
+        rows = [_listed(named)] if named else []
+        if small and state.flow_mw:
+            rows.append(f"{sum(abs(state.flow_mw[line.name]) for line, _ in circuits):,.4g} MW")
+        if rows:
+            middle = np.mean([point for _, point in circuits], axis=0)
+            labeller.write(middle, 0.06 * len(circuits), "\n".join(rows))
+
+
+def _listed(names: list[str]) -> str:
+    if len(names) > 2:
+        return f"{style.literal(names[0], 14)} and {len(names) - 1} more"
+    return ", ".join(style.literal(name, 14) for name in names)

@@ -7,15 +7,16 @@ from textwrap import fill
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
 
 from .images import FORMATS, PlotFigure, image_bytes, save_figure
 
 __all__ = [
     "BLUE", "FORMATS", "GREEN", "GREY", "INK", "MARKERS", "ORANGE", "PALE", "PALETTE", "PURPLE", "RED", "SEQUENTIAL",
-    "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "dress", "explain", "figure_of", "image_bytes", "legend", "literal",
-    "money_axis", "money_unit", "new_figure", "panels", "plain_numbers", "save_figure", "whole_numbers",
+    "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "colour_bar", "dress", "explain", "figure_of", "image_bytes", "ink_on", "is_explanation", "legend", "literal",
+    "money_axis", "money_unit", "new_figure", "note", "panels", "plain_numbers", "save_figure", "whole_numbers",
 ]  # fmt: skip
 
 # Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
@@ -83,6 +84,10 @@ def explain(ax: Axes | None, message: str) -> Figure:
     return figure_of(ax)
 
 
+def is_explanation(figure: Figure) -> bool:
+    return any(text.get_gid() == "explanation" for text in figure.axes[0].texts)
+
+
 def literal(text: object, most: int = 28) -> str:
     """Return a user's name so that matplotlib draws it as it is, cut in the middle if it is too long to fit."""
     plain = "".join(letter if letter.isprintable() else " " for letter in str(text))
@@ -98,17 +103,17 @@ def money_unit(dollars: Iterable[float | None]) -> tuple[float, str]:
     return (1e6, "$M") if largest >= 2e6 else (1e3, "$k") if largest >= 1e4 else (1.0, "$")
 
 
-def money_axis(axis: Axis, label: str, dollars: Iterable[float | None], per: str = "") -> None:
+def money_axis(axis: Axis, label: str, dollars: Iterable[float | None], per: str = "", most: int = 5) -> None:
     """Label an axis whose data are in $, showing them in the unit that suits `dollars`: "Social cost ($M)"."""
     divisor, unit = money_unit(dollars)
-    plain_numbers(axis, divisor)
-    axis.set_label_text(f"{label} ({literal(unit)}{per})")
+    plain_numbers(axis, divisor, most)
+    axis.set_label_text(f"{label} ({literal(unit)}{per})".replace("\n ", "\n"))
 
 
 def plain_numbers(axis: Axis, divisor: float = 1.0, most: int = 5) -> None:
     """Write ticks in full, with no offset or power of ten in the corner."""
     axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value / divisor, 9) + 0.0:,.12g}".replace("-", "−")))
+    axis.set_major_formatter(_InFull(divisor))
 
 
 def whole_numbers(axis: Axis, most: int = 12) -> None:
@@ -133,3 +138,36 @@ def legend(ax: Axes, handles: Sequence[Artist] | None = None, columns: int = 4) 
             handlelength=1.7,
             handletextpad=0.5,
         )
+
+
+def colour_bar(ax: Axes, colours: ScalarMappable, label: str, span: float = 1.0) -> Axes:
+    """Return the Axes of a colour bar beside `ax`. It is a child of `ax`, so clearing that removes it too."""
+    bar = dress(ax.inset_axes((1.02, (1 - span) / 2, 0.022, span)))
+    ax.figure.colorbar(colours, cax=bar, label=label).outline.set_visible(False)  # pyright: ignore[reportCallIssue]
+    return bar
+
+
+def note(ax: Axes, x: float, y: float, text: str, color: str = INK, size: float = 7.0) -> None:
+    """Write a small text centred on a point. The layout need not measure it, which saves half the drawing time."""
+    ax.text(x, y, text, ha="center", va="center_baseline", fontsize=size, color=color, in_layout=False, zorder=6)
+
+
+def ink_on(colours: ScalarMappable, value: float) -> str:
+    """Return the colour of text that can be read on the colour of this value."""
+    red, green, blue, _ = colours.get_cmap()(colours.norm(value))
+    return "white" if 0.299 * red + 0.587 * green + 0.114 * blue < 0.55 else INK
+
+
+class _InFull(Formatter):
+    """Gives all ticks the fewest decimals that tell them apart."""
+
+    def __init__(self, divisor: float) -> None:
+        self._divisor = divisor
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.format_ticks([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        scaled = [round(value / self._divisor, 9) + 0.0 for value in values]
+        digits = max((len(f"{value:.9f}".rstrip("0").partition(".")[2]) for value in scaled), default=0)
+        return [f"{value:,.{digits}f}".replace("-", "−") for value in scaled]

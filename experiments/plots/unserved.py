@@ -1,9 +1,39 @@
+"""The energy that a plan is expected to leave unserved."""
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..results.result import Result
-from .style import explain
+from . import style
+from .absence import no_auction
 
 
 def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
-    return explain(ax, "Not drawn yet.")
+    """Draw each year's expected unserved energy, on the intact grid and with each period's worst outage."""
+    unserved, cap = result.unserved, result.settings["max_unserved_mwh"]
+    if unserved.empty:
+        return style.explain(ax, no_auction(result, "figures for unserved energy"))
+    if not has_unserved(result):
+        return style.explain(ax, "All load is served in every year.")
+    ax = style.canvas(ax, height=2.8)
+    series = {"expected_mwh": ("Intact grid", style.BLUE)}
+    if result.outages:
+        series["with_outages_mwh"] = ("With each period's worst outage", style.ORANGE)
+    width, years = 0.7 / len(series), unserved["year"].to_numpy()
+    marks = []
+    for number, (column, (label, colour)) in enumerate(series.items()):
+        centres = years + width * (number - (len(series) - 1) / 2)
+        marks.append(ax.bar(centres, unserved[column], width, color=colour, label=label, gid=column))
+    if cap is not None:
+        marks.append(ax.axhline(cap, color=style.INK, ls="--", lw=1, label=f"Cap of {cap:,.6g} MWh", gid="cap"))
+    ax.set_ylim(0, 1.08 * max(unserved["with_outages_mwh"].max(), cap or 0.0))
+    ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year", ylabel="Expected unserved energy (MWh)")
+    ax.grid(axis="y", color=style.PALE, lw=0.6)
+    style.plain_numbers(ax.yaxis)
+    style.whole_numbers(ax.xaxis)
+    style.legend(ax, marks)
+    return style.figure_of(ax)
+
+
+def has_unserved(result: Result) -> bool:
+    return bool((result.unserved["with_outages_mwh"] > 1e-6).any())

@@ -1,0 +1,27 @@
+"""Why a result has nothing for a plot to show, in words for the reader."""
+
+from ..results.result import Result
+
+_MADE_BY = {"evaluate": "This plan was given, not found by a market", "plan": "This is the central planner's plan"}
+
+
+def no_market(result: Result, things: str) -> str:
+    """Return why there are no ticks, rounds or signals."""
+    if result.command in _MADE_BY:
+        return f"{_MADE_BY[result.command]}, so there are no {things}."
+    if result.status == "running":
+        return f"No {things} yet: the first tick is not complete."
+    return f"No tick ended in a secure plan, so there are no {things}."
+
+
+def no_auction(result: Result, things: str) -> str:
+    """Return why there are no prices or profits."""
+    if result.status == "running":
+        return no_market(result, things)
+    return f"No auction was held, for want of a secure plan, so there are no {things}."
+
+
+def no_candidates(result: Result) -> str:
+    if result.case.candidates:
+        return "The only candidates are lines, and transmission is switched off."
+    return "This case has no candidates."

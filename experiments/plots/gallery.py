@@ -1,0 +1,34 @@
+"""Every plot that has something to show for a result."""
+
+from collections.abc import Iterator
+
+from matplotlib.figure import Figure
+
+from ..results.result import Result
+from .builds import plot_plan_changes, plot_timeline
+from .convergence import plot_convergence
+from .grid import plot_grid
+from .profits import plot_profit_spread, plot_profits
+from .rounds import plot_rounds
+from .signals import plot_signals
+from .style import is_explanation
+from .unserved import plot_unserved
+
+PLOTS = {
+    "convergence": plot_convergence,
+    "rounds": plot_rounds,
+    "timeline": plot_timeline,
+    "plan_changes": plot_plan_changes,
+    "grid": plot_grid,
+    "signals": plot_signals,
+    "profits": plot_profits,
+    "profit_spread": plot_profit_spread,
+    "unserved": plot_unserved,
+}
+
+
+def figures(result: Result) -> Iterator[tuple[str, Figure]]:
+    """Yield the plots by the names of their files."""
+    for name, plot in PLOTS.items():
+        if not is_explanation(figure := plot(result)):
+            yield name, figure

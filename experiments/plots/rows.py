@@ -1,0 +1,66 @@
+"""Plots with a row for each candidate or firm: which rows to show, how tall to be, and grids of coloured cells."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import Colormap, Normalize
+
+from ...network.arrays import Floats
+from ...network.case import Asset, Line
+from ..results.result import Result
+from . import style
+
+MOST_ROWS = 40
+
+
+def candidates_on_offer(result: Result) -> list[Asset]:
+    lines = result.settings["transmission"]
+    return [asset for asset in result.case.candidates if lines or not isinstance(asset, Line)]
+
+
+def most_telling(weights: Mapping[str, float], most: int = MOST_ROWS) -> list[str]:
+    """Return the names of greatest weight, in their given order."""
+    kept = set(sorted(weights, key=lambda name: -weights[name])[:most])
+    return [name for name in weights if name in kept]
+
+
+def row_canvas(ax: Axes | None, labels: Sequence[str], row_height: float = 0.2, extra: float = 1.0) -> Axes:
+    """Return an Axes with the labels down its side, the first at the top."""
+    ax = style.canvas(ax, height=extra + row_height * max(len(labels), 3))
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+    inches = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
+    ax.tick_params(axis="y", labelsize=min(style.SMALL, max(4.0, 66 * inches / len(labels))))
+    return ax
+
+
+def row_title(noun: str, shown: int, total: int, which: str) -> str:
+    return noun if shown == total else f"{noun}\n({shown} of {total}: {which})"
+
+
+def cells(ax: Axes, columns: Sequence[int], values: Floats, colours: Colormap, norm: Normalize) -> QuadMesh:
+    """Colour [row, column] cells under consecutive whole-numbered columns."""
+    edges = np.arange(columns[0] - 0.5, columns[-1] + 1)
+    rule = 0.6 if len(columns) <= 60 else 0.0
+    mesh = ax.pcolormesh(
+        edges,
+        np.arange(len(values) + 1) - 0.5,
+        np.ma.masked_invalid(values),
+        cmap=colours,
+        norm=norm,
+        ec="white",
+        lw=rule,
+    )
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    style.whole_numbers(ax.xaxis, most=20 if columns[-1] < 100 else 12)
+    return mesh
+
+
+def room_for_text(ax: Axes, rows: int, columns: int, letters: int) -> bool:
+    """Return whether each cell of a grid can hold this many small letters."""
+    box, size = ax.get_position(), ax.figure.bbox.size / ax.figure.dpi
+    return 0.85 * box.width * size[0] / columns >= 0.062 * letters + 0.04 and box.height * size[1] / rows >= 0.11
