@@ -1,6 +1,7 @@
 """The rules that a case obeys, whether it was read from files or built in Python."""
 
 import math
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
@@ -54,7 +55,12 @@ def unknown(kind: str, name: str, known: Collection[str]) -> str:
     for other in known:
         if name.isdigit() and other.lstrip("0") == name.lstrip("0"):
             return f"{message} Did you mean {other!r}? Names are text, and spreadsheets drop leading zeros."
-    return message + suggestion(name, known)
+    return message + suggestion(_look(name), known)
+
+
+def _look(name: str) -> str:
+    """Drop what a typist varies without meaning to: letter case and width, spacing, and a closing stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;: ")
 
 
 def _check_keys(case: Case, places: Places) -> None:
@@ -130,7 +136,8 @@ def _check_references(case: Case, places: Places) -> None:
             if row.year is None or (row.year, row.subperiod) in periods:
                 continue
             if row.year in years:
-                cause = f"year {row.year} has no subperiod {row.subperiod!r}."
+                own = (subperiod for year, subperiod in periods if year == row.year)
+                cause = f"year {row.year} has no subperiod {row.subperiod!r}.{suggestion(row.subperiod, own)}"
                 raise places.error(table, index, "subperiod", cause)
             cause = f"year {row.year} is outside the case's years, {years[0]} to {years[-1]}."
             raise places.error(table, index, "year", cause)
@@ -218,7 +225,7 @@ def _doubts(case: Case, places: Places) -> Iterator[str]:
     for kind, names in (("owner", case.owners), ("site", [asset.site for asset in case.candidates])):
         first: dict[str, str] = {}
         for name in dict.fromkeys(names):
-            if (other := first.setdefault(" ".join(name.casefold().split()), name)) != name:
+            if (other := first.setdefault(_look(name), name)) != name:
                 yield f"Case {case.name!r}: {other!r} and {name!r} are taken as two different {kind}s."
     if 1 < case.years[0] < _FIRST_CALENDAR_YEAR:
         yield f"{places.table('periods')}: the years begin at {case.years[0]}. Is year 1 missing?"

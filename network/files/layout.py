@@ -30,9 +30,9 @@ def split_columns(sheet: Sheet, columns: Sequence[Column]) -> tuple[dict[str, li
 
 
 def _is_remark(cells: Sequence[Cell]) -> bool:
-    """A remark stands alone on its row, whereas `#1` beside other cells is a name."""
+    """A remark, or the fence of pasted Markdown, stands alone on its row. `#1` beside other cells is a name."""
     first = cells[0]
-    return isinstance(first, str) and first.startswith("# ") and all(cell == "" for cell in cells[1:])
+    return isinstance(first, str) and first.startswith(("# ", "```")) and all(cell == "" for cell in cells[1:])
 
 
 def _is_units_row(cells: Sequence[Cell], columns: Sequence[Column], positions: Mapping[str, int]) -> bool:

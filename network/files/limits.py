@@ -11,4 +11,5 @@ CELLS = 30_000_000
 ROWS_ABOVE_HEADER = 50
 NAME_LENGTH = 200
 YEARS = 500
+REACTANCE_PU = 1e12  # and its inverse: further out, flows are lost in rounding
 MAGNITUDE = 1e15  # HiGHS refuses larger coefficients

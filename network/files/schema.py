@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..case import Availability, Bus, BusLoad, Company, Generator, Line, Period, Scenario
+from . import limits
 
 FORMAT_VERSION = 1
 
@@ -18,7 +19,12 @@ class Range:
 
 POSITIVE = Range(lambda value: value > 0, "above 0")
 NOT_NEGATIVE = Range(lambda value: value >= 0, "0 or more")
-NOT_ZERO = Range(lambda value: value != 0, "other than zero (for a bus tie, use a small value like 0.0001)")
+REACTANCE = Range(
+    lambda value: 1 / limits.REACTANCE_PU <= abs(value) <= limits.REACTANCE_PU,
+    f"other than zero, and from {1 / limits.REACTANCE_PU:g} to {limits.REACTANCE_PU:g} in size "
+    "(for a bus tie, use a small value like 0.0001)",
+)
+ANGLE = Range(lambda value: abs(value) <= 360, "from -360 to 360 degrees")
 RATING = Range(lambda value: value > 0, "above 0, or blank for an unlimited line")
 FRACTION = Range(lambda value: 0 <= value <= 1, "from 0 to 1", is_fraction=True)
 RATE = Range(lambda value: 0 <= value < 1, "at least 0 and below 1", is_fraction=True)
@@ -110,12 +116,12 @@ LINES = Table(
         _OWNER,
         Column("from_bus", "text"),
         Column("to_bus", "text"),
-        Column("reactance_pu", range=NOT_ZERO),
+        Column("reactance_pu", range=REACTANCE),
         Column("capacity_mw", range=RATING, need="header"),
         _INVESTMENT_COST,
         _optional("bid", NOT_NEGATIVE, "$/MWh"),
         _optional("operating_cost", NOT_NEGATIVE, "$/MWh", blank=0.0),
-        _optional("shift_deg", blank=0.0),
+        _optional("shift_deg", ANGLE, blank=0.0),
         _optional_year("earliest_year"),
         _optional_text("site"),
     ),

@@ -51,6 +51,7 @@ FORMS = {
     "units row": CLEAN.replace("\n", "\n,,,MW,$/MWh,$/MW/year\n", 1),
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,\n  \n"),
     "remark": CLEAN.replace("\nZ", "\n# candidates\nZ"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "repeated header": CLEAN.replace("\nZ", f"\n{HEADER}\nZ"),
     "padding": CLEAN.replace(",", " , ").replace("Zürich", ' "Zürich"'),
     "trailing delimiters": CLEAN.replace("\n", ",,\n"),
