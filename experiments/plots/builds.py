@@ -28,7 +28,7 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
     if not plan and not best:
         return style.explain(ax, "Nothing is built.")
     never = years[-1] + 1
-    order = sorted({**plan, **best}, key=lambda name: (plan.get(name, never), best.get(name, never)))
+    order = sorted((name for name in assets if name in plan or name in best), key=lambda name: plan.get(name, never))
     names = most_telling({name: assets[name].capacity_mw or 0.0 for name in order})
     ax = row_canvas(ax, [_described(assets[name]) for name in names], row_height=0.22)
     marks: list[Patch | Line2D] = []

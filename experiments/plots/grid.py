@@ -60,7 +60,11 @@ def plot_grid(
     _write_labels(chart, state, paths, labeller)
     period = f"Year {state.year}, subperiod {style.literal(state.subperiod)}"
     period += "" if state.scenario is None else f", scenario {style.literal(state.scenario)}"
-    chart.ax.set_xlabel(period if state.lmp else f"{period} (no auction, so no prices or flows)")
+    if not state.lmp:
+        period += ": no auction, so no prices or flows"
+    elif not state.prices_differ:
+        period += rf": the LMP is {max(state.lmp.values()):,.2f} \$/MWh at every bus"
+    chart.ax.set_xlabel(period)
     style.legend(chart.ax, marks, columns=5)
     return style.figure_of(chart.ax)
 
@@ -138,13 +142,13 @@ def _draw_buses(chart: _Map, state: Snapshot) -> list[Artist]:
     ax, area = chart.ax, (144 * chart.radius) ** 2
     dots = ax.scatter(*chart.points.T, s=area, ec="#444444", lw=4 * chart.radius, zorder=3, gid="buses")
     inks = [style.INK] * len(chart.at)
-    if state.lmp:
+    if state.prices_differ:
         lmp = np.array([state.lmp[bus] for bus in chart.at])
         # A few buses behind one congested line would otherwise leave all the rest of a large grid one colour.
         low, high = np.percentile(lmp, (0, 100) if len(lmp) <= _NAMES_UP_TO else (1, 99))
-        pad = 1.0 if high - low < 1e-3 else 0.0
-        dots.set(array=lmp, cmap=style.SEQUENTIAL, norm=Normalize(low - pad, high + pad))
-        clipped = " (middle 98%)" if lmp.min() < low - pad or lmp.max() > high + pad else ""
+        low, high = (low, high) if high - low >= 0.005 else (lmp.min(), lmp.max())
+        dots.set(array=lmp, cmap=style.SEQUENTIAL, norm=Normalize(low, high))
+        clipped = " (middle 98%)" if lmp.min() < low or lmp.max() > high else ""
         bar = style.colour_bar(ax, dots, rf"LMP (\$/MWh){clipped}", span=0.9 if len(lmp) <= 2 else 0.6)
         style.plain_numbers(bar.yaxis)
         inks = [style.ink_on(dots, price) for price in lmp]
@@ -184,7 +188,7 @@ def _draw_new_units(chart: _Map, state: Snapshot, labeller: Labeller) -> list[Ar
     chart.ax.plot(*np.array(list(spots.values())).T, **look, markersize=144 * half, zorder=5, gid="new_units")
     if len(chart.at) <= _NAMES_UP_TO and len(names) <= _MOST_LABELS:
         for bus, spot in spots.items():
-            labeller.write(spot, half + 0.01, _listed(names[bus]))
+            labeller.write(spot, half + 0.01, _listed(names[bus], "\n"))
     return [Line2D([], [], **look, markersize=8, label="New unit")]
 
 
@@ -199,8 +203,10 @@ def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: L
             corridors[ends].append((line, path[len(path) // 2]))
     for bus, point in chart.at.items():
         rows = [] if _names_fit(chart) else [style.literal(bus, 14)]
-        rows += [rf"{state.lmp[bus]:,.2f} \$/MWh"] if small and state.lmp else []
-        rows += [f"{state.short_mw[bus]:,.3g} MW short"] if bus in state.short_mw and len(state.short_mw) <= 10 else []
+        rows += [rf"{state.lmp[bus]:,.2f} \$/MWh"] if small and state.prices_differ else []
+        rows += (
+            [f"{_megawatts(state.short_mw[bus])} short"] if bus in state.short_mw and len(state.short_mw) <= 10 else []
+        )
         if rows:
             labeller.write(
                 point, chart.radius + 0.05, "\n".join(rows), style.RED if bus in state.short_mw else style.INK
@@ -209,13 +215,17 @@ def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: L
         named = [line.name for line, _ in circuits if line.is_candidate or len(chart.at) <= 2]
         rows = [_listed(named)] if named else []
         if small and state.flow_mw:
-            rows.append(f"{sum(abs(state.flow_mw[line.name]) for line, _ in circuits):,.4g} MW")
+            rows.append(_megawatts(sum(abs(state.flow_mw[line.name]) for line, _ in circuits)))
         if rows:
             middle = np.mean([point for _, point in circuits], axis=0)
             labeller.write(middle, 0.06 * len(circuits), "\n".join(rows))
 
 
-def _listed(names: list[str]) -> str:
+def _megawatts(mw: float) -> str:
+    return f"{mw:,.0f} MW" if mw >= 100 else f"{round(mw, 4):.3g} MW"
+
+
+def _listed(names: list[str], between: str = ", ") -> str:
     if len(names) > 2:
-        return f"{style.literal(names[0], 14)} and {len(names) - 1} more"
-    return ", ".join(style.literal(name, 14) for name in names)
+        return f"{style.literal(names[0], 14)}{between.lstrip(',')}and {len(names) - 1} more"
+    return between.join(style.literal(name, 14) for name in names)

@@ -1,6 +1,7 @@
 """Where to draw each bus. Positions are in inches, so that they can be compared with the sizes of marks and text."""
 
 from functools import lru_cache
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from ...network.arrays import Floats
 from ...network.case import Case
 
+_RING_UP_TO = 8  # buses
 _EXACT_UP_TO = 200  # buses; Kamada and Kawai's method weighs every pair of them
 _PIVOTS = 60
 _CANDIDATE_LENGTH = 1.6  # against 1 for an existing line, so that the existing grid shapes the picture
@@ -31,13 +33,13 @@ def bus_positions(case: Case, width: float, height: float, gap: float) -> Floats
         for line in sorted(case.lines, key=lambda line: not line.is_candidate)  # an existing line has the last word
     )
     points = _fitted(_layout(len(index), corridors), width, height, stretch=1.6)
-    return _untangled(points, corridors, gap) if len(points) <= _EXACT_UP_TO else points
+    return _untangled(points, corridors, gap) if _RING_UP_TO < len(points) <= _EXACT_UP_TO else points
 
 
 @lru_cache(maxsize=8)
 def _layout(count: int, corridors: Corridors) -> Floats:
-    if count <= 2:
-        return np.array([(-1.0, 0.0), (1.0, 0.0)])[:count]
+    if count <= _RING_UP_TO:
+        return _ring(count, corridors)
     graph = nx.empty_graph(count)
     graph.add_weighted_edges_from(corridors)
     main, *others = sorted(map(min, nx.connected_components(graph)))
@@ -51,6 +53,16 @@ def _layout(count: int, corridors: Corridors) -> Floats:
     points = points - points.mean(axis=0)
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T  # the long side lies across the page
     return points * np.where(points[0] > 0, -1, 1) * (1, -1)
+
+
+def _ring(count: int, corridors: Corridors) -> Floats:
+    """Put the buses on a circle, where no line can pass through one, in the order that keeps existing lines shortest."""
+    places = -np.exp(-2j * np.pi / count * np.array([(0, *order) for order in permutations(range(1, count))]))
+    length = np.zeros(len(places))
+    for start, end, weight in set(corridors):
+        length += np.abs(places[:, start] - places[:, end]) * (1.0 if weight == 1 else 0.01)
+    best = places[length.round(9).argmin()]
+    return np.column_stack([best.real, best.imag]).round(9)
 
 
 def _pivot_distances(graph: nx.Graph) -> tuple[list[int], Floats]:

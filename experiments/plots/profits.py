@@ -8,6 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..results.result import Result
+from ..results.wording import money
 from . import style
 from .absence import no_auction
 from .rows import most_telling, row_canvas, row_title
@@ -46,10 +47,8 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
             marks.append(Patch(color=colour, label=label))
     diamond = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": style.INK}
     marks += ax.plot(bars["profit"].to_numpy(), rows, **diamond, label="Profit", gid="profit")
-    divisor, unit = style.money_unit([*right, *left])
     for row, (view, _), profit in zip(rows, bars.index, bars["profit"], strict=True):
-        amount = round(profit / divisor, 2)
-        text = style.literal(f"{view} {'−' * (amount < 0)}${abs(amount):,.2f}{unit[1:]}", most=40)
+        text = style.literal(f"{view} {money(profit)}".replace("-", "−"), most=40)
         ax.text(1.01, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize=style.SMALL - 0.5)
     _money_across(ax, "Present value", [*right, *left])
     ax.set_ylabel(row_title("Firm", len(firms), len(result.firms), "the largest"))

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ...network.errors import InputError
 from ..results.result import Result
+from ..results.wording import counted
 from . import style
 from .absence import no_market
 
@@ -28,13 +29,15 @@ def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = No
     """
     if result.rounds.empty:
         return style.explain(ax, no_market(result, "rounds"))
-    tick = shown_tick(result) if tick is None else tick
+    tick = _default_tick(result) if tick is None else tick
     rounds = result.rounds.loc[result.rounds["tick"] == tick]
     if rounds.empty:
         raise InputError(f"There is no tick {tick}: this result has ticks 1 to {result.rounds['tick'].max()}.")
+    if rounds["mismatch_mw"].count() < 2:
+        return style.explain(ax, _nothing_to_trace(rounds, tick))
     series = [
         ("mismatch_mw", "Worst cut\nviolation (MW)", style.RED),
-        ("multiplier", "Largest |π|\n", style.BLUE),
+        ("multiplier", "Largest multiplier\n", style.BLUE),
         ("capacity_payments", "Capacity\npayments", style.PURPLE),
     ]
     if not (rounds["phase"] == "multipliers").any():
@@ -55,16 +58,25 @@ def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = No
         else:
             style.money_axis(panel.yaxis, label, values, "/MW/year" if column == "multiplier" else "")
         _mark_phases(panel, rounds)
-    axes[-1].set(xlim=(0.5, rounds["round"].max() + 0.5), xlabel=f"Round of tick {tick}")
+    axes[-1].set(xlim=(0.5, 1.01 * rounds["round"].max() + 0.5), xlabel=f"Round of tick {tick}")
     style.whole_numbers(axes[-1].xaxis, most=10)
     style.legend(axes[0])
     axes[0].figure.align_ylabels(axes)
     return style.figure_of(axes[0])
 
 
-def shown_tick(result: Result) -> int:
+def _default_tick(result: Result) -> int:
     final = result.summary.get("final_tick")
     return final if final and result.status not in ("running", "search_failed") else int(result.rounds["tick"].max())
+
+
+def _nothing_to_trace(rounds: pd.DataFrame, tick: int) -> str:
+    if clock := int((rounds["phase"] == "clock").sum()):
+        return (
+            f"In tick {tick} the ISO used a clock auction: {counted(clock, 'round')} that only ask each firm at what "
+            "payment it would build. There are no multipliers or mismatches to trace."
+        )
+    return f"Tick {tick} has had no second set of capacity signals, so there is nothing to trace from round to round."
 
 
 def _mark_phases(ax: Axes, rounds: pd.DataFrame) -> None:

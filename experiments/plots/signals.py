@@ -7,49 +7,77 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ...network.arrays import Flags, Floats
 from ..results.result import Result
 from . import style
 from .absence import no_candidates, no_market
-from .rows import candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
+from .rows import MOST_ROWS, candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
 
 _CHARGE_TO_PAYMENT = LinearSegmentedColormap.from_list("signals", [style.RED, "#F5F5F5", style.BLUE], N=255)
 
 
 def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
-    """Colour the signal offered to each candidate in each year, and frame the years in which it is paid."""
-    if not (assets := candidates_on_offer(result)):
+    """Colour the signal offered to each candidate in each year, and frame the years in which it is paid.
+
+    A case of one year gets bars. Of many candidates, those with the same signals and the same fate share a row.
+    """
+    if not (names := [asset.name for asset in candidates_on_offer(result)]):
         return style.explain(ax, no_candidates(result))
     if result.capacity_signals.empty:
         return style.explain(ax, no_market(result, "capacity signals"))
-    wide = result.capacity_signals.pivot(index="name", columns="year").loc[[asset.name for asset in assets]]
-    offered, built = wide["signal_per_mw_year"], wide["built"].astype(bool)
-    if not offered.to_numpy().any():
+    offered, built = (
+        result.capacity_signals.pivot(index="name", columns="year", values=column).loc[names].to_numpy()
+        for column in ("signal_per_mw_year", "built")
+    )
+    if not offered.any():
         return style.explain(ax, "Every capacity signal is zero: the firms' own plan was secure.")
-    weight = built.any(axis=1) + 1e-3 * (offered.abs() * (1 + built)).sum(axis=1).rank(pct=True)
-    names, years = most_telling(weight.to_dict()), offered.columns.tolist()
-    values, standing = offered.loc[names].to_numpy(dtype=float), built.loc[names].to_numpy()
-    ax = row_canvas(ax, [style.literal(name) for name in names], row_height=0.21)
-    # A charge that only keeps a candidate out can dwarf every payment, so what is paid sets the scale.
-    top = float(max(np.abs(values[standing]).max(initial=0.0), values.max()) or np.abs(values).max() or 1.0)
-    mesh = cells(ax, years, values, _CHARGE_TO_PAYMENT, Normalize(-top, top))
+    twins: dict[object, list[int]] = {}
+    for row in range(len(names)):
+        key = (*offered[row].round(2), *built[row]) if len(names) > MOST_ROWS else row
+        twins.setdefault(key, []).append(row)
+    groups = {names[first]: (first, len(others)) for first, *others in twins.values()}
+    size = np.abs(offered).sum(axis=1)
+    shown = most_telling({name: size[row] + 2 * size.max() * built[row].any() for name, (row, _) in groups.items()})
+    rows, others = np.array([groups[name] for name in shown]).T
+    labels = [
+        style.literal(name) + (f" and {more} more" if more else "") for name, more in zip(shown, others, strict=True)
+    ]
+    ax = row_canvas(ax, labels, row_height=0.21)
+    ax.set_ylabel(row_title("Candidate", len(rows) + others.sum(), len(names), "built first"))
+    if len(result.case.years) == 1:
+        _draw_bars(ax, offered[rows, 0], built[rows, 0])
+    else:
+        _draw_cells(ax, list(result.case.years), offered[rows], built[rows])
+    return style.figure_of(ax)
+
+
+def _draw_bars(ax: Axes, signal: Floats, built: Flags) -> None:
+    ax.barh(range(len(signal)), signal, height=0.65, color=[style.BLUE if paid else "#C4C4C4" for paid in built])
+    ax.axvline(0, color=style.INK, lw=0.7)
+    ax.grid(axis="x", color=style.PALE, lw=0.6)
+    style.money_axis(ax.xaxis, "Capacity signal", signal, "/MW/year", most=8)
+    style.legend(ax, [Patch(color=style.BLUE, label="Built, and so paid"), Patch(color="#C4C4C4", label="Declined")])
+
+
+def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags) -> None:
+    # A charge that only keeps a candidate out can dwarf every payment, so it does not set the scale.
+    top = float(max(np.abs(signal[built]).max(initial=0.0), signal.max()) or np.abs(signal).max() or 1.0)
+    mesh = cells(ax, years, signal, _CHARGE_TO_PAYMENT, Normalize(-top, top))
     divisor, _ = style.money_unit([top])
-    texts = {(row, column): _rounded(values[row, column] / divisor) for row, column in np.argwhere(values)}
-    if room_for_text(ax, len(names), len(years), max(map(len, texts.values()), default=1)):
+    texts = {(row, column): _rounded(signal[row, column] / divisor) for row, column in np.argwhere(signal)}
+    if room_for_text(ax, len(signal), len(years), max(map(len, texts.values()), default=1)):
         for (row, column), text in texts.items():
-            style.note(ax, years[column], row, text, color=style.ink_on(mesh, values[row, column]))
+            style.note(ax, years[column], row, text, color=style.ink_on(mesh, signal[row, column]))
     frames = []
-    for row in np.flatnonzero(standing.any(axis=1)):
-        left, right = years[standing[row].argmax()] - 0.48, years[-1] + 0.48
-        frames.append(
-            [(left, row - 0.43), (right, row - 0.43), (right, row + 0.43), (left, row + 0.43), (left, row - 0.43)]
-        )
+    for row in np.flatnonzero(built.any(axis=1)):
+        left, right, up, down = years[built[row].argmax()] - 0.48, years[-1] + 0.48, row - 0.43, row + 0.43
+        frames.append([(left, up), (right, up), (right, down), (left, down), (left, up)])
     ax.add_collection(LineCollection(frames, colors=style.INK, linewidths=0.8, gid="built"), autolim=False)
     bar = style.colour_bar(ax, mesh, "")
-    bar.set_ylim(max(-top, min(values.min(), 0.0)), top if values.max() > 0 else 0.0)
-    style.money_axis(bar.yaxis, "Signal\n" if len(names) < 8 else "Capacity signal", [top], "/MW/year")
-    ax.set(xlabel="Year", ylabel=row_title("Candidate", len(names), len(assets), "built first"))
+    bar.set_ylim(max(-top, min(signal.min(), 0.0)), top if signal.max() > 0 or not signal.any() else 0.0)
+    style.money_axis(bar.yaxis, "Signal\n" if len(signal) < 8 else "Capacity signal", [top], "/MW/year")
+    ax.set_xlabel("Year")
     style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built, and so paid (or charged, if negative)")])
-    return style.figure_of(ax)
 
 
 def _rounded(value: float) -> str:

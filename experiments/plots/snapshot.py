@@ -53,6 +53,10 @@ class Snapshot:
             short_mw={str(bus): mw for bus, mw in short.groupby("bus")["mw"].max().items()},
         )
 
+    @property
+    def prices_differ(self) -> bool:
+        return bool(self.lmp) and max(self.lmp.values()) - min(self.lmp.values()) >= 0.005
+
     def at_limit(self, line: Line) -> bool:
         return bool(line.capacity_mw and abs(self.flow_mw.get(line.name, 0.0)) >= line.capacity_mw * (1 - 1e-5))
 

@@ -27,7 +27,7 @@ def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
     if cap is not None:
         marks.append(ax.axhline(cap, color=style.INK, ls="--", lw=1, label=f"Cap of {cap:,.6g} MWh", gid="cap"))
     ax.set_ylim(0, 1.08 * max(unserved["with_outages_mwh"].max(), cap or 0.0))
-    ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year", ylabel="Expected unserved energy (MWh)")
+    ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year", ylabel="Expected unserved\nenergy (MWh)")
     ax.grid(axis="y", color=style.PALE, lw=0.6)
     style.plain_numbers(ax.yaxis)
     style.whole_numbers(ax.xaxis)

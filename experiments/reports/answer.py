@@ -34,6 +34,7 @@ def sentences(result: Result) -> list[str]:
     """Return the answer, a paragraph an item, the most important first."""
     short = shortfall_lines(result) if result.status in WARNINGS else []
     short = short if len(short) <= 3 else [*short[:2], f"{counted(len(short) - 2, 'later year')} also fall short."]
+    short = [" ".join(short)]
     cost = " ".join(filter(None, [_cost(result), gap_to_optimum(result)]))
     return list(
         filter(None, [why_it_stopped(result), *short, _built(result), cost, _earnings(result), *caveats(result)])
@@ -50,7 +51,7 @@ def key_figures(result: Result) -> dict[str, str]:
     if result.command == "run":
         figures["Capacity payments"] = money(result.capacity_payments)
     if result.unserved_mwh:
-        figures["Unserved energy"] = f"{result.unserved_mwh:,.1f} MWh"
+        figures["Unserved energy"] = f"{result.unserved_mwh:,.{0 if result.unserved_mwh >= 100 else 2}f} MWh"
     return figures | {"Candidates built": f"{len(result.plan)} of {len(candidates_on_offer(result))}"}
 
 
@@ -85,7 +86,7 @@ def _cost(result: Result) -> str:
     parts = [f"{money(result.operating_cost)} to operate", f"{money(result.investment_cost)} to invest"]
     parts += [f"{money(result.unserved_cost)} for unserved energy"] if result.unserved_cost else []
     expected = "expected " if len(result.scenarios) > 1 else ""
-    text = f"Its {expected}social cost is {money(result.social_cost)} in present value: {listed(parts, 3)}."
+    text = f"The {expected}social cost is {money(result.social_cost)} in present value: {listed(parts, 3)}."
     if result.command != "run":
         return text
     if (paid := result.capacity_payments) < 0:

@@ -10,6 +10,7 @@ from .answer import listed
 from .page import Cell, Table
 from .tables import MOST_ROWS, Amounts, capped
 
+_MOST_CANDIDATES = 1000
 _HELD_BACK = {
     "budget": "its owner's budget leaves no room for it",
     "builds per year": "its owner is at its limit of builds in a year",
@@ -23,7 +24,7 @@ def candidate_table(result: Result) -> Table | None:
     frame = result.candidates
     if frame.empty:
         return None
-    frame = frame.sort_values(["built", "expected_profit"], ascending=False, kind="stable").head(4 * MOST_ROWS)
+    frame = frame.sort_values(["built", "expected_profit"], ascending=False, kind="stable").head(_MOST_CANDIDATES)
     frame = pd.concat([frame.loc[frame["built"]].sort_values("year", kind="stable"), frame.loc[~frame["built"]]])
     if result.command == "run":
         columns = {
@@ -46,13 +47,12 @@ def candidate_table(result: Result) -> Table | None:
             f"{row['capacity_mw']:,.6g} MW {row['kind']}",
             f"year {row['year']}" if row["built"] else Cell("no", "muted"),
             *(amounts.cell(row[column], signed=column.endswith("profit")) for column in columns),
-            why(row),
         ]
         for row in frame.to_dict("records")
     ]
-    headings = ["Candidate", "Owner", "Size", "Built", *map(amounts.heading, columns.values()), "Why"]
+    headings = ["Candidate", "Owner", "Size", "Built", *map(amounts.heading, columns.values())]
     note = capped(len(frame), len(result.candidates), "candidates.csv")
-    return Table(headings, rows, labels=4, prose=[len(headings) - 1], note=note)
+    return Table(headings, rows, labels=4, note=note, remarks=list(map(why, frame.to_dict("records"))))
 
 
 def driver_table(result: Result) -> Table | None:
@@ -61,7 +61,9 @@ def driver_table(result: Result) -> Table | None:
     if drivers.empty:
         return None
     drivers = drivers.assign(payment=drivers["payment"] / (1 + case.discount_rate) ** (drivers["year"] - case.years[0]))
-    period = "subperiod " + drivers["subperiod"] + (" of " + drivers["scenario"] if "scenario" in drivers else "")
+    period = (
+        "subperiod " + drivers["subperiod"] + (", scenario " + drivers["scenario"] if "scenario" in drivers else "")
+    )
     is_state = drivers["subperiod"] != ""
     no_state = drivers["source"].map({"commitment": "staying in service"}).fillna("the cap on unserved energy")
     outage = ("loss of " + drivers["outage"]).where(drivers["outage"] != "", "the intact grid")
@@ -72,9 +74,9 @@ def driver_table(result: Result) -> Table | None:
     for name, total in totals.head(MOST_ROWS).items():
         own = by_name.get_group(name)
         rows.append(
-            [name, _year_spans(own["year"]), amounts.cell(total), _shares(own, "cause"), _shares(own, "period")]
+            [name, _year_spans(own["year"]), amounts.cell(total), _shares(own, "cause", 4), _shares(own, "period", 1)]
         )
-    headings = ["Candidate", "Years paid", amounts.heading("Payment"), "Driven by", "Periods"]
+    headings = ["Candidate", "Years paid", amounts.heading("Payment"), "Driven by", "Mostly in"]
     return Table(headings, rows, labels=2, prose=[3, 4], note=capped(len(rows), len(totals), "payment_drivers.csv"))
 
 
@@ -99,7 +101,9 @@ def _owners_reason(row: dict[Any, Any]) -> str:
         return f"Its margin would cover its cost from year {row['year']}, but a capacity charge keeps it out."
     if profit > -1e-6 * row["investment_cost"]:
         return f"At best it would break even, entering in year {row['year']}."
-    return f"Even entering in year {row['year']}, its best, margin and payment fall {money(-profit)} short of its cost."
+    return (
+        f"Margin and payment fall {money(-profit)} short of its cost, even in its best year to enter ({row['year']})."
+    )
 
 
 def _given_reason(row: dict[Any, Any]) -> str:
@@ -110,13 +114,13 @@ def _given_reason(row: dict[Any, Any]) -> str:
     return f"In the plan. Its owner would need {money(-row['profit'])} more to break even."
 
 
-def _shares(drivers: pd.DataFrame, column: str) -> str:
+def _shares(drivers: pd.DataFrame, column: str, most: int) -> str:
     sizes = drivers["payment"].abs().groupby(drivers[column]).sum().sort_values(ascending=False)
     shares = sizes / drivers["payment"].abs().sum()
     if len(shares) == 1 and shares.iloc[0] > 0.995:
         return str(shares.index[0])
     named = [f"{cause} ({f'{share:.0%}' if share >= 0.01 else '<1%'})" for cause, share in shares.items()]
-    return listed(named if len(named) <= 5 else [*named[:4], counted(len(named) - 4, "other")], 5)
+    return listed(named if len(named) <= most else [*named[:most], counted(len(named) - most, "other")], most + 1)
 
 
 def _year_spans(years: pd.Series) -> str:

@@ -40,6 +40,7 @@ class Table:
     labels: int = 1
     prose: Sequence[int] = ()
     note: str = ""
+    remarks: Sequence[str] = ()  # a sentence under each row
 
 
 def embed(figure: Figure, image_format: str = "svg") -> str:

@@ -1,6 +1,7 @@
 """A report's tables of money, shortfalls and settings. Each is None where the result has nothing for it."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ class Amounts:
         self._divisor, self._unit = money_unit(np.asarray(dollars, dtype=float).ravel().tolist())
 
     def heading(self, text: str) -> str:
-        return f"{text} ({self._unit})"
+        return re.sub("^([+−=]) ", "\\1\u00a0", f"{text} ({self._unit})")  # a sign stays with its word
 
     def cell(self, dollars: float, signed: bool = False) -> Cell:
         if math.isnan(dollars):
@@ -106,7 +107,7 @@ def shortfall_table(result: Result) -> Table | None:
     totals = states["size"].sum().sort_values(ascending=False, kind="stable")
     ranks = totals.groupby(level="year").cumcount().sort_values(kind="stable")
     rows = []
-    for state in sorted(ranks.index[:MOST_ROWS], key=lambda state: state[0]):
+    for state in sorted(ranks.index[: max(20, len(result.case.years))], key=lambda state: state[0]):
         buses = states.get_group(state).sort_values("size", ascending=False)
         where = [
             f"{bus} ({abs(mw):,.4g} MW{'' if mw > 0 else ' too much'})"
