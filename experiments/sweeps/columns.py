@@ -1,0 +1,64 @@
+"""The columns of a sweep's tables, format version 1. Columns may be added; none is ever renamed or removed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+FORMAT_VERSION = 1
+
+# A run that ends in one of these has a reason and no figures.
+FAILED, CRASHED, TIME_LIMIT = "failed", "crashed", "time_limit"
+BROKEN = (FAILED, CRASHED, TIME_LIMIT)
+
+
+@dataclass(frozen=True)
+class Measure:
+    words: str
+    unit: Literal["$", "%", "MW", "MWh", "count"]  # a "%" is stored as a fraction
+
+
+_OF_THE_MARKET = {
+    "ticks": Measure("number of ticks", "count"),
+    "social_cost": Measure("social cost", "$"),
+    "capacity_payments": Measure("capacity payments", "$"),
+    "operating_cost": Measure("operating cost", "$"),
+    "investment_cost": Measure("investment cost", "$"),
+    "unserved_cost": Measure("cost of unserved energy", "$"),
+    "phi": Measure("φ", "$"),
+    "load_payments": Measure("payments by load", "$"),
+    "unserved_mwh": Measure("expected unserved energy", "MWh"),
+    "unserved_with_outages_mwh": Measure("unserved energy after outages", "MWh"),
+    "generation_mw": Measure("new generation", "MW"),
+    "transmission_mw": Measure("new transmission", "MW"),
+    "rounds": Measure("number of rounds", "count"),
+    "backstop_ticks": Measure("number of backstop ticks", "count"),
+    "cycle_length": Measure("cycle length", "count"),
+    "profit": Measure("total profit", "$"),
+    "profit_std": Measure("spread of total profit", "$"),
+    "worst_profit": Measure("worst-future total profit", "$"),
+}
+_OF_THE_PLANNER = {
+    "optimum": Measure("central optimum", "$"),
+    "optimality_gap": Measure("gap to the optimum", "%"),
+}
+OF_A_FIRM = {"profit": "profit", "profit_std": "spread of profit", "worst_profit": "worst-future profit"}
+
+# The other tables, by the run's own table that each is taken from. All begin with the column `run`.
+DETAILS: dict[str, dict[str, type]] = {
+    "ticks": {"tick": int, "phi": float, "social_cost": float, "capacity_payments": float, "rounds": int, "cuts": int},
+    "plans": {"name": str, "owner": str, "kind": str, "capacity_mw": float, "year": int},
+    "firms": {"firm": str}
+    | dict.fromkeys(("capacity_payment", "expected_profit", "profit", "worst_profit", "best_profit"), float)
+    | {"profit_std": float},
+}
+
+
+def measure_columns(firms: Iterable[str], compare: bool) -> dict[str, Measure]:
+    """Return the columns of numbers in results.csv, in order."""
+    by_firm = {f"{name}.{firm}": measure(f"{name}.{firm}") for firm in firms for name in OF_A_FIRM}
+    return _OF_THE_MARKET | (_OF_THE_PLANNER if compare else {}) | by_firm
+
+
+def measure(column: str) -> Measure:
+    name, dot, firm = column.partition(".")
+    return Measure(f"{OF_A_FIRM[name]} of {firm}", "$") if dot else (_OF_THE_MARKET | _OF_THE_PLANNER)[name]

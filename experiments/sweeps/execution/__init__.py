@@ -1,0 +1,30 @@
+"""Where jobs are done. Here or on a cluster, each is done in a process that can be killed without loss."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from ....network.errors import InputError, shown
+from ..store import Record
+from .job import Job
+from .local import LocalPool
+
+__all__ = ["Job", "Pool", "open_pool"]
+
+
+class Pool(Protocol):
+    def finish(self, jobs: Iterator[Job]) -> Iterator[tuple[str, Record]]:
+        """Yield each job's key and record as it ends, taking jobs only as there is room for them."""
+        ...
+
+
+def open_pool(workers: int | None, scheduler: str | None, say: Callable[[str], None]) -> AbstractContextManager[Pool]:
+    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, int) or workers < 1):
+        raise InputError(f"The number of workers must be a whole number from 1 up, not {shown(workers)}.")
+    if scheduler is None:
+        return LocalPool(workers)
+    try:
+        from .cluster import ClusterPool
+    except ImportError as error:
+        raise InputError(f'A cluster needs Dask ({error}). Install it: pip install "gridmarket[cluster]"') from None
+    return ClusterPool(scheduler, workers, say)

@@ -1,0 +1,116 @@
+"""Jobs on a Dask cluster. Cases go out and records come back through the scheduler, never through files."""
+
+import logging
+import threading
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Any, Self
+
+from distributed import Client, Future, KilledWorker, get_worker
+
+from ....network.errors import InputError, shown
+from ..columns import CRASHED
+from ..identity import release
+from ..store import Record
+from .job import Job, Parcel
+from .supervisor import Abandoned, Supervisor
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 1.0
+_in_thread = threading.local()
+
+
+class ClusterPool:
+    def __init__(self, address: str, most_at_once: int | None, say: Callable[[str], None]) -> None:
+        if not isinstance(address, str) or not address.strip():  # Dask would start a cluster of its own
+            raise InputError(f"A scheduler is an address such as tcp://HOST:8786, not {shown(address)}.")
+        self._address, self._most_at_once, self._say = address, most_at_once, say
+        self._is_waiting = False
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f"Cannot reach a Dask scheduler at {shown(address)}: {error}. "
+                "Start one with `dask scheduler`, and give the address that it prints."
+            ) from None
+
+    def __str__(self) -> str:
+        return f"the cluster at {self._address}"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True  # closing a broken connection logs tracebacks
+        try:
+            with suppress(OSError, CancelledError):
+                self._client.close()
+        finally:
+            log.disabled = was_disabled
+
+    def finish(self, jobs: Iterator[Job]) -> Iterator[tuple[str, Record]]:
+        running: dict[Future, str] = {}
+        ended: SimpleQueue[Future] = SimpleQueue()
+        try:
+            while True:
+                for job in islice(jobs, max(0, self._room() - len(running))):
+                    name = f"gridmarket-{uuid.uuid4().hex}"
+                    future = self._client.submit(_perform, job.packed(with_code=True), name, release(), key=name)
+                    future.add_done_callback(ended.put)
+                    running[future] = job.key
+                if not running:
+                    return
+                with suppress(Empty):
+                    future = ended.get(timeout=_POLL_SECONDS)
+                    yield running.pop(future), _record(future)
+                    future.release()
+        except (OSError, CancelledError, RuntimeError) as error:
+            raise InputError(
+                f"Lost {self} ({error or type(error).__name__}). "
+                "The finished runs are saved, and the same command resumes."
+            ) from None
+
+    def _room(self) -> int:
+        """Return how many jobs to keep submitted. Workers may join or leave at any time."""
+        if self._client.status != "running":
+            raise ConnectionError("the scheduler has gone")
+        threads: Any = self._client.nthreads()
+        if not threads and not self._is_waiting:
+            self._say(f"Waiting for a worker to join {self}.")
+        self._is_waiting = not threads
+        return self._most_at_once or 2 * sum(threads.values()) + 1
+
+
+def _record(future: Future) -> Record:
+    try:
+        return future.result()  # pyright: ignore[reportReturnType]
+    except KilledWorker as error:
+        return {"status": CRASHED, "reason": f"{error.allowed_failures + 1} Dask workers died while they held it."}
+    except (InputError, OSError, CancelledError):
+        raise
+    except Exception as error:  # a job's own faults are in its record, so this one is the cluster's
+        raise InputError(
+            f"The cluster cannot do a run ({type(error).__name__}: {error}). "
+            f"Install gridmarket {release()} for the scheduler and every worker."
+        ) from None
+
+
+def _perform(parcel: Parcel, name: str, drivers_release: str) -> Record | None:
+    """Do a job on a Dask worker. A thread cannot be stopped, so the job goes to a process that can."""
+    worker = get_worker()
+    if release() != drivers_release:
+        raise InputError(f"The worker at {worker.address} has gridmarket {release()}, not {drivers_release}.")
+    if not hasattr(_in_thread, "supervisor"):
+        _in_thread.supervisor = Supervisor()
+
+    def is_abandoned() -> bool:
+        return getattr(worker.state.tasks.get(name), "state", "cancelled") == "cancelled"
+
+    with suppress(Abandoned):
+        return _in_thread.supervisor.perform(parcel, is_abandoned)
+    return None

@@ -1,0 +1,91 @@
+"""Do a job, and boil its result down to the few kilobytes that a sweep keeps."""
+
+import math
+import pickle
+import time
+import traceback
+from typing import Any
+
+import pandas as pd
+
+from ....network.case import Generator
+from ....network.errors import InputError, SolverError
+from ... import jobs
+from ...results.result import Result
+from ...results.wording import why_it_stopped
+from ..columns import DETAILS, FAILED
+from ..store import Record
+from .job import Job
+
+_FROM_SUMMARY = (
+    "ticks", "social_cost", "capacity_payments", "operating_cost", "investment_cost", "unserved_cost", "phi",
+    "load_payments", "unserved_mwh", "cycle_length",
+)  # fmt: skip
+_LONGEST_REASON = 500
+
+
+def perform(content: bytes) -> Record:
+    began = time.perf_counter()
+    try:
+        record = _record(pickle.loads(content))
+    except (Exception, SystemExit) as error:
+        is_plain = isinstance(error, InputError | SolverError)
+        reason = str(error) if is_plain else f"{type(error).__name__}: {error}".removesuffix(": ")
+        reason = " ".join(reason.split())[:_LONGEST_REASON].encode(errors="replace").decode()
+        record = {"status": FAILED, "reason": reason, "traceback": traceback.format_exc()}
+    return record | {"seconds": round(time.perf_counter() - began, 3)}
+
+
+def _record(job: Job) -> Record:
+    if job.command == "plan":
+        best = jobs.plan(job.case, job.settings, time_limit=job.time_limit or jobs.TIME_LIMIT)
+        figures = {"social_cost": best.social_cost, "bound": best.summary.get("bound")}
+        return {"status": best.status, "figures": figures, "plan": best.plan}
+    result = jobs.run(job.case, job.settings)
+    built = [
+        {
+            "name": asset.name,
+            "owner": asset.owner,
+            "kind": "unit" if isinstance(asset, Generator) else "line",
+            "capacity_mw": asset.capacity_mw,
+            "year": result.plan[asset.name],
+        }
+        for asset in job.case.candidates
+        if asset.name in result.plan
+    ]
+    figures = _figures(result) | {
+        column: float(sum(row["capacity_mw"] for row in built if row["kind"] == kind))
+        for column, kind in (("generation_mw", "unit"), ("transmission_mw", "line"))
+    }
+    return {
+        "status": result.status,
+        "reason": why_it_stopped(result) if result.status in ("infeasible", "search_failed") else "",
+        "figures": figures,
+        "tables": {"ticks": _rows(result.ticks, "ticks"), "plans": built, "firms": _rows(result.firms, "firms")},
+        "settings": job.settings.as_json(),
+    }
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    figures = {name: result.summary[name] for name in _FROM_SUMMARY}
+    figures |= {"rounds": len(result.rounds), "backstop_ticks": len(result.backstop_ticks)}
+    if result.social_cost is None:
+        return figures
+    mean = float(result.firms["profit"].sum())
+    spread, worst = 0.0, mean
+    if len(result.scenario_profits):
+        futures = result.scenario_profits.groupby("scenario").agg({"probability": "first", "profit": "sum"})
+        spread = math.sqrt(futures["probability"] @ (futures["profit"] - mean) ** 2)
+        worst = float(futures["profit"].min())
+    after_outages = float(result.unserved["with_outages_mwh"].sum())
+    return figures | {
+        "profit": mean,
+        "profit_std": spread,
+        "worst_profit": worst,
+        "unserved_with_outages_mwh": after_outages,
+    }
+
+
+def _rows(frame: pd.DataFrame, table: str) -> list[dict[Any, Any]]:
+    rows = frame[list(DETAILS[table])].to_dict("records")
+    return [{column: None if value != value else value for column, value in row.items()} for row in rows]

@@ -1,0 +1,95 @@
+"""Every run's path from tick to tick, on one Axes."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from ....network.errors import InputError, shown
+from ...plots import style
+from ..effects import ranked
+from ..saved import Sweep
+from . import marks
+
+TRACED = ("social_cost", "optimality_gap", "phi", "capacity_payments", "rounds")
+MOST_TRACES = 200
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)))
+_MOST_IN_LEGEND = 14
+
+
+def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = None, by: str | None = None) -> Figure:
+    """Draw a line for each run, ending in a dot, and coloured `by` a varied column.
+
+    By default the measure is the gap to the optimum, or else social cost, and the colours follow the column that
+    moves it most. Dashes follow the next such column. Of a large sweep, a sample of the runs is drawn.
+    """
+    has_optimum = "optimum" in sweep.results and sweep.results["optimum"].gt(0).any()
+    name = measure or ("optimality_gap" if has_optimum else "social_cost")
+    if name not in TRACED:
+        raise InputError(f"Only {', '.join(TRACED)} are kept tick by tick, not {shown(name)}.")
+    if sweep.ticks.empty or (name == "optimality_gap" and not has_optimum):
+        return style.explain(ax, "No run completed a tick." if sweep.ticks.empty else "No run has an optimum.")
+    order = ranked(sweep, name)
+    by = by or (order[0] if order else "seed")
+    dashed = next((column for column in order if column != by and len(sweep.values(column)) <= len(_DASHES)), None)
+    labels = sweep.values(by)
+    colour = dict(zip(labels, marks.colours(labels), strict=True))
+    # Shades of one ramp are too alike to tell many names apart, so those take the hues again, with new markers.
+    marker = dict.fromkeys(labels, "o")
+    if isinstance(labels[0], str):
+        colour = dict(zip(labels, cycle(style.PALETTE)))
+        marker = {label: style.MARKERS[index % len(style.MARKERS)] for index, label in enumerate(labels)}
+    dash = dict(zip(sweep.values(dashed), _DASHES, strict=False)) if dashed else {}
+
+    ax, runs = style.canvas(ax, height=3.8), _sample(sweep)
+    paths = dict(iter(sweep.ticks.loc[sweep.ticks["run"].isin(runs["run"])].groupby("run")))
+    faint: dict[str, Any] = {"lw": 1.4, "alpha": 0.85} if len(runs) <= 20 else {"lw": 0.9, "alpha": 0.6}
+    drawn = []
+    for run in runs.to_dict("records"):
+        path = paths[run["run"]]
+        values = path["social_cost"] / (run["optimum"] or np.nan) - 1 if name == "optimality_gap" else path[name]
+        look = {"color": colour[run[by]], "marker": marker[run[by]], "ls": dash[run[dashed]] if dashed else "-"}
+        ax.plot(path["tick"], values, **look, **faint, markevery=[-1], markersize=4.5, gid=f"run-{run['run']}")
+        drawn += [values.min(), values.max()]
+
+    handles = []
+    if len(labels) > 1:
+        listed = labels[:: -(-len(labels) // _MOST_IN_LEGEND)]
+        handles += _heading(by)
+        handles += [_key(marks.value_text(sweep, by, v), color=colour[v], marker=marker[v]) for v in listed]
+    if dashed:
+        handles += _heading(dashed)
+        handles += [_key(marks.value_text(sweep, dashed, v), color=style.INK, ls=ls) for v, ls in dash.items()]
+    marks.side_legend(ax, handles + _optimum(ax, sweep, name))
+    marks.measure_axis(ax.yaxis, name, drawn)
+    style.whole_numbers(ax.xaxis)
+    ax.grid(axis="y", color=style.PALE, lw=0.6)
+    ax.set(xlabel="Tick (price iteration)", xlim=(0.5, max(len(path) for path in paths.values()) + 0.5))
+    return style.figure_of(ax)
+
+
+def _sample(sweep: Sweep) -> pd.DataFrame:
+    """Draw at random, since every n-th run could all share one value of a setting."""
+    runs = sweep.results.loc[sweep.results["run"].isin(sweep.ticks["run"])]
+    return runs if len(runs) <= MOST_TRACES else runs.sample(MOST_TRACES, random_state=0).sort_index()
+
+
+def _optimum(ax: Axes, sweep: Sweep, name: str) -> list[Line2D]:
+    if "optimum" not in sweep.results or name not in ("social_cost", "optimality_gap"):
+        return []
+    optima = [0.0] if name == "optimality_gap" else sweep.results["optimum"].dropna().unique()
+    is_proved = sweep.results["optimum_status"].ne("time_limit").all()
+    label = "Central optimum" if is_proved else "Planner's best plan"
+    return [ax.axhline(optima[0], color=style.GREY, lw=1, zorder=1.5, label=label)] if len(optima) == 1 else []
+
+
+def _heading(column: str) -> list[Line2D]:
+    return [Line2D([], [], ls="", label=text, gid="heading")] if (text := marks.column_text(column)) else []
+
+
+def _key(label: str, **look: Any) -> Line2D:
+    return Line2D([], [], label=label or " ", lw=1.4, markersize=4.5, **look)

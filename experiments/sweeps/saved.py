@@ -1,0 +1,74 @@
+"""A saved sweep, as pandas frames."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from ...network.errors import InputError, shown, suggestion
+from .manifest import Manifest
+from .store import RESULTS
+from .study import Label
+from .tables import read_table, write_tables
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """The tables of a sweep folder, which join on their column `run`."""
+
+    manifest: Manifest
+    results: pd.DataFrame  # a row for each run that has ended
+    ticks: pd.DataFrame
+    plans: pd.DataFrame
+    firms: pd.DataFrame
+    unfinished: int  # how many runs have yet to end
+
+    @property
+    def name(self) -> str:
+        return self.manifest.name
+
+    @property
+    def varied(self) -> list[str]:
+        """The columns that take more than one value in these runs, `seed` apart."""
+        return [name for name in self.manifest.axes if name != "seed" and len(self.values(name)) > 1]
+
+    def values(self, column: str) -> list[Label]:
+        """Return the values that a varied column takes in these runs, in the study's order."""
+        if column not in (axes := self.manifest.axes):
+            raise InputError(f"The study does not vary {shown(column)}.{suggestion(str(column), axes)}")
+        present = set(self.results[column])
+        return [label for label in axes[column] if label in present]
+
+    def where(self, values: Mapping[str, Label] | None = None, **more: Label) -> "Sweep":
+        """Return only the runs with these values, as in `sweep.where(case="ieee30")`."""
+        results = self.results
+        for column, value in {**(values or {}), **more}.items():
+            if value not in (known := self.values(column)):
+                raise InputError(f"No run has {column} = {shown(value)}. Its values are {shown(known)}.")
+            results = results.loc[results[column] == value]
+        ticks, plans, firms = (t.loc[t["run"].isin(results["run"])] for t in (self.ticks, self.plans, self.firms))
+        return replace(self, results=results, ticks=ticks, plans=plans, firms=firms)
+
+    def __repr__(self) -> str:
+        return f"<Sweep {self.name!r}: {len(self.results)} of {len(self.manifest.runs)} runs>"
+
+
+def load_sweep(folder: str | Path) -> Sweep:
+    """Read a sweep folder that this or any earlier release saved. An unfinished sweep gives its runs so far."""
+    folder = Path(os.path.expanduser(folder))
+    manifest = Manifest.read(folder)
+    if (folder / RESULTS).exists():
+        return _read(folder, manifest)
+    with TemporaryDirectory() as scratch:  # the folder may belong to a sweep that is still running
+        write_tables(folder, manifest, Path(scratch))
+        return _read(Path(scratch), manifest)
+
+
+def _read(folder: Path, manifest: Manifest) -> Sweep:
+    results, ticks, plans, firms = (
+        read_table(folder, manifest, name) for name in ("results", "ticks", "plans", "firms")
+    )
+    return Sweep(manifest, results, ticks, plans, firms, len(manifest.runs) - len(results))

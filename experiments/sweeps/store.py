@@ -1,0 +1,133 @@
+"""A sweep's folder while it is being filled: choosing it, holding it, and keeping each finished run."""
+
+import errno
+import json
+import re
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import IO, Any
+
+from ...network import InputError, write_case
+from ...network.files.folders import new_folder, write_atomically
+from .columns import DETAILS
+from .manifest import MANIFEST, Manifest
+from .study import Study
+
+Record = dict[str, Any]  # a finished job, as plain data: at least `status`
+
+RESULTS = "results.csv"
+PLOT_PREFIX = "plot-"
+_DERIVED = (RESULTS, *(f"{name}.csv" for name in DETAILS), "report.html")
+
+
+def read_record(folder: Path, key: str) -> Record | None:
+    """Return a saved job. A file that a power cut has spoilt counts as not saved."""
+    try:
+        record = json.loads((folder / "runs" / f"{key}.json").read_bytes())
+    except (OSError, ValueError):
+        return None
+    return record if isinstance(record, dict) and "status" in record else None
+
+
+def save_record(folder: Path, key: str, record: Record) -> None:
+    write_atomically(folder / "runs" / f"{key}.json", json.dumps(record) + "\n")
+
+
+def default_folder(manifest: Manifest) -> tuple[Path, str]:
+    """Return the folder in runs/ that holds this study, or else a new one and why the last one would not do."""
+    stem, note = re.sub(r"[^\w.-]+", "-", manifest.name).strip("-.")[:80] or "sweep", ""
+    numbered = re.compile(rf"{re.escape(stem)}(-\d+)?")
+    taken = (path for path in Path("runs").glob(f"{stem}*") if numbered.fullmatch(path.name))
+    usable: dict[Path, int] = {}
+    for folder in sorted(taken, key=lambda path: (len(path.name), path.name)):
+        try:
+            earlier = Manifest.read(folder)
+        except InputError:
+            continue
+        if change := manifest.change_from(earlier):
+            note = f"{folder} holds another study ({change}), and is left as it is."
+        else:
+            usable[folder] = len(earlier.runs)
+    if usable:
+        return max(usable, key=usable.__getitem__), ""
+    folders = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return next(folder for folder in folders if not folder.exists()), note
+
+
+@contextmanager
+def claimed(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> Iterator[None]:
+    """Make `folder` this study's, keeping the runs that still belong to it, and shut out other sweeps."""
+    if not (folder / MANIFEST).is_file():
+        with new_folder(folder, overwrite, MANIFEST) as draft:
+            write_atomically(draft / MANIFEST, manifest.text())
+    with writing(folder):
+        lock = (folder / ".lock").open("a")
+    with lock:
+        if not _acquire(lock):
+            raise InputError(f"Another sweep is running in {folder}. Wait for it, or choose another folder.")
+        with writing(folder):
+            _adopt(folder, study, manifest, overwrite)
+        yield
+
+
+def discard_tables(folder: Path) -> None:
+    """Remove what is derived from the runs. results.csv goes first: while it exists, the sweep is complete."""
+    with writing(folder):
+        plots = (path for path in folder.glob(f"{PLOT_PREFIX}*") if path.suffix in (".png", ".svg", ".pdf"))
+        for path in (*(folder / name for name in _DERIVED), *plots):
+            path.unlink(missing_ok=True)
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write in {folder}: {error.strerror or error}.") from error
+
+
+def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> None:
+    try:
+        earlier = Manifest.read(folder)
+    except InputError:
+        if not overwrite:
+            raise
+        earlier = None
+    change = manifest.change_from(earlier) if earlier else "it is damaged"
+    if change and not overwrite:
+        raise InputError(
+            f"{folder} holds another study: {change}. Choose another folder, or pass --overwrite to start again."
+        )
+    # An unfinished sweep goes on even with --overwrite, so that repeating a command never loses work.
+    afresh = change or (overwrite and (folder / RESULTS).exists())
+    if afresh or earlier != manifest:
+        discard_tables(folder)
+    for path in (*folder.glob("runs/*.json" if afresh else "runs/.*.tmp"), *folder.glob(".*.tmp")):
+        shutil.rmtree(path) if path.is_dir() else path.unlink()
+    for key in set(earlier.cases.values() if earlier else ()) - set(manifest.cases.values()):
+        if key.isalnum():
+            shutil.rmtree(folder / "cases" / key, ignore_errors=True)
+    write_atomically(folder / MANIFEST, manifest.text())
+    for label, key in manifest.cases.items():
+        if not (folder / "cases" / key / "case.toml").exists():
+            write_case(study.cases[label], folder / "cases" / key, overwrite=True)
+
+
+def _acquire(file: IO[str]) -> bool:
+    """The system frees the lock when its process ends, so even kill -9 leaves no stale one."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return error.errno not in (errno.EACCES, errno.EAGAIN)  # some cluster file systems have no locks at all
+    return True

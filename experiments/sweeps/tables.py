@@ -1,0 +1,100 @@
+"""Gather the saved runs into results.csv and its companions, a run at a time, and read those back."""
+
+import csv
+from collections.abc import Mapping
+from contextlib import ExitStack
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...network.errors import InputError
+from ...network.files.spreadsheet_text import protect, restore
+from .columns import BROKEN, DETAILS, OF_A_FIRM, measure_columns
+from .manifest import Manifest
+from .store import RESULTS, Record, read_record, writing
+
+_COUNT = "Int64"  # whole numbers, which a broken run leaves blank
+_REMEDY = f"Delete {RESULTS}, and the tables are read from runs/ instead."
+
+
+def column_types(manifest: Manifest, table: str) -> dict[str, Any]:
+    if table != "results":
+        return {"run": int} | DETAILS[table]
+    measures = measure_columns(manifest.firms, bool(manifest.optima))
+    return (
+        {"run": int}
+        | {name: type(labels[0]) for name, labels in manifest.axes.items()}
+        | {"status": str}
+        | {name: _COUNT if measure.unit == "count" else float for name, measure in measures.items()}
+        | ({"optimum_status": str} if manifest.optima else {})
+        | {"reason": str}
+    )
+
+
+def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
+    """Write the tables of the runs saved in `folder`. Runs that have not ended are left out."""
+    names = (*DETAILS, "results")  # results.csv appears last, as the sign that all are complete
+    drafts = {name: into / f".{name}.csv.tmp" for name in names}
+    optimum = lru_cache(maxsize=1024)(partial(read_record, folder))
+    with writing(into):
+        with ExitStack() as files:
+            writers = {}
+            for name, draft in drafts.items():
+                file = files.enter_context(draft.open("w", encoding="utf-8", newline=""))
+                writers[name] = csv.DictWriter(
+                    file, column_types(manifest, name), extrasaction="ignore", lineterminator="\n"
+                )
+                writers[name].writeheader()
+            for index, (labels, key) in enumerate(zip(manifest.points(), manifest.runs, strict=True)):
+                if record := read_record(folder, key):
+                    best = optimum(manifest.optima[index]) if manifest.optima else None
+                    rows = record.get("tables", {}) | {"results": [labels | _result(record, best)]}
+                    for name, writer in writers.items():
+                        writer.writerows(_cells({"run": index + 1} | row) for row in rows.get(name, ()))
+        for name, draft in drafts.items():
+            draft.replace(into / f"{name}.csv")
+
+
+def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:
+    path, types = folder / f"{table}.csv", column_types(manifest, table)
+    try:
+        frame = pd.read_csv(
+            path,
+            dtype=types,
+            keep_default_na=False,
+            na_values={column: [""] for column, kind in types.items() if kind in (float, _COUNT)},
+            float_precision="round_trip",
+        )
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    except (ValueError, TypeError) as error:
+        raise InputError(f"{path} is damaged: {str(error).strip()}. {_REMEDY}") from None
+    if missing := [column for column in types if column not in frame]:
+        raise InputError(f"{path} is damaged: it has no column {missing[0]!r}. {_REMEDY}")
+    for column in (column for column, kind in types.items() if kind is str):
+        frame[column] = frame[column].map(restore).astype(str)
+    return frame
+
+
+def _result(record: Record, best: Record | None) -> dict[str, Any]:
+    row = {"status": record["status"], "reason": record.get("reason", "")} | record.get("figures", {})
+    for firm in record.get("tables", {}).get("firms", ()):
+        row |= {f"{name}.{firm['firm']}": firm[name] for name in OF_A_FIRM}
+    if best:
+        cost, optimum = row.get("social_cost"), best.get("figures", {}).get("social_cost")
+        row |= {"optimum": optimum, "optimum_status": best["status"], "optimality_gap": _gap(cost, optimum)}
+        if best["status"] in BROKEN and best.get("reason"):
+            row["reason"] = f"{row['reason']} The planner gave no optimum: {best['reason']}".strip()
+    return row
+
+
+def _gap(cost: float | None, optimum: float | None) -> float | None:
+    if cost is None or optimum is None or (cost and not optimum):
+        return None
+    return round((cost - optimum) / abs(optimum), 12) + 0.0 if optimum else 0.0
+
+
+def _cells(row: Mapping[str, Any]) -> dict[str, Any]:
+    return {column: protect(value) if isinstance(value, str) else value for column, value in row.items()}
