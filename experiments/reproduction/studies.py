@@ -1,0 +1,76 @@
+"""Running the paper's four studies, and putting its own 30-bus plans through the auction."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...network import InputError, load_case
+from ..market.shaping import shape_case
+from ..results.result import Result
+from ..results.storage import load_result
+from ..settings import Settings
+from . import printed
+from .loads import with_printed_energy
+
+CASES = {"G": "g", "T&G": "tg"}  # → the ending of its folder's name
+_FOLDERS = {
+    "two_bus": "two-bus",
+    "thirty_bus": "ieee30",
+    "paper_plan": "paper-plan",
+    "paper_plan_refitted": "paper-plan-refitted",
+}
+
+
+@dataclass(frozen=True)
+class Studies:
+    """Each field maps "G" and "T&G" to a result."""
+
+    two_bus: dict[str, Result]
+    thirty_bus: dict[str, Result]
+    paper_plan: dict[str, Result]
+    paper_plan_refitted: dict[str, Result]  # on the loads of `with_printed_energy`
+
+    @classmethod
+    def run(cls, settings: Settings, compare: bool = False, tell: Callable[[str], None] = lambda _: None) -> "Studies":
+        """`tell` is given a few words on the progress after every round."""
+        from ..jobs import evaluate, run
+
+        if not settings.transmission:
+            raise InputError(
+                "Setting 'transmission' cannot be changed here: the studies are run both with and without it."
+            )
+        small, large = load_case("two-bus"), load_case("ieee30")
+        for case in (small, large):
+            shape_case(case, settings)  # a wrong name is refused before the first long run
+        own = {name: Settings.of(settings, transmission=name == "T&G") for name in CASES}
+
+        def market(case_name: str, name: str) -> Result:
+            study = f"{case_name}, Case {name}"
+            return run(
+                case_name, own[name], compare=compare, on_round=lambda m: tell(f"{study}: tick {m.tick + (not m.stop)}")
+            )
+
+        return cls(
+            two_bus={name: market("two-bus", name) for name in CASES},
+            thirty_bus={name: market("ieee30", name) for name in CASES},
+            paper_plan={name: evaluate(large, printed.plan(name), own[name]) for name in CASES},
+            paper_plan_refitted={
+                name: evaluate(with_printed_energy(large), printed.plan(name), own[name]) for name in CASES
+            },
+        )
+
+    @classmethod
+    def load(cls, folder: Path) -> "Studies":
+        return cls(**{
+            field: {name: load_result(folder / f"{stem}-{ending}") for name, ending in CASES.items()}
+            for field, stem in _FOLDERS.items()
+        })  # fmt: skip
+
+    def save(self, folder: Path) -> None:
+        for field, stem in _FOLDERS.items():
+            for name, ending in CASES.items():
+                getattr(self, field)[name].save(folder / f"{stem}-{ending}", report=False)
+
+    def markets(self) -> Iterator[tuple[str, Result]]:
+        for results in (self.two_bus, self.thirty_bus):
+            yield from ((f"{result.case.name}, Case {name}", result) for name, result in results.items())
