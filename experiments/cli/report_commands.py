@@ -28,7 +28,7 @@ def report(
     if not folder.is_dir():
         cause = "it is a file; give the folder that holds it" if folder.exists() else "there is no such folder"
         raise InputError(f"Cannot report on {folder}: {cause}.")
-    if (folder / "results.csv").is_file():
+    if (folder / "results.csv").is_file() or (folder / "sweep.json").is_file():  # it may be unfinished
         from ..sweeps import redraw
     elif (folder / "summary.json").is_file():
         from ..reports import redraw

@@ -20,16 +20,15 @@ class Labeller:
         """Claim the best free box of this half-size, about `reach` from the anchor, and return its centre."""
         touching = (half / np.maximum(np.abs(_DIRECTIONS), 1e-9)).min(axis=1, keepdims=True)
         centres = np.vstack([anchor + _DIRECTIONS * (touching + reach + more) for more in (0.0, 0.04, 0.09, 0.15)])
-        clash = (np.abs(centres[:, None] - self._boxes[:, :2]) < half + self._boxes[:, 2:]).all(axis=2).any(axis=1)
+        gaps: Floats = (np.abs(centres[:, None] - self._boxes[:, :2]) - half - self._boxes[:, 2:]).max(axis=2)
+        clash = gaps.min(axis=1) < 0
         clash |= ((centres - half < self._corners[0]) | (centres + half > self._corners[1])).any(axis=1)
         if clash.all():
             return None
         wires = self._wires[(np.abs(self._wires - anchor) < 2 * half + reach + 0.15).all(axis=1)]
         crossed = (np.abs(centres[:, None] - wires) < half + 0.02).all(axis=2).sum(axis=1)
         # Beside another mark, a label could be taken for that mark's.
-        crowded = (
-            (np.abs(centres[:, None] - self._boxes[:, :2]) < half + self._boxes[:, 2:] + 0.05).all(axis=2).sum(axis=1)
-        )
+        crowded = (gaps < 0.05).sum(axis=1)
         farther = np.arange(len(centres)) // len(_DIRECTIONS)
         best = centres[np.where(clash, np.inf, np.minimum(crossed, 4) + 2 * crowded + 3 * farther).argmin()]
         self._boxes = np.vstack([self._boxes, [*best, *half]])

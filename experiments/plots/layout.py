@@ -56,7 +56,7 @@ def _layout(count: int, corridors: Corridors) -> Floats:
 
 
 def _ring(count: int, corridors: Corridors) -> Floats:
-    """Put the buses on a circle, where no line can pass through one, in the order that keeps existing lines shortest."""
+    """Put the buses on a circle, where no line can pass through one, in the order that keeps the lines shortest."""
     places = -np.exp(-2j * np.pi / count * np.array([(0, *order) for order in permutations(range(1, count))]))
     length = np.zeros(len(places))
     for start, end, weight in set(corridors):

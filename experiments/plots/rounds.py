@@ -86,10 +86,10 @@ def _mark_phases(ax: Axes, rounds: pd.DataFrame) -> None:
         length = len(list(run))
         spans.setdefault(phase, []).append((start, length))
         start += length
-    whole_height = {"transform": ax.get_xaxis_transform()}
     for phase, (label, colour) in _PHASES.items():
         for number, (start, length) in enumerate(spans.get(phase, ())):
             ax.axvspan(start, start + length, color=colour, alpha=0.2, lw=0, label="" if number else label, gid=phase)
     new_cuts = rounds.loc[rounds["cuts"].diff() > 0, "round"] - 0.5
     if len(new_cuts):
-        ax.vlines(new_cuts, 0, 1, **whole_height, color=style.INK, lw=0.8, ls=":", label="Cuts added", gid="cuts")
+        look = {"color": style.INK, "lw": 0.8, "ls": ":", "label": "Cuts added", "gid": "cuts"}
+        ax.vlines(new_cuts, 0, 1, transform=ax.get_xaxis_transform(), **look)

@@ -62,5 +62,5 @@ def cells(ax: Axes, columns: Sequence[int], values: Floats, colours: Colormap, n
 
 def room_for_text(ax: Axes, rows: int, columns: int, letters: int) -> bool:
     """Return whether each cell of a grid can hold this many small letters."""
-    box, size = ax.get_position(), ax.figure.bbox.size / ax.figure.dpi
+    box, size = ax.get_position(), np.array(ax.figure.bbox.size) / ax.figure.dpi
     return 0.85 * box.width * size[0] / columns >= 0.062 * letters + 0.04 and box.height * size[1] / rows >= 0.11

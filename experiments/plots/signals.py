@@ -64,10 +64,12 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags) -> Non
     top = float(max(np.abs(signal[built]).max(initial=0.0), signal.max()) or np.abs(signal).max() or 1.0)
     mesh = cells(ax, years, signal, _CHARGE_TO_PAYMENT, Normalize(-top, top))
     divisor, _ = style.money_unit([top])
-    texts = {(row, column): _rounded(signal[row, column] / divisor) for row, column in np.argwhere(signal)}
+    texts = {
+        (row, column): _rounded(signal.item(row, column) / divisor) for row, column in np.argwhere(signal).tolist()
+    }
     if room_for_text(ax, len(signal), len(years), max(map(len, texts.values()), default=1)):
         for (row, column), text in texts.items():
-            style.note(ax, years[column], row, text, color=style.ink_on(mesh, signal[row, column]))
+            style.note(ax, years[column], row, text, color=style.ink_on(mesh, signal.item(row, column)))
     frames = []
     for row in np.flatnonzero(built.any(axis=1)):
         left, right, up, down = years[built[row].argmax()] - 0.48, years[-1] + 0.48, row - 0.43, row + 0.43

@@ -29,7 +29,7 @@ class Snapshot:
         """What is not given is that of the worst shortfall, or else the last year's peak in the likeliest future."""
         case, scenarios = result.case, result.scenarios.sort_values("probability", ascending=False, kind="stable")
         short = _where(result.shortfalls.loc[result.shortfalls["mw"] > 0], year, subperiod, scenario)
-        worst = {} if short.empty else short.loc[short["mw"].idxmax()].to_dict()
+        worst = {} if short.empty else short.nlargest(1, "mw").to_dict("records")[0]
         year = _chosen("year", year, case.years, worst.get("year", case.years[-1]))
         loads = {period.subperiod: period.load_mw for period in case.periods if period.year == year}
         peak = max(loads, key=lambda name: loads[name])

@@ -1,9 +1,10 @@
-"""The look that all plots share. Styles are set on each Axes, so the user's own matplotlib settings stay as they are."""
+"""The look that all plots share. Styles are set on each Axes, so the user's matplotlib settings stay as they are."""
 
 import math
 from collections.abc import Iterable, Sequence
 from textwrap import fill
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -15,8 +16,9 @@ from .images import FORMATS, PlotFigure, image_bytes, save_figure
 
 __all__ = [
     "BLUE", "FORMATS", "GREEN", "GREY", "INK", "MARKERS", "ORANGE", "PALE", "PALETTE", "PURPLE", "RED", "SEQUENTIAL",
-    "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "colour_bar", "dress", "explain", "figure_of", "image_bytes", "ink_on", "is_explanation", "legend", "literal",
-    "money_axis", "money_unit", "new_figure", "note", "panels", "plain_numbers", "save_figure", "whole_numbers",
+    "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "colour_bar", "dress", "explain", "figure_of", "image_bytes",
+    "ink_on", "is_explanation", "legend", "literal", "money_axis", "money_unit", "new_figure", "note", "panels",
+    "plain_numbers", "save_figure", "whole_numbers",
 ]  # fmt: skip
 
 # Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
@@ -154,7 +156,7 @@ def note(ax: Axes, x: float, y: float, text: str, color: str = INK, size: float 
 
 def ink_on(colours: ScalarMappable, value: float) -> str:
     """Return the colour of text that can be read on the colour of this value."""
-    red, green, blue, _ = colours.get_cmap()(colours.norm(value))
+    red, green, blue, _ = colours.to_rgba(np.array([value]))[0]
     return "white" if 0.299 * red + 0.587 * green + 0.114 * blue < 0.55 else INK
 
 

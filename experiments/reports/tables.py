@@ -142,7 +142,8 @@ def settings_table(result: Result) -> Table:
         field = FIELDS.get(name)
         look = "" if field and field.default == value else "strong"
         rows.append([Cell(name, look), Cell(as_text(value), look), (field and field.description) or ""])
-    return Table(["Setting", "Value", "Meaning"], sorted(rows, key=lambda row: not row[0].style), labels=2, prose=[2])
+    rows.sort(key=lambda row: not row[0].style)
+    return Table(["Setting", "Value", "Meaning"], rows, labels=2, prose=[2])
 
 
 def _by_firm(result: Result, columns: dict[str, str]) -> Table | None:

@@ -9,12 +9,15 @@ from .studies import Studies
 
 
 def plot_fig5(studies: Studies) -> Figure:
-    """Draw social cost by tick in Case T&G. Of the paper's curve, only the end is given in figures."""
+    """Draw social cost by tick in Case T&G. The paper states only the end of its curve as numbers."""
     result, theirs = studies.thirty_bus["T&G"], studies.paper_plan["T&G"]
     if result.ticks.empty:
         return style.explain(None, no_market(result, "ticks"))
     ax, ticks = style.canvas(None, height=3.4), result.ticks
     ax.plot(ticks["tick"], ticks["social_cost"], marker="o", markersize=4, color=style.BLUE, label="Our market")
+    if len(onward := studies.unstopped.ticks.iloc[len(ticks) - 1 :]) > 1:
+        look = {"marker": "o", "markersize": 4, "mfc": "white", "ls": ":", "lw": 1, "color": style.BLUE, "zorder": 1.9}
+        ax.plot(onward["tick"], onward["social_cost"], **look, label="Our market, had rule (34) not stopped it")
     if theirs.social_cost is not None:
         ax.axhline(theirs.social_cost, color=style.RED, lw=1, label="The paper's plan, on the same loads")
     if (optimum := result.summary.get("optimum")) is not None:

@@ -89,13 +89,15 @@ def _write(studies: Studies, folder: Path, image_format: str | None) -> None:
 
 def _headline(found: list[Part]) -> str:
     small, large = ([table for table in part.comparisons if table.is_years] for part in found[:2])
-    claims = [
-        f"{'builds' if all(table.verdict == 'matches' for table in tables) else 'does not build'} the paper's plans on {grid}"
-        for tables, grid in ((small, "two buses"), (large, "30 buses"))
-    ]
-    text = f"Our market {claims[0]}, and {claims[1]}."
+    on_two, on_thirty = (all(table.verdict == "matches" for table in tables) for tables in (small, large))
+    text = {
+        (True, True): "Our market builds the paper's plans on both grids.",
+        (True, False): "Our market builds the paper's plans on two buses, but not on 30.",
+        (False, True): "Our market builds the paper's plans on 30 buses, but not on two.",
+        (False, False): "Our market builds the paper's plans on neither grid.",
+    }[on_two, on_thirty]
     if found[2].comparisons[0].verdict in ("matches", "close"):
-        text += " Given the paper's own 30-bus plan and refitted loads, our auction gives its units' revenues."
+        text += " On the paper's own 30-bus plan, with refitted loads, our auction matches its units' revenues."
     return text
 
 

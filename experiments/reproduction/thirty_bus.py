@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..reports.answer import listed
 from ..results.result import Result
-from ..results.wording import money, why_it_stopped
+from ..results.wording import counted, money, why_it_stopped
 from . import printed
 from .comparison import Comparison
 from .figures import entry_years, finances, revenue_per_kw
@@ -14,7 +14,7 @@ from .studies import Studies
 
 _PATH = (
     "The final plan depends on the first price forecast, the step sizes and the choice within a cycle, "
-    "none of which the paper states."
+    "none of which the paper states, and on how its load tables are read (see the last part)."
 )
 _PAYMENTS = "Payments make up what a plan lacks at the prices of the tick before, so another path gives other payments."
 _REVENUES = "Revenues depend on the plan and on the loads. The check on the paper's own plan, below, separates the two."
@@ -35,7 +35,7 @@ def market_comparisons(studies: Studies) -> list[Comparison]:
             "Both the plans and the loads behind these totals differ; see the check on the paper's own plans, below.",
             always=(_saving(money_made, "Our market"),),
         ),
-        _convergence(tg),
+        _convergence(tg, studies.unstopped),
     ]
 
 
@@ -53,8 +53,8 @@ def plan_comparisons(studies: Studies) -> list[Comparison]:
         tables.append(ours.explained(_misfits(ours), always=(f"On the bundled loads: {before.tally}.",)))
     money_made = finances(refitted) / 1e6
     for name, payments in (("G", printed.X), ("T&G", printed.XIII)):
-        for firm, paid in _present_payments(refitted[name], payments).items():
-            money_made.loc[name, printed.FIRMS[firm]] += paid / 1e6
+        paid = pd.DataFrame({name: _present_payments(refitted[name], payments)}).T.rename(columns=printed.FIRMS)
+        money_made += paid.reindex_like(money_made).fillna(0.0) / 1e6
     costs = listed([f"{money(result.social_cost)} ({name})" for name, result in bundled.items()], 2)
     totals = Comparison("Table XVI", "Social cost and profits ($M)", printed.XVI, money_made).explained(
         "Our profits here add the paper's capacity payments (Tables X and XIII) to our auction's margins. It prints "
@@ -72,10 +72,10 @@ def two_readings(studies: Studies) -> str:
     case = studies.paper_plan["G"].case
     return (
         "The paper derives each year's loads from the base year's, and gives that year two energies: "
-        f"{printed.XVIII_ENERGY_GWH[0]:,.0f} GWh in Table XVIII, and {energy_gwh(case, 1):,.0f} GWh as the sum of Table XX. "
-        "The bundled case uses the first in the appendix's formula, so its loads grow in proportion. The refitted loads "
-        "use the second: year 1 and every peak stay the same, and off-peak loads fall until each later year has the "
-        "energy of Table XVIII."
+        f"{printed.XVIII_ENERGY_GWH[0]:,.0f} GWh in Table XVIII, and {energy_gwh(case, 1):,.0f} GWh as the sum of "
+        "Table XX. The bundled case uses the first in the appendix's formula, so its loads grow in proportion. The "
+        "refitted loads use the second: year 1 and every peak stay the same, and off-peak loads fall until each later "
+        "year has the energy of Table XVIII. We chose this reading because it fits Table XI."
     )
 
 
@@ -108,7 +108,7 @@ def _misfits(table: Comparison) -> str:
     if not off:
         return f"Every entry {nearness}."
     text = f"The entries for {listed(off, 12)} differ." + ("" if rest.empty else f" Every other one {nearness}.")
-    if off == ["T1"]:
+    if off == ["T1"] and table.ours.loc["T1"].sum() < table.paper.loc["T1"].sum():
         text += (
             " T1 is the twin of an existing line, so the two reach their limits together, and any split of their "
             "congestion rent is a valid set of prices. The paper's solver seems to have given T1 more of it than ours."
@@ -135,17 +135,18 @@ def _saving(money_made: pd.DataFrame, who: str) -> str:
     )
 
 
-def _convergence(result: Result) -> Comparison:
+def _convergence(result: Result, unstopped: Result) -> Comparison:
     paper, ours = (
         pd.DataFrame({"Price iterations": {"T&G": ticks}})
         for ticks in (printed.PRICE_ITERATIONS, result.summary["ticks"] if result.social_cost is not None else np.nan)
     )
-    steps = np.sign(np.diff(result.ticks["social_cost"].round()))
+    steps = np.sign(np.diff(unstopped.ticks["social_cost"].round()))
     turns = int(np.count_nonzero(np.diff(steps[steps != 0])))
-    course = (
-        f"changes direction {turns} time{'s' * (turns != 1)}" if turns else "never changes direction before it stops"
-    )
+    course = f"changes direction {counted(turns, 'time')}" if turns else "never changes direction"
+    span = counted(len(unstopped.ticks), "tick")
+    span = f"Left to run for {span}" if len(unstopped.ticks) > len(result.ticks) else f"Over its {span}"
+    oscillation = f"The paper's social cost oscillates before it settles. {span}, ours {course}."
     return Comparison("Fig. 5", "Convergence, Case T&G", paper, ours, digits=0).explained(
         "Rule (34) stops a run as soon as two values of φ happen to lie close, so the count depends on the path taken.",
-        always=(f"{why_it_stopped(result)} The paper's social cost oscillates before it settles; ours {course}.",),
+        always=(f"{why_it_stopped(result)} {oscillation}",),
     )

@@ -39,7 +39,7 @@ def comparisons(results: Results) -> list[Comparison]:
         signals = signals.explained(_sums(signals))
         prices = prices.explained("The plan is the paper's, so the changed settings have altered the auction.")
         power = power.explained(
-            "A1 and A2 bid alike, so any split of their output is as cheap. Changed settings can also alter the loads."
+            "A1 and A2 bid alike, so any split of their output is as cheap. Settings can also alter the loads."
         )
     return [cost, profit, years, signals, prices, power]
 
@@ -93,7 +93,7 @@ def _remainders(results: Results) -> list[str]:
     if line["profit"] < 0 <= line["expected_profit"]:
         texts.append(
             f"Our TRANSCO expects {money(line['expected_profit'])}, because (5) counts on selling the line's whole "
-            f"capacity. The auction dispatches only part of it, which turns that into a loss of {money(-line['profit'])}."
+            f"capacity. The auction dispatches only part of it, so it loses {money(-line['profit'])}."
         )
     return texts
 
