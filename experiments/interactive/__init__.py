@@ -1,0 +1,1 @@
+"""Stepping through a market: one session, shown in the browser, the terminal or a notebook."""

@@ -1,0 +1,1 @@
+"""The browser app, built with Solara and parts of `mesa.visualization`."""

@@ -1,0 +1,117 @@
+"""The case, the preset and the settings, as Mesa's input controls made from the settings' own declarations."""
+
+# Solara does not declare the hooks that it exports.
+# pyright: reportPrivateImportUsage=false
+
+from html import escape
+from typing import Any
+
+import solara
+from mesa.visualization.solara_viz import UserInputs
+
+from ....network import Case, bundled_cases, load_case
+from ...settings import FIELDS, GROUPS, PER_FIRM, PRESETS, Settings, as_text, choices
+from ..moment import Moment
+from .driver import Driver
+from .elements import Box, Choice
+from .server import Launch
+
+_EVERY_FIRM = "every firm"
+_NOT_OFFERED = ("firm_class",)  # it names code to import, which a page has no business doing
+
+
+def user_param(name: str, value: Any) -> dict[str, Any]:
+    """Return a setting as an entry of Mesa's `model_params`."""
+    if FIELDS[name].annotation is bool:
+        return {"type": "Checkbox", "label": name, "value": value}
+    if words := choices(name):
+        return {"type": "Select", "label": name, "value": value, "values": list(dict.fromkeys([*words, value]))}
+    return {"type": "InputText", "label": name, "value": value}
+
+
+@solara.component
+def SettingsPanel(driver: Driver, moment: Moment, launch: Launch) -> None:
+    edits: solara.Reactive[dict[str, Any]] = solara.use_reactive({})
+    group, set_group = solara.use_state("Information")
+    scope, set_scope = solara.use_state(_EVERY_FIRM)
+    case, cases = moment.result.case, solara.use_memo(lambda: _cases(launch.case), [])
+    settings = Settings.of(moment.settings, preset=edits.value.get("preset", moment.settings.preset))
+    scopes = {_EVERY_FIRM: "", **{f"firm {firm}": firm for firm in moment.firms}}
+    names = [name for name in GROUPS[group].model_fields if name not in _NOT_OFFERED]
+    per_firm = all(name in PER_FIRM for name in names)
+    firm = scopes.get(scope, "") if per_firm else ""
+
+    def edit(key: str, value: Any, unchanged: Any) -> None:
+        edits.value = {k: v for k, v in (edits.value | {key: value}).items() if k != key or value != unchanged}
+
+    def open_case(label: str) -> None:
+        edits.value = {}
+        driver.open(cases[label], _for_another_case(moment.settings))
+
+    def branch(tick: int) -> None:
+        if edits.value:
+            driver.branch(edits.value, tick, then=lambda: edits.set({}))
+        else:
+            driver.report("Change the preset or a setting first.")
+
+    with Box("gm-settings"):
+        with Box("gm-pair"):
+            own = next(iter(cases))
+            Choice("Case", own if case == launch.case else case.name, list(cases), open_case)
+            Choice("Preset", settings.preset, list(PRESETS), lambda name: edit("preset", name, moment.settings.preset))
+        Choice("Settings for", group, list(GROUPS), set_group)
+        if per_firm:
+            Choice("Applied to", scope if scope in scopes else _EVERY_FIRM, list(scopes), set_scope)
+        with Box("gm-fields"):
+            for name in names:
+                key, in_force = f"firms.{firm}.{name}" if firm else name, _shown(settings, name, firm)
+                Field(name, edits.value.get(key, in_force), lambda v, k=key, was=in_force: edit(k, v, was)).key(key)
+        with Box("gm-apply"):
+            pending = ", ".join(f"{key}={as_text(value)}" for key, value in edits.value.items())
+            text = f"To apply: <b>{escape(pending)}</b>" if pending else "Change a setting, then apply it."
+            solara.HTML(unsafe_innerHTML=text, classes=["gm-note", "gm-pending"])
+            label = f"Branch at tick {moment.tick}" if moment.tick else "Apply"
+            solara.Button(label, lambda: branch(moment.tick), classes=["gm-primary" if pending else "gm-waiting"])
+            if moment.tick:
+                solara.Button("From the start", lambda: branch(0), text=True)
+            if pending:
+                solara.Button("Undo", lambda: edits.set({}), text=True)
+
+
+@solara.component
+def Field(name: str, value: Any, on_value: Any) -> None:
+    params = {name: user_param(name, value)}
+    if name == "contingencies":
+        listed = "" if value in choices(name) else value
+        params["named"] = {"type": "InputText", "label": "or named outages, with commas", "value": listed}
+
+    def change(key: str, new: Any) -> None:
+        if key == "named":
+            if new != params[key]["value"]:
+                on_value(new or "none")
+        elif new in params[key].get("values", [new]):
+            on_value(new)
+
+    with Box("gm-field"):
+        UserInputs(params, on_change=change)
+        solara.HTML(unsafe_innerHTML=escape(FIELDS[name].description or ""), classes=["gm-note"])
+
+
+def _shown(settings: Settings, name: str, firm: str) -> str | bool:
+    value = settings.firms.get(firm, {}).get(name, getattr(settings, name))
+    return value if isinstance(value, bool) else as_text(value)
+
+
+def _cases(own: Case) -> dict[str, Case | str]:
+    """Return the case of the command line, then the bundled ones. The page cannot name a path on the server."""
+    label = f"{own.name} (yours)" if own.name in bundled_cases() and load_case(own.name) != own else own.name
+    return {label: own} | {name: name for name in bundled_cases() if name != label}
+
+
+def _for_another_case(settings: Settings) -> Settings:
+    """Drop the settings that name firms or assets."""
+    kept = settings.changed()
+    kept.pop("firms", None)
+    if not isinstance(settings.contingencies, str):
+        del kept["contingencies"]
+    return Settings.of(kept)
