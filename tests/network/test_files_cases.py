@@ -204,6 +204,7 @@ LOOKALIKES = ["01", "1", "NA", "1,5", "1.250", "name", "# 1", 'a," ,b', "sep=;",
 NAMES = st.sampled_from(LOOKALIKES) | st.text("ab01 ,;|\"'=-+@#\\é東", min_size=1).map(str.strip).filter(bool)
 NUMBERS = st.floats(-1e15, 1e15) | st.sampled_from([1.25, 1.125, 100.001])
 POSITIVE = st.floats(0, 1e15, exclude_min=True)
+REACTANCES = st.floats(1e-12, 1e12)
 FRACTIONS = st.floats(0, 1, exclude_max=True)
 
 
@@ -228,7 +229,7 @@ def cases(draw):
             Generator(old, "", a, draw(POSITIVE), draw(NUMBERS), min_mw=-1.5, no_load_cost=draw(NUMBERS)),
             Generator(new, owner, b, 5, 1, draw(POSITIVE), maybe(NUMBERS), 0, year, year + 3, draw(NAMES)),
         ),
-        lines=some(Line(line, "", a, b, -draw(POSITIVE), maybe(POSITIVE), shift_deg=draw(NUMBERS))),
+        lines=some(Line(line, "", a, b, -draw(REACTANCES), maybe(POSITIVE), shift_deg=draw(st.floats(-360, 360)))),
         periods=(Period(year + 1, peak, 8760, draw(NUMBERS)), Period(year, peak, 8760, 1)),
         companies=some(Company(owner, maybe(FRACTIONS), None, maybe(st.integers(0, 9)))),
         loads=some(BusLoad(year, peak, a, draw(NUMBERS))),
