@@ -2,13 +2,14 @@
 
 import math
 
+from ..files import limits
 from .imported import Notes, tidy
 
 TIE_REACTANCE_PU = 1e-6
 
 
 def nonzero_reactance(name: str, reactance_pu: float, notes: Notes) -> float:
-    if reactance_pu != 0:
+    if abs(reactance_pu) >= 1 / limits.REACTANCE_PU:
         return tidy(reactance_pu)
     notes.add(f"Branches without reactance were given {TIE_REACTANCE_PU:g} p.u.", name)
     return TIE_REACTANCE_PU

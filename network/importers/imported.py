@@ -3,8 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..arrays import Floats
 from ..case import Case
-from ..files.limits import MEGABYTE
+from ..files.limits import MAGNITUDE, MEGABYTE
 
 FILE_BYTES = 200 * MEGABYTE
 DISCOUNT_RATE = 0.05  # neither format has one for the whole study
@@ -38,6 +41,11 @@ def listing(names: Iterable[str], shown: int = 8) -> str:
     every = list(names)
     rest = f" and {len(every) - shown:,} more" if len(every) > shown else ""
     return ", ".join(every[:shown]) + rest
+
+
+def huge_as_infinite(values: Floats) -> Floats:
+    """Files write 1e20 and the like for "no limit". Anywhere else such a number is as unusable as infinity."""
+    return np.where(np.abs(values) > MAGNITUDE, np.copysign(np.inf, values), values)
 
 
 def tidy(value: float) -> float:

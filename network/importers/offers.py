@@ -8,6 +8,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from ..errors import InputError
+from ..files import limits
 from .imported import Notes, tidy
 
 Point = tuple[float, float]  # MW, $/h
@@ -44,6 +46,8 @@ def polynomial_offer(name: str, coefficients: Sequence[float], low: float, high:
     cost = Polynomial(coefficients)
     mw = np.linspace(low, high, 101)
     marginal = cost.deriv()(mw)
+    if not (np.abs(marginal) <= limits.MAGNITUDE).all():
+        raise InputError(f"The cost curve of {name} passes {limits.MAGNITUDE:g} $/MWh within the unit's limits.")
     if np.ptp(marginal) == 0:
         return _offer([low, high], [float(marginal[0])], float(cost(low)))
     # Equal relative steps keep the blocks fine at low output, where a unit with a huge limit really runs.

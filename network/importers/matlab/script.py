@@ -32,7 +32,7 @@ def read_script(text: str, source: str, definitions: Definitions) -> Script:
     interpreter = _Interpreter(definitions)
     try:
         with np.errstate(all="ignore"):  # 1/0 is Inf, as in MATLAB
-            interpreter.run(statements(text))
+            interpreter.run(_else_apart(statements(text)))
     except ScriptError as error:
         raise InputError(f"{source}, line {error.line or interpreter.line}: {error}.") from None
     except RecursionError:
@@ -61,8 +61,12 @@ class _Interpreter:
                 self._skip(remaining, to_next_branch=False)
             elif word in _BLOCK_ENDS and self._open_ifs:
                 self._open_ifs.pop()
-            elif word in ("return", "function") or (word in _BLOCK_ENDS and self.script.outputs):
+            elif word in ("return", "function"):
                 return  # what follows could only take effect through a call, which is refused
+            elif word in _BLOCK_ENDS and self.script.outputs:
+                if (after := next(remaining, None)) and _first_word(after) != "function":
+                    raise ScriptError(f"this statement follows the function's 'end' on line {self.line}", after.line)
+                return
             else:
                 self._apply(statement)
         if self._open_ifs:
@@ -86,8 +90,6 @@ class _Interpreter:
                 return
             if depth or not to_next_branch:
                 continue
-            if word == "else" and len(statement.tokens) > 1:
-                self._apply(Statement(statement.tokens[1:], ()))
             if word == "else" or (word == "elseif" and self._holds(statement)):
                 return
 
@@ -145,6 +147,16 @@ class _Interpreter:
         if statement.column_names:
             self.script.column_names[path[-1]] = statement.column_names
         self.script.variables = _replaced(self.script.variables, path, new)
+
+
+def _else_apart(remaining: Iterator[Statement]) -> Iterator[Statement]:
+    """`else` needs no separator before the next statement, which may open an `if` of its own."""
+    for statement in remaining:
+        if _first_word(statement) == "else" and len(statement.tokens) > 1:
+            yield Statement(statement.tokens[:1], ())
+            yield Statement(statement.tokens[1:], ())
+        else:
+            yield statement
 
 
 def _first_word(statement: Statement) -> str:

@@ -1,5 +1,6 @@
 """The fields of a MATPOWER case, from a `.m` or a `.mat` file."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from io import BytesIO
@@ -12,7 +13,7 @@ from scipy.io import loadmat
 from ...arrays import Flags, Floats
 from ...errors import InputError
 from ...files.decoding import read_bytes, read_text
-from ..imported import FILE_BYTES, Notes
+from ..imported import FILE_BYTES, Notes, huge_as_infinite
 from ..matlab import read_script
 from .columns import INDEX_FUNCTIONS
 
@@ -38,7 +39,7 @@ class Table:
                 which = name if number is None else f"{number} ({name})"
                 raise InputError(f"{self.place} has {self.values.shape[1]} columns and lacks column {which}.")
             return np.full(len(self), default or 0.0)
-        values = self.values[:, number - 1]
+        values = huge_as_infinite(self.values[:, number - 1])
         wrong = np.isnan(values) if infinite else ~np.isfinite(values)
         self.refuse(wrong if used is None else wrong & used, name, "{} is not a usable number")
         return values
@@ -84,7 +85,13 @@ class Fields:
 def read_fields(path: Path, notes: Notes) -> Fields:
     if path.suffix.lower() == ".mat":
         return Fields(path.name, _case_among(_mat_variables(path), (), path.name))
-    script = read_script(read_text(path, FILE_BYTES), path.name, INDEX_FUNCTIONS)
+    text = read_text(path, FILE_BYTES)
+    try:
+        script = read_script(text, path.name, INDEX_FUNCTIONS)
+    except InputError as error:
+        if re.search(r"\bbus\s*=", text):
+            raise
+        raise InputError(f"{error} The file has no mpc.bus of its own, so it is not a whole MATPOWER case.") from None
     notes.add_if_any("Applied the statements that change the data, at line", map(str, script.edits))
     return Fields(path.name, _case_among(script.variables, script.outputs, path.name), script.column_names)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...case import Generator
 from ...errors import InputError
+from ...files import limits
 from ..imported import Notes, tidy
 from ..offers import Offer, piecewise_offer, polynomial_offer
 from .buses import BusNumbers
@@ -68,8 +69,8 @@ def _offer(costs: Table, row: int, name: str, low: float, high: float, notes: No
     if not count.is_integer() or not (0 if is_polynomial else 2) <= needed <= len(rest):
         raise costs.error(row, "NCOST", f"{count:g} does not fit the {len(rest)} values that follow it")
     values = rest[: int(needed)]
-    if not np.isfinite(values).all():
-        raise costs.error(row, "COST", "the costs must be finite numbers")
+    if not (np.abs(values) <= limits.MAGNITUDE).all():
+        raise costs.error(row, "COST", f"the costs must be numbers within ±{limits.MAGNITUDE:g}")
     if startup or shutdown:
         notes.add("Left out start-up and shut-down costs", name)
     if is_polynomial:

@@ -9,15 +9,16 @@ import pandas as pd
 
 from ...arrays import Flags, Floats
 from ...errors import InputError, shown, suggestion
-from ..imported import Notes
+from ...files import limits
+from ..imported import Notes, huge_as_infinite
 from .stored import Stored
 
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
 # Results, labels, and what only a non-linear power flow uses.
 _WITHOUT_EFFECT = frozenset(
-    """p q p0 p1 q0 q1 p_nom_opt s_nom_opt status start_up shut_down marginal_price v_ang v_mag_pu x_pu r_pu
-    g_pu b_pu x_pu_eff r_pu_eff phase_shift_opt sub_network generator v_nom control type carrier unit location
+    """p q p0 p1 q0 q1 status start_up shut_down marginal_price v_ang v_mag_pu x_pu r_pu
+    g_pu b_pu x_pu_eff r_pu_eff sub_network generator v_nom control type carrier unit location
     q_set v_mag_pu_set v_mag_pu_min v_mag_pu_max v_ang_min r g b length terrain_factor num_parallel tap_side
     tap_position weight efficiency build_year lifetime up_time_before down_time_before capital_cost
     overnight_cost discount_rate fom_cost p_nom_min p_nom_max p_nom_mod s_nom_min s_nom_max s_nom_mod
@@ -137,7 +138,8 @@ class Component:
             self._notes.add_if_any(text, (name for name in assets if name in names))
 
         def matters(attribute: str, asked: set[str]) -> bool:
-            return not (attribute in asked or attribute in _WITHOUT_EFFECT or attribute.startswith("mu_"))
+            is_result = attribute.startswith("mu_") or attribute.endswith("_opt")
+            return not (attribute in asked or attribute in _WITHOUT_EFFECT or is_result)
 
         for attribute in [name for name in self._static.columns if matters(name, self._asked)]:
             unset = _UNSET if _BINDS_AT_ZERO.search(attribute) else (*_UNSET, "0", "0.0")
@@ -172,8 +174,10 @@ class Component:
         except (TypeError, ValueError):
             (_, column), cell = next(item for item in np.ndenumerate(cells) if not _is_number(item[1]))
             raise self.error(assets[column], attribute, f"{shown(cell)} is not a number.") from None
+        values = huge_as_infinite(values)
         if not infinite and np.isinf(values).any():
-            raise self.error(assets[int(np.isinf(values).any(axis=0).argmax())], attribute, "must be finite.")
+            index = assets[int(np.isinf(values).any(axis=0).argmax())]
+            raise self.error(index, attribute, f"must be a finite number within ±{limits.MAGNITUDE:g}.")
         return values
 
 

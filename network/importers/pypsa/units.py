@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...case import Availability, Generator
+from ...files import limits
 from ..imported import GENCO, tidy
 from ..offers import Offer, piecewise_offer, polynomial_offer
 from .context import Context
@@ -27,7 +28,7 @@ class UnitReader:
         self._used, self._years = context.in_use(table, "bus")
         self._bus = table.text("bus")
         self._sign = table.number("sign", 1.0)  # MW for each unit of the generator's own power
-        table.refuse(self._used & (self._sign == 0), "sign", "cannot be 0.")
+        table.refuse(self._used & (np.abs(self._sign) < 1 / limits.MAGNITUDE), "sign", "cannot be 0.")
         nominal = table.number("p_nom", 0.0, infinite=True)
         self._expansion = read_expansion(table, "p_nom", nominal, self._used, context.calendar, context.notes)
         self._min_pu, self._max_pu = (
