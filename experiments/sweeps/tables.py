@@ -3,9 +3,10 @@
 import csv
 from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pandas as pd
 
@@ -16,6 +17,9 @@ from .manifest import Manifest
 from .store import RESULTS, Record, read_record, writing
 
 _COUNT = "Int64"  # whole numbers, which a broken run leaves blank
+# From 3.1 on, pandas reads every float exactly, and warns if it is asked to.
+_IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 _REMEDY = f"Delete {RESULTS}, and the tables are read from runs/ instead."
 
 
@@ -43,9 +47,7 @@ def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
             writers = {}
             for name, draft in drafts.items():
                 file = files.enter_context(draft.open("w", encoding="utf-8", newline=""))
-                writers[name] = csv.DictWriter(
-                    file, column_types(manifest, name), extrasaction="ignore", lineterminator="\n"
-                )
+                writers[name] = csv.DictWriter(_UnixLines(file), column_types(manifest, name), extrasaction="ignore")
                 writers[name].writeheader()
             for index, (labels, key) in enumerate(zip(manifest.points(), manifest.runs, strict=True)):
                 if record := read_record(folder, key):
@@ -65,7 +67,7 @@ def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:
             dtype=types,
             keep_default_na=False,
             na_values={column: [""] for column, kind in types.items() if kind in (float, _COUNT)},
-            float_precision="round_trip",
+            **_EXACT_FLOATS,
         )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
@@ -76,6 +78,16 @@ def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:
     for column in (column for column, kind in types.items() if kind is str):
         frame[column] = frame[column].map(restore).astype(str)
     return frame
+
+
+@dataclass(frozen=True)
+class _UnixLines:
+    """Told to end its lines in LF, the csv module would leave a CR inside a name unquoted."""
+
+    file: IO[str]
+
+    def write(self, line: str) -> int:
+        return self.file.write(line.removesuffix("\r\n") + "\n")
 
 
 def _result(record: Record, best: Record | None) -> dict[str, Any]:

@@ -1,14 +1,16 @@
 """How the sweep plots show a measure and tell a setting's values apart."""
 
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from textwrap import fill
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_hex
+from matplotlib.lines import Line2D
 
 from ...plots import style
 from ..columns import measure
@@ -44,28 +46,42 @@ def column_text(column: str) -> str:
     return "" if column == "variant" else style.literal(column, _LONGEST_LABEL)
 
 
-def colours(labels: Sequence[Label]) -> list[str]:
-    """Return a colour for each value: a ramp for many or for numbers in order, else distinct hues."""
-    is_ramp = len(labels) > 3 and all(type(label) in (int, float) for label in labels)
-    if len(labels) <= len(style.PALETTE) and not is_ramp:
-        return list(style.PALETTE[: len(labels)])
-    rank = np.argsort(np.argsort(labels)) if is_ramp else np.arange(len(labels))
-    return [to_hex(colormaps[style.SEQUENTIAL](0.88 * place / (len(labels) - 1))) for place in rank]
+def looks(labels: Sequence[Label]) -> dict[Label, dict[str, Any]]:
+    """Return each value's colour and marker: a ramp for numbers in order, and otherwise distinct hues and shapes."""
+    if len(labels) > 3 and all(type(label) in (int, float) for label in labels):
+        ramp = colormaps[style.SEQUENTIAL](np.linspace(0, 0.88, len(labels)))
+        return {label: {"color": to_hex(c), "marker": "o"} for label, c in zip(sorted(labels), ramp, strict=True)}
+    pairs = zip(labels, cycle(style.PALETTE), cycle(style.MARKERS))
+    return {label: {"color": colour, "marker": marker} for label, colour, marker in pairs}
 
 
-def side_legend(ax: Axes, handles: Sequence[Artist]) -> None:
+def key(label: str, **look: Any) -> Line2D:
+    """Return one entry of a legend."""
+    look = {"lw": 1.4, "markersize": 5} | look
+    return Line2D([], [], label=label or " ", **look)
+
+
+def heading(column: str) -> list[Line2D]:
+    return [key(text, ls="", gid="heading")] if (text := column_text(column)) else []
+
+
+def side_legend(ax: Axes, *groups: Sequence[Line2D]) -> None:
     """Put the legend beside the Axes, where long names have room and hide no data."""
-    if handles:
-        legend = ax.legend(
-            handles=handles,
-            loc="upper left",
-            bbox_to_anchor=(1.02, 1),
-            frameon=False,
-            fontsize=style.SMALL,
-            borderaxespad=0,
-            labelspacing=0.35,
-        )
-        for text, handle in zip(legend.get_texts(), handles, strict=True):
-            text.set_text(fill(text.get_text(), 28, break_long_words=False, break_on_hyphens=False))
-            if handle.get_gid() == "heading":
-                text.set_fontweight("bold")
+    handles = [handle for group in groups if group for handle in (key("", ls=""), *group)][1:]
+    if not handles:
+        return
+    legend = ax.legend(
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(1.02, 1),
+        frameon=False,
+        fontsize=style.SMALL,
+        borderaxespad=0,
+        labelspacing=0.3,
+    )
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(fill(text.get_text(), 30, break_long_words=False, break_on_hyphens=False))
+        if handle.get_gid() == "heading":
+            text.set_fontweight("bold")
+        elif not text.get_text():
+            text.set_fontsize(2)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ...plots import style
 from ..effects import chosen_measure, combinations, figures, ranked, tolerance
@@ -51,18 +50,13 @@ def plot_spread(
             ax.plot(values[own], places[own] + shift, "|", color=look["color"], markersize=6, gid="runs")
         ax.plot(table["mean"], heights, **look, markeredgecolor="white", markeredgewidth=0.5, zorder=3, gid="means")
         if coloured and shade is not None:
-            handles.append(Line2D([], [], **look, label=marks.value_text(sweep, coloured, shade) or " "))
+            handles.append(marks.key(marks.value_text(sweep, coloured, shade), **look))
     for row in set(rows.values()) - set(places[values.notna()]):
         ax.text(0.01, row, "no figure", transform=ax.get_yaxis_transform(), va="center", color=style.GREY, size=7.5)
-    if coloured and (heading := marks.column_text(coloured)):
-        handles.insert(0, Line2D([], [], ls="", label=heading, gid="heading"))
-    if is_scattered:
-        is_seeds = set(sweep.varied) <= {*columns, coloured}
-        handles.append(Line2D([], [], color=style.INK, marker="o", ls="", markersize=5, label="Mean"))
-        handles.append(
-            Line2D([], [], color=style.INK, marker="|", lw=0.9, label=f"Each {'seed' if is_seeds else 'run'}")
-        )
-    marks.side_legend(ax, handles)
+    each = "Each seed" if set(sweep.varied) <= {*columns, coloured} else "Each run"
+    ink = style.INK if coloured else style.PALETTE[0]
+    scatter = [marks.key("Mean", color=ink, marker="o", ls=""), marks.key(each, color=ink, marker="|", lw=0.9)]
+    marks.side_legend(ax, marks.heading(coloured) + handles if coloured else [], scatter if is_scattered else [])
     _name_rows(ax, sweep, columns, list(rows))
     marks.measure_axis(ax.xaxis, name, values)
     if values.max() - values.min() <= least:  # do not magnify rounding errors

@@ -1,6 +1,6 @@
 """Every run's path from tick to tick, on one Axes."""
 
-from itertools import cycle
+import math
 from typing import Any
 
 import numpy as np
@@ -37,12 +37,7 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
     by = by or (order[0] if order else "seed")
     dashed = next((column for column in order if column != by and len(sweep.values(column)) <= len(_DASHES)), None)
     labels = sweep.values(by)
-    colour = dict(zip(labels, marks.colours(labels), strict=True))
-    # Shades of one ramp are too alike to tell many names apart, so those take the hues again, with new markers.
-    marker = dict.fromkeys(labels, "o")
-    if isinstance(labels[0], str):
-        colour = dict(zip(labels, cycle(style.PALETTE)))
-        marker = {label: style.MARKERS[index % len(style.MARKERS)] for index, label in enumerate(labels)}
+    looks = marks.looks(labels)
     dash = dict(zip(sweep.values(dashed), _DASHES, strict=False)) if dashed else {}
 
     ax, runs = style.canvas(ax, height=3.8), _sample(sweep)
@@ -52,19 +47,18 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
     for run in runs.to_dict("records"):
         path = paths[run["run"]]
         values = path["social_cost"] / (run["optimum"] or np.nan) - 1 if name == "optimality_gap" else path[name]
-        look = {"color": colour[run[by]], "marker": marker[run[by]], "ls": dash[run[dashed]] if dashed else "-"}
+        look = looks[run[by]] | {"ls": dash[run[dashed]] if dashed else "-"}
         ax.plot(path["tick"], values, **look, **faint, markevery=[-1], markersize=4.5, gid=f"run-{run['run']}")
         drawn += [values.min(), values.max()]
 
-    handles = []
+    by_colour, by_dash = [], []
     if len(labels) > 1:
-        listed = labels[:: -(-len(labels) // _MOST_IN_LEGEND)]
-        handles += _heading(by)
-        handles += [_key(marks.value_text(sweep, by, v), color=colour[v], marker=marker[v]) for v in listed]
+        listed = labels[:: math.ceil(len(labels) / _MOST_IN_LEGEND)]
+        by_colour = marks.heading(by) + [marks.key(marks.value_text(sweep, by, v), **looks[v]) for v in listed]
     if dashed:
-        handles += _heading(dashed)
-        handles += [_key(marks.value_text(sweep, dashed, v), color=style.INK, ls=ls) for v, ls in dash.items()]
-    marks.side_legend(ax, handles + _optimum(ax, sweep, name))
+        by_dash = marks.heading(dashed)
+        by_dash += [marks.key(marks.value_text(sweep, dashed, v), color=style.INK, ls=ls) for v, ls in dash.items()]
+    marks.side_legend(ax, by_colour, by_dash, _optimum(ax, sweep, name))
     marks.measure_axis(ax.yaxis, name, drawn)
     style.whole_numbers(ax.xaxis)
     ax.grid(axis="y", color=style.PALE, lw=0.6)
@@ -85,11 +79,3 @@ def _optimum(ax: Axes, sweep: Sweep, name: str) -> list[Line2D]:
     is_proved = sweep.results["optimum_status"].ne("time_limit").all()
     label = "Central optimum" if is_proved else "Planner's best plan"
     return [ax.axhline(optima[0], color=style.GREY, lw=1, zorder=1.5, label=label)] if len(optima) == 1 else []
-
-
-def _heading(column: str) -> list[Line2D]:
-    return [Line2D([], [], ls="", label=text, gid="heading")] if (text := marks.column_text(column)) else []
-
-
-def _key(label: str, **look: Any) -> Line2D:
-    return Line2D([], [], label=label or " ", lw=1.4, markersize=4.5, **look)

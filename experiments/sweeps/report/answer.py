@@ -30,15 +30,15 @@ def _extremes(sweep: Sweep, name: str) -> str:
     if values.empty:
         return f"no run gave a figure for {words}."
     subject = words if name == "phi" else f"the {words}"
-    subject += " are" if "payments" in words.split()[:2] else " is"
+    verb = "are" if "payments" in words.split()[:2] else "is"
     if values.max() - values.min() <= tolerance(sweep, name):
         runs = "the one run" if len(values) == 1 else f"all {len(values):,} runs"
         which = "" if len(values) == len(sweep.results) else " that gave a figure"
-        return f"{subject} {amount(name, values.mean())} in {runs}{which}."
+        return f"{subject} {verb} {amount(name, values.mean())} in {runs}{which}."
     means = by_combination(sweep, name, sweep.varied)["mean"].dropna()
     if means.max() - means.min() <= tolerance(sweep, name):
         low, mean, high = (amount(name, value) for value in (values.min(), values.mean(), values.max()))
-        return f"{subject} {mean} on average, and from {low} to {high} over the seeds."
+        return f"{subject} {verb} {mean} on average, and from {low} to {high} over the seeds."
 
     def at(level: float) -> str:
         tied = means.index[(means - level).abs() <= tolerance(sweep, name)]
@@ -46,11 +46,11 @@ def _extremes(sweep: Sweep, name: str) -> str:
         shared = [place for place in range(len(sweep.varied)) if len({labels[place] for labels in tied}) == 1]
         alike = sum(all(labels[place] == tied[0][place] for place in shared) for labels in means.index)
         places = shared if alike == len(tied) else range(len(sweep.varied))
-        others = "" if alike == len(tied) else f" (tied with {counted(len(tied) - 1, 'other')})"
+        others = "" if alike == len(tied) else f", tied with {counted(len(tied) - 1, 'other')}"
         named = setting_words(sweep, [sweep.varied[place] for place in places], [tied[0][place] for place in places])
-        return f"{amount(name, level)}, with {named}{others}"
+        return f"{amount(name, level)} ({named}{others})"
 
-    return f"{subject} lowest, at {at(means.min())}, and highest, at {at(means.max())}."
+    return f"{subject} {'range' if verb == 'are' else 'ranges'} from {at(means.min())} to {at(means.max())}."
 
 
 def _causes(sweep: Sweep, name: str) -> str:
