@@ -11,11 +11,15 @@ if TYPE_CHECKING:
     from ..agents.kinds import Genco, Transco
     from ..iso.coordination.steps import StepRule
     from ..network import InputError, load_case
+    from .importing import import_case
     from .jobs import evaluate, plan, run
     from .market.model import Market
     from .results.result import Result
     from .results.storage import load_result
     from .settings import Settings
+    from .sweeps import load_sweep, sweep
+
+TIME_LIMIT = 300.0  # seconds that the central planner gets unless told otherwise
 
 _HOMES = {
     "Expectation": "..agents.expectations",
@@ -27,10 +31,13 @@ _HOMES = {
     "StepRule": "..iso.coordination.steps",
     "Transco": "..agents.kinds",
     "evaluate": ".jobs",
+    "import_case": ".importing",
     "load_case": "..network",
     "load_result": ".results.storage",
+    "load_sweep": ".sweeps",
     "plan": ".jobs",
     "run": ".jobs",
+    "sweep": ".sweeps",
 }
 
 __all__ = [
@@ -43,10 +50,13 @@ __all__ = [
     "StepRule",
     "Transco",
     "evaluate",
+    "import_case",
     "load_case",
     "load_result",
+    "load_sweep",
     "plan",
     "run",
+    "sweep",
 ]
 
 

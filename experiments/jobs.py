@@ -10,6 +10,7 @@ from ..iso.coordination.negotiation import Knowledge
 from ..iso.rules import MarketRules
 from ..network import Case, InputError, load_case, read_plan, validate_plan
 from ..network.system import System
+from . import TIME_LIMIT
 from .market.shaping import shape_case
 from .results.accounts import Accounts
 from .results.assembly import Draft
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 
 CaseSource = str | Path | Case
 SettingsSource = Settings | Mapping[str, Any] | None
-TIME_LIMIT = 300.0
 
 
 def run(

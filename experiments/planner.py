@@ -14,6 +14,7 @@ from ..iso.security.cuts import site_cuts
 from ..iso.security.flow_model import flow_model
 from ..network.arrays import Flags, Floats
 from ..network.case import Case
+from ..network.errors import SolverError
 from ..network.solver import solve_mip
 from ..network.system import State
 from .results.accounts import Accounts
@@ -45,25 +46,58 @@ class Planner:
         self._known, self._accounts, self._system = known, accounts, known.system
         self._barred = np.zeros(self._system.plan_shape, dtype=bool)
         self._limits: list[Refusal] = []
+        self._auction_costs: dict[tuple[int, tuple[bool, ...]], float] = {}  # (year, built) → present $
         for owner in dict.fromkeys(candidate.owner for candidate in case.candidates):
             self._add_limits(Portfolio.of(case, self._system.horizon, owner))
 
     def solve(self, time_limit: float) -> CentralPlan:
         deadline = time.monotonic() + time_limit
         outages: list[State] = []
-        plan, bound = None, None
+        plan, bound, best, least = None, None, None, np.inf
         while self._system.candidates and time.monotonic() < deadline:
             verdict, found, lower = self._solve_mip(outages, deadline)
             if found is None:
                 break
             plan, bound = found, max((b for b in (bound, lower) if b is not None), default=None)
-            failed = self._failed_states(plan)
-            if not failed:
+            if failed := self._failed_states(plan):
+                if not (new := [state for state in failed if state.outage and state not in outages]):
+                    break
+                outages += new
+                continue
+            if self._known.rules.max_unserved_mwh is None:
                 return CentralPlan("optimal" if verdict == "optimal" else "time_limit", plan, bound)
-            if not (new := [state for state in failed if state.outage and state not in outages]):
-                break
-            outages += new
-        return self._any_secure_plan(plan, bound)
+            cost, is_news = self._note_auction_costs(plan)
+            best, least = (plan, cost) if cost < least else (best, least)
+            if verdict == "optimal" and (not is_news or least - (bound or 0.0) <= 10 * _GAP * abs(least)):
+                return CentralPlan("optimal", plan if best is None else best, bound)
+        return self._any_secure_plan(plan, bound) if best is None else CentralPlan("time_limit", best, bound)
+
+    def _note_auction_costs(self, plan: Flags) -> tuple[float, bool]:
+        """Return a plan's social cost, and whether the MIP has just learnt anything from it.
+
+        Under a cap, the MIP sheds load wherever that is cheaper than serving it, but the auction sheds only what
+        it must. So the auction's cost of each year is handed back to the MIP, for that exact set of assets.
+        """
+        horizon, auction, known_before = self._system.horizon, self._known.auction, len(self._auction_costs)
+        if (outcome := auction.run(plan)) is None:
+            raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
+        hourly = (outcome.output_mw * self._accounts.unit_cost).sum(axis=1)
+        hourly += np.abs(outcome.flow_mw) @ self._accounts.line_cost
+        hourly += outcome.unserved_mw.sum(axis=1) * auction.lost_load_price
+        for year, cost in enumerate(horizon.expected_yearly(hourly[:, None])[0] * horizon.discount):
+            self._auction_costs[year, tuple(plan[:, year].tolist())] = float(cost)
+        social_cost = self._accounts.costs(plan, outcome, auction.lost_load_price).social
+        return social_cost, len(self._auction_costs) > known_before
+
+    def _no_less_than_the_auction(self, plan: cp.Variable, cost: cp.Variable, money: float) -> list[cp.Constraint]:
+        system, horizon, unit_cost = self._system, self._system.horizon, self._accounts.unit_cost
+        floor = np.minimum(0.0, np.minimum(unit_cost * system.min_mw, unit_cost * system.max_mw)).sum(axis=1)
+        floor = horizon.expected_yearly(floor[:, None])[0] * horizon.discount
+        constraints: list[cp.Constraint] = []
+        for (year, built), known_cost in self._auction_costs.items():
+            differences = np.where(built, -1.0, 1.0) @ plan[:, year] + sum(built)
+            constraints.append(cost[year] >= (known_cost - (known_cost - floor[year]) * differences) / money)
+        return constraints
 
     def _add_limits(self, portfolio: Portfolio) -> None:
         limits = Limits.of(portfolio)
@@ -79,7 +113,11 @@ class Planner:
         operating_cost, secure = self._operation(plan, outages)
         fixed_cost, sunk_cost = self._fixed_costs()
         money = (np.abs(fixed_cost).mean() or 1.0) / _TYPICAL_COST
-        social_cost = operating_cost + cp.sum(cp.multiply(fixed_cost, plan))
+        if self._auction_costs:
+            cost = cp.Variable(self._system.plan_shape[1])
+            secure += [cost >= operating_cost / money, *self._no_less_than_the_auction(plan, cost, money)]
+            operating_cost = cost * money
+        social_cost = cp.sum(operating_cost) + cp.sum(cp.multiply(fixed_cost, plan))
         problem = cp.Problem(cp.Minimize(social_cost / money), secure + self._firm_limits(plan))
         problem.get_problem_data(cp.HIGHS)  # compiles it, which also takes time
         verdict = solve_mip(problem, mip_rel_gap=_GAP, time_limit=max(0.0, deadline - time.monotonic()))
@@ -101,12 +139,13 @@ class Planner:
         return constraints
 
     def _operation(self, plan: cp.Variable, outages: list[State]) -> tuple[cp.Expression, list[cp.Constraint]]:
-        """Return the expected present cost of dispatch, and the constraints of every state."""
+        """Return the expected present cost [year] of dispatch, and the constraints of every state."""
         known, accounts, horizon = self._known, self._accounts, self._system.horizon
         cap_mwh = known.rules.max_unserved_mwh
         worst_unserved_mw = cp.Variable(len(horizon), nonneg=True)
         paying_lines = np.flatnonzero(accounts.line_cost)
-        costs, constraints = [], []
+        costs: list[cp.Expression] = []
+        constraints: list[cp.Constraint] = []
         for state in [*map(State, range(len(horizon))), *outages]:
             period, year = state.period, int(horizon.year[state.period])
             big_m = known.security.angle_bounds.big_m(state.outage)
@@ -123,7 +162,7 @@ class Planner:
                 costs.append(hourly * horizon.expected_hours[period] * horizon.discount[year])
         if cap_mwh is not None:
             constraints += [horizon.expected_hours[p] @ worst_unserved_mw[p] <= cap_mwh for p in horizon.periods_in]
-        return cp.sum(cp.hstack(costs)), constraints
+        return (horizon.year == np.arange(len(horizon.years))[:, None]).astype(float) @ cp.hstack(costs), constraints
 
     def _fixed_costs(self) -> tuple[Floats, float]:
         """Return the present cost of each candidate-year, and the no-load cost of the existing units."""

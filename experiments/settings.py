@@ -168,6 +168,8 @@ def _parsed(name: str, value: Any) -> Any:
     if isinstance(value, str) and value.lower() in ("none", "auto") and field.default is None:
         return None
     if name == "contingencies" and isinstance(value, str) and value not in choices(name):
+        if not value.strip(" ,"):
+            raise InputError("Setting 'contingencies' is blank; give none, lines, units, all, or asset names.")
         return tuple(part.strip().strip("\"'") for part in value.strip("[]").split(",") if part.strip())
     if name in _PLUG_INS and value is not None and value not in choices(name):
         return _plug_in(name, value)

@@ -1,5 +1,6 @@
 """The auction over the whole horizon: dispatch, LMPs, FMPs and as-bid costs for a plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -81,24 +82,22 @@ class Auction:
     def clear(self, period: int, built: Flags) -> Cleared | None:
         return self._cleared.get((period, built.tobytes()), lambda: self._clear(period, built))
 
-    def energy_cost(self, period: int, built: Flags) -> float:
+    def energy_cost(self, period: int, built: Flags, flipped: Sequence[int] = ()) -> float:
         """Return the units' as-bid cost in $/h, or inf where load would go unserved against the rules.
 
-        Flowgate bids are left out: they repay an investment, and use up no fuel.
+        The candidates in `flipped` are first added to or removed from `built`. Flowgate bids are left out: they
+        repay an investment, and use up no fuel.
         """
-        return self._costs.get((period, built.tobytes()), lambda: self._energy_cost(period, built))
+        changed = built.copy()
+        for candidate in flipped:
+            changed[candidate] ^= True
 
-    def energy_cost_flipped(self, period: int, built: Flags, candidate: int) -> float:
-        """As `energy_cost` with one candidate added or removed. A unit that would stand idle needs no solve."""
-        system, flipped = self.system, built.copy()
-        flipped[candidate] ^= True
-        if candidate < len(system.candidate_units) and (cleared := self.clear(period, built)):
-            unit = system.candidate_units[candidate]
-            bid = system.unit_bid[unit] * system.horizon.cost_factor[period]
-            too_dear = cleared.prices.lmp[system.unit_bus[unit]] < bid and not cleared.unserved_mw.any()
-            if too_dear and system.min_mw[period, unit] == 0:
-                return self._costs.get((period, flipped.tobytes()), lambda: self.energy_cost(period, built))
-        return self.energy_cost(period, flipped)
+        def solve() -> float:
+            if len(flipped) and all(self._stands_idle(period, built, candidate) for candidate in flipped):
+                return self.energy_cost(period, built)
+            return self._energy_cost(period, changed)
+
+        return self._costs.get((period, changed.tobytes()), solve)
 
     def as_bid_cost(self, outcome: Outcome) -> float:
         """Return the present value of (26) over the horizon, with unserved energy at its price."""
@@ -132,6 +131,18 @@ class Auction:
         if prices is None:
             raise SolverError("HiGHS dispatched a period but could not price it; the case may be badly scaled.")
         return Cleared(dispatch, prices, unserved_mw)
+
+    def _stands_idle(self, period: int, built: Flags, candidate: int) -> bool:
+        """Whether a candidate is a unit that, built or not, would produce nothing."""
+        system = self.system
+        if candidate >= len(system.candidate_units) or system.min_mw[period, system.candidate_units[candidate]]:
+            return False
+        unit, cleared = system.candidate_units[candidate], self.clear(period, built)
+        if cleared is None or cleared.unserved_mw.any():
+            return False
+        bid = system.unit_bid[unit] * system.horizon.cost_factor[period]
+        too_dear = cleared.prices.lmp[system.unit_bus[unit]] < bid - 1e-5 * abs(bid)  # the marginal unit is not
+        return not system.max_mw[period, unit] or (too_dear and not cleared.dispatch.output_mw[unit])
 
     def _energy_cost(self, period: int, built: Flags) -> float:
         system = self.system

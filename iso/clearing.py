@@ -7,6 +7,7 @@ model only once it is needed, so the linear program stays small on a large grid.
 
 from dataclasses import dataclass
 
+import highspy
 import numpy as np
 from scipy import sparse
 
@@ -37,8 +38,7 @@ class Prices:
 @dataclass(frozen=True, eq=False)
 class _Solved:
     dispatch: Dispatch
-    column_dual: list[float]
-    row_dual: list[float]
+    solution: highspy.HighsSolution
 
 
 class Clearing:
@@ -67,6 +67,7 @@ class Clearing:
         self._program = LinearProgram(sparse.csr_array(membership @ self._injection))
         self._watched: Ints = np.zeros(0, dtype=np.intp)
         self._unwatched = np.ones(len(system.lines), dtype=bool)
+        self._loaded: tuple[Floats, Floats, Floats] = (np.zeros(0),) * 3
         self._corridor = np.unique(
             np.minimum(system.from_bus, system.to_bus) * system.bus_count + np.maximum(system.from_bus, system.to_bus),
             return_inverse=True,
@@ -87,7 +88,7 @@ class Clearing:
         solved = self._solve_widened(service, load_mw)
         if solved is None:
             return None
-        row_dual, column_dual = np.array(solved.row_dual), np.array(solved.column_dual)
+        row_dual, column_dual = np.array(solved.solution.row_dual), np.array(solved.solution.col_dual)
         line_dual = np.zeros(len(system.lines))
         line_dual[self._watched] = row_dual[self._island_count :]
         lmp = row_dual[self._flow.island] + self._flow.congestion(line_dual)
@@ -115,8 +116,7 @@ class Clearing:
             np.concatenate([output.lower, np.zeros(2 * len(gate_mw)), -self._angle_room]),
             np.concatenate([output.upper, gate_mw, gate_mw, self._angle_room]),
         )
-        demand = np.bincount(self._flow.island, load_mw)
-        idle_flow = self._flow.flows(-load_mw)
+        demand, idle_flow = self._loading(load_mw)
         # A flowgate's row is an equality in service and void otherwise; any other line's is its limit.
         room = np.where(self._is_gate, np.where(line_on, 0.0, np.inf), limit_mw)
         missing = np.flatnonzero(self._is_gate & line_on & self._unwatched)
@@ -135,8 +135,14 @@ class Clearing:
             if not len(missing):
                 output_mw = value[: self._forward.start]
                 dispatch = Dispatch(np.round(output_mw, _DECIMALS) + 0.0, np.round(flow, _DECIMALS) + 0.0)
-                return _Solved(dispatch, solution.col_dual, solution.row_dual)
+                return _Solved(dispatch, solution)
             missing = missing[np.argsort(limit_mw[missing] / np.abs(flow[missing]))[:_ROWS_AT_ONCE]]
+
+    def _loading(self, load_mw: Floats) -> tuple[Floats, Floats]:
+        """Return each island's demand, and the flows if its first bus alone served it."""
+        if not np.array_equal(load_mw, self._loaded[0]):
+            self._loaded = (load_mw, np.bincount(self._flow.island, load_mw), self._flow.flows(-load_mw))
+        return self._loaded[1:]
 
     def _watch(self, lines: Ints) -> None:
         system, island = self._system, self._flow.island

@@ -112,7 +112,7 @@ class Quotes:
             built = self._plan[:, year].copy()
             planned = auction.energy_cost(period, built)
             for candidate, stands in enumerate(built.tolist()):
-                change = auction.energy_cost_flipped(period, built, candidate) - planned
+                change = auction.energy_cost(period, built, [candidate]) - planned
                 if abs(change) > 1e-9 * abs(planned):
                     savings[period, candidate] = change if stands else -change
         return savings

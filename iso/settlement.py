@@ -16,17 +16,12 @@ class Settlement:
     load_payment: Floats  # [period], LMP × load served
     unit_revenue: Floats  # [period, unit], LMP × output
     line_revenue: Floats  # [period, line], FMP × flow; an existing line's is its congestion rent
-    shift_rent: Floats  # [period], the value of the flows that phase shifts drive
+    shift_rent: Floats  # [period], what is left over where phase shifts drive flows; 0 on a grid with none
 
 
 def settle(system: System, outcome: Outcome) -> Settlement:
     line_price = (system.line_bid + outcome.rent) * np.sign(outcome.flow_mw)
-    spread = outcome.lmp[:, system.to_bus] - outcome.lmp[:, system.from_bus]
-    # Where a line's price differs from the spread across it, the difference prices its angle equation.
-    angle_price = (line_price - spread) * (outcome.flow_mw != 0)
-    return Settlement(
-        load_payment=(outcome.lmp * (system.load_mw - outcome.unserved_mw)).sum(axis=1),
-        unit_revenue=outcome.lmp[:, system.unit_bus] * outcome.output_mw,
-        line_revenue=line_price * outcome.flow_mw,
-        shift_rent=angle_price @ (system.susceptance * system.shift),
-    )
+    load_payment = (outcome.lmp * (system.load_mw - outcome.unserved_mw)).sum(axis=1)
+    unit_revenue, line_revenue = outcome.lmp[:, system.unit_bus] * outcome.output_mw, line_price * outcome.flow_mw
+    left_over = load_payment - unit_revenue.sum(axis=1) - line_revenue.sum(axis=1)
+    return Settlement(load_payment, unit_revenue, line_revenue, left_over * system.shift.any())

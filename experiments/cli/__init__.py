@@ -6,7 +6,7 @@ import warnings
 import typer
 
 from ...network.errors import InputError, InputWarning, SolverError
-from . import case_commands, market_commands
+from . import case_commands, import_command, interactive_commands, market_commands, report_commands, sweep_command
 from .terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
 
 app = typer.Typer(
@@ -21,6 +21,12 @@ app = typer.Typer(
 app.command("run")(market_commands.run)
 app.command("evaluate")(market_commands.evaluate)
 app.command("plan")(market_commands.plan)
+app.command("reproduce")(report_commands.reproduce)
+app.command("sweep")(sweep_command.sweep)
+app.command("step")(interactive_commands.step)
+app.command("app")(interactive_commands.app)
+app.command("report")(report_commands.report)
+app.command("import")(import_command.import_grid)
 app.command("check")(case_commands.check)
 app.command("settings")(case_commands.list_settings)
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ...network import load_case
+from .. import TIME_LIMIT
 from .options import (
     CaseArgument,
     Config,
@@ -23,8 +24,6 @@ from .terminal import EXIT_STATUS, console
 if TYPE_CHECKING:
     from ..results.result import Result
 
-_TIME_LIMIT = 300.0
-
 
 def run(
     case: CaseArgument,
@@ -33,7 +32,7 @@ def run(
     assignments: Set = None,
     no_transmission: NoTransmission = False,
     compare: Annotated[bool, typer.Option("--compare", help="Also find the central optimum, and the gap.")] = False,
-    time_limit: TimeLimit = _TIME_LIMIT,
+    time_limit: TimeLimit = TIME_LIMIT,
     out: Out = None,
     overwrite: Overwrite = False,
 ) -> None:
@@ -70,7 +69,7 @@ def evaluate(
 
 def plan(
     case: CaseArgument,
-    time_limit: TimeLimit = _TIME_LIMIT,
+    time_limit: TimeLimit = TIME_LIMIT,
     config: Config = None,
     assignments: Set = None,
     no_transmission: NoTransmission = False,

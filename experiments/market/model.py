@@ -22,6 +22,7 @@ from ...network.horizon import Horizon
 from ..results.accounts import Accounts
 from ..results.market_result import market_result
 from ..results.result import Result
+from ..results.wording import counted
 from ..settings import CaseOptions, Settings, Stopping
 from .history import FirmView, Tick
 from .post import Post
@@ -43,6 +44,7 @@ class Market(mesa.Model):
         portfolios = [Portfolio.of(self.studied_case, horizon, owner) for owner in self.studied_case.owners]
         self.firms = {p.company.name: self._found(p) for p in portfolios if p.assets}
         self.iso = Iso(self, Grid.of(self.studied_case, horizon), *self._iso_settings())
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep every model alive through this
         self.post = Post([self.iso, *self.firms.values()], self.settings.log_size)
         self.post.deliver(self.firms.values())
         self.iso.register_firms()
@@ -116,6 +118,8 @@ class Market(mesa.Model):
         while market.tick < tick:
             if market.tick and market.tick in self.settings_after:
                 market._adopt(self.settings_after[market.tick])
+            if market.stop:
+                raise InputError(f"The replay stopped before tick {tick}: a plug-in does not repeat its choices.")
             market.step()
         return market
 
@@ -145,8 +149,13 @@ class Market(mesa.Model):
 
     def __repr__(self) -> str:
         cost = f", social cost ${self.history[-1].social_cost:,.0f}" if self.history else ""
-        where = f" and {self.iso.rounds[-1].round} rounds" if self.iso.in_tick else ""
-        return f"<Market {self.case.name!r}: {self.status} after {self.tick} ticks{where}{cost}>"
+        where = f" and {counted(self.iso.rounds[-1].round, 'round')}" if self.iso.in_tick else ""
+        return f"<Market {self.case.name!r}: {self.status} after {counted(self.tick, 'tick')}{where}{cost}>"
+
+    def _repr_html_(self) -> str:
+        from ..interactive.notebook import market_html
+
+        return market_html(self)
 
     def _found(self, portfolio: Portfolio) -> Firm:
         behaviour = self.settings.group(Behaviour, portfolio.company.name)

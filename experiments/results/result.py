@@ -49,6 +49,11 @@ class Result:
 
         return save_result(self, folder, overwrite=overwrite, report=report)
 
+    def _repr_html_(self) -> str:
+        from ..interactive.notebook import result_html
+
+        return result_html(self)
+
     def __repr__(self) -> str:
         cost = self.summary["social_cost"]
         money = "" if cost is None else f", social cost ${cost:,.0f}"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...network.arrays import Flags, Floats
+from .appraisal import Appraisal
 from .award import AwardSearch
 from .backstop import feasible_plan, persuade
 from .clock import Asks, run_clock
@@ -17,7 +18,7 @@ def by_clock(known: Knowledge, quoted_margin: Floats, standing: Flags | None) ->
         # Forecast profits rest on no auction yet, so the first plan is bought for security alone.
         weight = np.maximum(asks.taken, 0.0) + 1e-4 * known.yearly_scale()[:, None] * (asks.taken <= 0)
         standing = yield from feasible_plan(known, weight * discount, gap=1e-4)
-    search = AwardSearch(known, asks, quoted_margin, standing)
+    search = AwardSearch(known, Appraisal(known, asks, quoted_margin, standing), standing)
     yield from search.improve()
     signals = missing_money(asks, search.plan, discount)
     signals = signals + (yield from persuade(known, search.plan, signals, "award"))

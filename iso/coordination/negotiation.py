@@ -4,7 +4,7 @@ A *dialogue* is a generator that yields an `Offer` for each round and is sent th
 with. The loops then read from top to bottom, and a user can still stop between any two rounds.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Hashable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -80,6 +80,7 @@ class Knowledge:
     pool: CutPool
     price_scale: float  # $/MWh; 0 until known
     refusals: list[Refusal] = field(default_factory=list)
+    last_selection: tuple[Hashable, Flags] | None = None  # the question last put to the ISO's MIP, and its answer
 
     @classmethod
     def initial(cls, system: System, rules: MarketRules) -> "Knowledge":

@@ -1,6 +1,7 @@
 """The ISO's own small MIP: the best plan that its cuts, and the refusals it has met, still allow."""
 
 from collections import Counter
+from itertools import count
 
 import cvxpy as cp
 import numpy as np
@@ -16,7 +17,18 @@ from .negotiation import Knowledge, Refusal
 
 _CUTS_BEFORE_WHOLE_STATE = 4
 _WHOLE_STATE_BUSES = 600  # in all; beyond that, more rounds of cuts are quicker than a larger MIP
-_NODES = 2000  # a count, not a time, so that the answer is the same on every machine
+_SMALL_CELLS = 300
+# Limits are counts, not times, so that the answer is the same on every machine. A large MIP gets a rough
+# answer quickly: proving it best can take minutes, and the ISO revises the plan afterwards anyway.
+_THOROUGH = {"mip_max_nodes": 2000}
+_ROUGH = {
+    "mip_max_nodes": 20,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Selection:
@@ -37,11 +49,15 @@ class Selection:
 
     def secure_plan(self, attempts: int | None = None) -> Flags | None:
         """Return the best secure plan; None if there is none, or if the attempts run out."""
-        attempt = 0
-        while attempts is None or attempt < attempts:
-            attempt += 1
-            plan = self._solve(soft=False)
-            if plan is None or not (cuts := self._known.security.cuts(plan)):
+        known = self._known
+        question = (self._weight.tobytes(), self._barred.tobytes(), len(known.refusals))
+        if known.last_selection and known.last_selection[0] == question:
+            return known.last_selection[1]
+        for _ in count() if attempts is None else range(attempts):
+            if (plan := self._solve(soft=False)) is None:
+                return None
+            if not (cuts := known.security.cuts(plan)):
+                known.last_selection = (question, plan)
                 return plan
             self._learn(cuts)
         return None
@@ -62,9 +78,9 @@ class Selection:
                 self._excluded.append(Refusal(sign, float(cut.built.sum() - 1)))
         if known.rules.max_unserved_mwh is None:
             self._failures.update(cut.state for cut in cuts if cut.state and cut.angle_dual.any())
-            for state, count in self._failures.most_common():
+            for state, failures in self._failures.most_common():
                 has_room = (len(self._whole_states) + 1) * known.system.bus_count <= _WHOLE_STATE_BUSES
-                if count >= _CUTS_BEFORE_WHOLE_STATE and has_room and state not in self._whole_states:
+                if failures >= _CUTS_BEFORE_WHOLE_STATE and has_room and state not in self._whole_states:
                     self._whole_states.append(state)
 
     def _solve(self, soft: bool) -> Flags | None:
@@ -74,7 +90,7 @@ class Selection:
         plan = cp.Variable(self._weight.shape, boolean=True)
         cells = cp.vec(plan, order="C")
         objective = self._weight.ravel() @ cells
-        constraints = [plan[:, :-1] <= plan[:, 1:]] if system.plan_shape[1] > 1 else []
+        constraints: list[cp.Constraint] = [plan[:, :-1] <= plan[:, 1:]] if system.plan_shape[1] > 1 else []
         if self._barred.any():
             constraints.append(cells[np.flatnonzero(self._barred)] == 0)
         if refusals := known.refusals + self._excluded:
@@ -94,7 +110,7 @@ class Selection:
             big_m = known.security.angle_bounds.big_m(state.outage)
             constraints += flow_model(system, state, built, big_m, curtailable=False).constraints
         problem = cp.Problem(cp.Minimize(objective), constraints)
-        verdict = solve_mip(problem, mip_rel_gap=self._gap, mip_max_nodes=_NODES)
+        verdict = solve_mip(problem, mip_rel_gap=self._gap, **(_THOROUGH if cells.size <= _SMALL_CELLS else _ROUGH))
         if verdict == "unknown":
             verdict = solve_mip(problem, mip_rel_gap=self._gap, mip_max_improving_sols=1)
         if verdict == "unknown":

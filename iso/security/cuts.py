@@ -135,6 +135,15 @@ class CutPool:
         rows = self.year == year
         return not (self.coefficient[rows] @ built > self.limit_mw[rows] + TOLERANCE_MW).any()
 
+    def admits_flips(self, year: int, built: Flags) -> Flags:
+        """Return whether the year's cuts hold with each candidate alone added or removed, [candidate]."""
+        rows = self.year == year
+        room_mw = self.limit_mw[rows] + TOLERANCE_MW - self.coefficient[rows] @ built
+        return (self.coefficient[rows] * np.where(built, -1.0, 1.0) <= room_mw[:, None]).all(axis=0)
+
+    def shares_a_site(self, plan: Flags) -> bool:
+        return any(plan[cut.built, -1].sum() > 1 for cut in self.cuts if cut.reason == "site")
+
     def capacity_signals(self, multipliers: Floats) -> Floats:
         """Return the payment [candidate, year] in $/year for multipliers π ≤ 0 in $/MW/year, eqs. (24)-(25)."""
         return self.coefficient.T @ (multipliers[:, None] * self._in_year)

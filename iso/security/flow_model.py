@@ -23,8 +23,6 @@ def flow_model(system: System, state: State, built: cp.Expression, big_m: Floats
     fixed = system.service(state, np.zeros(count, dtype=bool))
     full = system.service(state, np.ones(count, dtype=bool))
     load_mw, line_mw = system.load_mw[state.period], np.where(full.line_on, system.limit_mw, 0.0)
-    if not system.units and not system.lines:
-        raise ValueError("a system with no asset has no flow model")
 
     output = _variable(np.minimum(fixed.min_mw, full.min_mw), np.maximum(fixed.max_mw, full.max_mw))  # (14)
     flow = _variable(-line_mw, line_mw)  # (12)
@@ -32,7 +30,7 @@ def flow_model(system: System, state: State, built: cp.Expression, big_m: Floats
     angle = cp.Variable(system.bus_count)
     supply = shed + (system.unit_incidence @ output if system.units else 0)
     export = system.line_incidence.T @ flow if system.lines else 0
-    constraints = [supply - export == load_mw, angle[0] == 0]  # (9), (16)
+    constraints: list[cp.Constraint] = [supply - export == load_mw, angle[0] == 0]  # (9), (16)
 
     def defiance(lines: np.ndarray) -> cp.Expression:
         driven = system.line_incidence[lines] @ angle - system.shift[lines]
@@ -55,21 +53,3 @@ def flow_model(system: System, state: State, built: cp.Expression, big_m: Floats
 
 def _variable(lower: Floats, upper: Floats) -> cp.Expression:
     return cp.Variable(len(lower), bounds=[lower, upper]) if len(lower) else cp.Constant(lower)
-
-
-def twin_lines(system: System) -> list[list[int]]:
-    """Return the groups of candidates that are the same circuit of the same owner, and differ in name only."""
-    groups: dict[tuple[object, ...], list[int]] = {}
-    for index, line in enumerate(system.candidate_lines, start=len(system.candidate_units)):
-        data = system.lines[line]
-        key = (
-            data.owner,
-            data.from_bus,
-            data.to_bus,
-            data.reactance_pu,
-            data.capacity_mw,
-            data.shift_deg,
-            data.bid,
-        )
-        groups.setdefault((*key, data.site), []).append(index)
-    return [group for group in groups.values() if len(group) > 1]

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ...network.arrays import Floats
+from ...network.arrays import Floats, Ints
 from ...network.errors import SolverError
 from ...network.system import Service, System
 from ...network.topology import islands
@@ -35,25 +35,24 @@ class MismatchProblem:
         self.widening = Widening(system)
         self._curtailable = curtailable
         buses, lines, units = system.bus_count, len(system.lines), len(system.units)
-        # Columns: outputs, flows, angles, then S1 and S2 of (9) and load shed.
+        self._shifters = np.flatnonzero(system.shift)
+        # Columns: outputs, flows, angles, S1 and S2 of (9), load shed, and flow that defies a phase shift.
         self._flow = slice(units, units + lines)
         self._slack = slice(units + lines + buses, units + lines + 3 * buses)
         self._shed = slice(self._slack.stop, self._slack.stop + buses * curtailable)
-        eye = sparse.eye_array(buses)
+        self._defiance = slice(self._shed.stop, self._shed.stop + 2 * len(self._shifters))
+        eye, shifters = sparse.eye_array(buses), sparse.eye_array(lines, format="csc")[:, self._shifters]
         slacks = [eye, -eye, eye][: 2 + curtailable]
-        balance = [system.unit_incidence, -system.line_incidence.T, None, *slacks]  # (9)
+        balance = [system.unit_incidence, -system.line_incidence.T, None, *slacks, None, None]  # (9)
         angles = -sparse.diags_array(system.susceptance) @ system.line_incidence
-        kirchhoff = [None, sparse.eye_array(lines), angles, *[None] * len(slacks)]  # (10), (11)
+        kirchhoff = [None, sparse.eye_array(lines), angles, *[None] * len(slacks), shifters, -shifters]  # (10), (11)
         self._program = LinearProgram(sparse.csr_array(sparse.block_array([balance, kirchhoff])))
         self._angle_room = np.r_[0.0, np.full(buses - 1, np.inf)]  # (16)
 
     def solve(self, period: int, service: Service) -> Mismatch:
         """Return the least total of S1 and S2. Load that may be shed is then shed for free."""
-        self._charge(self._slack, 1.0)
-        solution = self._solve(period, service, slack_mw=np.inf, widened=True)
-        if solution is None:
-            raise SolverError("No flow satisfies the line limits: a phase shift drives more than a loop can carry.")
-        return self._read(solution, self._slack, period, service)
+        charged = np.r_[self._slack, self._defiance]
+        return self._read(self._least_slack(charged, period, service, widened=True), charged, period, service)
 
     def shed(self, period: int, service: Service) -> Mismatch | None:
         """Return the least load shed, or None if shedding alone cannot balance the grid."""
@@ -71,35 +70,47 @@ class MismatchProblem:
         """Return the MW that each bus is short, or if negative cannot get rid of."""
         if (unserved_mw := self.least_curtailment(period, service)) is not None:
             return unserved_mw
-        self._charge(slice(self._slack.start, None), 1.0)
-        solution = self._solve(period, service, slack_mw=np.inf, widened=False)
-        if solution is None:
-            raise SolverError("No flow satisfies the line limits: a phase shift drives more than a loop can carry.")
-        short, surplus, shed = np.array(solution.col_value)[self._slack.start :].reshape(3, -1)
-        return short - surplus + shed
+        value = np.array(self._least_slack(slice(self._slack.start, None), period, service, widened=False).col_value)
+        short, surplus, shed = value[self._slack.start : self._shed.stop].reshape(3, -1)
+        forward, reverse = value[self._defiance].reshape(2, -1)
+        return short - surplus + shed - self._system.line_incidence[self._shifters].T @ (forward - reverse)
 
-    def _charge(self, columns: slice, price: Floats | float) -> None:
-        cost = np.zeros(self._shed.stop)
+    def _least_slack(
+        self, charged: slice | Ints, period: int, service: Service, widened: bool
+    ) -> highspy.HighsSolution:
+        """No slack at a bus relieves a loop that a phase shift overloads, so then the shift itself may give."""
+        self._charge(charged, 1.0)
+        for defiance_mw in (0.0, np.inf):
+            if (solution := self._solve(period, service, np.inf, widened, defiance_mw)) is not None:
+                return solution
+        raise SolverError("HiGHS could not solve the security check; the case may be badly scaled.")
+
+    def _charge(self, columns: slice | Ints, price: Floats | float) -> None:
+        cost = np.zeros(self._defiance.stop)
         cost[columns] = price
         self._program.set_costs(cost)
 
-    def _solve(self, period: int, service: Service, slack_mw: float, widened: bool) -> highspy.HighsSolution | None:
+    def _solve(
+        self, period: int, service: Service, slack_mw: float, widened: bool, defiance_mw: float = 0.0
+    ) -> highspy.HighsSolution | None:
         system, load_mw = self._system, self._system.load_mw[period]
         output, limit_mw = Bounds(service.min_mw, service.max_mw), system.limit_mw  # (14), (15)
         if widened:
             output, limit_mw = self.widening.output(service.min_mw, service.max_mw), self.widening.limit_mw
         flow_mw = np.where(service.line_on, limit_mw, 0.0)  # (12), (13)
         shed_mw = np.maximum(load_mw, 0.0) if self._curtailable else np.zeros(0)
-        slack = np.full(2 * system.bus_count, slack_mw)
+        slack, defiance = np.full(2 * system.bus_count, slack_mw), np.full(2 * len(self._shifters), defiance_mw)
         columns = Bounds(
-            np.concatenate([output.lower, -flow_mw, -self._angle_room, np.zeros(len(slack) + len(shed_mw))]),
-            np.concatenate([output.upper, flow_mw, self._angle_room, slack, shed_mw]),
+            np.concatenate(
+                [output.lower, -flow_mw, -self._angle_room, np.zeros(self._defiance.stop - self._slack.start)]
+            ),
+            np.concatenate([output.upper, flow_mw, self._angle_room, slack, shed_mw, defiance]),
         )
         shifted, room = -system.susceptance * system.shift, np.where(service.line_on, 0.0, np.inf)
         rows = Bounds(np.concatenate([load_mw, shifted - room]), np.concatenate([load_mw, shifted + room]))
         return self._program.solve(columns, rows)
 
-    def _read(self, solution: highspy.HighsSolution, charged: slice, period: int, service: Service) -> Mismatch:
+    def _read(self, solution: highspy.HighsSolution, charged: slice | Ints, period: int, service: Service) -> Mismatch:
         system = self._system
         value = np.array(solution.col_value)
         total_mw, output_mw = float(value[charged].sum()), value[: len(system.units)].copy()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
+from ...network.arrays import Flags
 from ...network.system import System
 from ...network.topology import graph, islands
 from ..rules import SecurityRules
@@ -38,9 +39,20 @@ def _listed_outages(system: System, rules: SecurityRules) -> list[str]:
 
 def _hopeless_lines(system: System) -> set[str]:
     """Return the lines whose loss leaves a part of the grid out of balance even with everything built."""
-    line_on = np.ones(len(system.lines), dtype=bool)
+    last_addition = np.array(
+        [system.first_year[system.first_year <= year].max(initial=0) for year in system.horizon.year]
+    )
+    stages = np.unique(last_addition)
+    return {
+        name
+        for stage in stages
+        for name in _hopeless_bridges(system, system.first_year <= stage, last_addition == stage)
+    }
+
+
+def _hopeless_bridges(system: System, line_on: Flags, periods: Flags) -> set[str]:
     grid = graph(system, line_on)
-    floor_mw = system.min_mw.copy()
+    floor_mw, ceiling_mw = system.min_mw[periods], system.max_mw[periods]
     floor_mw[:, system.candidate_units] = np.minimum(floor_mw[:, system.candidate_units], 0.0)
     hopeless = set()
     for start, end in nx.bridges(grid):
@@ -49,8 +61,8 @@ def _hopeless_lines(system: System) -> set[str]:
         island = islands(system, line_on)
         line_on[line] = True
         for side in (island == island[start], island == island[end]):
-            load_mw, units = system.load_mw[:, side].sum(axis=1), side[system.unit_bus]
-            short = load_mw > system.max_mw[:, units].sum(axis=1) + 1e-6
+            load_mw, units = system.load_mw[periods][:, side].sum(axis=1), side[system.unit_bus]
+            short = load_mw > ceiling_mw[:, units].sum(axis=1) + 1e-6
             if (short | (load_mw < floor_mw[:, units].sum(axis=1) - 1e-6)).any():
                 hopeless.add(system.lines[line].name)
     return hopeless

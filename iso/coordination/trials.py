@@ -1,0 +1,100 @@
+"""Plans that the ISO works out on paper, from the asks that it holds, before putting any to the firms."""
+
+import numpy as np
+
+from ...network.arrays import Flags
+from .appraisal import Appraisal, with_row
+from .negotiation import Knowledge
+
+_REPAIRS = 4
+
+
+class Trials:
+    def __init__(self, known: Knowledge, appraisal: Appraisal) -> None:
+        self._known, self._appraisal = known, appraisal
+
+    def worth_moving(self, plan: Flags) -> list[int]:
+        """Return the candidates that would cost less in another entry year, the greatest gain first."""
+        appraisal = self._appraisal
+        hopeful = np.flatnonzero(appraisal.promise(plan) < 0).tolist()
+        moves = {candidate: appraisal.best_entry(plan, candidate) for candidate in hopeful}
+        gains = {candidate: appraisal.change(plan, moved) for candidate, moved in moves.items() if moved is not None}
+        return sorted(gains, key=gains.__getitem__)
+
+    def what_ifs(self, plan: Flags) -> list[tuple[int, Flags]]:
+        """Return (candidate, its row of the plan) for each change worth forcing, the boldest kinds first."""
+        appraisal, years = self._appraisal, plan.shape[1]
+        entry = years - plan.sum(axis=1)
+        earliest = years - np.cumprod(~appraisal.barred[:, ::-1], axis=1).sum(axis=1)
+        stands, may_enter = np.flatnonzero(entry < years), np.flatnonzero(earliest < entry)
+        stands = stands[np.argsort(-(appraisal.claim * plan).sum(axis=1)[stands], kind="stable")]
+        missing = appraisal.ask.sum(axis=1) / (np.abs(appraisal.claim).sum(axis=1) + 1e-300)
+        may_enter = may_enter[np.argsort(missing[may_enter], kind="stable")]
+        tries = [
+            *((candidate, years) for candidate in stands),
+            *((candidate, (earliest[candidate] + entry[candidate]) // 2) for candidate in may_enter),
+            *((candidate, entry[candidate] + 1) for candidate in stands),
+            *((candidate, earliest[candidate]) for candidate in may_enter),
+            *((candidate, entry[candidate] - 1) for candidate in may_enter),
+        ]
+        return [(int(candidate), appraisal.rows[year]) for candidate, year in dict.fromkeys(tries)]
+
+    def forcing(self, plan: Flags, candidate: int, row: Flags) -> Flags | None:
+        """Return the best secure plan found near `plan` once the candidate is given this row."""
+        trial = self._within_limits(with_row(plan, candidate, row), candidate)
+        trial = None if trial is None else self.settled(trial, held=candidate)
+        if trial is None or (with_row(trial, candidate, plan[candidate]) == plan).all():
+            return None
+        return self.settled(trial)
+
+    def settled(self, plan: Flags, held: int | None = None) -> Flags | None:
+        """Return a secure plan that no one change of entry year improves, leaving `held` as it is."""
+        for _ in range(_REPAIRS):
+            secure = self._repaired(plan, held)
+            if secure is None:
+                return None
+            plan = self._descended(secure, held)
+            if not (cuts := self._known.security.cuts(plan)):
+                return plan
+            self._known.pool.add(cuts)
+        return self._repaired(plan, held)
+
+    def _descended(self, plan: Flags, held: int | None) -> Flags:
+        while candidates := [candidate for candidate in self.worth_moving(plan) if candidate != held]:
+            for candidate in candidates:
+                if (moved := self._appraisal.best_entry(plan, candidate)) is not None:
+                    plan = moved
+        return plan
+
+    def _repaired(self, plan: Flags, held: int | None) -> Flags | None:
+        """Make a plan secure year by year, each time adding what relieves its cuts most for the money."""
+        known, appraisal = self._known, self._appraisal
+        for year, row in enumerate(appraisal.rows[:-1]):
+            while cuts := known.security.cuts_in(year, plan[:, year]):
+                known.pool.add(cuts)
+                appraisal.years_cleared += 1
+                relief = sum(np.minimum(-cut.slope, cut.mismatch_mw) for cut in cuts)
+                added = row & ~plan
+                price = np.maximum((appraisal.ask * added).sum(axis=1), 1e-3 * (appraisal.claim * added).sum(axis=1))
+                usable = np.flatnonzero(added[:, year] & ~(appraisal.barred & added).any(axis=1) & (relief > 0))
+                ranked = usable[np.argsort((price / np.maximum(relief, 1e-300))[usable], kind="stable")].tolist()
+                options = (with_row(plan, candidate, row) for candidate in ranked if candidate != held)
+                if (repaired := next((option for option in options if not known.is_refused(option)), None)) is None:
+                    return None
+                plan = repaired
+        return plan
+
+    def _within_limits(self, plan: Flags, held: int) -> Flags | None:
+        """Make room for `held` within a firm's known limits or on a shared site, by delaying one other candidate."""
+        if self._is_allowed(plan):
+            return plan
+        appraisal = self._appraisal
+        options = []
+        for candidate in np.flatnonzero(plan[:, -1]).tolist():
+            later = (with_row(plan, candidate, row) for row in appraisal.rows[-int(plan[candidate].sum()) :])
+            if candidate != held and (option := next(filter(self._is_allowed, later), None)) is not None:
+                options.append(option)
+        return min(options, key=lambda option: (appraisal.ask * option).sum(), default=None)
+
+    def _is_allowed(self, plan: Flags) -> bool:
+        return not self._known.is_refused(plan) and not self._known.pool.shares_a_site(plan)
