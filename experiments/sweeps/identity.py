@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
-from types import CodeType, FunctionType
+from types import CellType, CodeType, FunctionType
 from typing import Any
 
 from ...iso.rules import SecurityRules
@@ -57,15 +57,17 @@ def _class_key(kind: type) -> str:
 def _contents(item: Any, seen: tuple[Any, ...] = ()) -> Iterator[str]:
     if isinstance(item, str | bytes | int | float | None):
         yield repr(item)
-    elif isinstance(item, tuple):
-        for part in item:
-            yield from _contents(part, seen)
+    elif any(item is earlier for earlier in seen):
+        return
+    elif isinstance(item, tuple | list | dict):
+        for part in item.items() if isinstance(item, dict) else item:
+            yield from _contents(part, (*seen, item))
     elif isinstance(item, CodeType):
         yield from _contents((item.co_code, item.co_names, item.co_consts), seen)
     elif isinstance(item, staticmethod | classmethod | property):
         yield from _contents(item.fget if isinstance(item, property) else item.__func__, seen)
-    elif isinstance(item, FunctionType) and item not in seen and not str(item.__module__).startswith(f"{PACKAGE}."):
-        enclosed = tuple(cell.cell_contents for cell in item.__closure__ or ())
+    elif isinstance(item, FunctionType) and not str(item.__module__).startswith(f"{PACKAGE}."):
+        enclosed = tuple(cell.cell_contents for cell in item.__closure__ or () if cell != CellType())
         named = (item.__globals__[name] for name in item.__code__.co_names if name in item.__globals__)
         local = tuple(value for value in named if getattr(value, "__module__", item.__module__) == item.__module__)
         yield from _contents((item.__code__, item.__defaults__, enclosed, local), (*seen, item))

@@ -21,6 +21,7 @@ Record = dict[str, Any]  # a finished job, as plain data: at least `status`
 
 RESULTS = "results.csv"
 PLOT_PREFIX = "plot-"
+_PLOT = re.compile(rf"{PLOT_PREFIX}([\w-]+-)?((heat-map|spread)-[\w-]+|traces(-\d+)?)\.(png|svg|pdf)")
 _DERIVED = (RESULTS, *(f"{name}.csv" for name in DETAILS), "report.html")
 
 
@@ -77,7 +78,7 @@ def claimed(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> 
 def discard_tables(folder: Path) -> None:
     """Remove what is derived from the runs. results.csv goes first: while it exists, the sweep is complete."""
     with writing(folder):
-        plots = (path for path in folder.glob(f"{PLOT_PREFIX}*") if path.suffix in (".png", ".svg", ".pdf"))
+        plots = (path for path in folder.iterdir() if _PLOT.fullmatch(path.name))
         for path in (*(folder / name for name in _DERIVED), *plots):
             path.unlink(missing_ok=True)
 
@@ -107,7 +108,7 @@ def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> N
     if afresh or earlier != manifest:
         discard_tables(folder)
     for path in (*folder.glob("runs/*.json" if afresh else "runs/.*.tmp"), *folder.glob(".*.tmp")):
-        shutil.rmtree(path) if path.is_dir() else path.unlink()
+        path.unlink(missing_ok=True)
     for key in set(earlier.cases.values() if earlier else ()) - set(manifest.cases.values()):
         if key.isalnum():
             shutil.rmtree(folder / "cases" / key, ignore_errors=True)

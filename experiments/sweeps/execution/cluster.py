@@ -10,7 +10,7 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any, Self
 
-from distributed import Client, Future, KilledWorker, get_worker
+from distributed import Client, Future, KilledWorker, Reschedule, get_worker
 
 from ....network.errors import InputError, shown
 from ..columns import CRASHED
@@ -71,7 +71,7 @@ class ClusterPool:
                     future.release()
         except (OSError, CancelledError, RuntimeError) as error:
             raise InputError(
-                f"Lost {self} ({error or type(error).__name__}). "
+                f"Lost {self} ({str(error) or type(error).__name__}). "
                 "The finished runs are saved, and the same command resumes."
             ) from None
 
@@ -100,7 +100,7 @@ def _record(future: Future) -> Record:
         ) from None
 
 
-def _perform(parcel: Parcel, name: str, drivers_release: str) -> Record | None:
+def _perform(parcel: Parcel, name: str, drivers_release: str) -> Record:
     """Do a job on a Dask worker. A thread cannot be stopped, so the job goes to a process that can."""
     worker = get_worker()
     if release() != drivers_release:
@@ -111,6 +111,7 @@ def _perform(parcel: Parcel, name: str, drivers_release: str) -> Record | None:
     def is_abandoned() -> bool:
         return getattr(worker.state.tasks.get(name), "state", "cancelled") == "cancelled"
 
-    with suppress(Abandoned):
+    try:
         return _in_thread.supervisor.perform(parcel, is_abandoned)
-    return None
+    except Abandoned:
+        raise Reschedule from None  # Dask drops the task, unless it has been asked for again meanwhile

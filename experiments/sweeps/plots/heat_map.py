@@ -1,6 +1,7 @@
 """A measure over two settings."""
 
 import math
+from textwrap import fill
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,6 +15,7 @@ from ...plots import style
 from ..columns import measure as about
 from ..effects import by_combination, chosen_measure, ranked, tolerance
 from ..saved import Sweep
+from ..study import Label
 from . import marks
 
 _MOST_WRITTEN = (24, 12)  # rows and columns of cells that still have room for their figures
@@ -33,9 +35,7 @@ def plot_heat_map(
     spare = [column for column in ranked(sweep, name) if column not in (x, y)][: (x, y).count(None)]
     if len(spare) < (x, y).count(None):
         return style.explain(ax, "A heat map needs two varied settings.")
-    spare.sort(
-        key=lambda column: sum(len(str(label)) for label in sweep.values(column))
-    )  # long names read best in rows
+    spare.sort(key=lambda column: _need_for_rows(sweep.values(column)))
     x, y = x or spare.pop(0), y or spare.pop(0)
     across, down = sweep.values(x), sweep.values(y)
     mean, is_partial = np.full((len(down), len(across)), np.nan), np.zeros((len(down), len(across)), dtype=bool)
@@ -55,7 +55,9 @@ def plot_heat_map(
     is_written = len(down) <= _MOST_WRITTEN[0] and len(across) <= _MOST_WRITTEN[1]
     cells.set_linewidth(1.0 if is_written else 0.0)
     divisor, label = marks.unit_of(name, (low, high))
-    marks.measure_axis(style.colour_bar(ax, cells, label).yaxis, name, (low, high))
+    bar = style.colour_bar(ax, cells, label)
+    marks.measure_axis(bar.yaxis, name, (low, high))
+    bar.set_ylabel(fill(label, max(26, 5 * len(down))))
     digits = _digits(mean / divisor, about(name).unit == "count")
     for (row, column), value in np.ndenumerate(mean) if is_written else ():
         text = f"{round(value / divisor, digits) + 0.0:,.{digits}f}".replace("-", "−") + "*" * int(
@@ -73,6 +75,11 @@ def plot_heat_map(
         for text in ax.get_xticklabels():
             text.set(rotation=30, ha="right", rotation_mode="anchor")
     return style.figure_of(ax)
+
+
+def _need_for_rows(labels: list[Label]) -> tuple[bool, bool, int]:
+    """Numbers read best across, and many values or long names down the side."""
+    return len(labels) > _MOST_WRITTEN[1], isinstance(labels[0], str), max(len(str(label)) for label in labels)
 
 
 def _name_cells(axis: Axis, sweep: Sweep, column: str, most: int) -> list[str]:

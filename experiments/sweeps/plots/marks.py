@@ -18,6 +18,7 @@ from ..effects import label_text
 from ..saved import Sweep
 from ..study import Label
 
+LEGEND_WIDTH = 30  # letters in a line
 _LONGEST_LABEL = 40
 
 
@@ -80,7 +81,7 @@ def side_legend(ax: Axes, *groups: Sequence[Line2D]) -> None:
         labelspacing=0.3,
     )
     for text, handle in zip(legend.get_texts(), handles, strict=True):
-        text.set_text(fill(text.get_text(), 30, break_long_words=False, break_on_hyphens=False))
+        text.set_text(fill(text.get_text(), LEGEND_WIDTH, break_long_words=False, break_on_hyphens=False))
         if handle.get_gid() == "heading":
             text.set_fontweight("bold")
         elif not text.get_text():

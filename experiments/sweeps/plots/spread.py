@@ -19,9 +19,9 @@ _MOST_COLOURS = 4
 def plot_spread(
     sweep: Sweep, ax: Axes | None = None, *, measure: str | None = None, by: str | Sequence[str] | None = None
 ) -> Figure:
-    """Draw the mean for each combination of the columns `by`, with a dot for each of its runs and their range.
+    """Draw the mean for each combination of the columns `by`, with a tick for each of its runs and their range.
 
-    By default these are all the varied columns, so that the dots are the seeds. Of two or more, the last is shown
+    By default these are all the varied columns, so that the ticks are the seeds. Of two or more, the last is shown
     by colour if it has few values.
     """
     name = chosen_measure(sweep, measure)
@@ -39,15 +39,15 @@ def plot_spread(
     ax = style.canvas(ax, height=min(9.0, 1.1 + len(rows) * (0.16 + 0.11 * len(shades))))
     handles, is_scattered, least = [], False, tolerance(sweep, name)
     for index, shade in enumerate(shades):
-        look = {"color": style.PALETTE[index], "marker": style.MARKERS[index], "ls": "", "markersize": 5.5}
+        look = {"color": style.PALETTE[index], "marker": style.MARKERS[index], "ls": "", "markersize": 6.5}
         own = (sweep.results[coloured] == shade).to_numpy() if coloured else np.ones(len(values), dtype=bool)
         shift = 0.72 * ((index + 0.5) / len(shades) - 0.5)
         table = values[own].groupby(places[own]).agg(["mean", "min", "max"])
         heights = table.index.to_numpy() + shift
         if (table["max"] - table["min"]).max() > least:
             is_scattered = True
-            ax.hlines(heights, table["min"], table["max"], color=look["color"], lw=0.9)
-            ax.plot(values[own], places[own] + shift, "|", color=look["color"], markersize=6, gid="runs")
+            ax.hlines(heights, table["min"], table["max"], color=look["color"], lw=0.9, alpha=0.6)
+            ax.plot(values[own], places[own] + shift, "|", color=look["color"], markersize=6, alpha=0.6, gid="runs")
         ax.plot(table["mean"], heights, **look, markeredgecolor="white", markeredgewidth=0.5, zorder=3, gid="means")
         if coloured and shade is not None:
             handles.append(marks.key(marks.value_text(sweep, coloured, shade), **look))

@@ -22,7 +22,7 @@ _MOST_IN_LEGEND = 14
 
 
 def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = None, by: str | None = None) -> Figure:
-    """Draw a line for each run, ending in a dot, and coloured `by` a varied column.
+    """Draw a line for each run, ending in a marker, and coloured `by` a varied column.
 
     By default the measure is the gap to the optimum, or else social cost, and the colours follow the column that
     moves it most. Dashes follow the next such column. Of a large sweep, a sample of the runs is drawn.
@@ -40,7 +40,9 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
     looks = marks.looks(labels)
     dash = dict(zip(sweep.values(dashed), _DASHES, strict=False)) if dashed else {}
 
-    ax, runs = style.canvas(ax, height=3.8), _sample(sweep)
+    listed = labels[:: math.ceil(len(labels) / _MOST_IN_LEGEND)]
+    legend_lines = 4 + len(dash) + sum(1 + (len(str(label)) > marks.LEGEND_WIDTH) for label in listed)
+    ax, runs = style.canvas(ax, height=max(3.8, 0.7 + 0.17 * legend_lines)), _sample(sweep)
     paths = dict(iter(sweep.ticks.loc[sweep.ticks["run"].isin(runs["run"])].groupby("run")))
     faint: dict[str, Any] = {"lw": 1.4, "alpha": 0.85} if len(runs) <= 20 else {"lw": 0.9, "alpha": 0.6}
     drawn = []
@@ -53,7 +55,6 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
 
     by_colour, by_dash = [], []
     if len(labels) > 1:
-        listed = labels[:: math.ceil(len(labels) / _MOST_IN_LEGEND)]
         by_colour = marks.heading(by) + [marks.key(marks.value_text(sweep, by, v), **looks[v]) for v in listed]
     if dashed:
         by_dash = marks.heading(dashed)

@@ -48,7 +48,7 @@ def write_report(sweep: Sweep, folder: Path, image_format: str = "png") -> list[
             if not is_explanation(figure):
                 png = image_bytes(figure, "png")
                 images.append((data_address(png, "png"), caption))
-                file = _free_name(f"{case}-{name}", image_format, files)
+                file = _free_name(f"{case[:40]}-{name[:60]}", image_format, files)
                 files[file] = png if image_format == "png" else image_bytes(figure, image_format)
         sections.append(
             {
@@ -98,7 +98,7 @@ def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
 
 def _free_name(stem: str, image_format: str, taken: dict[str, bytes]) -> str:
     """Names of cases and firms may hold anything, and two may differ only in what a file's name cannot."""
-    stem = PLOT_PREFIX + re.sub(r"[^\w-]+", "-", stem, flags=re.ASCII).strip("-")[-80:]
+    stem = PLOT_PREFIX + re.sub(r"[^\w-]+", "-", stem, flags=re.ASCII).strip("-")
     used = {name.lower() for name in taken}
     name = f"{stem}.{image_format}"
     return f"{stem}-{len(taken)}.{image_format}" if name.lower() in used else name
