@@ -12,7 +12,7 @@ from .errors import InputError, shown, suggestion, warn
 from .files import limits
 from .files.places import Places, Source
 from .files.schema import CASE_KEYS, TABLES, Table
-from .files.values import fault
+from .files.values import fault, first_fault
 
 _FIRST_CALENDAR_YEAR = 1000
 _SHARE_TOLERANCE = 0.02  # printed shares are rounded: the paper's sum to 0.99
@@ -80,9 +80,8 @@ def _check_values(case: Case, table: Table, places: Places) -> None:
     if len(records) > limits.ROWS:
         raise InputError(f"{places.table(table.name)}: more rows than the limit of {limits.ROWS:,}.")
     for column in table.columns:
-        for index, value in enumerate(map(attrgetter(column.name), records)):
-            if cause := fault(column, value):
-                raise places.error(table.name, index, column.name, cause)
+        if found := first_fault(column, list(map(attrgetter(column.name), records))):
+            raise places.error(table.name, found[0], column.name, found[1])
 
 
 def _check_unique(case: Case, table: Table, places: Places) -> None:

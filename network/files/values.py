@@ -1,6 +1,7 @@
 """Whether one value suits its column. Cases from files and cases built in Python pass the same test."""
 
 import re
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -18,6 +19,15 @@ def fault(column: Column, value: Any) -> str | None:
             return f"a {'name' if column.kind == 'text' else 'number'} is needed here, but it is blank."
         return None if value == column.blank else f"use {column.blank!r} for no value, not {value!r}."
     return _text_fault(value) if column.kind == "text" else _number_fault(column, value)
+
+
+def first_fault(column: Column, values: Sequence[Any]) -> tuple[int, str] | None:
+    """Return the index of the first value that is wrong, and what is wrong with it."""
+    # Columns repeat their values, so each is tested once. A set would merge 1, 1.0 and True, hence one type.
+    is_uniform = set(map(type, values)) - {type(None)} in (set(), {str}, {float}, {int})
+    if is_uniform and not any(fault(column, value) for value in set(values)):
+        return None
+    return next(((index, cause) for index, value in enumerate(values) if (cause := fault(column, value))), None)
 
 
 def _text_fault(value: object) -> str | None:
