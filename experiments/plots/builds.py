@@ -88,4 +88,5 @@ def _described(asset: Asset) -> str:
         place = f"{style.literal(asset.from_bus, 10)}–{style.literal(asset.to_bus, 10)}"
     else:
         place = f"bus {style.literal(asset.bus, 14)}"
-    return f"{style.literal(asset.name, 22)} ({place}, {asset.capacity_mw:,.5g} MW)"
+    name, size = style.literal(asset.name), f"{asset.capacity_mw:,.5g} MW"
+    return f"{name} ({place}, {size})" if len(name) + len(place) <= 32 else f"{name} ({size})"

@@ -27,6 +27,8 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
     for panel, (column, label, colour) in zip(axes, series, strict=True):
         values = ticks[column].to_numpy()
         panel.plot(tick, values, color=colour, marker="o", markersize=4 if len(tick) <= 60 else 0, lw=1.4, gid=column)
+        middle = values.mean()
+        panel.update_datalim([(1, 0.999 * middle), (1, 1.001 * middle)])  # or rounding errors would fill the panel
         panel.grid(axis="y", color=style.PALE, lw=0.6)
         panel.margins(y=0.15)
         style.money_axis(panel.yaxis, label, values)
@@ -35,7 +37,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
             panel.axvspan(*span, color=style.YELLOW, alpha=0.3, lw=0, label=f"Cycle of {length} ticks", gid="cycle")
         if (final := summary.get("final_tick")) and result.status != "running":
             ring = {"marker": "o", "markersize": 10, "fillstyle": "none", "ls": "", "color": style.INK}
-            panel.plot(final, values[tick == final], **ring, label="Final plan", gid="final")
+            panel.plot(final, values[tick == final], **ring, clip_on=False, label="Final plan", gid="final")
     _epsilon_band(axes[0], result)
     _optimum(axes[1], result)
     _from_zero(axes[2])

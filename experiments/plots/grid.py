@@ -72,12 +72,12 @@ def plot_grid(
 def _blank_map(result: Result, given: Axes | None) -> _Map:
     buses = [bus.name for bus in result.case.buses]
     ax = style.canvas(given, height=2.4 if len(buses) <= 2 else 4.6 if len(buses) <= 60 else 6.4)
-    figure = np.array(ax.figure.bbox.size) / ax.figure.dpi
-    box = np.maximum(ax.get_position().size * figure if given else figure - (0.9, 0.55), 1.0)
+    ax.set(xticks=[], yticks=[])
+    box = np.maximum(np.add(style.room(ax), (-0.5, 0.15)), 1.0)  # less a colour bar, and with no tick labels
     radius = float(np.clip(0.15 * np.sqrt(box.prod() / len(buses)), 0.012, 0.135))
     margin = min(0.5 if len(buses) <= _FIGURES_UP_TO else 2.4 * radius, box.min() / 4)
     width, height = box - 2 * margin
-    ax.set(xlim=(-box[0] / 2, box[0] / 2), ylim=(-box[1] / 2, box[1] / 2), xticks=[], yticks=[], aspect="equal")
+    ax.set(xlim=(-box[0] / 2, box[0] / 2), ylim=(-box[1] / 2, box[1] / 2), aspect="equal")
     ax.spines[:].set_visible(False)
     at = dict(zip(buses, bus_positions(result.case, width, height, gap=3.3 * radius), strict=True))
     return _Map(ax, at, radius, font=float(np.clip(72 * radius, 6, 8)))

@@ -10,6 +10,8 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.text import Text
 
 from ...network.errors import InputError, shown
 from ...network.files.folders import write_atomically
@@ -20,6 +22,9 @@ FORMATS = ("png", "svg", "pdf")
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 # Matplotlib takes these only from its global settings. Journals refuse its default Type 3 fonts.
 _WHILE_SAVING: dict[Any, Any] = {"svg.hashsalt": "gridmarket", "pdf.fonttype": 42}
+_ASIAN_FONTS = (
+    "Noto Sans CJK JP", "Droid Sans Fallback", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS",
+)  # fmt: skip
 _SAVING = threading.RLock()
 
 
@@ -39,6 +44,7 @@ def check_format(image_format: str) -> str:
 def image_bytes(figure: Figure, image_format: str = "png", dpi: float = 200) -> bytes:
     image_format, content = check_format(image_format), BytesIO()
     with _saving():
+        _add_asian_fonts(figure)
         figure.savefig(content, format=image_format, dpi=dpi, metadata=_METADATA[image_format])
     return content.getvalue()
 
@@ -48,6 +54,14 @@ def save_figure(figure: Figure, path: str | Path, dpi: float = 200) -> Path:
     path = Path(path)
     write_atomically(path, image_bytes(figure, path.suffix.removeprefix(".") or path.name, dpi))
     return path
+
+
+def _add_asian_fonts(figure: Figure) -> None:
+    """Matplotlib's own font has no Chinese, Japanese or Korean, so names in those fall back on the system's."""
+    for text in figure.findobj(Text):
+        if max(text.get_text(), default="") >= "\u2e80":
+            installed = [name for name in _ASIAN_FONTS if name in fontManager.get_font_names()]
+            text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *installed])))
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from .rows import most_telling, row_canvas, row_title
 
 _MOST_FIRMS = 12
 _PARTS = {
-    "margin": ("Market revenue less operating cost", style.BLUE),
+    "margin": ("Revenue less operating cost", style.BLUE),
     "capacity_payment": ("Capacity payments", style.PURPLE),
     "investment_cost": ("Investment cost", style.ORANGE),
 }
@@ -49,7 +49,7 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
     marks += ax.plot(bars["profit"].to_numpy(), rows, **diamond, label="Profit", gid="profit")
     for row, (view, _), profit in zip(rows, bars.index, bars["profit"], strict=True):
         text = style.literal(f"{view} {money(profit)}".replace("-", "−"), most=40)
-        ax.text(1.01, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize=style.SMALL - 0.5)
+        ax.text(1.02, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize=style.SMALL - 0.5)
     _money_across(ax, "Present value", [*right, *left])
     ax.set_ylabel(row_title("Firm", len(firms), len(result.firms), "the largest"))
     style.legend(ax, marks)
@@ -89,7 +89,7 @@ def plot_profit_spread(result: Result, ax: Axes | None = None) -> Figure:
 def _money_across(ax: Axes, label: str, dollars: list[float]) -> None:
     ax.axvline(0, color=style.INK, lw=0.7)
     low, high = min(0.0, *dollars), max(0.0, *dollars)
-    margin = 0.03 * (high - low) or 1.0
+    margin = 0.04 * (high - low) or 1.0
     ax.set_xlim(low - margin, high + margin)
     ax.grid(axis="x", color=style.PALE, lw=0.6)
     ax.spines["left"].set_visible(False)

@@ -32,8 +32,7 @@ def row_canvas(ax: Axes | None, labels: Sequence[str], row_height: float = 0.2, 
     ax.set_yticks(range(len(labels)), labels)
     ax.set_ylim(len(labels) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
-    inches = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
-    ax.tick_params(axis="y", labelsize=min(style.SMALL, max(4.0, 66 * inches / len(labels))))
+    ax.tick_params(axis="y", labelsize=min(style.SMALL, max(4.0, 64 * style.room(ax)[1] / len(labels))))
     return ax
 
 
@@ -56,11 +55,12 @@ def cells(ax: Axes, columns: Sequence[int], values: Floats, colours: Colormap, n
     )
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
-    style.whole_numbers(ax.xaxis, most=20 if columns[-1] < 100 else 12)
+    ax.set_xlim(edges[0], edges[-1])
+    style.whole_numbers(ax.xaxis, most=20)
     return mesh
 
 
 def room_for_text(ax: Axes, rows: int, columns: int, letters: int) -> bool:
     """Return whether each cell of a grid can hold this many small letters."""
-    box, size = ax.get_position(), np.array(ax.figure.bbox.size) / ax.figure.dpi
-    return 0.85 * box.width * size[0] / columns >= 0.062 * letters + 0.04 and box.height * size[1] / rows >= 0.11
+    width, height = style.room(ax)
+    return (width - 0.7) / columns >= style.LETTER * letters + 0.04 and height / rows >= 0.11  # 0.7: the colour bar

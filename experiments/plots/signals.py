@@ -79,7 +79,7 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags) -> Non
     bar.set_ylim(max(-top, min(signal.min(), 0.0)), top if signal.max() > 0 or not signal.any() else 0.0)
     style.money_axis(bar.yaxis, "Signal\n" if len(signal) < 8 else "Capacity signal", [top], "/MW/year")
     ax.set_xlabel("Year")
-    style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built, and so paid (or charged, if negative)")])
+    style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built, and so paid")])
 
 
 def _rounded(value: float) -> str:

@@ -7,18 +7,18 @@ from textwrap import fill
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
-from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator
 
 from .images import FORMATS, PlotFigure, image_bytes, save_figure
 
 __all__ = [
-    "BLUE", "FORMATS", "GREEN", "GREY", "INK", "MARKERS", "ORANGE", "PALE", "PALETTE", "PURPLE", "RED", "SEQUENTIAL",
-    "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "colour_bar", "dress", "explain", "figure_of", "image_bytes",
-    "ink_on", "is_explanation", "legend", "literal", "money_axis", "money_unit", "new_figure", "note", "panels",
-    "plain_numbers", "save_figure", "whole_numbers",
+    "BLUE", "FORMATS", "GREEN", "GREY", "INK", "LETTER", "MARKERS", "ORANGE", "PALE", "PALETTE", "PURPLE", "RED",
+    "SEQUENTIAL", "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "colour_bar", "dress", "explain", "figure_of",
+    "image_bytes", "ink_on", "is_explanation", "legend", "literal", "money_axis", "money_unit", "new_figure", "note",
+    "panels", "plain_numbers", "room", "save_figure", "whole_numbers",
 ]  # fmt: skip
 
 # Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
@@ -31,6 +31,7 @@ SEQUENTIAL = "viridis"
 
 WIDTH = 7.2  # inches: the text width of a two-column journal page
 SMALL = 8.5  # points
+LETTER = 0.062  # inches: the width of an average small letter
 
 
 def new_figure(height: float = 3.6, width: float = WIDTH) -> Figure:
@@ -45,6 +46,7 @@ def canvas(ax: Axes | None, height: float = 3.6, width: float = WIDTH) -> Axes:
 
 def panels(ax: Axes | None, shares: Sequence[float], height: float) -> list[Axes]:
     """Return stacked panels with one x axis. A caller's Axes shrinks to become the top one."""
+    tall = height if ax is None else room(ax)[1]
     if ax is None:
         stack = list(new_figure(height).subplots(len(shares), height_ratios=shares, squeeze=False)[:, 0])
     elif place := ax.get_subplotspec():
@@ -52,15 +54,17 @@ def panels(ax: Axes | None, shares: Sequence[float], height: float) -> list[Axes
         ax.set_subplotspec(cells[0])
         stack = [ax, *(ax.figure.add_subplot(cells[row]) for row in range(1, len(shares)))]
     else:
-        left, bottom, width, tall = ax.get_position().bounds
-        parts = [tall * share / sum(shares) for share in shares]
-        boxes = [(left, bottom + tall - sum(parts[: row + 1]), width, 0.9 * part) for row, part in enumerate(parts)]
+        left, bottom, width, whole = ax.get_position().bounds
+        parts = [whole * share / sum(shares) for share in shares]
+        boxes = [(left, bottom + whole - sum(parts[: row + 1]), width, 0.9 * part) for row, part in enumerate(parts)]
         ax.set_position(boxes[0])
         stack = [ax, *(ax.figure.add_axes(box) for box in boxes[1:])]
     for panel in stack[:-1]:
         panel.sharex(stack[-1])
         panel.tick_params(labelbottom=False)
-    return [dress(panel) for panel in stack]
+    for panel in map(dress, stack):
+        panel.yaxis.label.set_fontsize(float(np.clip(6.5 * tall / len(shares), 5.5, SMALL + 0.5)))
+    return stack
 
 
 def dress(ax: Axes) -> Axes:
@@ -71,6 +75,18 @@ def dress(ax: Axes) -> Axes:
     for axis in (ax.xaxis, ax.yaxis):
         axis.label.set_fontsize(SMALL + 0.5)
     return ax
+
+
+def room(ax: Axes) -> tuple[float, float]:
+    """Estimate the width and height in inches that an Axes will have once its figure is laid out."""
+    width, height = np.array(ax.figure.bbox.size) / ax.figure.dpi
+    if not (place := ax.get_subplotspec()) or figure_of(ax).get_layout_engine() is None:
+        return width * ax.get_position().width, height * ax.get_position().height
+    cell = place.get_topmost_subplotspec()
+    rows, columns = cell.get_gridspec().get_geometry()
+    is_named = isinstance(ax.yaxis.get_major_locator(), FixedLocator)
+    letters = max((len(label.get_text()) for label in ax.get_yticklabels()), default=0) if is_named else 5
+    return width * len(cell.colspan) / columns - 0.4 - LETTER * letters, height * len(cell.rowspan) / rows - 0.7
 
 
 def figure_of(ax: Axes) -> Figure:
@@ -114,19 +130,27 @@ def money_axis(axis: Axis, label: str, dollars: Iterable[float | None], per: str
 
 def plain_numbers(axis: Axis, divisor: float = 1.0, most: int = 5) -> None:
     """Write ticks in full, with no offset or power of ten in the corner."""
-    axis.set_major_locator(MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_locator(MaxNLocator(_fitting(axis, most, 0.6), steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(_InFull(divisor))
 
 
 def whole_numbers(axis: Axis, most: int = 12) -> None:
     """Put ticks on whole numbers only, as for years, ticks and rounds."""
-    axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    digits = len(f"{max(axis.get_view_interval()):.0f}")
+    axis.set_major_locator(
+        MaxNLocator(_fitting(axis, most, 0.12 + 0.09 * digits), integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
+    )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
 
 
 def legend(ax: Axes, handles: Sequence[Artist] | None = None, columns: int = 4) -> None:
     """Put the legend above the Axes, where it can hide no data."""
     handles = ax.get_legend_handles_labels()[0] if handles is None else handles
+    # A legend wider than its Axes would make the layout squeeze the Axes to nothing.
+    widths = [0.5 + LETTER * len(str(handle.get_label())) for handle in handles]
+    columns = min(columns, len(handles))
+    while columns > 1 and sum(map(max, np.array_split(widths, columns))) > room(ax)[0]:
+        columns -= 1
     if handles:
         ax.legend(
             handles=handles,
@@ -146,6 +170,7 @@ def colour_bar(ax: Axes, colours: ScalarMappable, label: str, span: float = 1.0)
     """Return the Axes of a colour bar beside `ax`. It is a child of `ax`, so clearing that removes it too."""
     bar = dress(ax.inset_axes((1.02, (1 - span) / 2, 0.022, span)))
     ax.figure.colorbar(colours, cax=bar, label=label).outline.set_visible(False)  # pyright: ignore[reportCallIssue]
+    bar.minorticks_off()
     return bar
 
 
@@ -158,6 +183,10 @@ def ink_on(colours: ScalarMappable, value: float) -> str:
     """Return the colour of text that can be read on the colour of this value."""
     red, green, blue, _ = colours.to_rgba(np.array([value]))[0]
     return "white" if 0.299 * red + 0.587 * green + 0.114 * blue < 0.55 else INK
+
+
+def _fitting(axis: Axis, most: int, inches_each: float) -> int:
+    return max(2, min(most, int(room(axis.axes)[0] / inches_each))) if isinstance(axis, XAxis) else most
 
 
 class _InFull(Formatter):

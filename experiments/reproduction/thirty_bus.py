@@ -108,7 +108,7 @@ def _misfits(table: Comparison) -> str:
     if not off:
         return f"Every entry {nearness}."
     text = f"The entries for {listed(off, 12)} differ." + ("" if rest.empty else f" Every other one {nearness}.")
-    if off == ["T1"] and table.ours.loc["T1"].sum() < table.paper.loc["T1"].sum():
+    if off == ["T1"] and entries["ours"].sum() < entries["paper"].sum():
         text += (
             " T1 is the twin of an existing line, so the two reach their limits together, and any split of their "
             "congestion rent is a valid set of prices. The paper's solver seems to have given T1 more of it than ours."
