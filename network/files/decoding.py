@@ -51,9 +51,12 @@ def neighbours(path: Path) -> list[str]:
         return []
 
 
-def read_text(path: Path, limit: int) -> str:
-    """Return the file's text, with "\\n" for line ends and no byte-order mark."""
-    text = _decode(read_bytes(path, limit), path)
+def read_text(path: Path, limit: int, *, only_ascii_matters: bool = False) -> str:
+    """Return the file's text, with "\\n" for line ends and no byte-order mark.
+
+    `only_ascii_matters` accepts any code page, for a file whose other letters are all in comments.
+    """
+    text = _decode(read_bytes(path, limit), path, only_ascii_matters)
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file, or it is damaged (it holds zero bytes).")
     # Joined files carry marks in the middle, and DOS tools end a file with Ctrl-Z.
@@ -61,7 +64,7 @@ def read_text(path: Path, limit: int) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes, path: Path) -> str:
+def _decode(data: bytes, path: Path, only_ascii_matters: bool) -> str:
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise InputError(f"{path}: this is {kind}, not plain text. Save it as text (CSV UTF-8 for a table).")
@@ -70,7 +73,7 @@ def _decode(data: bytes, path: Path) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding is None:
-            return _decode_code_page(data, path)
+            return data.decode("latin-1") if only_ascii_matters else _decode_code_page(data, path)
         cause = f"the file begins as {encoding.upper()}, but this line is damaged or in another encoding"
         raise _undecodable(data, path, encoding, cause) from None
 

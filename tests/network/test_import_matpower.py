@@ -179,10 +179,10 @@ def test_refusal_names_the_cause(read, changes, message):
         read(**changes)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252", "gbk"])
 def test_windows_files(read, tmp_path, encoding):
     case, _ = read()
-    (tmp_path / "grid.m").write_bytes(text("% Zürich").replace("\n", "\r\n").encode(encoding))
+    (tmp_path / "grid.m").write_bytes(text("% Zürich 母线").replace("\n", "\r\n").encode(encoding, "ignore"))
     assert read_grid(tmp_path / "grid.m").case == case
 
 

@@ -40,6 +40,17 @@ def test_a_plain_network(read):
     assert case.periods == (Period(1, "day", 6000, 100), Period(1, "night", 2760, 100))
 
 
+def test_tables_that_a_spreadsheet_saved_again(read, tmp_path):
+    case, _ = read()
+    (tmp_path / "lines.csv").rename(tmp_path / "Lines.CSV")
+    snapshots = ",Snapshot,Objective,\n0,day,6000,\n1,night,2760,"
+    assert read(lines=None, snapshots=snapshots, loads="\ufeffbus,p_set,name\r\nNA,100,town\r\n,,")[0] == case
+
+
+def test_a_misspelt_attribute_is_pointed_out(read):
+    assert "Left out V nom of buses, since PyPSA spells it v_nom" in read(buses="name,V nom\n01,200\nNA,200")[1]
+
+
 def test_a_transformer_is_on_its_own_base(read):
     case, _ = read(transformers="name,bus0,bus1,x,s_nom,tap_ratio,phase_shift,s_max_pu\nab,01,NA,0.1,400,1.2,5,0.5")
     assert case.lines[1] == Line("ab (2)", "", "01", "NA", 0.03, 200, shift_deg=5)
@@ -133,6 +144,8 @@ def test_what_is_not_modelled_is_named_and_results_are_not(read):
     [
         ({"buses": None}, "has no buses.csv"),
         ({"buses": "name;v_nom\n01;200"}, "separated by commas"),
+        ({"buses": "Buses,,\nname,v_nom,x\n01,200,1"}, "the first row must name the columns"),
+        ({"loads__p_set": "town\n100\n50"}, "the first column must label the snapshots, but it is 'town'"),
         ({"buses": "name\n01\nNA\n01"}, "the name '01' appears twice"),
         ({"loads": "name,bus\ntown,1"}, "loads, 'town', bus: unknown bus '1'"),
         ({"loads__p_set": ",town\n0,100"}, "loads-p_set: 1 rows, but there are 2 snapshots"),

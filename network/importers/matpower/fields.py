@@ -85,7 +85,7 @@ class Fields:
 def read_fields(path: Path, notes: Notes) -> Fields:
     if path.suffix.lower() == ".mat":
         return Fields(path.name, _case_among(_mat_variables(path), (), path.name))
-    text = read_text(path, FILE_BYTES)
+    text = read_text(path, FILE_BYTES, only_ascii_matters=True)
     try:
         script = read_script(text, path.name, INDEX_FUNCTIONS)
     except InputError as error:

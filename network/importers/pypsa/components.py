@@ -10,19 +10,21 @@ import pandas as pd
 from ...arrays import Flags, Floats
 from ...errors import InputError, shown, suggestion
 from ...files import limits
+from ...files.headers import fold
 from ..imported import Notes, huge_as_infinite
 from .stored import Stored
 
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
-# Results, labels, and what only a non-linear power flow uses.
+# Results, labels, what only a non-linear power flow uses, and what import_from_pypower_ppc leaves behind.
 _WITHOUT_EFFECT = frozenset(
     """p q p0 p1 q0 q1 status start_up shut_down marginal_price v_ang v_mag_pu x_pu r_pu
     g_pu b_pu x_pu_eff r_pu_eff sub_network generator v_nom control type carrier unit location
     q_set v_mag_pu_set v_mag_pu_min v_mag_pu_max v_ang_min r g b length terrain_factor num_parallel tap_side
     tap_position weight efficiency build_year lifetime up_time_before down_time_before capital_cost
     overnight_cost discount_rate fom_cost p_nom_min p_nom_max p_nom_mod s_nom_min s_nom_max s_nom_mod
-    maintenance_pu maintenance_events""".split()  # noqa: SIM905
+    maintenance_pu maintenance_events Pd Qd Gs Bs area zone v_ang_set q_max q_min v_set_pu mva_base rateB rateC
+    original_index""".split()  # noqa: SIM905
 )
 _UNSET = ("", "nan", "false", "inf", "-inf")
 _BINDS_AT_ZERO = re.compile("ramp_limit|e_sum|_set$")
@@ -132,9 +134,12 @@ class Component:
     def note_unread(self, used: Flags) -> None:
         """Name every attribute that is set on a `used` asset and was not read."""
         names = set(self.named(used))
+        spellings = {fold(attribute): attribute for attribute in (*_WITHOUT_EFFECT, *self._asked)}
 
         def note(attribute: str, assets: Collection[str]) -> None:
-            text = f"Left out {attribute} of {self.kind}, which is not modelled"
+            meant = spellings.get(fold(attribute), attribute)
+            why = "which is not modelled" if meant == attribute else f"since PyPSA spells it {meant}"
+            text = f"Left out {attribute} of {self.kind}, {why}"
             self._notes.add_if_any(text, (name for name in assets if name in names))
 
         def matters(attribute: str, asked: set[str]) -> bool:
@@ -155,6 +160,8 @@ class Component:
     def _in_snapshot_order(self, frame: pd.DataFrame, attribute: str) -> pd.DataFrame:
         """Rows are labelled with the snapshots or, by newer versions of PyPSA, merely counted."""
         place = f"{self._source}, {self.kind}-{attribute}"
+        if frame.index.name in self._position and frame.index.name not in frame:
+            raise InputError(f"{place}: the first column must label the snapshots, but it is {frame.index.name!r}.")
         if len(frame) != len(self._snapshots):
             raise InputError(f"{place}: {len(frame)} rows, but there are {len(self._snapshots)} snapshots.")
         row = {str(label): index for index, label in enumerate(frame.index)}

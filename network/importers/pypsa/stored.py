@@ -46,23 +46,29 @@ class Stored:
 
 
 def read_folder(folder: Path, notes: Notes) -> Stored:
-    if not (folder / "buses.csv").is_file():
+    paths: dict[str, Path] = {}
+    for path in sorted(folder.glob("[!.]*.[cC][sS][vV]")):
+        if (other := paths.setdefault(path.stem.lower(), path)) != path:
+            raise InputError(f"{folder}: {other.name} and {path.name} are the same table. Remove one.")
+    if "buses" not in paths:
         raise InputError(f"{folder} has no buses.csv, so it is not a PyPSA network.")
     stored = Stored(str(folder))
-    for path in sorted(folder.glob("[!.]*.csv")):
-        component, _, attribute = path.stem.partition("-")
-        if path.stem == "network":
+    for stem, path in paths.items():
+        component, _, attribute = stem.partition("-")
+        if stem == "network":
             table = read_table(path)
             stored.name, stored.version = (next(iter(table.get(key, [])), "") for key in ("name", "pypsa_version"))
-        elif path.stem == "snapshots":
-            stored.snapshots = read_table(path)
-        elif path.stem == "investment_periods":
+        elif stem == "snapshots":
+            stored.snapshots = read_table(path).rename(columns=str.lower)
+        elif stem == "investment_periods":
             stored.investment_periods = _indexed(read_table(path))
         elif component not in COMPONENTS:
             if component not in _NOT_DATA:
                 notes.add("Left out files that are not tables of a PyPSA network", path.name)
         elif not attribute:
-            stored.static[component] = _indexed(read_table(path))
+            table = read_table(path)
+            is_reordered = "name" in table.columns[1:] and table.columns[0] != ""
+            stored.static[component] = table.set_index("name") if is_reordered else _indexed(table)
         elif attribute.endswith("-pw"):
             table = _indexed(read_table(path))  # below the names come the axes, then a row that titles the index
             axes = table.iloc[0] if len(table) else table.columns
@@ -86,9 +92,12 @@ def read_table(path: Path) -> pd.DataFrame:
         raise InputError(f"{path}: the file is empty.") from None
     except pd.errors.ParserError as error:
         raise InputError(f"{path}: {str(error).rpartition('C error: ')[2].strip()}.") from None
+    cells = cells.loc[:, (cells != "").any() | (cells.columns == 0)]  # spreadsheets add empty columns
+    if (cells.iloc[0] == "").sum() > 1:
+        raise InputError(f"{path}: the first row must name the columns, with no title above it.")
     table = cells.iloc[1:].set_axis([name.strip() for name in cells.iloc[0]], axis="columns")
     repeated = table.columns[table.columns.duplicated()]
-    if len(repeated) and not path.stem.endswith("-pw"):
+    if len(repeated) and not path.stem.lower().endswith("-pw"):
         raise InputError(f"{path}: the column {repeated[0]!r} appears twice.")
     return table.loc[(table != "").any(axis="columns")]
 
