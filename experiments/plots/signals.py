@@ -56,7 +56,7 @@ def _draw_bars(ax: Axes, signal: Floats, built: Flags) -> None:
     ax.axvline(0, color=style.INK, lw=0.7)
     ax.grid(axis="x", color=style.PALE, lw=0.6)
     style.money_axis(ax.xaxis, "Capacity signal", signal, "/MW/year", most=8)
-    style.legend(ax, [Patch(color=style.BLUE, label="Built, and so paid"), Patch(color="#C4C4C4", label="Declined")])
+    style.legend(ax, [Patch(color=style.BLUE, label="Built"), Patch(color="#C4C4C4", label="Declined")])
 
 
 def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags) -> None:
@@ -79,7 +79,7 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags) -> Non
     bar.set_ylim(max(-top, min(signal.min(), 0.0)), top if signal.max() > 0 or not signal.any() else 0.0)
     style.money_axis(bar.yaxis, "Signal\n" if len(signal) < 8 else "Capacity signal", [top], "/MW/year")
     ax.set_xlabel("Year")
-    style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built, and so paid")])
+    style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built")])
 
 
 def _rounded(value: float) -> str:

@@ -1,9 +1,11 @@
 """What holds for every plot: literal names, no overlaps, a caller's Axes, threads and files."""
 
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
+from pathlib import Path
 
 import matplotlib
 import pytest
@@ -27,7 +29,7 @@ def faults(result):
 
 @pytest.mark.parametrize(
     "kind",
-    [kind if kind in ("converged", "30 buses") else pytest.param(kind, marks=pytest.mark.slow) for kind in RESULTS],
+    [kind if kind == "converged" else pytest.param(kind, marks=pytest.mark.slow) for kind in RESULTS],
 )
 def test_no_text_overlaps_another_or_is_cut_off(kind):
     assert faults(result_of(kind)) == []
@@ -120,3 +122,11 @@ def test_a_money_axis_names_the_unit_of_its_ticks(top, tick, unit):
     ax.set(ylim=(0, top), xticks=[])
     style.money_axis(ax.yaxis, "Cost", [top, None, float("nan")])
     assert {tick, f"Cost ({unit})"} <= {text for text, _ in visible_texts(ax.figure)}
+
+
+@pytest.mark.slow
+def test_the_example_in_the_manual_writes_its_files(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs" / "plots.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), {})
+    assert {path.name for path in tmp_path.iterdir()} == {"convergence.pdf", "grid.svg"}
