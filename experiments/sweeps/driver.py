@@ -78,7 +78,7 @@ class Sitting:
             self._announce(runs.total(), len(optima), pool)
             if runs or optima:
                 discard_tables(self.folder)
-                with self._meter.start(study.size, runs.total(), len(runs) + len(optima)) as meter:
+                with self._meter.start(study.size, study.size - runs.total(), len(runs), len(optima)) as meter:
                     for key, record in pool.finish(self._jobs(set(runs), set(optima))):
                         save_record(self.folder, key, record)
                         meter.advance(record, runs[key])

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from gridmarket.experiments import InputError, load_case, load_sweep, sweep
 from gridmarket.experiments.plots.style import is_explanation
-from gridmarket.experiments.sweeps import driver, redraw
+from gridmarket.experiments.sweeps import driver, progress, redraw
 from gridmarket.experiments.sweeps.plots import plot_heat_map, plot_spread, plot_traces
 from gridmarket.experiments.sweeps.report import findings
 
@@ -122,3 +122,14 @@ def test_a_sweep_with_no_finished_run_still_has_a_page(saved, tmp_path):
         file.unlink()
     (page,) = redraw(tmp_path)
     assert "unfinished, with 12 of its 12 runs to go" in page.read_text(encoding="utf-8")
+
+
+def test_the_time_left_is_not_skewed_by_start_up_or_by_the_planner(monkeypatch, capsys):
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    with progress.Meter(shown=True).start(rows=10, rows_done=2, runs=8, optima=1) as meter:
+        clock.now = 105.0
+        meter.advance({"status": "optimal", "seconds": 100.0}, rows=0)
+        clock.now = 115.0
+        meter.advance({"status": "failed", "seconds": 10.0}, rows=1)
+    assert capsys.readouterr().err.splitlines()[-1] == "3/10 runs, 1 broken, about 0:01:10 left"

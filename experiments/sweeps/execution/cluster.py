@@ -6,6 +6,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from importlib.metadata import version
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any, Self
@@ -14,7 +15,7 @@ from distributed import Client, Future, KilledWorker, Reschedule, get_worker
 
 from ....network.errors import InputError, shown
 from ..columns import CRASHED
-from ..identity import release
+from ..identity import PACKAGE, release
 from ..store import Record
 from .job import Job, Parcel
 from .supervisor import Abandoned, Supervisor
@@ -30,6 +31,7 @@ class ClusterPool:
             raise InputError(f"A scheduler is an address such as tcp://HOST:8786, not {shown(address)}.")
         self._address, self._most_at_once, self._say = address, most_at_once, say
         self._is_waiting = False
+        self._checked: set[str] = set()
         try:
             self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -60,7 +62,7 @@ class ClusterPool:
             while True:
                 for job in islice(jobs, max(0, self._room() - len(running))):
                     name = f"gridmarket-{uuid.uuid4().hex}"
-                    future = self._client.submit(_perform, job.packed(with_code=True), name, release(), key=name)
+                    future = self._client.submit(_perform, job.packed(with_code=True), name, key=name)
                     future.add_done_callback(ended.put)
                     running[future] = job.key
                 if not running:
@@ -83,7 +85,18 @@ class ClusterPool:
         if not threads and not self._is_waiting:
             self._say(f"Waiting for a worker to join {self}.")
         self._is_waiting = not threads
+        if newcomers := [worker for worker in threads if worker not in self._checked]:
+            self._check(newcomers)
         return self._most_at_once or 2 * sum(threads.values()) + 1
+
+    def _check(self, workers: list[str]) -> None:
+        """Ask with the standard library alone: a task that a worker cannot import would bring that worker down."""
+        answers: Any = self._client.run(version, PACKAGE, workers=workers, on_error="return")
+        for worker, answer in answers.items():
+            if isinstance(answer, ImportError) or (isinstance(answer, str) and answer != release()):
+                has = f"gridmarket {answer}" if isinstance(answer, str) else "no gridmarket"
+                raise InputError(f"The Dask worker at {worker} has {has}. Install gridmarket {release()} there.")
+        self._checked.update(workers)
 
 
 def _record(future: Future) -> Record:
@@ -100,11 +113,9 @@ def _record(future: Future) -> Record:
         ) from None
 
 
-def _perform(parcel: Parcel, name: str, drivers_release: str) -> Record:
+def _perform(parcel: Parcel, name: str) -> Record:
     """Do a job on a Dask worker. A thread cannot be stopped, so the job goes to a process that can."""
     worker = get_worker()
-    if release() != drivers_release:
-        raise InputError(f"The worker at {worker.address} has gridmarket {release()}, not {drivers_release}.")
     if not hasattr(_in_thread, "supervisor"):
         _in_thread.supervisor = Supervisor()
 

@@ -77,7 +77,8 @@ class Supervisor:
             record = self._reply(parcel.kill_after, is_abandoned)
         except TimeoutError:
             self.stop()
-            return {"status": TIME_LIMIT, "reason": f"It was stopped at the time limit of {parcel.time_limit:g} s."}
+            reason = f"It was stopped at the time limit of {parcel.time_limit:g} s."
+            return {"status": TIME_LIMIT, "reason": reason, "seconds": parcel.kill_after}
         if record is None:
             return {"status": CRASHED, "reason": f"Its process {_fate(self.stop())}, in each of two tries."}
         self._jobs_done += 1
