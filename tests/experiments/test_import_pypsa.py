@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from pglib_files import pglib, raw_matrices
 
-from gridmarket.experiments import evaluate, plan
+from gridmarket.experiments import evaluate, plan, run
 from gridmarket.experiments.importing import import_case
 from gridmarket.network import InputError
 
@@ -72,7 +73,7 @@ def optimise(network, **options):
     assert network.optimize(solver_options={"threads": 1, "output_flag": False}, **options)[0] == "ok"
 
 
-@pytest.mark.parametrize(("seed", "form"), [(0, "csv"), (1, "netcdf"), (2, "csv"), (3, "netcdf")])
+@pytest.mark.parametrize(("seed", "form"), [(0, "csv"), (1, "netcdf")])
 def test_a_network_has_pypsas_cost_prices_and_flows(pypsa, tmp_path, seed, form):
     network = meshed(pypsa, seed)
     imported = import_case(exported(network, tmp_path, form))
@@ -88,6 +89,31 @@ def test_a_network_has_pypsas_cost_prices_and_flows(pypsa, tmp_path, seed, form)
     lines = network.lines_t.p0.drop(columns="off", errors="ignore")
     np.testing.assert_allclose(flows[lines.columns], lines, atol=1e-4)
     assert not any("not modelled" in note for note in imported.notes)
+
+
+def test_ieee_118_has_pypsas_cost_and_prices(pypsa, tmp_path):
+    matrices, rng, n = raw_matrices(pglib("118_ieee")), np.random.default_rng(0), pypsa.Network()
+    n.import_from_pypower_ppc(matrices)
+    n.set_snapshots(pd.date_range("2030", periods=24, freq="h"))
+    n.snapshot_weightings["objective"] = 365.0
+    n.generators["marginal_cost"], n.generators["p_set"] = matrices["gencost"][:, 5], np.nan
+    loads = rng.uniform(0.6, 1, (24, len(n.loads))) * n.loads.p_set.to_numpy()
+    n.loads_t.p_set = pd.DataFrame(loads, n.snapshots, n.loads.index)
+    for number, bus in enumerate(n.buses.index[:110:11]):
+        n.add("Generator", f"w{number}", bus=bus, p_nom=100, p_max_pu=pd.Series(rng.uniform(0, 1, 24), n.snapshots))
+    results = [evaluate(import_case(exported(n, tmp_path, form)).case) for form in ("csv", "netcdf")]
+    optimise(n)
+    theirs = n.buses_t.marginal_price
+    for result in results:
+        assert result.operating_cost == pytest.approx(n.objective, rel=1e-8)
+        prices = result.prices.pivot(index="subperiod", columns="bus", values="lmp")
+        np.testing.assert_allclose(prices[theirs.columns], theirs, atol=1e-5)
+
+
+def test_a_study_of_a_network_with_time_series_ends_secure(pypsa, tmp_path):
+    case = import_case(exported(meshed(pypsa, 5), tmp_path, "csv"), years=6, growth=0.3, candidates=9).case
+    assert evaluate(case).status == "insecure"
+    assert evaluate(case, run(case).plan).status == "secure"
 
 
 def test_both_forms_give_one_case_before_and_after_solving(pypsa, tmp_path):
