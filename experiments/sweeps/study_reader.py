@@ -76,6 +76,9 @@ def _study(document: dict[str, Any], home: Path, cases: dict[str, Case] | None, 
             common["preset"] = document["preset"]
             Settings.of(preset=document["preset"])
     with located("[settings]"):
+        for key, value in common.items():
+            if isinstance(value, list) and key != "contingencies":
+                raise InputError(f"{shown(key)} takes one value here. Put a list of values to try under [vary].")
         Settings.of(common)
     named_cases = vary.pop("case", document.get("case"))
     cases = cases or _cases(named_cases, home)

@@ -183,11 +183,21 @@ def test_a_worker_without_the_same_release_is_refused(cluster, monkeypatch, name
 
 
 @pytest.mark.slow
-def test_an_absent_scheduler_is_explained(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    "address", ["", "127.0.0.1", "tcp://127.0.0.1:x", "tcp://127.0.0.1:99999", "tpc://127.0.0.1:0"]
+)
+def test_a_malformed_address_is_explained(address):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("gridmarket.experiments.sweeps.execution.cluster._CONNECT_SECONDS", 1)
+    with pytest.raises(InputError, match="an address such as"):
+        sweep(study(), scheduler=address)
+
+
+@pytest.mark.slow
+def test_an_absent_scheduler_is_explained(tmp_path):
+    pytest.importorskip("distributed")
     with socket.socket() as deaf:  # bound, so that nothing else has the port, but not listening
         deaf.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
-            sweep(study(), scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}", out=tmp_path / "out")
-    assert not (tmp_path / "out").exists()
+        command = [*COMMAND, "sweep", "information", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 2 and "Cannot reach a Dask scheduler" in done.stderr and "Traceback" not in done.stderr
+    assert not list(tmp_path.iterdir())

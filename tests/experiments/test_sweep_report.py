@@ -54,7 +54,7 @@ def test_the_answer_names_the_extremes_and_their_cause(saved):
         "Changing cache makes no difference to it. "
         "These are means over 2 seeds, which differ by up to 2.00 percentage points.",
         "The capacity payments are $5.000M in all 24 runs.",
-        "Of 24 runs, 24 converged.",
+        "All 24 runs converged.",
     ]
 
 

@@ -118,6 +118,7 @@ def test_a_study_saved_by_notepad_is_read(tmp_path, encoding):
         ("[vary]\nstep_up = [0.1, -1]", "'step_up' cannot be -1"),
         ("[vary]\nstep_up = [0.1, nan]", "'step_up' cannot be nan"),
         ("[vary]\nstep_up = 0.1", "must be a list of values"),
+        ("[settings]\nstep_up = [1, 2]", "Put a list of values to try under [vary]"),
         ("[vary]\nstep_up = []", "empty list"),
         ("[vary]\nstep_up = [1, 1.0]", "lists 1.0 twice"),
         ('[vary]\nexpectation = ["latest", "avrage"]', "Did you mean 'average'?"),

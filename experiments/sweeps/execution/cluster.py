@@ -12,6 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 from distributed import Client, Future, KilledWorker, Reschedule, get_worker
+from distributed.comm import get_address_host_port
 
 from ....network.errors import InputError, shown
 from ..columns import CRASHED
@@ -27,7 +28,7 @@ _in_thread = threading.local()
 
 class ClusterPool:
     def __init__(self, address: str, most_at_once: int | None, say: Callable[[str], None]) -> None:
-        if not isinstance(address, str) or not address.strip():  # Dask would start a cluster of its own
+        if not _is_address(address):
             raise InputError(f"A scheduler is an address such as tcp://HOST:8786, not {shown(address)}.")
         self._address, self._most_at_once, self._say = address, most_at_once, say
         self._is_waiting = False
@@ -97,6 +98,15 @@ class ClusterPool:
                 has = f"gridmarket {answer}" if isinstance(answer, str) else "no gridmarket"
                 raise InputError(f"The Dask worker at {worker} has {has}. Install gridmarket {release()} there.")
         self._checked.update(workers)
+
+
+def _is_address(address: Any) -> bool:
+    """Given no address, Dask would start a cluster of its own, and given a malformed one it is slow to give up."""
+    try:
+        host, port = get_address_host_port(address)
+    except (ValueError, TypeError, IndexError, NotImplementedError):
+        return False
+    return bool(host) and 0 < port < 2**16
 
 
 def _record(future: Future) -> Record:

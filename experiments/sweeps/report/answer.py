@@ -88,7 +88,7 @@ def _endings(sweep: Sweep) -> list[str]:
         total = counted(len(sweep.manifest.runs), "run")
         sentences.append(f"The sweep is unfinished, with {sweep.unfinished:,} of its {total} to go.")
     if len(results):
-        sentences.append(f"Of {counted(len(results), 'run')}, {outcomes(results['status'])}.")
+        sentences.append(outcomes(results["status"]))
     if len(broken := results.loc[results["status"].isin(BROKEN)]):
         first = broken.iloc[0]
         sentences.append(f"Run {first['run']}: {first['reason'].rstrip('.')}.")

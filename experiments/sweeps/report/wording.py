@@ -13,7 +13,7 @@ from ..study import Label
 _OUTCOMES = {
     "converged": "converged",
     "cycle": "fell into a cycle",
-    "max_ticks": "had not settled by max_ticks",
+    "max_ticks": "reached max_ticks without settling",
     "search_failed": "failed to find a secure plan",
     "infeasible": "had no secure plan",
     FAILED: "failed with an error",
@@ -50,7 +50,10 @@ def setting_words(sweep: Sweep, columns: Sequence[str], labels: Sequence[Label])
 
 def outcomes(statuses: Iterable[str]) -> str:
     counts = Counter(statuses)
-    return joined([f"{count:,} {_OUTCOMES.get(status, status)}" for status, count in counts.most_common()])
+    ends = {_OUTCOMES.get(status, status): count for status, count in counts.most_common()}
+    if len(ends) == 1:
+        return f"{'The run' if counts.total() == 1 else f'All {counts.total():,} runs'} {next(iter(ends))}."
+    return f"Of {counts.total():,} runs, {joined([f'{count:,} {end}' for end, count in ends.items()])}."
 
 
 def by_case(sweep: Sweep) -> list[tuple[str, Sweep]]:
