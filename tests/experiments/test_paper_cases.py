@@ -127,3 +127,13 @@ def test_an_expansion_benchmark_stops_by_itself_with_a_secure_plan(shared, name)
     assert result.status in ("converged", "cycle")
     assert truth.is_secure(result.plan)
     assert not truth.is_secure({})
+
+
+@pytest.mark.parametrize("name", ["garver6", pytest.param("ieee24-tep", marks=pytest.mark.slow)])
+def test_the_informed_market_pays_for_no_circuit_that_security_could_do_without(shared, name):
+    result = run(shared / "cases" / name, preset="informed")
+    truth, paid = Reference(result.case), result.settlement.query("capacity_payment > 0")["name"].tolist()
+    assert paid
+    assert truth.is_secure(result.plan)
+    for circuit in paid:
+        assert not truth.is_secure({other: year for other, year in result.plan.items() if other != circuit})

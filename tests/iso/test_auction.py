@@ -120,6 +120,20 @@ def test_a_periods_result_does_not_depend_on_what_was_solved_before(seed):
         assert getattr(again, field) == pytest.approx(getattr(fresh, field), abs=1e-6), field
 
 
+def test_the_price_beyond_an_idle_line_that_bids_does_not_depend_on_what_was_solved_before():
+    units = [
+        Generator("G", "", "1", 200, 30),
+        Generator("exporter", "A", "2", 50, 10, investment_cost=1),
+        Generator("pump", "A", "2", 50, 90, investment_cost=1, min_mw=-20),
+    ]
+    case, prices = small_case([1, 0], units, [Line("spur", "", "1", "2", 0.1, 100, bid=2.0)]), []
+    for earlier in ([True, False], [False, True]):
+        auction = auction_of(case)
+        auction.clear(0, np.array(earlier))
+        prices.append(auction.clear(0, np.array([False, False])).prices.lmp)
+    assert prices[0] == pytest.approx(prices[1])
+
+
 @pytest.mark.parametrize(("load_mw", "lmp"), [(99.99, [30, 30]), (100, [30, 30]), (100.01, [30, 70])])
 def test_the_price_at_a_kink_is_that_of_the_last_mw_served(load_mw, lmp):
     units = [Generator("cheap", "", "1", 100, 30), Generator("dear", "", "2", 50, 70)]

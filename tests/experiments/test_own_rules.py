@@ -1,0 +1,47 @@
+"""A user's own step rule, expectation or firm takes the place of the usual one."""
+
+import pytest
+
+from gridmarket.experiments import Expectation, Genco, InputError, Market, StepRule, run
+
+
+class Standstill(StepRule):
+    def factor(self, round_number, violation_mw):
+        return 0.0
+
+
+class Euphoric(Expectation):
+    def update(self, expected, observed, count):
+        return observed + 100
+
+
+class Unwilling(Genco):
+    def propose(self, payment):
+        return super().propose(payment) & False
+
+
+def test_a_step_rule_that_never_moves_leaves_everything_to_the_backstop():
+    result = run("two-bus", step_rule=Standstill, max_rounds=5, max_ticks=1)
+    assert result.rounds["multiplier"].max() == 0
+    assert result.backstop_ticks == [1]
+
+
+def test_one_firms_own_expectation_changes_its_plan():
+    assert run("two-bus", {"firms.B.expectation": Euphoric}, max_ticks=2).plan["B1"] == 1
+
+
+def test_the_iso_works_around_a_firm_that_will_not_build():
+    assert run("two-bus", {"firms.A.firm_class": Unwilling}, max_rounds=20).plan == {"B1": 2}
+
+
+def test_a_class_for_the_whole_market_replaces_only_the_firms_of_its_kind():
+    kinds = {name: type(firm).__name__ for name, firm in Market("two-bus", firm_class=Unwilling).firms.items()}
+    assert kinds == {"A": "Unwilling", "B": "Unwilling", "T": "Transco"}
+
+
+@pytest.mark.parametrize(
+    ("settings", "needed"), [({"step_rule": Euphoric}, "StepRule"), ({"firms.T.firm_class": Unwilling}, "Transco")]
+)
+def test_a_class_of_the_wrong_kind_is_refused(settings, needed):
+    with pytest.raises(InputError, match=f"subclass of {needed}"):
+        Market("two-bus", settings)
