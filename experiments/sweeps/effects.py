@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
+from scipy.special import fdtrc
 
 from ...network.errors import InputError, shown, suggestion
 from ..settings import as_text
@@ -58,6 +59,25 @@ def widest_range(sweep: Sweep, name: str, column: str) -> float:
     table = by_combination(sweep, name, others)
     widest = float(np.nan_to_num((table["max"] - table["min"]).max()))
     return widest if widest > tolerance(sweep, name) else 0.0
+
+
+def chance(sweep: Sweep, name: str) -> float:
+    """Return the p-value of "only the seeds matter", by analysis of variance with each seed as a block.
+
+    It is 0 where the seeds make no difference, or where too few of them gave a figure for every combination.
+    """
+    runs = pd.DataFrame({"seed": sweep.results["seed"], "value": figures(sweep, name)})
+    runs["combination"] = pd.factorize(combinations(sweep, sweep.varied))[0]
+    table = runs.dropna().pivot_table("value", "seed", "combination").dropna().to_numpy()
+    seeds, settings = table.shape
+    if min(seeds, settings) < 2:
+        return 0.0
+    table = table - table.mean(axis=1, keepdims=True)
+    effects = table.mean(axis=0)
+    if np.abs(table - effects).max() <= tolerance(sweep, name):
+        return 0.0
+    ratio = seeds * (seeds - 1) * (effects**2).sum() / ((table - effects) ** 2).sum()
+    return float(fdtrc(settings - 1, (settings - 1) * (seeds - 1), ratio))
 
 
 def tolerance(sweep: Sweep, name: str) -> float:

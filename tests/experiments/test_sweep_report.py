@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy.stats import ttest_rel
 
 from gridmarket.experiments import InputError, load_case, load_sweep, sweep
 from gridmarket.experiments.plots.style import is_explanation
@@ -56,6 +57,13 @@ def test_the_answer_names_the_extremes_and_their_cause(saved):
         "The capacity payments are $5.000M in all 24 runs.",
         "All 24 runs converged.",
     ]
+
+
+def test_differences_within_the_seeds_scatter_are_called_chance(saved):
+    runs = saved({"seeds": [1, 2, 3], "vary": {"price_lag": [0, 1]}})
+    one, other = [10e6, 14e6, 9e6], [12e6, 11e6, 13e6]
+    runs.results["social_cost"] = one + other
+    assert findings(runs)[0].endswith(f"such differences (p = {ttest_rel(one, other).pvalue:.2f}).")
 
 
 def test_cases_are_not_compared_with_each_other(saved):

@@ -2,9 +2,11 @@
 
 from ...results.wording import counted
 from ..columns import BROKEN, measure
-from ..effects import by_combination, figures, label_text, ranked, tolerance, widest_range
+from ..effects import by_combination, chance, figures, label_text, ranked, tolerance, widest_range
 from ..saved import Sweep
 from .wording import MOST_CASES, amount, by_case, joined, outcomes, sentence_case, setting_words
+
+_SIGNIFICANCE = 0.05
 
 
 def findings(sweep: Sweep) -> list[str]:
@@ -50,7 +52,9 @@ def _extremes(sweep: Sweep, name: str) -> str:
         named = setting_words(sweep, [sweep.varied[place] for place in places], [tied[0][place] for place in places])
         return f"{amount(name, level)} ({named}{others})"
 
-    return f"{subject} {'range' if verb == 'are' else 'ranges'} from {at(means.min())} to {at(means.max())}."
+    p_value = chance(sweep, name)
+    doubt = f" Chance alone could give such differences (p = {p_value:.2f})." if p_value > _SIGNIFICANCE else ""
+    return f"{subject} {'range' if verb == 'are' else 'ranges'} from {at(means.min())} to {at(means.max())}.{doubt}"
 
 
 def _causes(sweep: Sweep, name: str) -> str:
