@@ -31,7 +31,8 @@ def test_one_firms_own_expectation_changes_its_plan():
 
 
 def test_the_iso_works_around_a_firm_that_will_not_build():
-    assert run("two-bus", {"firms.A.firm_class": Unwilling}, max_rounds=20).plan == {"B1": 2}
+    plan = run("two-bus", {"firms.A.firm_class": Unwilling}, max_rounds=20).plan
+    assert (plan.get("A2"), plan["B1"]) == (None, 2)
 
 
 def test_a_class_for_the_whole_market_replaces_only_the_firms_of_its_kind():

@@ -11,8 +11,10 @@ from grids import random_case, random_rules, seeds, small_case
 from gridmarket.iso.rules import SecurityRules
 from gridmarket.iso.security.check import SecurityCheck
 from gridmarket.iso.security.cuts import CutPool
-from gridmarket.network import Generator, Line, load_case
+from gridmarket.network import Availability, Generator, Line, Period, load_case
 from gridmarket.network.system import System
+
+DAY_AND_NIGHT = (Period(1, "day", 2000, 100), Period(1, "night", 6760, 60))
 
 
 def check_of(case, **rules):
@@ -116,3 +118,28 @@ def test_output_that_must_run_and_has_nowhere_to_go_is_a_negative_shortfall():
     case = small_case([1], [Generator("G", "", "1", 100, 10, min_mw=80)], loads=[50])
     (shortfall,) = check_of(case).shortfalls(np.zeros((0, 1), dtype=bool))
     assert shortfall.mw == pytest.approx(-30)
+
+
+def test_the_cut_of_a_candidate_that_must_run_too_hard_admits_leaving_it_unbuilt():
+    units = [Generator("G", "", "1", 100, 10), Generator("N", "A", "1", 100, 10, investment_cost=1, min_mw=80)]
+    (cut,) = check_of(small_case([1], units, loads=[50])).cuts(np.array([[True]]))
+    coefficient, limit_mw = cut.inequality()
+    assert (*coefficient, limit_mw) == pytest.approx((80, 50), abs=1e-3)
+
+
+@pytest.mark.parametrize(("min_mw", "at_night", "short_mw"), [(0, 0.5, 10), (70, 1.0, -10)])
+def test_a_lighter_period_can_fail_while_the_peak_is_secure(min_mw, at_night, short_mw):
+    units, availability = [Generator("G", "", "1", 100, 10, min_mw=min_mw)], (Availability("G", "night", at_night),)
+    check = check_of(small_case([1], units, periods=DAY_AND_NIGHT, availability=availability))
+    (shortfall,) = check.shortfalls(np.zeros((0, 1), dtype=bool))
+    assert (shortfall.state.period, shortfall.mw) == (1, pytest.approx(short_mw))
+
+
+def test_a_cut_on_unserved_energy_counts_each_candidate_for_the_hours_in_which_it_runs():
+    new = [Generator(name, "A", "1", 10, 0, investment_cost=1) for name in ("sun", "moon")]
+    availability = (Availability("sun", "night", 0.0), Availability("moon", "day", 0.0))
+    case = small_case([1], [Generator("G", "", "1", 50, 10), *new], periods=DAY_AND_NIGHT, availability=availability)
+    (cut,) = check_of(case, max_unserved_mwh=120_000).cuts(np.zeros((2, 1), dtype=bool))
+    coefficient, limit_mw = cut.inequality()
+    excess_mwh = 50 * 2000 + 10 * 6760 - 120_000
+    assert coefficient / limit_mw == pytest.approx(np.array([20_000, 67_600]) / excess_mwh, rel=1e-4)

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import pytest
 import reference
@@ -31,6 +32,11 @@ def test_an_outage_on_that_path_widens_m_and_one_elsewhere_does_not():
 
 def test_an_unlimited_line_counts_with_all_the_load_it_could_carry():
     assert big_m([Line("13", "", "1", "3", 0.1, None), NEW]) == pytest.approx([300 * 0.1 / 0.5], rel=1e-3)
+
+
+def test_phase_shifts_on_the_path_and_on_the_candidate_both_add_to_m():
+    lines = [replace(TRIANGLE[2], shift_deg=2.0), replace(NEW, shift_deg=-3.0)]
+    assert big_m(lines) == pytest.approx([(80 * 0.1 + 100 * math.radians(2 + 3)) / 0.5], rel=1e-3)
 
 
 @seeds(10, 60)
