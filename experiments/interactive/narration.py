@@ -79,7 +79,7 @@ def plan_changes(moment: Moment) -> dict[str, str]:
     now, before = moment.standing.plan, moment.plan_before
     changes = {name: f"new in year {year}" for name, year in now.items() if name not in before}
     changes |= {name: f"year {before[name]} → {year}" for name, year in now.items() if before.get(name, year) != year}
-    return changes | {name: f"dropped from year {year}" for name, year in before.items() if name not in now}
+    return changes | {name: f"dropped; was year {year}" for name, year in before.items() if name not in now}
 
 
 def plan_title(moment: Moment) -> str:

@@ -1,15 +1,22 @@
-"""The app's main views as components for Mesa's own `SolaraViz`, in a page or notebook of your making."""
+"""The app's main views inside Mesa's own `SolaraViz`, for a notebook or a page of your making."""
 
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import solara
+from mesa.visualization import SolaraViz
 
+from ....iso.rules import Disclosure
+from ....network import Case
 from ...market.model import Market
 from ...plots import plot_convergence, plot_grid
+from ...settings import Settings
 from ..moment import Moment
 from .controls import Status
 from .elements import STYLE, Box
 from .pictures import Picture
+from .settings_panel import user_param
 from .timeline import timeline_html
 
 
@@ -34,4 +41,20 @@ def plan(market: Market) -> Any:
     return box
 
 
-COMPONENTS = (plan, grid, convergence)
+class _Market(Market):
+    """Mesa's page takes any catch-all argument that is not named `kwargs` for a missing parameter."""
+
+    def __init__(self, case: str | Path | Case, **kwargs: Any) -> None:
+        super().__init__(case, kwargs)
+
+
+def market_viz(
+    case: str | Path | Case,
+    settings: Settings | Mapping[str, Any] | None = None,
+    components: Sequence[Callable[[Market], Any]] = (plan, grid, convergence),
+) -> Any:
+    """Return Mesa's page for a market. Its Step is a tick, and its Reset applies the information settings."""
+    settings = Settings.of(settings)
+    controls = {name: user_param(name, getattr(settings, name)) for name in Disclosure.model_fields}
+    fixed = {"case": case, **settings.changed()}
+    return SolaraViz(_Market(**fixed), components=list(components), model_params=fixed | controls, name="gridmarket")

@@ -29,6 +29,11 @@ def Scrubber(label: str, position: int, first: int, last: int, event_move: Calla
     """A slider that reports only the user's own moves, never those that follow from a new range."""
 
 
+@solara.component_vue("entry.vue")
+def Entry(label: str, text: str, event_edit: Callable[[str], Any]) -> None:
+    """A text field that keeps what is being typed. Solara's own loses it whenever a tick redraws the page."""
+
+
 @solara.component_vue("delivery.vue")
 def Delivery(filename: str, content: bytes, serial: int) -> None:
     """Hands `content` to the browser as a download whenever `serial` changes."""

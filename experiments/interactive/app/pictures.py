@@ -53,7 +53,7 @@ def _image(name: str, draw: Callable[[Axes], Any], width: int, height: int) -> s
         if len(figure.axes) > 1:  # stacked panels are too low here for labels that run upwards
             for panel in figure.axes:
                 label = fill(" ".join(panel.get_ylabel().split()), 11, break_long_words=False)
-                panel.set_ylabel(label, rotation=0, ha="right", va="center")
+                panel.set_ylabel(label, rotation=0, ha="right", va="center", fontsize=style.SMALL)
         return f'<img alt="{escape(name)}" src="{embed(figure)}">'
     except Exception as error:
         return f'<p class="gm-failure">{escape(name)} could not be drawn. {escape(described(error))}</p>'

@@ -4,6 +4,7 @@ import errno
 import ipaddress
 import os
 import socket
+import sys
 import threading
 import warnings
 import webbrowser
@@ -12,6 +13,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NoReturn
 
 from ....network import Case, InputError
 from ...cli.terminal import complain, console
@@ -32,8 +34,8 @@ class Launch:
 launches: list[Launch] = []  # Solara imports the page by name, so it cannot be handed an argument
 
 
-def serve(case: Case, settings: Settings, host: str, port: int, open_browser: bool) -> None:
-    """Serve until interrupted."""
+def serve(case: Case, settings: Settings, host: str, port: int, open_browser: bool) -> NoReturn:
+    """Serve until interrupted, then end the process."""
     shape_case(case, settings)  # a wrong name in the settings is reported here, not in every tab
     assets = find_assets()
     with listen(host, port) as listener:
@@ -64,6 +66,10 @@ def serve(case: Case, settings: Settings, host: str, port: int, open_browser: bo
         config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
+    # A tab may be in the middle of a solve, which would crash an orderly shutdown of Python. Nothing is unsaved.
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(0)
 
 
 def find_assets() -> Path:

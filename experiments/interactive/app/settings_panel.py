@@ -3,6 +3,8 @@
 # Solara does not declare the hooks that it exports.
 # pyright: reportPrivateImportUsage=false
 
+from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -13,7 +15,7 @@ from ....network import Case, bundled_cases, load_case
 from ...settings import FIELDS, GROUPS, PER_FIRM, PRESETS, Settings, as_text, choices
 from ..moment import Moment
 from .driver import Driver
-from .elements import Box, Choice
+from .elements import Box, Choice, Entry
 from .server import Launch
 
 _EVERY_FIRM = "every firm"
@@ -22,6 +24,7 @@ _NOT_OFFERED = ("firm_class",)  # it names code to import, which a page has no b
 
 def user_param(name: str, value: Any) -> dict[str, Any]:
     """Return a setting as an entry of Mesa's `model_params`."""
+    value = value if isinstance(value, bool) else as_text(value)
     if FIELDS[name].annotation is bool:
         return {"type": "Checkbox", "label": name, "value": value}
     if words := choices(name):
@@ -41,9 +44,6 @@ def SettingsPanel(driver: Driver, moment: Moment, launch: Launch) -> None:
     per_firm = all(name in PER_FIRM for name in names)
     firm = scopes.get(scope, "") if per_firm else ""
 
-    def edit(key: str, value: Any, unchanged: Any) -> None:
-        edits.value = {k: v for k, v in (edits.value | {key: value}).items() if k != key or value != unchanged}
-
     def open_case(label: str) -> None:
         edits.value = {}
         driver.open(cases[label], _for_another_case(moment.settings))
@@ -58,43 +58,50 @@ def SettingsPanel(driver: Driver, moment: Moment, launch: Launch) -> None:
         with Box("gm-pair"):
             own = next(iter(cases))
             Choice("Case", own if case == launch.case else case.name, list(cases), open_case)
-            Choice("Preset", settings.preset, list(PRESETS), lambda name: edit("preset", name, moment.settings.preset))
+            Choice("Preset", settings.preset, list(PRESETS), partial(_edit, edits, "preset", moment.settings.preset))
         Choice("Settings for", group, list(GROUPS), set_group)
         if per_firm:
             Choice("Applied to", scope if scope in scopes else _EVERY_FIRM, list(scopes), set_scope)
         with Box("gm-fields"):
             for name in names:
                 key, in_force = f"firms.{firm}.{name}" if firm else name, _shown(settings, name, firm)
-                Field(name, edits.value.get(key, in_force), lambda v, k=key, was=in_force: edit(k, v, was)).key(key)
+                Field(name, key, edits.value.get(key, in_force), partial(_edit, edits, key, in_force)).key(key)
         with Box("gm-apply"):
             pending = ", ".join(f"{key}={as_text(value)}" for key, value in edits.value.items())
             text = f"To apply: <b>{escape(pending)}</b>" if pending else "Change a setting, then apply it."
-            solara.HTML(unsafe_innerHTML=text, classes=["gm-note", "gm-pending"])
-            label = f"Branch at tick {moment.tick}" if moment.tick else "Apply"
-            solara.Button(label, lambda: branch(moment.tick), classes=["gm-primary" if pending else "gm-waiting"])
-            if moment.tick:
-                solara.Button("From the start", lambda: branch(0), text=True)
-            if pending:
-                solara.Button("Undo", lambda: edits.set({}), text=True)
+            with Box("gm-edits"):
+                solara.HTML(unsafe_innerHTML=text, classes=["gm-note", "gm-pending"])
+                if pending:
+                    solara.Button("Undo", lambda: edits.set({}), text=True)
+            with Box("gm-buttons"):
+                label = f"Branch at tick {moment.tick}" if moment.tick else "Apply"
+                solara.Button(label, lambda: branch(moment.tick), classes=["gm-primary"] if pending else [])
+                if moment.tick:
+                    solara.Button("From the start", lambda: branch(0), text=True)
 
 
 @solara.component
-def Field(name: str, value: Any, on_value: Any) -> None:
-    params = {name: user_param(name, value)}
-    if name == "contingencies":
-        listed = "" if value in choices(name) else value
-        params["named"] = {"type": "InputText", "label": "or named outages, with commas", "value": listed}
+def Field(name: str, label: str, value: Any, on_value: Callable[[Any], None]) -> None:
+    param = user_param(name, value) | {"label": label}
 
-    def change(key: str, new: Any) -> None:
-        if key == "named":
-            if new != params[key]["value"]:
-                on_value(new or "none")
-        elif new in params[key].get("values", [new]):
+    def choose(_: str, new: Any) -> None:
+        if new in param.get("values", (True, False)):
             on_value(new)
 
     with Box("gm-field"):
-        UserInputs(params, on_change=change)
+        if param["type"] == "InputText":
+            Entry(label=label, text=value, event_edit=on_value)
+        else:
+            UserInputs({name: param}, on_change=choose)
+        if name == "contingencies":
+            listed = "" if value in choices(name) else value
+            Entry(label="or named outages, with commas", text=listed, event_edit=lambda text: on_value(text or "none"))
         solara.HTML(unsafe_innerHTML=escape(FIELDS[name].description or ""), classes=["gm-note"])
+
+
+def _edit(edits: solara.Reactive[dict[str, Any]], key: str, in_force: Any, value: Any) -> None:
+    others = {other: edited for other, edited in edits.value.items() if other != key}
+    edits.value = others if value == in_force else edits.value | {key: value}
 
 
 def _shown(settings: Settings, name: str, firm: str) -> str | bool:

@@ -32,8 +32,10 @@ def timeline_html(moment: Moment) -> str:
     years = "".join(f'<th class="gm-year">{"" if n % every else year}</th>' for n, year in enumerate(case.years))
     key = "".join(f'<i class="{kind}"></i>{kind}' for kind in ("kept", "gained", "lost"))
     more = f'<p class="gm-note">The first {_MOST_ROWS} of {len(names):,}.</p>' if len(names) > _MOST_ROWS else ""
+    size = f"--year: {46 / len(case.years):.2f}%; --row: {min(24, max(13, 170 // len(names)))}px"
     return (
-        f'<section class="gm-sheet gm-timeline"><h4>{escape(plan_title(moment))}<span class="gm-key">{key}</span></h4>'
+        f'<section class="gm-sheet gm-timeline" style="{size}">'
+        f'<h4>{escape(plan_title(moment))}<span class="gm-key">{key}</span></h4>'
         f'<div class="gm-scroll"><table><thead><tr><th colspan="2" class="gm-corner">Year</th>{years}<th></th></tr>'
         f"</thead><tbody>{''.join(rows)}</tbody></table></div>{more}</section>"
     )

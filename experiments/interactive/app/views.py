@@ -30,6 +30,7 @@ def MarketView(scene: Scene, picks: Picks) -> None:
     period = Snapshot.of(result, None if year is None else int(year), subperiod, scenario)
     when = {"year": period.year, "subperiod": period.subperiod, "scenario": period.scenario}
     options = _period_options(result, {"year": str(period.year)})
+    height = 380 if len(result.case.buses) <= 3 else 520
     with Box("gm-view"):
         with Box("gm-card"):
             with Box("gm-pickers"):
@@ -37,7 +38,7 @@ def MarketView(scene: Scene, picks: Picks) -> None:
                 for key, values in options.items():
                     if values:
                         Choice(key.capitalize(), str(when[key]), values, lambda v, k=key: _pick(picks, k, v))
-            Picture("The grid", lambda ax: plot_grid(result, ax, **when), 560, 500, [*_auction(moment), when])
+            Picture("The grid", lambda ax: plot_grid(result, ax, **when), 560, height, [*_auction(moment), when])
         with Box("gm-stack"):
             with Box("gm-card"):
                 runs = [*_auction(moment), scene.last_tick, len(scene.earlier)]
