@@ -111,7 +111,7 @@ def test_the_reference_gives_the_known_cost_of_table_ix_and_finds_nothing_built_
     assert not truth.is_secure({})
 
 
-@pytest.mark.parametrize("transmission", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("transmission", [False, True])
 def test_ieee30_stops_by_itself_with_a_plan_that_is_secure_in_all_forty_periods(transmission):
     result = run("ieee30", transmission=transmission)
     truth = Reference(result.case)
@@ -120,7 +120,7 @@ def test_ieee30_stops_by_itself_with_a_plan_that_is_secure_in_all_forty_periods(
     assert truth.is_secure(result.plan)
 
 
-@pytest.mark.parametrize("name", ["garver6", pytest.param("ieee24-tep", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ["garver6", "ieee24-tep"])
 def test_an_expansion_benchmark_stops_by_itself_with_a_secure_plan(shared, name):
     result = run(shared / "cases" / name)
     truth = Reference(result.case)
