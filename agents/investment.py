@@ -155,7 +155,7 @@ class InvestmentProblem:
         if len(self._years) > 1:
             constraints.append(plan[:, :-1] <= plan[:, 1:])  # (4), (7)
         if limits.names:
-            constraints.append(limits.matrix @ cells <= limits.most)
+            constraints.append(cp.Constant(limits.matrix) @ cells <= limits.most)
         if self._risk:
             value_at_risk, shortfall = cp.Variable(), cp.Variable(scenarios, nonneg=True)
             constraints.append(shortfall >= value_at_risk - existing_margin - candidate_margin @ cells)

@@ -36,7 +36,7 @@ class Limits:
         if company.max_builds_per_year is not None:
             entries = this_year - np.eye(len(years), k=-1)
             everyone = np.ones(len(candidates))
-            rows += [("builds per year", np.outer(everyone, year), company.max_builds_per_year) for year in entries]
+            rows += [("builds per year", everyone[:, None] * year, company.max_builds_per_year) for year in entries]
         for site in dict.fromkeys(candidate.site for candidate in candidates if candidate.site):
             on_site = np.array([candidate.site == site for candidate in candidates])
             if on_site.sum() > 1:

@@ -10,6 +10,7 @@ from ..agents.limits import Limits
 from ..agents.portfolio import Portfolio
 from ..iso.coordination.backstop import feasible_plan
 from ..iso.coordination.negotiation import Knowledge, NoSecurePlan, Refusal
+from ..iso.coordination.symmetry import twins_in_order
 from ..iso.security.cuts import site_cuts
 from ..iso.security.flow_model import flow_model
 from ..network.arrays import Flags, Floats
@@ -118,7 +119,8 @@ class Planner:
             secure += [cost >= operating_cost / money, *self._no_less_than_the_auction(plan, cost, money)]
             operating_cost = cost * money
         social_cost = cp.sum(operating_cost) + cp.sum(cp.multiply(fixed_cost, plan))
-        problem = cp.Problem(cp.Minimize(social_cost / money), secure + self._firm_limits(plan))
+        in_order = twins_in_order(self._known, plan, np.where(self._barred, np.inf, fixed_cost))
+        problem = cp.Problem(cp.Minimize(social_cost / money), secure + self._firm_limits(plan) + in_order)
         problem.get_problem_data(cp.HIGHS)  # compiles it, which also takes time
         verdict = solve_mip(problem, mip_rel_gap=_GAP, time_limit=max(0.0, deadline - time.monotonic()))
         if verdict in ("infeasible", "unknown"):

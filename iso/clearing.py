@@ -65,9 +65,10 @@ class Clearing:
         # Rows: the balance (27) of each island, then (28) or (29) for each watched line.
         membership = sparse.csr_array((np.ones(system.bus_count), (self._flow.island, np.arange(system.bus_count))))
         self._program = LinearProgram(sparse.csr_array(membership @ self._injection))
+        self._no_flow = np.zeros(len(system.lines))
         self._watched: Ints = np.zeros(0, dtype=np.intp)
         self._unwatched = np.ones(len(system.lines), dtype=bool)
-        self._loaded: tuple[Floats, Floats, Floats] = (np.zeros(0),) * 3
+        self._loaded: tuple[Floats, Floats, Floats] = (np.zeros(0), np.zeros(0), np.zeros(0))
         self._corridor = np.unique(
             np.minimum(system.from_bus, system.to_bus) * system.bus_count + np.maximum(system.from_bus, system.to_bus),
             return_inverse=True,
@@ -77,7 +78,7 @@ class Clearing:
         """Return the dispatch of least as-bid cost, or None if the load cannot be served."""
         self._program.set_costs(self._bids(period) + self._tie_break)
         exact = Bounds(service.min_mw, service.max_mw)
-        solved = self._solve(exact, self._system.limit_mw, service.line_on, load_mw)
+        solved = self._solve(exact, Bounds(self._no_flow, self._system.limit_mw), service.line_on, load_mw)
         solved = solved or self._solve_widened(service, load_mw)
         return solved.dispatch if solved else None
 
@@ -108,12 +109,15 @@ class Clearing:
 
     def _solve_widened(self, service: Service, load_mw: Floats) -> _Solved | None:
         output = self._widening.output(service.min_mw, service.max_mw)
-        return self._solve(output, self._widening.limit_mw, service.line_on, load_mw)
+        return self._solve(output, Bounds(self._widening.idle_mw, self._widening.limit_mw), service.line_on, load_mw)
 
-    def _solve(self, output: Bounds, limit_mw: Floats, line_on: Flags, load_mw: Floats) -> _Solved | None:
-        gate_mw = np.where(line_on[self._gates], limit_mw[self._gates], 0.0)
+    def _solve(self, output: Bounds, forward: Bounds, line_on: Flags, load_mw: Floats) -> _Solved | None:
+        limit_mw, gate_on = forward.upper, line_on[self._gates]
+        gate_mw = np.where(gate_on, limit_mw[self._gates], 0.0)
         columns = Bounds(
-            np.concatenate([output.lower, np.zeros(2 * len(gate_mw)), -self._angle_room]),
+            np.concatenate(
+                [output.lower, forward.lower[self._gates] * gate_on, np.zeros(len(gate_mw)), -self._angle_room]
+            ),
             np.concatenate([output.upper, gate_mw, gate_mw, self._angle_room]),
         )
         demand, idle_flow = self._loading(load_mw)
@@ -141,7 +145,8 @@ class Clearing:
     def _loading(self, load_mw: Floats) -> tuple[Floats, Floats]:
         """Return each island's demand, and the flows if its first bus alone served it."""
         if not np.array_equal(load_mw, self._loaded[0]):
-            self._loaded = (load_mw, np.bincount(self._flow.island, load_mw), self._flow.flows(-load_mw))
+            demand = np.bincount(self._flow.island, load_mw).astype(float)
+            self._loaded = (load_mw, demand, self._flow.flows(-load_mw))
         return self._loaded[1:]
 
     def _watch(self, lines: Ints) -> None:

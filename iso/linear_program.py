@@ -1,6 +1,7 @@
 """A persistent HiGHS model whose bounds and costs change in place, so each solve starts from the last basis."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -23,7 +24,7 @@ class Bounds:
 
 class LinearProgram:
     def __init__(self, matrix: sparse.csr_array) -> None:
-        self._highs = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # its stubs lack methods, and refuse arrays that it takes
         options = {
             "output_flag": False,
             "threads": highs_threads(),
@@ -92,6 +93,9 @@ class Widening:
         spread = np.random.default_rng(0)
         self.unit = 1e-6 * spread.uniform(2.0, 2.5, len(system.units))
         self.limit_mw = system.limit_mw * (1.0 + 1e-6 * spread.uniform(1.0, 1.5, len(system.lines)))
+        # A line that bids but carries nothing is priced as if it carried a trickle forwards.
+        trickle_mw = 1e-7 * np.minimum(system.limit_mw, 100.0) * spread.uniform(1.0, 1.5, len(system.lines))
+        self.idle_mw = -trickle_mw * (system.line_bid > 0)
 
     def output(self, min_mw: Floats, max_mw: Floats) -> Bounds:
         return Bounds(min_mw - np.abs(min_mw) * self.unit, max_mw + np.abs(max_mw) * self.unit)

@@ -107,8 +107,8 @@ class MarketRules(SecurityRules):
         default=0.001, ge=1e-5, le=0.5, description="Relative precision at which the clock auction stops."
     )
     search_effort: int = Field(
-        default=5000,
+        default=20_000,
         ge=0,
-        description="Years that the clock auction may clear in a tick on what-if plans; fewer beyond 30 buses.",
+        description="How hard the clock auction looks for a better plan: about this many periods cleared a tick.",
     )
     seed: int = Field(default=0, ge=0, description="Seed of price noise and of sampled scenarios.")

@@ -35,7 +35,7 @@ def solve_mip(problem: cp.Problem, **options: float | bool) -> Literal["optimal"
             return "unknown"
     if problem.status == cp.OPTIMAL:
         return "optimal"
-    if problem.status in (cp.INFEASIBLE, cp.settings.INFEASIBLE_OR_UNBOUNDED):
+    if problem.status in (cp.INFEASIBLE, "infeasible_or_unbounded"):
         return "infeasible"
     found = getattr(problem.solver_stats.extra_stats, "primal_solution_status", 0) == _FEASIBLE
     return "feasible" if found else "unknown"

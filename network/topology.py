@@ -83,4 +83,5 @@ class PowerFlow:
         """Return PTDFᵀ × line_price, [bus]: the congestion part of the LMPs."""
         system = self._system
         weight, size = system.susceptance * line_price, system.bus_count
-        return self.angles(np.bincount(system.from_bus, weight, size) - np.bincount(system.to_bus, weight, size))
+        injection = np.bincount(system.from_bus, weight, size) - np.bincount(system.to_bus, weight, size)
+        return self.angles(injection.astype(float))

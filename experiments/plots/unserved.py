@@ -1,5 +1,6 @@
 """The energy that a plan is expected to leave unserved."""
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -26,7 +27,7 @@ def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
         marks.append(ax.bar(centres, unserved[column], width, color=colour, label=label, gid=column))
     if cap is not None:
         marks.append(ax.axhline(cap, color=style.INK, ls="--", lw=1, label=f"Cap of {cap:,.6g} MWh", gid="cap"))
-    ax.set_ylim(0, 1.08 * max(unserved["with_outages_mwh"].max(), cap or 0.0))
+    ax.set_ylim(0, 1.08 * max(unserved[list(series)].max().max(), cap or 0.0))
     ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year", ylabel="Expected unserved\nenergy (MWh)")
     ax.grid(axis="y", color=style.PALE, lw=0.6)
     style.plain_numbers(ax.yaxis)
@@ -36,4 +37,9 @@ def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
 
 
 def has_unserved(result: Result) -> bool:
-    return bool((result.unserved["with_outages_mwh"] > 1e-6).any())
+    return len(unserved_years(result)) > 0
+
+
+def unserved_years(result: Result) -> pd.DataFrame:
+    unserved = result.unserved
+    return unserved[(unserved["expected_mwh"] > 1e-6) | (unserved["with_outages_mwh"] > 1e-6)]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..plots.style import money_unit
-from ..plots.unserved import has_unserved
+from ..plots.unserved import has_unserved, unserved_years
 from ..results.result import Result
 from ..settings import FIELDS, as_text
 from .answer import listed
@@ -125,8 +125,11 @@ def unserved_table(result: Result) -> Table | None:
     columns = {"expected_mwh": "Intact grid (MWh)", "with_outages_mwh": "With each period's worst outage (MWh)"}
     if not result.outages:
         del columns["with_outages_mwh"]
-    years = result.unserved.loc[result.unserved["with_outages_mwh"] > 1e-6].to_dict("records")
-    return Table(["Year", *columns.values()], [[row["year"], *(f"{row[c]:,.1f}" for c in columns)] for row in years])
+    rows = [
+        [row["year"], *("not checked" if pd.isna(row[column]) else f"{row[column]:,.1f}" for column in columns)]
+        for row in unserved_years(result).to_dict("records")
+    ]
+    return Table(["Year", *columns.values()], rows)
 
 
 def settings_table(result: Result) -> Table:

@@ -61,14 +61,19 @@ def shortfall_table(security: SecurityCheck, plan: Flags) -> pd.DataFrame:
 
 
 def unserved_table(security: SecurityCheck, plan: Flags, outcome: Outcome) -> pd.DataFrame:
-    """Return each year's expected unserved energy on the intact grid, and with each period's worst outage."""
+    """Return each year's expected unserved energy on the intact grid, and with each period's worst outage.
+
+    Without a cap, outages are not checked where the intact grid already fails, so that year's second figure is blank.
+    """
     horizon = security.system.horizon
     intact_mw = outcome.unserved_mw.sum(axis=1)
     worst_mw = intact_mw.copy()
+    capped = security.rules.max_unserved_mwh is not None
     for year, built in enumerate(plan.T):
-        if security.states.outages and (security.rules.max_unserved_mwh is not None or security.cuts_in(year, built)):
+        if security.states.outages and (capped or security.cuts_in(year, built)):
             for worst, *_ in security.failures(year, built):
-                worst_mw[worst.state.period] = max(worst.mismatch.total_mw, intact_mw[worst.state.period])
+                period, checked = worst.state.period, capped or worst.state.outage
+                worst_mw[period] = max(worst.mismatch.total_mw, intact_mw[period]) if checked else np.nan
     intact, with_outages = horizon.expected_yearly(np.column_stack([intact_mw, worst_mw]))
     return table("unserved", {"year": horizon.years, "expected_mwh": intact, "with_outages_mwh": with_outages})
 

@@ -59,21 +59,11 @@ def driver_table(known: Knowledge, award: Award) -> pd.DataFrame:
             for cut, weight in zip(cuts, weights, strict=True):
                 if weight and total:
                     amounts[candidate, year, source, *_state_label(system, cut)] += total * weight / weights.sum()
-    return table(
-        "payment_drivers",
-        [
-            (
-                system.candidates[candidate].name,
-                system.horizon.years[year],
-                source,
-                subperiod,
-                outage,
-                amount,
-                scenario,
-            )
-            for (candidate, year, source, subperiod, outage, scenario), amount in amounts.items()
-        ],
-    )
+    drivers = [
+        (system.candidates[candidate].name, system.horizon.years[year], source, subperiod, outage, amount, scenario)
+        for (candidate, year, source, subperiod, outage, scenario), amount in amounts.items()
+    ]
+    return table("payment_drivers", drivers)
 
 
 def _state_label(system: System, cut: Cut) -> tuple[str, str, str]:

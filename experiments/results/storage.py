@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,13 +13,17 @@ from ...network.files.spreadsheet_text import protect, restore
 from .result import Result
 from .schema import FORMAT_VERSION, TABLES, TEXT, column_type
 
+# From 3.1 on, pandas reads every float exactly, and warns if it is asked to.
+_IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
+
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool, report: bool) -> Path:
     with new_folder(folder, overwrite, marker="summary.json") as draft:
         text = json.dumps(result.summary, indent=2, ensure_ascii=False, allow_nan=False)
         (draft / "summary.json").write_text(text + "\n", encoding="utf-8")
         for name, frame in result.tables.items():
-            safe = frame.assign(**{column: _each(frame[column], protect) for column in frame if column in TEXT})
+            safe = _with_text(frame, protect)
             safe.to_csv(draft / f"{name}.csv", index=False, lineterminator="\n")
         write_case(result.case, draft / "case")
         if report:
@@ -56,7 +61,7 @@ def _read_table(path: Path) -> pd.DataFrame:
             dtype={column: column_type(column) for column in columns},
             keep_default_na=False,
             na_values={column: [""] for column in columns if column_type(column) is float},
-            float_precision="round_trip",
+            **EXACT_FLOATS,
         )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
@@ -64,8 +69,10 @@ def _read_table(path: Path) -> pd.DataFrame:
         raise InputError(f"{path} is damaged: {str(error).strip()}.") from None
     if missing := [column for column in columns if column not in frame and column != "scenario"]:
         raise InputError(f"{path} is damaged: it has no column {missing[0]!r}.")
-    return frame.assign(**{column: _each(frame[column], restore) for column in frame if column in TEXT})
+    return _with_text(frame, restore)
 
 
-def _each(texts: pd.Series, change: Callable[[str], str]) -> pd.Series:
-    return texts.map({text: change(text) for text in texts.unique()}).astype(str)
+def _with_text(frame: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    columns = {str(column): frame[column] for column in frame.columns if column in TEXT}
+    changes = {text: change(text) for texts in columns.values() for text in texts.unique()}
+    return frame.assign(**{column: texts.map(changes).astype(str) for column, texts in columns.items()})

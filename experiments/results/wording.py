@@ -39,7 +39,8 @@ def why_it_stopped(result: Result) -> str:
         case "search_failed":
             advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."
             shown = f"This is the plan of tick {final}." if final else "This is the proposal that came closest."
-            return f"The search for a secure plan failed in tick {summary['ticks'] + 1}, though one may exist. {advice} {shown}"
+            tick = summary["ticks"] + 1
+            return f"The search for a secure plan failed in tick {tick}, though one may exist. {advice} {shown}"
         case "infeasible":
             return "No secure plan exists within the firms' limits. This is the closest plan found."
         case "optimal":
@@ -105,9 +106,8 @@ def shortfall_lines(result: Result) -> list[str]:
             for bus, mw in zip(worst["bus"][:_BUSES_NAMED], worst["mw"], strict=False)
         ]
         if len(worst) > _BUSES_NAMED:
-            buses.append(
-                f"{counted(len(worst) - _BUSES_NAMED, 'more bus', 'more buses')} ({worst['mw'].abs().sum():,.1f} MW in all)"
-            )
+            more = counted(len(worst) - _BUSES_NAMED, "more bus", "more buses")
+            buses.append(f"{more} ({worst['mw'].abs().sum():,.1f} MW in all)")
         others = f" (the worst of {len(states)} failing states)" if len(states) > 1 else ""
         lines.append(f"Year {year}, {state}{others}: {'; '.join(buses)}.")
     return lines

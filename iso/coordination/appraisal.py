@@ -23,18 +23,24 @@ class _Flips:
 
 
 class Appraisal:
-    def __init__(self, known: Knowledge, asks: Asks, quoted_margin: Floats, standing: Flags) -> None:
+    def __init__(self, known: Knowledge, asks: Asks, standing: Flags) -> None:
+        """`known.claims` ends with this tick's."""
         self._known, self._system, self._horizon = known, known.system, known.system.horizon
+        self.pool = known.pool.copy()  # gathers the cuts of plans tried on paper, which are not worth keeping
         discount, offered = self._horizon.discount, np.isfinite(asks.taken)
         taken, declined = np.where(offered, asks.taken, 0.0), np.where(offered, asks.declined, 0.0)
         # All [candidate, year]. What stands but drew no ask can stay, at no known price.
         self.barred = ~offered & ~standing
         self.ask = taken * discount
-        self.claim = ((taken + declined) / 2 + quoted_margin) * discount
-        self._doubt = (taken - declined) * discount
+        self.claim = np.where(offered, known.claims[-1], 0.0) * discount
+        # A risk-averse firm's claims move with the prices. The plan comes to rest because a move must pay at
+        # any claim from the later half of the run.
+        recent = np.array(known.claims[len(known.claims) // 2 :])
+        drift = np.nan_to_num(np.fmax.reduce(recent) - np.fmin.reduce(recent))
+        self._doubt = np.maximum(taken - declined, drift) * discount
         years = len(discount)
         self.rows = np.arange(years) >= np.arange(years + 1)[:, None]  # [entry year or never, year]
-        self.years_cleared = 0  # a measure of work that does not depend on what the auction has cached
+        self.work = 0  # periods cleared, whether or not the auction had them cached
         self._flips: dict[tuple[int, bytes], _Flips] = {}
 
     def change(self, before: Flags, after: Flags) -> float:
@@ -70,7 +76,7 @@ class Appraisal:
                 flips[year].exact[candidate] = True
 
     def _flips_of(self, year: int, built: Flags) -> _Flips:
-        key, pool = (year, built.tobytes()), self._known.pool
+        key, pool = (year, built.tobytes()), self.pool
         if key not in self._flips:
             bound = np.where(built, -1.0, 1.0) * (self.claim[:, year] - self._worth_at_prices(year, built))
             self._flips[key] = _Flips(np.where(np.isnan(bound), -1e300, bound), np.zeros(len(built), dtype=bool))
@@ -87,7 +93,7 @@ class Appraisal:
         """
         system, horizon = self._system, self._horizon
         units, lines = system.candidate_units, system.candidate_lines
-        self.years_cleared += 1
+        self.work += len(horizon.periods_in[year])
         worth = np.zeros(len(built))
         for period in horizon.periods_in[year]:
             cleared = self._known.auction.clear(period, built)
@@ -104,9 +110,9 @@ class Appraisal:
     def _change(self, year: int, standing: Flags, flipped: list[int]) -> float:
         built = standing.copy()
         built[flipped] ^= True
-        if (self.barred[:, year] & built).any() or not self._known.pool.admits(year, built):
+        if (self.barred[:, year] & built).any() or not self.pool.admits(year, built):
             return np.inf
-        self.years_cleared += 1
+        self.work += len(self._horizon.periods_in[year])
         claims = np.where(built[flipped], 1.0, -1.0) @ self.claim[flipped, year]
         before, after = self._energy_cost(year, standing, []), self._energy_cost(year, standing, flipped)
         if after == np.inf:

@@ -13,6 +13,7 @@ from .negotiation import Dialogue, Knowledge
 from .trials import Trials
 
 _PACKAGE_ATTEMPTS = 30
+_MIP_WORK_PER_PERIOD = 1000  # takes about as long as clearing a period
 _SMALL_GRID_BUSES = 30
 
 
@@ -44,7 +45,7 @@ class AwardSearch:
 
         selection = Selection(self._known, np.where(self._appraisal.barred, np.inf, self._appraisal.ask), gap=1e-4)
         for _ in range(_PACKAGE_ATTEMPTS):
-            plan = selection.secure_plan(_PACKAGE_ATTEMPTS)
+            plan = selection.secure_plan(self._known.rules.search_effort * _MIP_WORK_PER_PERIOD)
             if plan is None or (plan == self.plan).all():
                 return
             if (yield from firms_accept(self._known, plan)):
@@ -60,10 +61,10 @@ class AwardSearch:
         """
         appraisal, system = self._appraisal, self._known.system
         effort = self._known.rules.search_effort * min(1.0, _SMALL_GRID_BUSES / system.bus_count) ** 2
-        limit = appraisal.years_cleared + effort
+        limit = appraisal.work + effort
         for candidate, row in self._trials.what_ifs(self.plan):
             for _ in range(3):  # each refusal changes the trial
-                if appraisal.years_cleared >= limit:
+                if appraisal.work >= limit:
                     return
                 refusals = len(self._known.refusals)
                 if (trial := self._trials.forcing(self.plan, candidate, row)) is not None:
@@ -78,6 +79,7 @@ class AwardSearch:
             return False
         if cuts := known.security.cuts(plan):
             known.pool.add(cuts)
+            self._appraisal.pool.add(cuts)
             return False
         if known.is_refused(plan) or not (yield from firms_accept(known, plan)):
             return False

@@ -21,6 +21,10 @@ class Asks:
     declined: Floats
     taken: Floats
 
+    def middle(self) -> Floats:
+        """Return the best guess of each ask; NaN where there is none."""
+        return np.where(np.isfinite(self.taken), (self.taken + self.declined) / 2, np.nan)
+
 
 def run_clock(known: Knowledge) -> Dialogue[Asks]:
     """Find the asks year by year. Candidates that their owner cannot build together go in separate lots."""

@@ -7,22 +7,41 @@ from .appraisal import Appraisal
 from .award import AwardSearch
 from .backstop import feasible_plan, persuade
 from .clock import Asks, run_clock
+from .limits import firms_accept
 from .negotiation import Award, Dialogue, Knowledge
+from .trials import Trials
+
+_GREEDY_ATTEMPTS = 30
 
 
 def by_clock(known: Knowledge, quoted_margin: Floats, standing: Flags | None) -> Dialogue[Award]:
     """`quoted_margin` [candidate, year] is what the prices sent to each owner promise a candidate, in $/year."""
     discount = known.system.horizon.discount
     asks = yield from run_clock(known)
+    known.claims.append(asks.middle() + quoted_margin)
     if standing is None or known.security.cuts(standing):
-        # Forecast profits rest on no auction yet, so the first plan is bought for security alone.
-        weight = np.maximum(asks.taken, 0.0) + 1e-4 * known.yearly_scale()[:, None] * (asks.taken <= 0)
-        standing = yield from feasible_plan(known, weight * discount, gap=1e-4)
-    search = AwardSearch(known, Appraisal(known, asks, quoted_margin, standing), standing)
+        standing = yield from _first_plan(known, asks)
+    search = AwardSearch(known, Appraisal(known, asks, standing), standing)
     yield from search.improve()
     signals = missing_money(asks, search.plan, discount)
     signals = signals + (yield from persuade(known, search.plan, signals, "award"))
     return Award(search.plan, signals, np.zeros(0), signals)
+
+
+def _first_plan(known: Knowledge, asks: Asks) -> Dialogue[Flags]:
+    """Buy a plan for security alone: greedily if that works, or else by the backstop's MIP, which cannot miss."""
+    nothing = np.zeros(known.system.plan_shape, dtype=bool)
+    appraisal = Appraisal(known, asks, nothing)
+    trials = Trials(known, appraisal)
+    for _ in range(_GREEDY_ATTEMPTS):
+        plan = trials.repaired(nothing)
+        known.pool.add(appraisal.pool.cuts)
+        if plan is None:
+            break
+        if (yield from firms_accept(known, plan)):
+            return plan
+    weight = np.maximum(asks.taken, 0.0) + 1e-4 * known.yearly_scale()[:, None] * (asks.taken <= 0)
+    return (yield from feasible_plan(known, weight * known.system.horizon.discount, gap=1e-4))
 
 
 def missing_money(asks: Asks, plan: Flags, discount: Floats) -> Floats:

@@ -59,7 +59,7 @@ def _lagrangian_loop(
     """Adjust the multipliers for `max_rounds`, noting in `proposals` the cheapest signals that drew each plan."""
     system, pool, rules = known.system, known.pool, known.rules
     rule: StepRule = (STEP_RULES[rules.step_rule] if isinstance(rules.step_rule, str) else rules.step_rule)()
-    size_mw = _cut_sizes(pool)
+    size_mw = np.array([cut.mismatch_mw for cut in pool.cuts])
     untargeted = np.zeros(system.plan_shape)
     for number in range(1, rules.max_rounds + 1):
         signals = pool.capacity_signals(multipliers)
@@ -77,10 +77,6 @@ def _lagrangian_loop(
         step = rule.factor(number, violation_mw) * known.price_scale * HOURS_PER_YEAR
         multipliers = updated_multipliers(multipliers, np.clip(violation_mw / size_mw, -1, 1), step, rules)
     return multipliers
-
-
-def _cut_sizes(pool: CutPool) -> Floats:
-    return np.array([cut.mismatch_mw for cut in pool.cuts])
 
 
 def _violation_mw(pool: CutPool, award: Award) -> float:

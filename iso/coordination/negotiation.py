@@ -80,6 +80,8 @@ class Knowledge:
     pool: CutPool
     price_scale: float  # $/MWh; 0 until known
     refusals: list[Refusal] = field(default_factory=list)
+    claims: list[Floats] = field(default_factory=list)  # each clock's asks plus the quoted margins, $/year
+    selection_work: int = 0  # simplex iterations × variables spent in the ISO's MIP, a clock that never varies
     last_selection: tuple[Hashable, Flags] | None = None  # the question last put to the ISO's MIP, and its answer
 
     @classmethod

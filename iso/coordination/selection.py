@@ -1,7 +1,6 @@
 """The ISO's own small MIP: the best plan that its cuts, and the refusals it has met, still allow."""
 
 from collections import Counter
-from itertools import count
 
 import cvxpy as cp
 import numpy as np
@@ -14,6 +13,7 @@ from ...network.system import State
 from ..security.cuts import Cut
 from ..security.flow_model import flow_model
 from .negotiation import Knowledge, Refusal
+from .symmetry import twins_in_order
 
 _CUTS_BEFORE_WHOLE_STATE = 4
 _WHOLE_STATE_BUSES = 600  # in all; beyond that, more rounds of cuts are quicker than a larger MIP
@@ -47,13 +47,13 @@ class Selection:
         self._whole_states: list[State] = []
         self._excluded: list[Refusal] = []
 
-    def secure_plan(self, attempts: int | None = None) -> Flags | None:
-        """Return the best secure plan; None if there is none, or if the attempts run out."""
+    def secure_plan(self, work_limit: float = np.inf) -> Flags | None:
+        """Return the best secure plan; None if there is none, or once the run's work has reached the limit."""
         known = self._known
         question = (self._weight.tobytes(), self._barred.tobytes(), len(known.refusals))
         if known.last_selection and known.last_selection[0] == question:
             return known.last_selection[1]
-        for _ in count() if attempts is None else range(attempts):
+        while known.selection_work < work_limit:
             if (plan := self._solve(soft=False)) is None:
                 return None
             if not (cuts := known.security.cuts(plan)):
@@ -95,7 +95,9 @@ class Selection:
             constraints.append(cells[np.flatnonzero(self._barred)] == 0)
         if refusals := known.refusals + self._excluded:
             signs = sparse.csr_array(np.array([refusal.sign.ravel() for refusal in refusals]))
-            constraints.append(signs @ cells <= np.array([refusal.most for refusal in refusals]))
+            constraints.append(cp.Constant(signs) @ cells <= np.array([refusal.most for refusal in refusals]))
+        else:  # a firm may refuse one twin and not the other
+            constraints += twins_in_order(known, plan, np.where(self._barred, np.inf, self._weight))
         if len(known.pool):
             matrix, limit_mw = self._cut_rows()
             if soft:
@@ -104,7 +106,7 @@ class Selection:
                 yields = np.array([cut.reason != "site" for cut in known.pool.cuts], dtype=float)
                 limit_mw = limit_mw + cp.multiply(yields, short_mw[known.pool.year])
                 objective = cp.sum(short_mw) + 1e-4 * objective
-            constraints.append(matrix @ cells <= limit_mw)
+            constraints.append(cp.Constant(matrix) @ cells <= limit_mw)
         for state in self._whole_states:
             built = plan[:, int(system.horizon.year[state.period])]
             big_m = known.security.angle_bounds.big_m(state.outage)
@@ -113,6 +115,8 @@ class Selection:
         verdict = solve_mip(problem, mip_rel_gap=self._gap, **(_THOROUGH if cells.size <= _SMALL_CELLS else _ROUGH))
         if verdict == "unknown":
             verdict = solve_mip(problem, mip_rel_gap=self._gap, mip_max_improving_sols=1)
+        iterations = getattr(problem.solver_stats.extra_stats, "simplex_iteration_count", 0)
+        known.selection_work += max(iterations, 100) * problem.size_metrics.num_scalar_variables
         if verdict == "unknown":
             raise SolverError("HiGHS could not solve the ISO's choice of a plan; the case may be badly scaled.")
         return None if verdict == "infeasible" else np.asarray(plan.value) > 0.5

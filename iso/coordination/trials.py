@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...network.arrays import Flags
+from ..security.cuts import Cut
 from .appraisal import Appraisal, with_row
 from .negotiation import Knowledge
 
@@ -12,6 +13,7 @@ _REPAIRS = 4
 class Trials:
     def __init__(self, known: Knowledge, appraisal: Appraisal) -> None:
         self._known, self._appraisal = known, appraisal
+        self._checked: set[tuple[int, bytes]] = set()
 
     def worth_moving(self, plan: Flags) -> list[int]:
         """Return the candidates that would cost less in another entry year, the greatest gain first."""
@@ -50,14 +52,13 @@ class Trials:
     def settled(self, plan: Flags, held: int | None = None) -> Flags | None:
         """Return a secure plan that no one change of entry year improves, leaving `held` as it is."""
         for _ in range(_REPAIRS):
-            secure = self._repaired(plan, held)
+            secure = self.repaired(plan, held)
             if secure is None:
                 return None
             plan = self._descended(secure, held)
-            if not (cuts := self._known.security.cuts(plan)):
+            if not [cut for year, built in enumerate(plan.T) for cut in self._cuts_in(year, built)]:
                 return plan
-            self._known.pool.add(cuts)
-        return self._repaired(plan, held)
+        return self.repaired(plan, held)
 
     def _descended(self, plan: Flags, held: int | None) -> Flags:
         while candidates := [candidate for candidate in self.worth_moving(plan) if candidate != held]:
@@ -66,23 +67,30 @@ class Trials:
                     plan = moved
         return plan
 
-    def _repaired(self, plan: Flags, held: int | None) -> Flags | None:
+    def repaired(self, plan: Flags, held: int | None = None) -> Flags | None:
         """Make a plan secure year by year, each time adding what relieves its cuts most for the money."""
         known, appraisal = self._known, self._appraisal
         for year, row in enumerate(appraisal.rows[:-1]):
-            while cuts := known.security.cuts_in(year, plan[:, year]):
-                known.pool.add(cuts)
-                appraisal.years_cleared += 1
-                relief = sum(np.minimum(-cut.slope, cut.mismatch_mw) for cut in cuts)
+            while cuts := self._cuts_in(year, plan[:, year]):
+                relief = np.sum([np.minimum(-cut.slope, cut.mismatch_mw) for cut in cuts], axis=0)
                 added = row & ~plan
                 price = np.maximum((appraisal.ask * added).sum(axis=1), 1e-3 * (appraisal.claim * added).sum(axis=1))
-                usable = np.flatnonzero(added[:, year] & ~(appraisal.barred & added).any(axis=1) & (relief > 0))
-                ranked = usable[np.argsort((price / np.maximum(relief, 1e-300))[usable], kind="stable")].tolist()
+                usable = np.flatnonzero(added[:, year] & ~(appraisal.barred & added).any(axis=1) & (relief > 1e-9))
+                ranked = usable[np.argsort(price[usable] / relief[usable], kind="stable")].tolist()
                 options = (with_row(plan, candidate, row) for candidate in ranked if candidate != held)
                 if (repaired := next((option for option in options if not known.is_refused(option)), None)) is None:
                     return None
                 plan = repaired
         return plan
+
+    def _cuts_in(self, year: int, built: Flags) -> list[Cut]:
+        security = self._known.security
+        if (key := (year, built.tobytes())) not in self._checked:
+            self._checked.add(key)
+            periods = [p for p in security.system.horizon.periods_in[year] if p not in security.states.covered_by]
+            self._appraisal.work += len(periods) * (1 + len(security.states.outages) // 4)  # most are screened
+        self._appraisal.pool.add(cuts := security.cuts_in(year, built))
+        return cuts
 
     def _within_limits(self, plan: Flags, held: int) -> Flags | None:
         """Make room for `held` within a firm's known limits or on a shared site, by delaying one other candidate."""

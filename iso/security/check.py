@@ -16,6 +16,7 @@ from .screening import OutageScreen
 from .states import OperatingStates
 
 _CUTS_PER_PERIOD = 3  # the worst outages; the others get their turn if they still fail once these are met
+_WORTH_A_SAFER_DISPATCH = 30  # line outages
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +64,11 @@ class SecurityCheck:
         for period in sorted(self.system.horizon.periods_in[year], key=lambda period: period in covered_by):
             if period not in covered_by or not self.rules.screening:
                 found[period] = self._failures_in(period, built)
-            elif every_period:
-                found[period] = self._failures_in(period, built) if found[covered_by[period]] else []
+            elif every_period:  # only what fails under the heavier load can fail under this one
+                suspects = {failure.state.outage for failure in found[covered_by[period]]}
+                found[period] = (
+                    self._failures_in(period, built, None if "" in suspects else suspects) if suspects else []
+                )
         wanted = [period for period in sorted(found) if every_period or period not in covered_by]
         return [sorted(found[period], key=_severity) for period in wanted if found[period]]
 
@@ -94,7 +98,7 @@ class SecurityCheck:
         excess_mwh = hours @ [failure.mismatch.total_mw for failure in worst] - self.rules.max_unserved_mwh
         if excess_mwh <= 1e-5 * hours.sum():
             return []
-        return [unserved_energy_cut([self._cut(failure, built) for failure in worst], hours, excess_mwh)]
+        return [unserved_energy_cut([self._cut(failure, built) for failure in worst], hours, float(excess_mwh))]
 
     def _cut(self, failure: Failure, built: Flags) -> Cut:
         big_m = self.angle_bounds.big_m(failure.state.outage)
@@ -106,7 +110,7 @@ class SecurityCheck:
             return Failure(state, shed, curtailable=True)
         return Failure(state, self._problem.solve(state.period, service), curtailable=False)
 
-    def _failures_in(self, period: int, built: Flags) -> list[Failure]:
+    def _failures_in(self, period: int, built: Flags, suspects: set[str] | None = None) -> list[Failure]:
         system = self.system
         intact = self._test(State(period), built)
         failures = [intact] if intact.mismatch.total_mw else []
@@ -115,7 +119,12 @@ class SecurityCheck:
         service, load_mw = system.service(State(period), built), system.load_mw[period]
         lines = self._lines[service.line_on[self._lines]]
         units = self._units[(service.max_mw[self._units] != 0) | (service.min_mw[self._units] != 0)]
+        if suspects is not None:
+            lines = lines[[system.lines[line].name in suspects for line in lines]]
+            units = units[[system.units[unit].name in suspects for unit in units]]
         witness = None if failures else intact.mismatch.output_mw
+        if witness is not None and self.rules.screening and len(lines) >= _WORTH_A_SAFER_DISPATCH:
+            witness = self._screen_for(service.line_on).safest_dispatch(load_mw, witness, service, lines)
         while True:
             if witness is not None and self.rules.screening:
                 screen = self._screen_for(service.line_on)

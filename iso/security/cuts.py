@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,6 +110,11 @@ class CutPool:
     def __len__(self) -> int:
         return len(self.cuts)
 
+    def copy(self) -> "CutPool":
+        other = copy(self)
+        other.cuts, other._known = list(self.cuts), set(self._known)
+        return other
+
     def add(self, cuts: Iterable[Cut]) -> int:
         """Add the cuts that are new, and return how many were."""
         new = []
@@ -139,7 +145,7 @@ class CutPool:
         """Return whether the year's cuts hold with each candidate alone added or removed, [candidate]."""
         rows = self.year == year
         room_mw = self.limit_mw[rows] + TOLERANCE_MW - self.coefficient[rows] @ built
-        return (self.coefficient[rows] * np.where(built, -1.0, 1.0) <= room_mw[:, None]).all(axis=0)
+        return np.asarray((self.coefficient[rows] * np.where(built, -1.0, 1.0) <= room_mw[:, None]).all(axis=0))
 
     def shares_a_site(self, plan: Flags) -> bool:
         return any(plan[cut.built, -1].sum() > 1 for cut in self.cuts if cut.reason == "site")

@@ -41,7 +41,7 @@ class MismatchProblem:
         self._slack = slice(units + lines + buses, units + lines + 3 * buses)
         self._shed = slice(self._slack.stop, self._slack.stop + buses * curtailable)
         self._defiance = slice(self._shed.stop, self._shed.stop + 2 * len(self._shifters))
-        eye, shifters = sparse.eye_array(buses), sparse.eye_array(lines, format="csc")[:, self._shifters]
+        eye, shifters = sparse.eye_array(buses), sparse.csc_array(sparse.eye_array(lines))[:, self._shifters]
         slacks = [eye, -eye, eye][: 2 + curtailable]
         balance = [system.unit_incidence, -system.line_incidence.T, None, *slacks, None, None]  # (9)
         angles = -sparse.diags_array(system.susceptance) @ system.line_incidence

@@ -56,7 +56,7 @@ def _hopeless_bridges(system: System, line_on: Flags, periods: Flags) -> set[str
     floor_mw[:, system.candidate_units] = np.minimum(floor_mw[:, system.candidate_units], 0.0)
     hopeless = set()
     for start, end in nx.bridges(grid):
-        (line,) = grid[start][end]
+        (line,) = map(int, grid[start][end])
         line_on[line] = False
         island = islands(system, line_on)
         line_on[line] = True
