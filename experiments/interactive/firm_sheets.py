@@ -14,7 +14,7 @@ from .sheet import Sheet, figure
 _REASONS = {
     "profitable": "it pays",
     "hedge": "it hedges",
-    "unprofitable": "it would not pay",
+    "unprofitable": "would not pay",
     "risk": "too risky",
     "earliest year": "not allowed yet",
     "own rule": "the firm's own rule",

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 import stepping
+from browsing import Tab
 from stepping import ODD, RESTLESS, assert_identical, hopeless, odd_names, require, two_futures
 
 from gridmarket.experiments import Market, load_result, run
@@ -21,12 +22,6 @@ from gridmarket.network import write_case
 
 pytestmark = pytest.mark.slow
 PATIENCE_MS = 60_000
-VIEWS = {
-    "Market": ".gm-prices",
-    "ISO": ".gm-signals",
-    "What this firm sees": ".gm-firm",
-    "History and profits": ".gm-profits",
-}
 
 
 @pytest.fixture(scope="module")
@@ -40,55 +35,6 @@ def browser():
         require(path := next(found, None), "Chromium")
         flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
         yield playwright.chromium.launch(executable_path=path, args=flags)
-
-
-class Tab:
-    """A browser tab, and the user's moves in it."""
-
-    def __init__(self, context, url):
-        self.page = context.new_page()
-        self.page.goto(url)
-        self.shows(".gm-status", "Tick 0: ready")
-
-    def expect(self, selector):
-        from playwright.sync_api import expect
-
-        return expect(self.page.locator(selector))
-
-    def shows(self, selector, *texts):
-        for text in texts:
-            self.expect(f"{selector} >> nth=0").to_contain_text(text, use_inner_text=True)
-
-    def click(self, label):
-        self.page.get_by_role("button", name=re.compile(rf"{label}\s*$")).click()
-
-    def choose(self, label, value):
-        self.page.locator(".v-select").filter(has=self.page.get_by_text(label, exact=True)).click()
-        self.page.locator(".menuable__content__active").get_by_text(value, exact=True).click()
-        self.expect(".menuable__content__active").to_have_count(0)
-
-    def type(self, label, text):
-        self.page.get_by_label(label, exact=True).fill(text)
-
-    def slide(self, label, position):
-        self.page.get_by_role("slider", name=label).fill(str(position))
-
-    def pictures(self):
-        """Wait for the view's pictures, and return them."""
-        self.expect(".gm-drawing").to_have_count(0)
-        self.expect(".gm-failure").to_have_count(0)
-        return [image.get_attribute("src") for image in self.page.locator(".gm-picture img").all()]
-
-    def tour(self):
-        """Open every view, and return all their text."""
-        text = ""
-        for view, last_part in VIEWS.items():
-            self.click(view)
-            self.expect(f"{last_part} h4 >> nth=0").to_be_visible()
-            self.pictures()
-            self.expect(".gm-error").to_have_count(0)
-            text += self.page.locator(".gm-app").inner_text()
-        return text
 
 
 @pytest.fixture
@@ -287,6 +233,7 @@ def test_names_stay_text(app):
         tab.expect("img[src=x], .katex, .gm-main b").to_have_count(0)
 
 
+@pytest.mark.filterwarnings("ignore:.*use_state. found despite early return")  # Solara's remark on a line of Mesa
 def test_mesas_own_page_steps_and_resets_the_market():
     require(find_spec("solara"), "the app extra")
     import ipyvuetify

@@ -59,7 +59,7 @@ def test_the_views_show_the_two_bus_plan_of_the_paper(step):
         "2 30.00 30.00 0.00",
         "T1 line 1–2 100.0 100",
         "4 5 peak 40.00 met",
-        "A2 no: it would not pay 5 $0 $0 $5.000M -$5.000M",
+        "A2 no: would not pay 5 $0 $0 $5.000M -$5.000M",
         "every bus peak 30.00 30.00 30.00 30.00 30.00",
     ):
         assert line in out

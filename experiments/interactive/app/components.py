@@ -45,6 +45,7 @@ class _Market(Market):
     """Mesa's page takes any catch-all argument that is not named `kwargs` for a missing parameter."""
 
     def __init__(self, case: str | Path | Case, **kwargs: Any) -> None:
+        kwargs.pop("scenario", None)  # Mesa 3.5 passes its own, which is not one of the case's futures
         super().__init__(case, kwargs)
 
 
@@ -57,4 +58,5 @@ def market_viz(
     settings = Settings.of(settings)
     controls = {name: user_param(name, getattr(settings, name)) for name in Disclosure.model_fields}
     fixed = {"case": case, **settings.changed()}
-    return SolaraViz(_Market(**fixed), components=list(components), model_params=fixed | controls, name="gridmarket")
+    panels: Any = list(components)  # Mesa's annotation leaves out the plain functions that it accepts
+    return SolaraViz(_Market(**fixed), components=panels, model_params=fixed | controls, name="gridmarket")

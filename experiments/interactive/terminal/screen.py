@@ -1,6 +1,7 @@
 """What the stepper prints."""
 
 import signal
+import textwrap
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -37,7 +38,8 @@ class Screen:
             changes = [f"{name} {change}" for name, change in plan_changes(moment).items()]
             lines.append(f"Changes: {_listed(changes) or 'none'}.")
         for line in lines + (remarks(result) if result.status != "running" else []):
-            self.say(f"  {line}")
+            wrapped = textwrap.wrap(line, self._out.width - 2) if self._out.is_terminal else [line]
+            self.say("\n".join(f"  {part}" for part in wrapped))
 
     def sheets(self, *sheets: Sheet) -> None:
         for sheet in sheets:
@@ -75,15 +77,15 @@ class Screen:
 
     def _tables(self, sheet: Sheet) -> Iterator[Table]:
         """Split the figures into as many tables as the width calls for, so that no number is ever folded."""
-        widths = [max(map(len, column)) + 3 for column in zip(sheet.headings, *sheet.shown_rows, strict=True)]
-        room = self._out.width + 3 - min(sum(widths[: sheet.labels]), self._out.width // 2)
+        widths = [max(map(len, column)) + 2 for column in zip(sheet.headings, *sheet.shown_rows, strict=True)]
+        room = self._out.width + 2 - min(sum(widths[: sheet.labels]), self._out.width // 2)
         groups: list[list[int]] = [[]]
         for column in range(sheet.labels, len(widths)):
             if groups[-1] and sum(widths[other] for other in groups[-1]) + widths[column] > room:
                 groups.append([])
             groups[-1].append(column)
         for figures in groups:
-            table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
             for heading in sheet.headings[: sheet.labels]:
                 table.add_column(heading, overflow="fold")
             for column in figures:
