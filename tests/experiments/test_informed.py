@@ -1,0 +1,88 @@
+"""How close the `informed` market comes to the best plan, and what its clock and payments promise."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from grids import random_case, seeds, small_case
+
+from gridmarket.experiments import evaluate, plan, run
+from gridmarket.iso.coordination.clock import Asks
+from gridmarket.iso.coordination.clock_auction import missing_money
+from gridmarket.network import Company, Generator, Line
+
+AIM = 0.0025
+
+
+def gap(result, optimum):
+    assert result.status == "converged"
+    return result.social_cost / optimum - 1
+
+
+def test_ieee30_without_new_lines_ends_at_the_optimum():
+    assert abs(gap(run("ieee30", preset="informed", transmission=False), 484.808e6)) < AIM
+
+
+def test_ieee30_ends_at_the_optimum_and_pays_less_than_the_papers_market():
+    informed = run("ieee30", preset="informed")
+    assert abs(gap(informed, 430.571e6)) < AIM
+    assert informed.capacity_payments < run("ieee30").capacity_payments
+    assert evaluate("ieee30", informed.plan).status == "secure"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "best"), [("garver6", 110e3), ("garver6-fixed", 200e3), ("ieee24-tep", 152e6), ("ieee118", 8301.623e6)]
+)
+def test_public_cases_end_near_their_best_known_plans(shared, name, best):
+    assert gap(run(shared / "cases" / name, preset="informed"), best) < AIM
+
+
+def truthful(case):
+    """Return the case with risk-neutral firms that bid their costs, which is what the planner assumes."""
+    return replace(
+        case,
+        generators=tuple(replace(unit, bid=None) for unit in case.generators),
+        lines=tuple(replace(line, bid=0.0, operating_cost=0.0) for line in case.lines),
+        companies=tuple(replace(company, risk_aversion=0.0) for company in case.companies),
+    )
+
+
+@seeds(8, slow=40)
+def test_random_grids_with_private_limits_end_within_two_percent(seed):
+    case = truthful(random_case(seed))
+    best, result = plan(case), run(case, preset="informed")
+    if best.status == "infeasible":
+        assert result.status == "infeasible"
+    else:
+        assert -1e-6 < gap(result, best.social_cost) < 0.02
+
+
+def test_two_lines_that_help_only_in_series_are_both_built():
+    units = [Generator("cheap", "", "1", 100, 10), Generator("dear", "", "3", 100, 50)]
+    lines = [Line("a", "T", "1", "2", 0.1, 100, 1000, bid=0), Line("b", "U", "2", "3", 0.1, 100, 1000, bid=0)]
+    case = small_case([0, 0, 1], units, lines, loads=[80])
+    assert run(case, preset="informed").plan == {"a": 1, "b": 1}
+    assert run(case, preset="informed", search_effort=0).plan == {}
+
+
+def test_a_budget_goes_to_the_better_of_two_projects():
+    """`small` saves more per dollar and fits first, but `large` saves more in all and the budget allows only one."""
+    units = [
+        Generator("old", "", "1", 200, 60),
+        Generator("small", "A", "1", 20, 10, investment_cost=1e4),
+        Generator("large", "A", "1", 100, 20, investment_cost=1e5),
+    ]
+    case = small_case([1], units, loads=[150], companies=(Company("A", budget=1e7),))
+    assert run(case, preset="informed").plan == {"large": 1}
+
+
+@seeds([17, 29, 56])  # these cycle if each tick's asks are taken at face value
+def test_risk_averse_firms_whose_asks_move_with_prices_still_come_to_rest(seed):
+    assert run(random_case(seed, scenarios=True), preset="informed", risk_aversion=1).status == "converged"
+
+
+def test_a_surplus_pays_for_later_years_and_an_early_temptation_is_charged():
+    taken = np.array([[-5.0, -30.0, 20.0, 25.0]])
+    signals = missing_money(Asks(taken - 1, taken), np.array([[False, True, True, True]]), np.ones(4))
+    assert signals.tolist() == [[-6.0, 0.0, 0.0, 15.0]]
