@@ -94,6 +94,12 @@ def test_traces_are_coloured_by_the_setting_that_matters_most(saved):
     assert colours == [colours[0]] * 6 + [colours[-1]] * 6 and colours[0] != colours[-1]
 
 
+def test_a_trace_is_marked_at_the_tick_whose_plan_was_kept(saved):
+    runs = saved({"seeds": [0, 1]})
+    runs.results.loc[0, "social_cost"] *= 1.5
+    assert [line.get_markevery() for line in plot_traces(runs).axes[0].lines] == [[0], [1]]
+
+
 @pytest.mark.parametrize("plot", [plot_heat_map, plot_spread, plot_traces])
 def test_a_plot_says_when_it_has_nothing_to_draw(saved, plot):
     assert is_explanation(plot(saved({"vary": {"price_lag": [3, 4], "cache": [True, False]}})))

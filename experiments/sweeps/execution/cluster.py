@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Self
 
 from distributed import Client, Future, KilledWorker, Reschedule, get_worker
-from distributed.comm import get_address_host_port
+from distributed.comm.addressing import get_address_host_port
 
 from ....network.errors import InputError, shown
 from ..columns import CRASHED

@@ -22,7 +22,7 @@ _MOST_IN_LEGEND = 14
 
 
 def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = None, by: str | None = None) -> Figure:
-    """Draw a line for each run, ending in a marker, and coloured `by` a varied column.
+    """Draw a line for each run, with a marker on its final plan, and coloured `by` a varied column.
 
     By default the measure is the gap to the optimum, or else social cost, and the colours follow the column that
     moves it most. Dashes follow the next such column. Of a large sweep, a sample of the runs is drawn.
@@ -50,7 +50,9 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
         path = paths[run["run"]]
         values = path["social_cost"] / (run["optimum"] or np.nan) - 1 if name == "optimality_gap" else path[name]
         look = looks[run[by]] | {"ls": dash[run[dashed]] if dashed else "-"}
-        ax.plot(path["tick"], values, **look, **faint, markevery=[-1], markersize=4.5, gid=f"run-{run['run']}")
+        # In a cycle, the final plan need not be the last tick's.
+        final = np.flatnonzero(np.isclose(path["social_cost"], run["social_cost"], rtol=1e-9))[-1:].tolist()
+        ax.plot(path["tick"], values, **look, **faint, markevery=final, markersize=4.5, gid=f"run-{run['run']}")
         drawn += [values.min(), values.max()]
 
     by_colour, by_dash = [], []

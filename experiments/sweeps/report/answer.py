@@ -93,6 +93,8 @@ def _endings(sweep: Sweep) -> list[str]:
         sentences.append(f"The sweep is unfinished, with {sweep.unfinished:,} of its {total} to go.")
     if len(results):
         sentences.append(outcomes(results["status"]))
+    if results["status"].eq("max_ticks").any():
+        sentences.append("An unsettled run gives the figures of its last tick; the traces show how far they swing.")
     if len(broken := results.loc[results["status"].isin(BROKEN)]):
         first = broken.iloc[0]
         sentences.append(f"Run {first['run']}: {first['reason'].rstrip('.')}.")

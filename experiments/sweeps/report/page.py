@@ -56,6 +56,8 @@ def write_report(sweep: Sweep, folder: Path, image_format: str = "png") -> list[
                 "images": images,
                 "outcomes": tables.outcome_table(part),
                 "profits": tables.profit_table(part),
+                "risks": tables.risk_table(part),
+                "capacity": tables.capacity_table(part),
                 "builds": None if "case" in part.varied else tables.build_table(part),
             }
         )
@@ -93,7 +95,7 @@ def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
             caption = words + (f": the mean, and the spread over {joined(pooled)}." if pooled else " in each run.")
             yield f"spread-{name}", plot_spread(sweep, measure=name), caption
     runs = "each run" if len(sweep.results) <= MOST_TRACES else f"a sample of {MOST_TRACES} runs"
-    yield "traces", plot_traces(sweep), f"The plan's cost after each tick of {runs}. A marker shows where it stopped."
+    yield "traces", plot_traces(sweep), f"The plan's cost after each tick of {runs}. A marker shows its final plan."
 
 
 def _free_name(stem: str, image_format: str, taken: dict[str, bytes]) -> str:

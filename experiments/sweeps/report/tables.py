@@ -20,9 +20,8 @@ _MOST_VALUES = 30
 
 
 def outcome_table(sweep: Sweep) -> Table:
-    always = ("social_cost", "capacity_payments", "generation_mw", "transmission_mw", "ticks")
     unserved = ["unserved_mwh"] if figures(sweep, "unserved_mwh").gt(0).any() else []
-    names = list(dict.fromkeys((*sweep.manifest.measures[:3], *always[:2], *unserved, *always[2:])))
+    names = list(dict.fromkeys((*sweep.manifest.measures[:2], "social_cost", "capacity_payments", *unserved, "ticks")))
     statuses: dict[tuple[Any, ...], Counter[str]] = {}
     for labels, status in zip(combinations(sweep, sweep.varied), sweep.results["status"], strict=True):
         statuses.setdefault(labels, Counter())[status] += 1
@@ -31,8 +30,16 @@ def outcome_table(sweep: Sweep) -> Table:
 
 def profit_table(sweep: Sweep) -> Table | None:
     firms = [firm for firm in sweep.manifest.firms if figures(sweep, f"profit.{firm}").notna().any()]
-    names = ["profit", *(["profit_std", "worst_profit"] if figures(sweep, "profit_std").gt(0).any() else [])]
-    return _means(sweep, [*(f"profit.{firm}" for firm in firms[:_MOST_FIRMS]), *names]) if firms else None
+    return _means(sweep, [*(f"profit.{firm}" for firm in firms[:_MOST_FIRMS]), "profit"]) if firms else None
+
+
+def risk_table(sweep: Sweep) -> Table | None:
+    has_futures = figures(sweep, "profit_std").gt(0).any()
+    return _means(sweep, ["profit", "profit_std", "worst_profit"]) if has_futures else None
+
+
+def capacity_table(sweep: Sweep) -> Table:
+    return _means(sweep, ["generation_mw", "transmission_mw", "investment_cost"])
 
 
 def build_table(sweep: Sweep) -> Table | None:
