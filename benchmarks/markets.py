@@ -1,6 +1,6 @@
 """How far each preset ends from the central optimum, on public cases and on random grids.
 
-    python benchmarks/markets.py [cases] [random]
+    python benchmarks/markets.py [cases] [random] [ingredients]
 
 It takes about ten minutes, most of them in the planner.
 """
@@ -22,7 +22,7 @@ STUDIES = {
     **{name: (name, True) for name in ("garver6", "garver6-fixed", "ieee24-tep", "ieee118")},
 }
 BEST_KNOWN = {"ieee118": 8301.623e6}  # the planner cannot prove an optimum there in 15 minutes
-SEEDS = range(2000, 2040)
+SEEDS = range(3000, 3060)
 
 
 def losses(result: Result) -> float:
@@ -55,8 +55,28 @@ def random() -> None:
         print_row(f"`{preset}`", shares[0], f"{gaps.mean():.2%}", f"{gaps.max():.2%}", shares[1])
 
 
+def ingredients() -> None:
+    """Go from `paper` towards `informed` one change at a time."""
+    changes = {
+        "`paper`, with `epsilon=0.001`": {"epsilon": 0.001},
+        "and `expectation=average`": {"expectation": "average"},
+        "and `flowgate_quotes=all`": {"flowgate_quotes": "all"},
+        "and `step_rule=adaptive`": {"step_rule": "adaptive"},
+        "and `price_impact=true`": {"price_impact": True},
+    }
+    studies = {label: STUDIES[label] for label in ("ieee30 G", "ieee30 T&G", "garver6", "ieee24-tep")}
+    cases = [(case_named(name), transmission) for name, transmission in studies.values()]
+    optima = [plan(case, transmission=transmission).social_cost for case, transmission in cases]
+    print_header("Settings", *studies)
+    settings: dict[str, object] = {}
+    for label, change in changes.items():
+        settings |= change
+        costs = [run(case, settings, transmission=transmission).social_cost for case, transmission in cases]
+        print_row(label, *(f"{cost / best - 1:.1%}" for cost, best in zip(costs, optima, strict=True)))
+
+
 def main() -> None:
-    parts = {"cases": cases, "random": random}
+    parts = {"cases": cases, "random": random, "ingredients": ingredients}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()!r}; choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

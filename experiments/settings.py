@@ -18,6 +18,9 @@ Group = TypeVar("Group", bound=BaseModel)
 class Stopping(SettingsGroup):
     epsilon: float = Field(default=0.01, ge=0, description="ε of (34): the relative change in φ that counts as rest.")
     patience: int = Field(default=1, ge=1, description="Ticks in a row on which (34) must hold.")
+    stable_plan: bool = Field(
+        default=False, description="(34) counts only while the plan rests too; φ cannot see an idle asset come or go."
+    )
     max_ticks: int = Field(default=50, ge=1, description="The run stops here if nothing else has stopped it.")
     cycle_rule: Literal["least_phi", "least_payment", "last"] = Field(
         default="least_phi", description="Which tick of a cycle gives the final plan."
@@ -46,7 +49,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "coordination": "clock",
         "flowgate_quotes": "all",
         "price_impact": True,
-        "epsilon": 1e-6,
+        "stable_plan": True,
     },
 }
 PER_FIRM = (*Disclosure.model_fields, *Behaviour.model_fields)

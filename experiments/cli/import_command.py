@@ -30,7 +30,7 @@ def import_grid(
     ] = 0,
     seed: Annotated[int, typer.Option(help="Seed for the candidates.")] = 0,
 ) -> None:
-    """Convert another tool's grid to an editable case, and say what was assumed or left out."""
+    """Convert a MATPOWER or PyPSA grid to an editable case."""
     from ...network import InputError
     from ...network.files.folders import check_free
     from ..importing import NOTES_FILE, import_case, save_import

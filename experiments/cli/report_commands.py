@@ -21,7 +21,7 @@ def report(
     ],
     image_format: Format = None,
 ) -> None:
-    """Draw a saved run's or sweep's plots and report again, without solving."""
+    """Redraw a saved run's or sweep's plots and report."""
     from ..plots.images import check_format
 
     image_format = None if image_format is None else check_format(image_format)
@@ -50,7 +50,7 @@ def reproduce(
     out: Out = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Run the paper's four studies, and set its tables and Fig. 5 beside ours."""
+    """Run the paper's four studies, and set its results beside ours."""
     settings = settings_from(assignments, no_transmission=False)
     folder = output_folder(out, overwrite, "reproduction", marker=_REPRODUCTION)
     from .. import reproduction

@@ -52,7 +52,7 @@ def explanation(moment: Moment) -> str:
         change, epsilon = phi_change(*phi[-2:]), result.settings["epsilon"]
         text += f" φ changed by {change:.2%}; ε is {100 * epsilon:g}%."
         if change <= epsilon:
-            text += " With patience, a price lag or new settings, φ must rest for longer."
+            text += " With patience, stable_plan, a price lag or new settings, that is not yet enough."
     return text
 
 

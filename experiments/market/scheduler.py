@@ -23,7 +23,9 @@ def verdict(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) ->
     With a price lag, φ can rest merely because news has yet to arrive, so it must rest for `lag` ticks more.
     """
     recent = ticks[since:]
-    if has_converged([tick.record.phi for tick in recent], rules.epsilon, rules.patience + lag):
+    latest = [tick.record for tick in recent[-(rules.patience + lag + 1) :]]
+    plan_rests = not rules.stable_plan or all(np.array_equal(r.award.plan, latest[0].award.plan) for r in latest)
+    if plan_rests and has_converged([record.phi for record in latest], rules.epsilon, rules.patience + lag):
         return Stop("converged", len(ticks))
     if length := cycle_length(recent, lag):
         chosen = min((tick.record for tick in recent[-length:]), key=CYCLE_RULES[rules.cycle_rule])

@@ -24,9 +24,9 @@ def why_it_stopped(result: Result) -> str:
     ticks, final = counted(summary["ticks"], "tick"), summary.get("final_tick")
     match result.status:
         case "converged":
-            return (
-                f"The market converged after {ticks}: φ changed by at most {100 * settings['epsilon']:g}%, rule (34)."
-            )
+            same_plan = settings.get("stable_plan", False)
+            rest = f"φ changed by at most {100 * settings['epsilon']:g}%, rule (34)"
+            return f"The market converged after {ticks}: {rest}{', and the plan not at all' * same_plan}."
         case "cycle":
             return (
                 f"The market fell into a cycle of {summary['cycle_length']} ticks and stopped after {ticks}. "

@@ -66,6 +66,13 @@ def test_two_lines_that_help_only_in_series_are_both_built():
     assert run(case, preset="informed", search_effort=0).plan == {}
 
 
+def test_the_market_goes_on_while_the_plan_changes_even_if_phi_rests():
+    assert run("ieee30", preset="informed", transmission=False, epsilon=1, stable_plan=False).summary["ticks"] == 2
+    changes = run("ieee30", preset="informed", transmission=False, epsilon=1).ticks["plan_changes"]
+    assert changes.iloc[:-1].all()
+    assert changes.iloc[-1] == 0
+
+
 def test_a_budget_goes_to_the_better_of_two_projects():
     """`small` saves more per dollar and fits first, but `large` saves more in all and the budget allows only one."""
     units = [
