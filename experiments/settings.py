@@ -53,6 +53,10 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
 }
 PER_FIRM = (*Disclosure.model_fields, *Behaviour.model_fields)
+_ONLY_FOR = {
+    "multipliers": ("signal_detail", "step_rule", "step_up", "step_down", "max_rounds", "max_loops", "backstop"),
+    "clock": ("clock_increment", "search_effort"),
+}
 _PLUG_INS = {
     "expectation": ("..agents.expectations", "Expectation"),
     "step_rule": ("..iso.coordination.steps", "StepRule"),
@@ -121,6 +125,13 @@ def choices(name: str) -> tuple[str, ...]:
         return tuple(field.json_schema_extra["choices"])  # pyright: ignore
     kinds = (field.annotation, *get_args(field.annotation))
     return tuple(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
+
+
+def idle_settings(values: Mapping[str, Any]) -> list[str]:
+    """Return the settings that were changed, but belong to the other kind of coordination."""
+    others = [name for kind, names in _ONLY_FOR.items() if kind != values["coordination"] for name in names]
+    layers = [values, *values["firms"].values()]
+    return [name for name in others if any(name in own and own[name] != FIELDS[name].default for own in layers)]
 
 
 def as_text(value: Any) -> str:

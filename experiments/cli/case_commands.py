@@ -52,6 +52,8 @@ def _facts(case: Case) -> list[str]:
         facts["Scenarios"] = ", ".join(f"{s.name} ({s.probability:g})" for s in case.scenarios)
     rows = [case.description] if case.description else []
     rows += [f"  {label:<10} {text}" for label, text in facts.items()]
+    if not case.loads and abs((share := sum(bus.load_share for bus in case.buses)) - 1) > 0.02:
+        rows.append(f"The load shares sum to {share:g}, not 1, and are used as they are.")
     if len(short := horizon.calendar_year[load_mw > system.max_mw.sum(axis=1) * (1 + 1e-6)]):
-        rows.append(f"Even with every candidate built, the load exceeds all capacity in year {short[0]}.")
+        rows.append(f"Even with every candidate built, the load exceeds all capacity first in year {short[0]}.")
     return rows

@@ -44,7 +44,7 @@ def import_grid(
     case = imported.case
     sizes = {
         "buses": len(case.buses),
-        "units": sum(not unit.is_candidate for unit in case.generators),
+        "units and cost blocks": sum(not unit.is_candidate for unit in case.generators),
         "lines": sum(not line.is_candidate for line in case.lines),
         "candidates": len(case.candidates),
         "firms": len(case.owners),

@@ -30,7 +30,7 @@ Preset = Annotated[
     typer.Option("--preset", metavar="paper|informed", help="The market design; paper by default."),
 ]
 Config = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]
-TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for the central planner.")]
+TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for the central planner's MIP.")]
 
 
 def settings_from(

@@ -4,7 +4,7 @@ import time
 from typing import Self
 
 from ..market.model import Market
-from ..results.wording import money
+from ..results.wording import counted, money
 from .terminal import console
 
 _REFRESH_SECONDS = 0.1
@@ -32,12 +32,15 @@ class Progress:
             record = tick.record
             self._console.print(
                 f"tick {record.tick:>2}  φ {money(record.phi):>10}  social cost {money(tick.social_cost):>10}  "
-                f"{record.rounds:>4} rounds  {record.cuts:>3} cuts{'  backstop' * record.award.used_backstop}",
+                f"{counted(record.rounds, 'round'):>12}  {counted(record.cuts, 'cut'):>8}"
+                f"{'  backstop' * record.award.used_backstop}",
                 style="dim",
             )
         self._ticks_shown = market.tick
         if market.stop:
+            if self._compare and not self._console.is_terminal:  # where no spinner shows
+                self._console.print("Solving the planner's MIP", style="dim")
             self._spinner.update("Solving the planner's MIP" if self._compare else "Writing up")
         elif time.monotonic() - self._refreshed > _REFRESH_SECONDS:
             self._refreshed, last = time.monotonic(), market.iso.rounds[-1]
-            self._spinner.update(f"tick {last.tick}, round {last.round} ({last.phase}), {last.cuts} cuts")
+            self._spinner.update(f"tick {last.tick}, round {last.round} ({last.phase}), {counted(last.cuts, 'cut')}")

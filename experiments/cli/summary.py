@@ -13,6 +13,8 @@ from .terminal import EXIT_STATUS, complain, console
 def print_summary(result: Result) -> None:
     out = console()
     out.print(f"{result.case.name}: {result.status}", style="bold")
+    if result.case.description:
+        out.print(result.case.description, style="dim", soft_wrap=True)
     if result.status in EXIT_STATUS:
         complain("\n".join([why_it_stopped(result), *shortfall_lines(result)]))
     else:
@@ -27,6 +29,8 @@ def print_summary(result: Result) -> None:
         if result.profits:
             out.print()
             out.print(_profit_table(result))
+            if result.command == "run":
+                out.print("Expected: at the prices that the firm planned on. Realised: in the auction.", style="dim")
 
 
 def new_table(first: str, *figures: str) -> Table:
@@ -41,17 +45,21 @@ def new_table(first: str, *figures: str) -> Table:
 def plan_table(result: Result) -> Table:
     size = {asset.name: asset.capacity_mw for asset in result.case.candidates}
     by_year: dict[int, list[str]] = defaultdict(list)
-    for name, year in result.plan.items():
-        by_year[year].append(f"{name} ({size[name]:g} MW)")
+    for name in sorted((name for name in size if name in result.plan), key=result.plan.__getitem__):
+        by_year[result.plan[name]].append(f"{name} ({size[name]:g} MW)")
     table = new_table("Year")
     table.add_column("Built", overflow="fold")
+    room = console().width - 12
     for year, names in by_year.items():
-        table.add_row(str(year), ", ".join(names))
+        lines = [names[0]]
+        for name in names[1:]:  # a line breaks between assets, never within one
+            lines[-1:] = [f"{lines[-1]}, {name}"] if len(lines[-1]) + len(name) < room else [f"{lines[-1]},", name]
+        table.add_row(str(year), "\n".join(lines))
     return table
 
 
 def _cost_table(result: Result) -> Table:
-    table = new_table("Expected present value" if len(result.scenarios) else "Present value", "")
+    table = new_table("Present value, mean of the futures" if len(result.scenarios) else "Present value", "")
     table.add_row("Social cost", money(result.social_cost), style="bold")
     table.add_row("  operating", money(result.operating_cost))
     table.add_row("  investment", money(result.investment_cost))

@@ -42,7 +42,7 @@ def builds_sheet(result: Result, title: str = "Plan", changes: dict[str, str] | 
 
 def plan_sheet(moment: Moment) -> Sheet:
     if not moment.shown_tick:
-        return Sheet("Plan", note=NOT_STARTED)
+        return Sheet(plan_title(moment), note=NOT_STARTED)
     return builds_sheet(moment.standing, plan_title(moment), plan_changes(moment))
 
 
@@ -104,7 +104,9 @@ def cut_sheet(moment: Moment) -> Sheet:
     cuts = cuts.assign(broken=cuts["violation_mw"].where(cuts["violation_mw"] > TOLERANCE_MW, 0.0))
     cuts = cuts.sort_values(["broken", "multiplier"], ascending=False, kind="stable")
     columns = {"Cut": cuts["cut"].astype(str), "Year": cuts["year"].astype(str)}
-    columns["Period"] = cuts["subperiod"].where(cuts["reason"] == "mismatch", cuts["reason"])
+    columns["Period"] = cuts["subperiod"].where(
+        cuts["reason"] == "mismatch", cuts["reason"].replace("site", "(shared site)")
+    )
     if "scenario" in cuts:
         columns["Scenario"] = cuts["scenario"]
     if moment.result.outages or cuts["outage"].ne("").any():

@@ -87,7 +87,7 @@ def plan_title(moment: Moment) -> str:
         return f"Proposed in round {moment.round.round:,} of tick {moment.round.tick}"
     if moment.shown_tick > moment.tick:
         return "The closest plan found, which is insecure"
-    return f"Plan of tick {moment.shown_tick}" if moment.shown_tick else "Plan"
+    return f"Plan of tick {moment.shown_tick}" if moment.shown_tick else "Candidates"
 
 
 def _verdict(moment: Moment) -> str:

@@ -52,7 +52,7 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
 
 
 def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
-    """Colour each candidate's year of entry in each tick's plan. In a long run, only changes are written out."""
+    """Colour each candidate's year of entry in each tick's plan. In a long run, few are written out."""
     if result.ticks.empty:
         return style.explain(ax, no_market(result, "ticks"))
     if not (assets := candidates_on_offer(result)):
@@ -69,7 +69,10 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
     colours = colormaps[style.SEQUENTIAL].resampled(max(len(years), 2)).with_extremes(bad="#F2F2F2")
     mesh = cells(ax, ticks, entry, colours, BoundaryNorm(np.arange(years[0] - 0.5, years[-1] + 1), colours.N))
     if room_for_text(ax, len(names), len(ticks), len(str(years[-1]))):
-        for row, column in np.argwhere((changed.loc[names].to_numpy() | (len(ticks) <= 8)) & np.isfinite(entry)):
+        written = (
+            changed.loc[names].to_numpy() | (len(ticks) <= 8) | np.equal(ticks, result.summary.get("final_tick") or 0)
+        )
+        for row, column in np.argwhere(written & np.isfinite(entry)):
             year = entry[row, column]
             style.note(ax, ticks[column], row, f"{year:.0f}", color=style.ink_on(mesh, year))
     marks = [Patch(fc="#F2F2F2", ec=style.GREY, lw=0.5, label="Not built")]

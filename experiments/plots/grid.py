@@ -19,6 +19,7 @@ from .labels import Labeller
 from .layout import bus_positions
 from .snapshot import Snapshot
 
+_LEAST_PRICE_SPAN = 0.1  # of the price, so that a trivial spread does not look like congestion
 _FIGURES_UP_TO = 8  # buses; larger maps have no room for each price and flow
 _NAMES_UP_TO = 150
 _MOST_LABELS = 40
@@ -147,7 +148,8 @@ def _draw_buses(chart: _Map, state: Snapshot) -> list[Artist]:
         # A few buses behind one congested line would otherwise leave all the rest of a large grid one colour.
         low, high = np.percentile(lmp, (0, 100) if len(lmp) <= _NAMES_UP_TO else (1, 99))
         low, high = (low, high) if high - low >= 0.005 else (lmp.min(), lmp.max())
-        dots.set(array=lmp, cmap=style.SEQUENTIAL, norm=Normalize(low, high))
+        margin = max(0.0, _LEAST_PRICE_SPAN * max(abs(low), abs(high)) - (high - low)) / 2
+        dots.set(array=lmp, cmap=style.SEQUENTIAL, norm=Normalize(low - margin, high + margin))
         clipped = " (middle 98%)" if lmp.min() < low or lmp.max() > high else ""
         bar = style.colour_bar(ax, dots, rf"LMP (\$/MWh){clipped}", span=0.9 if len(lmp) <= 2 else 0.6)
         style.plain_numbers(bar.yaxis)

@@ -88,6 +88,8 @@ def _owners_reason(row: dict[Any, Any]) -> str:
             text = "Built at an expected loss, as a hedge or by its owner's own rule."
         elif gap > 0:
             text = f"Its margin falls {money(gap)} short of its cost, and the capacity payment covers that."
+        elif payment > 1e-6 * row["investment_cost"]:
+            text = "Its margin covers its cost over its life. The payment is for entering before that alone would pay."
         else:
             text = "Its margin alone covers its cost" + (", even after a capacity charge." if payment < 0 else ".")
         if row["profit"] < -1e-6 * row["investment_cost"] <= profit:
@@ -101,9 +103,7 @@ def _owners_reason(row: dict[Any, Any]) -> str:
         return f"Its margin would cover its cost from year {row['year']}, but a capacity charge keeps it out."
     if profit > -1e-6 * row["investment_cost"]:
         return f"At best it would break even, entering in year {row['year']}."
-    return (
-        f"Margin and payment fall {money(-profit)} short of its cost, even in its best year to enter ({row['year']})."
-    )
+    return f"Margin and payment fall {money(-profit)} short of its cost, even from its best year, {row['year']}."
 
 
 def _given_reason(row: dict[Any, Any]) -> str:

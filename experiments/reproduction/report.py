@@ -97,7 +97,7 @@ def _headline(found: list[Part]) -> str:
         (False, False): "Our market builds the paper's plans on neither grid.",
     }[on_two, on_thirty]
     if found[2].comparisons[0].verdict in ("matches", "close"):
-        text += " On the paper's own 30-bus plan, with refitted loads, our auction matches its units' revenues."
+        text += " On the paper's own 30-bus plan, with refitted loads, our auction comes close to its units' revenues."
     return text
 
 

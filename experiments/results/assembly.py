@@ -26,7 +26,7 @@ from .schema import FORMAT_VERSION, table
 
 _FIGURES = (
     "social_cost", "operating_cost", "investment_cost", "unserved_cost", "capacity_payments", "phi",
-    "load_payments", "unserved_mwh",
+    "load_payments", "unserved_mwh", "lost_load_price",
 )  # fmt: skip
 
 
@@ -65,8 +65,10 @@ class Draft:
         first_years = system.first_years(plan)
         self.summary |= {"plan": first_years, "investment_cost": accounts.investment(plan)}
         self.tables["plan"] = table("plan", [(c.name, first_years.get(c.name, 0)) for c in system.candidates])
+        failures = []
         if known.rules.max_unserved_mwh is not None or known.security.cuts(plan):
-            self.tables["shortfalls"] = shortfall_table(known.security, plan)
+            failures = known.security.all_failures(plan)
+            self.tables["shortfalls"] = shortfall_table(known.security, plan, failures)
         if outcome is None:
             return
         costs, ledger = (
@@ -77,11 +79,12 @@ class Draft:
         self.tables |= auction_tables(system, plan, outcome) | firm_tables(accounts, ledger, plan, views)
         self.tables["settlement"] = settlement_table(accounts, ledger)
         self.tables["candidates"] = candidate_table(accounts, ledger, plan, signals, views)
-        self.tables["unserved"] = unserved_table(known.security, plan, outcome)
+        self.tables["unserved"] = unserved_table(known.security, outcome, failures)
         self.summary |= {
             "social_cost": costs.social,
             "operating_cost": costs.operating,
             "unserved_cost": costs.unserved,
+            "lost_load_price": known.auction.lost_load_price,
             "capacity_payments": payments,
             "phi": known.auction.as_bid_cost(outcome) + payments,
             "load_payments": system.horizon.present_value(settle(system, outcome).load_payment),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...iso.auction import Outcome, flowgate_mw, flowgate_prices
-from ...iso.security.check import SecurityCheck
+from ...iso.security.check import Failure, SecurityCheck
 from ...network.arrays import Flags, Floats
 from ...network.system import State, System
 from ...network.topology import islands, reference_buses
@@ -51,16 +51,16 @@ def energy_prices(system: System, plan: Flags, outcome: Outcome) -> Floats:
     return energy
 
 
-def shortfall_table(security: SecurityCheck, plan: Flags) -> pd.DataFrame:
+def shortfall_table(security: SecurityCheck, plan: Flags, failures: list[list[Failure]]) -> pd.DataFrame:
     system = security.system
     rows = []
-    for short in security.shortfalls(plan):
+    for short in security.shortfalls(plan, failures):
         year, subperiod, scenario = period_label(system, short.state.period)
         rows.append((year, subperiod, short.state.outage, system.grid.buses[short.bus], round(short.mw, 6), scenario))
     return table("shortfalls", rows)
 
 
-def unserved_table(security: SecurityCheck, plan: Flags, outcome: Outcome) -> pd.DataFrame:
+def unserved_table(security: SecurityCheck, outcome: Outcome, failures: list[list[Failure]]) -> pd.DataFrame:
     """Return each year's expected unserved energy on the intact grid, and with each period's worst outage.
 
     Without a cap, outages are not checked where the intact grid already fails, so that year's second figure is blank.
@@ -69,11 +69,9 @@ def unserved_table(security: SecurityCheck, plan: Flags, outcome: Outcome) -> pd
     intact_mw = outcome.unserved_mw.sum(axis=1)
     worst_mw = intact_mw.copy()
     capped = security.rules.max_unserved_mwh is not None
-    for year, built in enumerate(plan.T):
-        if security.states.outages and (capped or security.cuts_in(year, built)):
-            for worst, *_ in security.failures(year, built):
-                period, checked = worst.state.period, capped or worst.state.outage
-                worst_mw[period] = max(worst.mismatch.total_mw, intact_mw[period]) if checked else np.nan
+    for worst, *_ in failures if security.states.outages else ():
+        period, checked = worst.state.period, capped or worst.state.outage
+        worst_mw[period] = max(worst.mismatch.total_mw, intact_mw[period]) if checked else np.nan
     intact, with_outages = horizon.expected_yearly(np.column_stack([intact_mw, worst_mw]))
     return table("unserved", {"year": horizon.years, "expected_mwh": intact, "with_outages_mwh": with_outages})
 

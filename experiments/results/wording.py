@@ -1,8 +1,14 @@
 """A result in plain words, shared by the terminal, the report and the app."""
 
+from ..settings import idle_settings
 from .result import Result
 
 _BUSES_NAMED = 6
+_CYCLE_CHOICE = {
+    "least_phi": "where the ISO's total of bids and capacity payments (φ) is least",
+    "least_payment": "where capacity payments are least",
+    "last": "the last",
+}
 
 
 def money(dollars: float | None) -> str:
@@ -25,12 +31,14 @@ def why_it_stopped(result: Result) -> str:
     match result.status:
         case "converged":
             same_plan = settings.get("stable_plan", False)
-            rest = f"φ changed by at most {100 * settings['epsilon']:g}%, rule (34)"
-            return f"The market converged after {ticks}: {rest}{', and the plan not at all' * same_plan}."
+            return (
+                f"The market converged after {ticks}: in the last one, {'the plan stayed the same and ' * same_plan}"
+                f"the ISO's total of bids and capacity payments (φ) moved by at most {100 * settings['epsilon']:g}%."
+            )
         case "cycle":
             return (
                 f"The market fell into a cycle of {summary['cycle_length']} ticks and stopped after {ticks}. "
-                f"The rule {settings['cycle_rule']} chose the plan of tick {final}."
+                f"This is the plan of tick {final}, {_CYCLE_CHOICE[settings['cycle_rule']]}."
             )
         case "max_ticks":
             return f"The market had not settled after {ticks} (max_ticks). This is the last tick's plan."
@@ -74,10 +82,19 @@ def gap_to_optimum(result: Result) -> str:
 def caveats(result: Result) -> list[str]:
     """Return what a reader should know besides the headline."""
     summary, notes = result.summary, []
+    if result.status == "converged" and (changes := int(result.ticks["plan_changes"].iloc[-1])):
+        notes.append(
+            f"The plan itself was still moving: {counted(changes, 'candidate')} changed year in the last tick. "
+            "With stable_plan=true the market waits for it to rest."
+        )
     if ticks := summary.get("backstop_ticks"):
         used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
         notes.append(
             f"The backstop made targeted payments in {len(ticks)} of {counted(summary['ticks'], 'tick')}. {used}"
+        )
+    if summary["command"] == "run" and (idle := idle_settings(summary["settings"])):
+        notes.append(
+            f"With coordination={summary['settings']['coordination']}, these have no effect: {', '.join(idle)}."
         )
     if lines := summary["outages_left_out"]:
         named = ", ".join(lines[:20]) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
@@ -85,7 +102,8 @@ def caveats(result: Result) -> list[str]:
     if summary["unserved_mwh"]:
         notes.append(
             f"Expected unserved energy is {summary['unserved_mwh']:,.1f} MWh over the horizon, "
-            f"which adds {money(summary['unserved_cost'])} to the social cost."
+            f"which adds {money(summary['unserved_cost'])} to the social cost at a value_of_lost_load of "
+            f"${summary['lost_load_price']:,.2f}/MWh."
         )
     return notes
 

@@ -101,10 +101,12 @@ class Selection:
         if len(known.pool):
             matrix, limit_mw = self._cut_rows()
             if soft:
-                # A year counts with its worst cut. Two firms can never share a site, so those cuts stay hard.
-                short_mw = cp.Variable(system.plan_shape[1], nonneg=True)
+                # A state counts with its worst cut. Two firms can never share a site, so those cuts stay hard.
+                states: dict[tuple[int, State | None], int] = {}
+                state_of = [states.setdefault((cut.year, cut.state), len(states)) for cut in known.pool.cuts]
+                short_mw = cp.Variable(len(states), nonneg=True)
                 yields = np.array([cut.reason != "site" for cut in known.pool.cuts], dtype=float)
-                limit_mw = limit_mw + cp.multiply(yields, short_mw[known.pool.year])
+                limit_mw = limit_mw + cp.multiply(yields, short_mw[state_of])
                 objective = cp.sum(short_mw) + 1e-4 * objective
             constraints.append(cp.Constant(matrix) @ cells <= limit_mw)
         for state in self._whole_states:

@@ -72,18 +72,18 @@ class SecurityCheck:
         wanted = [period for period in sorted(found) if every_period or period not in covered_by]
         return [sorted(found[period], key=_severity) for period in wanted if found[period]]
 
-    def shortfalls(self, plan: Flags) -> list[Shortfall]:
-        """Return where load goes unserved. Outages are listed only for periods that are secure when intact."""
+    def all_failures(self, plan: Flags) -> list[list[Failure]]:
+        return [period for year, built in enumerate(plan.T) for period in self.failures(year, built)]
+
+    def shortfalls(self, plan: Flags, failures: list[list[Failure]] | None = None) -> list[Shortfall]:
+        """Return where load goes unserved, from `all_failures` of the plan if the caller has them."""
+        failures = self.all_failures(plan) if failures is None else failures
         problem = MismatchProblem(self.system, curtailable=True)
         shortfalls = []
-        for year, built in enumerate(plan.T):
-            for failures in self.failures(year, built):
-                states = [failure.state for failure in failures]
-                for state in [state for state in states if not state.outage and not self._capped] or states:
-                    mw = problem.imbalance(state.period, self.system.service(state, built))
-                    shortfalls += [
-                        Shortfall(state, int(bus), float(mw[bus])) for bus in np.flatnonzero(np.abs(mw) > 1e-7)
-                    ]
+        for state in (failure.state for period in failures for failure in period):
+            service = self.system.service(state, plan[:, self.system.horizon.year[state.period]])
+            mw = problem.imbalance(state.period, service)
+            shortfalls += [Shortfall(state, int(bus), float(mw[bus])) for bus in np.flatnonzero(np.abs(mw) > 1e-7)]
         return shortfalls
 
     def _derive_cuts(self, year: int, built: Flags) -> list[Cut]:

@@ -1,6 +1,7 @@
 """One operating state as CVXPY constraints, for the problems in which the plan is a variable."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -51,5 +52,5 @@ def flow_model(system: System, state: State, built: cp.Expression, big_m: Floats
     return FlowModel(output, flow, cp.sum(shed), constraints)  # pyright: ignore[reportArgumentType]
 
 
-def _variable(lower: Floats, upper: Floats) -> cp.Expression:
-    return cp.Variable(len(lower), bounds=[lower, upper]) if len(lower) else cp.Constant(lower)
+def _variable(lower: Floats, upper: Floats) -> Any:
+    return cp.Variable(len(lower), bounds=[lower, upper]) if len(lower) else lower  # older CVXPY has no empty vector

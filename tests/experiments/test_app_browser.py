@@ -202,9 +202,8 @@ def test_outages_scenarios_presets_and_other_cases(app):
         tab.choose("Settings for", "Security and steps")
         tab.choose("contingencies", "lines")
         tab.shows(".gm-pending", "preset=informed, firms.A.risk_aversion=0.5, contingencies=lines")
-        tab.click("Apply")
+        tab.click("Next tick")  # applies them first
         tab.shows(".gm-pending", "Change a setting")
-        tab.click("Next tick")
         settings = {"preset": "informed", "firms.A.risk_aversion": 0.5, "contingencies": "lines", "max_ticks": 1}
         tab.shows(".gm-status", *figures(run(two_futures(), settings), 1))
         tab.shows(".gm-prices", "scenario cheap", "1 30.00 30.00")

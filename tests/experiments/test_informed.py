@@ -7,6 +7,7 @@ import pytest
 from grids import random_case, seeds, small_case
 
 from gridmarket.experiments import evaluate, plan, run
+from gridmarket.experiments.results.wording import caveats
 from gridmarket.iso.coordination.clock import Asks
 from gridmarket.iso.coordination.clock_auction import missing_money
 from gridmarket.network import Company, Generator, Line
@@ -71,6 +72,13 @@ def test_the_market_goes_on_while_the_plan_changes_even_if_phi_rests():
     changes = run("ieee30", preset="informed", transmission=False, epsilon=1).ticks["plan_changes"]
     assert changes.iloc[:-1].all()
     assert changes.iloc[-1] == 0
+
+
+def test_a_step_size_that_the_clock_ignores_is_pointed_out():
+    assert caveats(run("two-bus", preset="informed")) == []
+    assert caveats(run("two-bus", preset="informed", step_up=0.5)) == [
+        "With coordination=clock, these have no effect: step_up."
+    ]
 
 
 def test_a_budget_goes_to_the_better_of_two_projects():

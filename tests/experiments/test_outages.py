@@ -86,3 +86,9 @@ def test_screening_finds_the_shortfalls_that_checking_every_outage_finds(request
     screened, checked = (evaluate(case, everything, contingencies="all", screening=on) for on in (True, False))
     assert 0 < screened.shortfalls["outage"].nunique() < screened.outages
     assert screened.shortfalls.equals(checked.shortfalls)
+
+
+def test_an_infeasible_run_blames_the_outage_that_no_plan_survives():
+    result = run("two-bus", contingencies="units")
+    assert result.status == "infeasible"
+    assert set(result.shortfalls.query("year == 2")["outage"]) == {"A1"}

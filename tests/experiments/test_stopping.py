@@ -5,6 +5,7 @@ import pytest
 from grids import small_case
 
 from gridmarket.experiments import Expectation, run
+from gridmarket.experiments.results.wording import caveats
 from gridmarket.iso.stopping import has_converged
 from gridmarket.network import Generator
 
@@ -76,3 +77,8 @@ def test_a_repeated_plan_whose_prices_still_move_is_not_a_cycle():
 def test_a_wide_epsilon_stops_the_cobweb_before_it_repeats():
     assert run(COBWEB, epsilon=1.6).summary["ticks"] == 2
     assert run(COBWEB, epsilon=1.4).summary["ticks"] == 3
+
+
+def test_a_market_that_converges_while_its_plan_moves_says_so():
+    assert "The plan itself was still moving" in caveats(run("ieee30", epsilon=1))[0]
+    assert caveats(run("two-bus")) == []

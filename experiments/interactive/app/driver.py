@@ -59,6 +59,7 @@ class Driver:
         self._working = False
         self._reported = 0.0
         self._session: Session | None = None
+        self.pending: tuple[Mapping[str, Any], Callable[[], None]] = ({}, lambda: None)  # edits, and how to clear them
 
     @property
     def session(self) -> Session:
@@ -74,13 +75,13 @@ class Driver:
         self._submit("Reading the case", job, at_once=True)
 
     def step_round(self) -> None:
-        self._submit("Computing", lambda: self.session.step_round())
+        self._submit("Computing", lambda: self._with_pending().step_round())
 
     def step_loop(self) -> None:
-        self._submit("Computing", lambda: self.session.step_loop())
+        self._submit("Computing", lambda: self._with_pending().step_loop())
 
     def step_tick(self) -> None:
-        self._submit("Computing", lambda: self.session.step_tick())
+        self._submit("Computing", lambda: self._with_pending().step_tick())
 
     def play(self) -> None:
         self._submit("Playing", self._play, at_once=True)
@@ -134,7 +135,17 @@ class Driver:
                     self.report(described(error))
             self._announce(doing="", playing=False, lengthy=False)
 
+    def _with_pending(self) -> Session:
+        """Apply the settings that the panel shows before a tick begins, so that the page never runs other ones."""
+        (changes, then), moment = self.pending, self.session.moment
+        if not moment.round and Settings.of(moment.settings, changes) != moment.settings:
+            self.session.branch(changes, moment.tick)
+            self._publish()
+            then()
+        return self.session
+
     def _play(self) -> None:
+        self._with_pending()
         self._announce(playing=True)
         while not self._paused.is_set():
             due = time.monotonic() + _SECONDS_A_TICK

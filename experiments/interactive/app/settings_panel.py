@@ -44,6 +44,8 @@ def SettingsPanel(driver: Driver, moment: Moment, launch: Launch) -> None:
     per_firm = all(name in PER_FIRM for name in names)
     firm = scopes.get(scope, "") if per_firm else ""
 
+    driver.pending = (edits.value, lambda: edits.set({}))
+
     def open_case(label: str) -> None:
         edits.value = {}
         driver.open(cases[label], _for_another_case(moment.settings))

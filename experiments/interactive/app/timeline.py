@@ -15,6 +15,7 @@ def timeline_html(moment: Moment) -> str:
     case = moment.result.case
     assets, never = {asset.name: asset for asset in case.candidates}, case.years[-1] + 1
     names = sorted({**plan, **before}, key=lambda name: plan.get(name, never))
+    names = names if moment.shown_tick else list(assets)  # before the first round, show what could be built
     if not names:
         return plan_sheet(moment).html()
     rows = []

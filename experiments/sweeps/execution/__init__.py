@@ -26,5 +26,5 @@ def open_pool(workers: int | None, scheduler: str | None, say: Callable[[str], N
     try:
         from .cluster import ClusterPool
     except ImportError as error:
-        raise InputError(f'A cluster needs Dask ({error}). Install it: pip install "gridmarket[cluster]"') from None
+        raise InputError(f'A cluster needs Dask ({error}). In a clone, run: pip install ".[cluster]"') from None
     return ClusterPool(scheduler, workers, say)

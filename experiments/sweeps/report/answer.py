@@ -61,7 +61,7 @@ def _causes(sweep: Sweep, name: str) -> str:
     idle = [column for column in sweep.varied if not widest_range(sweep, name, column)]
     active = [column for column in ranked(sweep, name) if column not in idle]
     sentences = []
-    if len(active) > 1:
+    if len(active) > 1 and not chance(sweep, name) > _SIGNIFICANCE:
         means = by_combination(sweep, name, active[:1])["mean"].dropna().sort_values()
         low, high = (
             f"{amount(name, means.iloc[end])} ({label_text(sweep, active[0], means.index[end][0])})" for end in (0, -1)

@@ -109,7 +109,7 @@ def _indexed(table: pd.DataFrame) -> pd.DataFrame:
 def read_netcdf(path: Path) -> Stored:
     if not (find_spec("xarray") and find_spec("netCDF4")):
         raise InputError(
-            f"Reading {path} needs xarray and netCDF4: pip install 'gridmarket[netcdf]'. "
+            f"Reading {path} needs xarray and netCDF4. In a clone, run: pip install '.[netcdf]'. "
             "A folder from PyPSA's export_to_csv_folder needs neither."
         )
     import xarray
