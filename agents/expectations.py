@@ -1,9 +1,6 @@
 """How a firm turns the prices it has been sent into the prices it plans on."""
 
-import numpy as np
-
 from ..network.arrays import Floats
-from ..network.horizon import Horizon
 from .behaviour import Behaviour
 
 
@@ -38,17 +35,3 @@ EXPECTATIONS: dict[str, type[Expectation]] = {
     "average": Average,
     "exponential": Exponential,
 }
-
-
-def extrapolate(prices: Floats, horizon: Horizon) -> Floats:
-    """Fill the periods beyond a firm's foresight with the same subperiod of the last year it sees, or its mean."""
-    seen = len(prices)
-    if seen == len(horizon):
-        return prices
-    last_year = np.array(horizon.periods_in[horizon.year[seen - 1]])
-    rows = []
-    for period in range(seen, len(horizon)):
-        alike = last_year[horizon.scenario[last_year] == horizon.scenario[period]]
-        same = [other for other in alike if horizon.subperiod[other] == horizon.subperiod[period]]
-        rows.append(prices[same[0]] if same else np.average(prices[alike], axis=0, weights=horizon.hours[alike]))
-    return np.concatenate([prices, rows])

@@ -5,8 +5,9 @@ import numpy as np
 
 from ..iso.messages import ISO, CapacitySignal, Correspondent, Forecast, PriceSignal, Proposal, Registration
 from ..network.arrays import Flags, Floats, frozen
+from ..network.horizon import extrapolate
 from .behaviour import Behaviour
-from .expectations import EXPECTATIONS, Expectation, extrapolate
+from .expectations import EXPECTATIONS, Expectation
 from .investment import InvestmentProblem, Outlook
 from .portfolio import Portfolio
 

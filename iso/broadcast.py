@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..network.arrays import Floats, Ints, frozen
+from ..network.horizon import extrapolate
 from ..network.system import System
 from ..network.topology import zones
 from .messages import ISO, Forecast, Message, PriceSignal, Registration
@@ -37,7 +38,7 @@ class Broadcaster:
     def __init__(self, system: System) -> None:
         self._system = system
         self._auctions: deque[tuple[int, Quotes]] = deque()
-        # [candidate, year] $/year: what each owner's last message promised, but for noise and foresight.
+        # [candidate, year] $/year: what each owner's last message promised, but for noise.
         self.quoted_margin: Floats = np.zeros(system.plan_shape)
 
     def record(self, tick: int, quotes: Quotes, longest_lag: int) -> None:
@@ -52,14 +53,14 @@ class Broadcaster:
         if tick == 1:
             given = may_know.initial_price
             price = merit_order_price(system) if given is None else np.full(len(system.horizon), given)
-            self._note(member, flat_quote(system, price))
+            self._note(member, flat_quote(system, price), seen)
             return Forecast(sender=ISO, recipient=member.name, tick=tick, price=frozen(price[:seen]))
         due = tick - 1 - may_know.price_lag
         quotes = dict(self._auctions).get(due)
         if quotes is None or may_know.price_detail == "none":
             return None
         quote = self._quote(quotes, may_know)
-        self._note(member, quote)
+        self._note(member, quote, seen)
         energy, flowgate = quote.energy_price[:seen, member.units], quote.flowgate_price[:seen, member.lines]
         if may_know.price_noise:
             # Seeded by firm and tick, so that one firm's settings never change another's errors.
@@ -93,5 +94,7 @@ class Broadcaster:
     def _zones(self) -> Ints:
         return zones(self._system)
 
-    def _note(self, member: Member, quote: Quote) -> None:
+    def _note(self, member: Member, quote: Quote, seen: int) -> None:
+        horizon = self._system.horizon
+        quote = Quote(*(extrapolate(price[:seen], horizon) for price in (quote.energy_price, quote.flowgate_price)))
         self.quoted_margin[member.candidates] = quote.margins(self._system)[member.candidates]

@@ -92,3 +92,17 @@ class Horizon:
     def present_value(self, hourly: Floats) -> float:
         """The expected present value of a rate [period] in $/h."""
         return float(hourly @ (self.expected_hours * self.discount[self.year]))
+
+
+def extrapolate(prices: Floats, horizon: Horizon) -> Floats:
+    """Fill the periods beyond a firm's foresight with the same subperiod of the last year it sees, or its mean."""
+    seen = len(prices)
+    if seen == len(horizon):
+        return prices
+    last_year = np.array(horizon.periods_in[horizon.year[seen - 1]])
+    rows = []
+    for period in range(seen, len(horizon)):
+        alike = last_year[horizon.scenario[last_year] == horizon.scenario[period]]
+        same = [other for other in alike if horizon.subperiod[other] == horizon.subperiod[period]]
+        rows.append(prices[same[0]] if same else np.average(prices[alike], axis=0, weights=horizon.hours[alike]))
+    return np.concatenate([prices, rows])

@@ -128,7 +128,7 @@ class Appraisal:
         return total * self._horizon.discount[year]
 
 
-def with_row(plan: Flags, candidate: int, row: Flags) -> Flags:
+def with_row(plan: Flags, candidates: int | list[int], row: Flags) -> Flags:
     revised = plan.copy()
-    revised[candidate] = row
+    revised[candidates] = row
     return revised

@@ -62,5 +62,6 @@ def _enters(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Dialogu
     signals = np.repeat(-firm[:, None], known.system.plan_shape[1], axis=1)
     signals[lot, year] = payment[lot]
     signals[lot, year + 1 :] *= -1
+    signals[:, :year] *= 2 * signals.shape[1]  # or a firm short of building slots enters early to win the later years
     plan = yield Offer(signals, "clock")
     return plan[:, year]

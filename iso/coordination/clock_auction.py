@@ -41,7 +41,7 @@ def _first_plan(known: Knowledge, asks: Asks) -> Dialogue[Flags]:
         if (yield from firms_accept(known, plan)):
             return plan
     weight = np.maximum(asks.taken, 0.0) + 1e-4 * known.yearly_scale()[:, None] * (asks.taken <= 0)
-    return (yield from feasible_plan(known, weight * known.system.horizon.discount, gap=1e-4))
+    return (yield from feasible_plan(known, weight * known.system.horizon.discount, gap=0.05))
 
 
 def missing_money(asks: Asks, plan: Flags, discount: Floats) -> Floats:

@@ -42,12 +42,18 @@ def _strike_out(known: Knowledge, target: Flags, own: Flags) -> Dialogue[None]:
     signs = _signs(known, wishes)
     known.refusals.append(Refusal(signs, float((signs > 0).sum() - 1)))
 
-    # Equal payments in one year draw as many candidates as the firm can have by then.
-    everything = np.zeros(target.shape)
-    everything[own, max((year for _, year, _ in wishes), default=0)] = 1.0
-    most = float((everything * (yield from _insist(known, everything))).sum())
-    if (everything * target).sum() > most:
-        known.refusals.append(Refusal(everything, most))
+    # Equal payments draw as many candidates as the firm can have by a year, or can add in it.
+    this_year = np.eye(years)
+    standing = this_year[max((year for _, year, _ in wishes), default=0)]
+    yield from _learn_most(known, np.outer(own, standing))
+    for entering in this_year - np.eye(years, k=-1):
+        yield from _learn_most(known, np.outer(own, entering))
+
+
+def _learn_most(known: Knowledge, signs: Floats) -> Dialogue[None]:
+    """A firm that is paid Σ signs × plan shows the most that the sum can be."""
+    if not any(np.array_equal(refusal.sign, signs) for refusal in known.refusals):
+        known.refusals.append(Refusal(signs, float((signs * (yield from _insist(known, signs))).sum())))
 
 
 def _granted(known: Knowledge, wishes: list[Wish]) -> Dialogue[bool]:

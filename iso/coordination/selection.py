@@ -35,13 +35,15 @@ class Selection:
     """Minimises Σ weight × plan over secure plans. An infinite weight bars a candidate in that year.
 
     Cuts on a meshed grid can be weak, so a state that keeps failing joins the MIP with its whole network.
+    `with_fuel` adds the as-bid cost of dispatch, so the weights must then be present $.
     """
 
-    def __init__(self, known: Knowledge, weight: Floats, gap: float) -> None:
-        self._known = known
+    def __init__(self, known: Knowledge, weight: Floats, gap: float, with_fuel: bool = False) -> None:
+        self._known, self._with_fuel = known, with_fuel
         self._barred = np.isinf(weight)
         weight = np.where(self._barred, 0.0, weight)
-        self._weight = weight / (np.abs(weight).mean() or 1.0) if weight.size else weight
+        self._money = (np.abs(weight).mean() or 1.0) if weight.size else 1.0
+        self._weight = weight / self._money
         self._gap = gap
         self._failures: Counter[State] = Counter()
         self._whole_states: list[State] = []
@@ -50,7 +52,7 @@ class Selection:
     def secure_plan(self, work_limit: float = np.inf) -> Flags | None:
         """Return the best secure plan; None if there is none, or once the run's work has reached the limit."""
         known = self._known
-        question = (self._weight.tobytes(), self._barred.tobytes(), len(known.refusals))
+        question = (self._weight.tobytes(), self._barred.tobytes(), len(known.refusals), self._with_fuel)
         if known.last_selection and known.last_selection[0] == question:
             return known.last_selection[1]
         while known.selection_work < work_limit:
@@ -113,6 +115,9 @@ class Selection:
             built = plan[:, int(system.horizon.year[state.period])]
             big_m = known.security.angle_bounds.big_m(state.outage)
             constraints += flow_model(system, state, built, big_m, curtailable=False).constraints
+        if self._with_fuel:
+            fuel, dispatch = self._dispatch(plan)
+            objective, constraints = objective + fuel / self._money, constraints + dispatch
         problem = cp.Problem(cp.Minimize(objective), constraints)
         verdict = solve_mip(problem, mip_rel_gap=self._gap, **(_THOROUGH if cells.size <= _SMALL_CELLS else _ROUGH))
         if verdict == "unknown":
@@ -122,6 +127,20 @@ class Selection:
         if verdict == "unknown":
             raise SolverError("HiGHS could not solve the ISO's choice of a plan; the case may be badly scaled.")
         return None if verdict == "infeasible" else np.asarray(plan.value) > 0.5
+
+    def _dispatch(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
+        """Return the present as-bid cost of serving every period on the intact grid, and its constraints."""
+        known, system, horizon = self._known, self._known.system, self._known.system.horizon
+        big_m, capped = known.security.angle_bounds.big_m(""), known.rules.max_unserved_mwh is not None
+        costs: list[cp.Expression] = []
+        constraints: list[cp.Constraint] = []
+        for period, year in enumerate(horizon.year.tolist()):
+            model = flow_model(system, State(period), plan[:, year], big_m, curtailable=capped)
+            hourly = system.unit_bid * horizon.cost_factor[period] @ model.output_mw
+            hourly += known.auction.lost_load_price * model.unserved_mw
+            costs.append(hourly * horizon.expected_hours[period] * horizon.discount[year])
+            constraints += model.constraints
+        return cp.sum(cp.hstack(costs)), constraints
 
     def _cut_rows(self) -> tuple[sparse.csr_array, Floats]:
         """Return the cuts with the safe big-M, whatever M the multipliers use, over the plan's cells."""

@@ -1,11 +1,14 @@
 """Plans that the ISO works out on paper, from the asks that it holds, before putting any to the firms."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...network.arrays import Flags
 from ..security.cuts import Cut
 from .appraisal import Appraisal, with_row
 from .negotiation import Knowledge
+from .routes import promising_routes
 
 _REPAIRS = 4
 
@@ -23,8 +26,8 @@ class Trials:
         gains = {candidate: appraisal.change(plan, moved) for candidate, moved in moves.items() if moved is not None}
         return sorted(gains, key=gains.__getitem__)
 
-    def what_ifs(self, plan: Flags) -> list[tuple[int, Flags]]:
-        """Return (candidate, its row of the plan) for each change worth forcing, the boldest kinds first."""
+    def what_ifs(self, plan: Flags) -> list[tuple[list[int], Flags]]:
+        """Return (candidates, their row of the plan) for each change worth forcing, the boldest kinds first."""
         appraisal, years = self._appraisal, plan.shape[1]
         entry = years - plan.sum(axis=1)
         earliest = years - np.cumprod(~appraisal.barred[:, ::-1], axis=1).sum(axis=1)
@@ -39,17 +42,21 @@ class Trials:
             *((candidate, earliest[candidate]) for candidate in may_enter),
             *((candidate, entry[candidate] - 1) for candidate in may_enter),
         ]
-        return [(int(candidate), appraisal.rows[year]) for candidate, year in dict.fromkeys(tries)]
+        routes = promising_routes(self._known, plan, np.where(earliest < years, appraisal.claim.sum(axis=1), np.inf))
+        return [
+            *((route, appraisal.rows[(earliest[route].max() + years) // 2]) for route in routes),
+            *(([int(candidate)], appraisal.rows[year]) for candidate, year in dict.fromkeys(tries)),
+        ]
 
-    def forcing(self, plan: Flags, candidate: int, row: Flags) -> Flags | None:
-        """Return the best secure plan found near `plan` once the candidate is given this row."""
-        trial = self._within_limits(with_row(plan, candidate, row), candidate)
-        trial = None if trial is None else self.settled(trial, held=candidate)
-        if trial is None or (with_row(trial, candidate, plan[candidate]) == plan).all():
+    def forcing(self, plan: Flags, held: list[int], row: Flags) -> Flags | None:
+        """Return the best secure plan found near `plan` once the `held` candidates are given this row."""
+        trial = self._within_limits(with_row(plan, held, row), held)
+        trial = None if trial is None else self.settled(trial, held)
+        if trial is None or (trial != plan).any(axis=1).sum() == 1:  # one change alone has been tried already
             return None
         return self.settled(trial)
 
-    def settled(self, plan: Flags, held: int | None = None) -> Flags | None:
+    def settled(self, plan: Flags, held: Sequence[int] = ()) -> Flags | None:
         """Return a secure plan that no one change of entry year improves, leaving `held` as it is."""
         for _ in range(_REPAIRS):
             secure = self.repaired(plan, held)
@@ -60,14 +67,14 @@ class Trials:
                 return plan
         return self.repaired(plan, held)
 
-    def _descended(self, plan: Flags, held: int | None) -> Flags:
-        while candidates := [candidate for candidate in self.worth_moving(plan) if candidate != held]:
+    def _descended(self, plan: Flags, held: Sequence[int]) -> Flags:
+        while candidates := [candidate for candidate in self.worth_moving(plan) if candidate not in held]:
             for candidate in candidates:
                 if (moved := self._appraisal.best_entry(plan, candidate)) is not None:
                     plan = moved
         return plan
 
-    def repaired(self, plan: Flags, held: int | None = None) -> Flags | None:
+    def repaired(self, plan: Flags, held: Sequence[int] = ()) -> Flags | None:
         """Make a plan secure year by year, each time adding what relieves its cuts most for the money."""
         known, appraisal = self._known, self._appraisal
         for year, row in enumerate(appraisal.rows[:-1]):
@@ -77,7 +84,12 @@ class Trials:
                 price = np.maximum((appraisal.ask * added).sum(axis=1), 1e-3 * (appraisal.claim * added).sum(axis=1))
                 usable = np.flatnonzero(added[:, year] & ~(appraisal.barred & added).any(axis=1) & (relief > 1e-9))
                 ranked = usable[np.argsort(price[usable] / relief[usable], kind="stable")].tolist()
-                options = (with_row(plan, candidate, row) for candidate in ranked if candidate != held)
+                options = (  # a firm that can build no more this year may have room in an earlier one
+                    with_row(plan, candidate, entry)
+                    for entry in appraisal.rows[year::-1]
+                    for candidate in ranked
+                    if candidate not in held and not (appraisal.barred[candidate] & entry).any()
+                )
                 if (repaired := next((option for option in options if not known.is_refused(option)), None)) is None:
                     return None
                 plan = repaired
@@ -92,7 +104,7 @@ class Trials:
         self._appraisal.pool.add(cuts := security.cuts_in(year, built))
         return cuts
 
-    def _within_limits(self, plan: Flags, held: int) -> Flags | None:
+    def _within_limits(self, plan: Flags, held: list[int]) -> Flags | None:
         """Make room for `held` within a firm's known limits or on a shared site, by delaying one other candidate."""
         if self._is_allowed(plan):
             return plan
@@ -100,7 +112,7 @@ class Trials:
         options = []
         for candidate in np.flatnonzero(plan[:, -1]).tolist():
             later = (with_row(plan, candidate, row) for row in appraisal.rows[-int(plan[candidate].sum()) :])
-            if candidate != held and (option := next(filter(self._is_allowed, later), None)) is not None:
+            if candidate not in held and (option := next(filter(self._is_allowed, later), None)) is not None:
                 options.append(option)
         return min(options, key=lambda option: (appraisal.ask * option).sum(), default=None)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from grids import random_case, seeds, small_case
 
-from gridmarket.experiments import evaluate, plan, run
+from gridmarket.experiments import Market, evaluate, plan, run
 from gridmarket.experiments.results.wording import caveats
 from gridmarket.iso.coordination.clock import Asks
 from gridmarket.iso.coordination.clock_auction import missing_money
@@ -59,11 +59,12 @@ def test_random_grids_with_private_limits_end_within_two_percent(seed):
         assert -1e-6 < gap(result, best.social_cost) < 0.02
 
 
-def test_two_lines_that_help_only_in_series_are_both_built():
-    units = [Generator("cheap", "", "1", 100, 10), Generator("dear", "", "3", 100, 50)]
-    lines = [Line("a", "T", "1", "2", 0.1, 100, 1000, bid=0), Line("b", "U", "2", "3", 0.1, 100, 1000, bid=0)]
-    case = small_case([0, 0, 1], units, lines, loads=[80])
-    assert run(case, preset="informed").plan == {"a": 1, "b": 1}
+@pytest.mark.parametrize("spare_buses", [0, 400])  # with these, the grid is too large for one MIP of everything
+def test_three_lines_that_help_only_in_series_are_all_built(spare_buses):
+    units = [Generator("cheap", "", "1", 100, 10), Generator("dear", "", "4", 100, 50)]
+    lines = [Line(name, "T", str(bus), str(bus + 1), 0.1, 100, 1000, bid=0) for bus, name in enumerate("abc", 1)]
+    case = small_case([0, 0, 0, 1] + [0] * spare_buses, units, lines, loads=[80])
+    assert run(case, preset="informed").plan == {"a": 1, "b": 1, "c": 1}
     assert run(case, preset="informed", search_effort=0).plan == {}
 
 
@@ -79,6 +80,16 @@ def test_a_step_size_that_the_clock_ignores_is_pointed_out():
     assert caveats(run("two-bus", preset="informed", step_up=0.5)) == [
         "With coordination=clock, these have no effect: step_up."
     ]
+
+
+def test_the_clock_finds_each_break_even_of_a_firm_that_builds_one_unit_a_year():
+    sizes = {"a": 10, "b": 20, "c": 40}
+    units = [Generator(name, "A", "1", mw, 30, investment_cost=5e4) for name, mw in sizes.items()]
+    case = small_case([1], [Generator("old", "", "1", 100, 30), *units], loads=[90, 130, 150])
+    market = Market(replace(case, companies=(Company("A", max_builds_per_year=1),)), preset="informed")
+    market.step()
+    costs = np.outer(list(sizes.values()), [5e4] * 3)
+    assert market.iso.known.claims[0] == pytest.approx(costs, rel=1e-3)
 
 
 def test_a_budget_goes_to_the_better_of_two_projects():
