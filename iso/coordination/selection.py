@@ -140,7 +140,7 @@ class Selection:
             hourly += known.auction.lost_load_price * model.unserved_mw
             costs.append(hourly * horizon.expected_hours[period] * horizon.discount[year])
             constraints += model.constraints
-        return cp.sum(cp.hstack(costs)), constraints
+        return cp.hstack(costs).sum(), constraints
 
     def _cut_rows(self) -> tuple[sparse.csr_array, Floats]:
         """Return the cuts with the safe big-M, whatever M the multipliers use, over the plan's cells."""
