@@ -89,7 +89,7 @@ def _owners_reason(row: dict[Any, Any]) -> str:
         elif gap > 0:
             text = f"Its margin falls {money(gap)} short of its cost, and the capacity payment covers that."
         elif payment > 1e-6 * row["investment_cost"]:
-            text = "Its margin covers its cost over its life. The payment is for entering before that alone would pay."
+            text = "Over its life its margin covers its cost. It is also paid for capacity in some years."
         else:
             text = "Its margin alone covers its cost" + (", even after a capacity charge." if payment < 0 else ".")
         if row["profit"] < -1e-6 * row["investment_cost"] <= profit:
