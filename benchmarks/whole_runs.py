@@ -13,7 +13,8 @@ from gridmarket.experiments import evaluate, plan, run
 
 
 def compare(work: str, seconds: float, beside: str, other_seconds: float) -> None:
-    print_row(work, f"{seconds:.2f} s", beside, f"{other_seconds:.1f} s", f"{other_seconds / seconds:.0f}×")
+    ratio = other_seconds / seconds
+    print_row(work, f"{seconds:.2f} s", beside, f"{other_seconds:.1f} s", f"{ratio:.{1 if ratio < 10 else 0}f}×")
 
 
 def shortcuts() -> None:
