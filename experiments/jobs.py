@@ -14,7 +14,7 @@ from . import TIME_LIMIT
 from .market.shaping import shape_case
 from .results.accounts import Accounts
 from .results.assembly import Draft
-from .results.result import Result
+from .results.result import Result, optimality_gap
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -98,10 +98,9 @@ def compared(result: Result, best: Result) -> Result:
     optimum, cost = best.social_cost, result.social_cost
     if optimum is None or cost is None:
         return result
-    gap = (cost - optimum) / abs(optimum) if optimum else (None if cost else 0.0)
     yardstick = {
         "optimum": optimum,
-        "optimality_gap": gap if gap is None else round(gap, 12) + 0.0,
+        "optimality_gap": optimality_gap(cost, optimum),
         "optimum_status": best.status,
         "optimum_bound": best.bound,
         "optimum_plan": best.plan,

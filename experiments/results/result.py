@@ -60,3 +60,10 @@ class Result:
         return (
             f"<Result of {self.summary['command']} on {self.case.name!r}: {self.status}, {len(self.plan)} built{money}>"
         )
+
+
+def optimality_gap(cost: float | None, optimum: float | None) -> float | None:
+    """Return how far `cost` is above `optimum`, as a fraction of it; None where there is no such fraction."""
+    if cost is None or optimum is None or (cost and not optimum):
+        return None
+    return round((cost - optimum) / abs(optimum), 12) + 0.0 if optimum else 0.0

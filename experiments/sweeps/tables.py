@@ -12,14 +12,13 @@ import pandas as pd
 
 from ...network.errors import InputError
 from ...network.files.spreadsheet_text import protect, restore
+from ..results.result import optimality_gap
+from ..results.storage import EXACT_FLOATS
 from .columns import BROKEN, DETAILS, OF_A_FIRM, measure_columns
 from .manifest import Manifest
 from .store import RESULTS, Record, read_record, writing
 
 _COUNT = "Int64"  # whole numbers, which a broken run leaves blank
-# From 3.1 on, pandas reads every float exactly, and warns if it is asked to.
-_IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 _REMEDY = f"Delete {RESULTS}, and the tables are read from runs/ instead."
 
 
@@ -67,7 +66,7 @@ def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:
             dtype=types,
             keep_default_na=False,
             na_values={column: [""] for column, kind in types.items() if kind in (float, _COUNT)},
-            **_EXACT_FLOATS,
+            **EXACT_FLOATS,
         )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
@@ -96,16 +95,10 @@ def _result(record: Record, best: Record | None) -> dict[str, Any]:
         row |= {f"{name}.{firm['firm']}": firm[name] for name in OF_A_FIRM}
     if best:
         cost, optimum = row.get("social_cost"), best.get("figures", {}).get("social_cost")
-        row |= {"optimum": optimum, "optimum_status": best["status"], "optimality_gap": _gap(cost, optimum)}
+        row |= {"optimum": optimum, "optimum_status": best["status"], "optimality_gap": optimality_gap(cost, optimum)}
         if best["status"] in BROKEN and best.get("reason"):
             row["reason"] = f"{row['reason']} The planner gave no optimum: {best['reason']}".strip()
     return row
-
-
-def _gap(cost: float | None, optimum: float | None) -> float | None:
-    if cost is None or optimum is None or (cost and not optimum):
-        return None
-    return round((cost - optimum) / abs(optimum), 12) + 0.0 if optimum else 0.0
 
 
 def _cells(row: Mapping[str, Any]) -> dict[str, Any]:

@@ -98,7 +98,6 @@ class CutPool:
     def __init__(self, system: System, big_m: float | None = None) -> None:
         self._big_m = big_m
         self._years = np.arange(system.plan_shape[1])
-        self._candidate_mw = system.candidate_mw
         self._known: set[tuple[int, State | None, str, bytes]] = set()
         self.cuts: list[Cut] = []
         self.coefficient = np.zeros((0, len(system.candidates)))  # [cut, candidate] MW
