@@ -33,6 +33,7 @@ class Generator:
     last_year: int | None = None
     site: str = ""
     no_load_cost: float = 0.0  # $/h while in service, whatever the output
+    latest_year: int | None = None  # a candidate cannot enter service after this year
 
     @property
     def is_candidate(self) -> bool:
@@ -60,6 +61,7 @@ class Line:
     shift_deg: float = 0.0
     earliest_year: int | None = None  # an existing line enters service in this year
     site: str = ""
+    latest_year: int | None = None  # a candidate cannot enter service after this year
 
     @property
     def is_candidate(self) -> bool:
@@ -127,6 +129,13 @@ class Scenario:
 Asset = Generator | Line
 
 
+def entry_years(candidate: Asset, years: tuple[int, ...]) -> range:
+    """Return those of a case's years in which a candidate may enter service. No unit enters after it retires."""
+    retires = candidate.last_year if isinstance(candidate, Generator) else None
+    latest = min(year for year in (years[-1], candidate.latest_year, retires) if year is not None)
+    return range(max(years[0], candidate.earliest_year or 0), latest + 1)
+
+
 @dataclass(frozen=True, repr=False)
 class Case:
     """Everything a study needs. Names are unique across generators and lines, and years have no gaps."""
@@ -143,6 +152,7 @@ class Case:
     availability: tuple[Availability, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
     description: str = ""
+    currency: str = "$"  # only a label: comments and docs write every amount in $
 
     @property
     def years(self) -> tuple[int, ...]:

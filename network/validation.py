@@ -185,15 +185,18 @@ def _check_assets(case: Case, places: Places) -> None:
                 cause = "a candidate needs an owner. For an existing asset, leave investment_cost blank."
                 raise places.error(table, index, "owner", cause)
             first, last = asset.earliest_year, getattr(asset, "last_year", None)
-            for column, year in (("earliest_year", first), ("last_year", last)):
+            for column, year in (("earliest_year", first), ("last_year", last), ("latest_year", asset.latest_year)):
                 if year is not None and (year >= _FIRST_CALENDAR_YEAR) != calendar:
                     cause = (
                         f"{year} is {'not ' if calendar else ''}a calendar year, but the periods run "
                         f"from {years[0]} to {years[-1]}. Use one kind of year throughout."
                     )
                     raise places.error(table, index, column, cause)
-            if first is not None and last is not None and last < first:
-                raise places.error(table, index, "last_year", f"{last} is before the earliest_year, {first}.")
+                if first is not None and year is not None and year < first:
+                    raise places.error(table, index, column, f"{year} is before the earliest_year, {first}.")
+            if asset.latest_year is not None and not asset.is_candidate:
+                cause = "only a candidate has a latest year of entry. To retire an existing unit, use last_year."
+                raise places.error(table, index, "latest_year", cause)
 
 
 def _check_probabilities(case: Case, places: Places) -> None:

@@ -11,14 +11,19 @@ _CYCLE_CHOICE = {
 }
 
 
-def money(dollars: float | None) -> str:
-    """Return an amount at a size that reads easily: $430.571M, $110.0k or $12.50."""
-    if dollars is None or dollars != dollars:
+def money(amount: float | None, currency: str = "$") -> str:
+    """Return an amount at a size that reads easily: $430.571M, €110.0k or CHF 12.50."""
+    if amount is None or amount != amount:
         return "n/a"
-    sign, size = "-" if dollars < -0.005 else "", abs(dollars)
+    prefix, size = ("-" if amount < -0.005 else "") + currency_prefix(currency), abs(amount)
     if size >= 1e6:
-        return f"{sign}${size / 1e6:,.3f}M"
-    return f"{sign}${size / 1e3:.1f}k" if size >= 1e3 else f"{sign}${size:.2f}" if size >= 0.005 else "$0"
+        return f"{prefix}{size / 1e6:,.3f}M"
+    return prefix + (f"{size / 1e3:.1f}k" if size >= 1e3 else f"{size:.2f}" if size >= 0.005 else "0")
+
+
+def currency_prefix(currency: str) -> str:
+    """Return what stands before an amount: a symbol as it is, and a code such as CHF with a space."""
+    return f"{currency} " if currency[-1:].isalpha() else currency
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

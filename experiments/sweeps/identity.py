@@ -23,7 +23,9 @@ def release() -> str:
 
 def case_key(case: Case) -> str:
     """Depend on the figures as they were read, not on how or where the files were saved."""
-    return _digest(repr([value for name, value in vars(case).items() if name != "description"]))
+    figures = repr([value for name, value in vars(case).items() if name not in ("description", "currency")])
+    # What a case does not use is left out, so that a new column changes no saved key.
+    return _digest(figures.replace(", latest_year=None)", ")") + case.currency.removeprefix("$"))
 
 
 def run_key(case: str, settings: Settings) -> str:

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..validation import check_rules
 from .folders import write_atomically
 from .places import Places
-from .schema import FORMAT_VERSION, TABLES, Column, Table
+from .schema import CASE_KEYS, TABLES, Column, Table
 from .spreadsheet_text import protect
 
 
@@ -35,11 +35,24 @@ def write_case(case: Case, folder: str | Path, overwrite: bool = False) -> None:
             write_atomically(folder / name, text)
 
 
+def format_version(case: Case) -> int:
+    """Return the oldest format that can hold the case, so that as many releases as possible can read it."""
+    parts = [(CASE_KEYS, [case]), *((table.columns, getattr(case, table.name)) for table in TABLES)]
+    newer = ((column, records) for columns, records in parts for column in columns if column.since > 1)
+    return max((column.since for column, records in newer if _is_used(column, records)), default=1)
+
+
+def _is_used(column: Column, records: Sequence[Any]) -> bool:
+    return any(getattr(record, column.name) != column.blank for record in records)
+
+
 def _toml(case: Case) -> str:
-    lines = [f"format_version = {FORMAT_VERSION}", f"name = {_quoted(case.name)}"]
+    lines = [f"format_version = {format_version(case)}", f"name = {_quoted(case.name)}"]
     if case.description:
         lines.append(f"description = {_quoted(case.description)}")
     lines += [f"discount_rate = {float(case.discount_rate)!r}", f"base_mva = {float(case.base_mva)!r}"]
+    if case.currency != "$":
+        lines.append(f"currency = {_quoted(case.currency)}")
     return "\n".join(lines) + "\n"
 
 
@@ -51,11 +64,7 @@ def _quoted(text: str) -> str:
 def _csv(table: Table, records: Sequence[Any]) -> str | None:
     if not records and not table.required:
         return None
-    columns = [
-        column
-        for column in table.columns
-        if column.need != "nothing" or any(getattr(row, column.name) != column.blank for row in records)
-    ]
+    columns = [column for column in table.columns if column.need != "nothing" or _is_used(column, records)]
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(column.name for column in columns)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from ..case import Availability, Bus, BusLoad, Company, Generator, Line, Period, Scenario
 from . import limits
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest; a case is written in the oldest format that can hold it
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Column:
     unit: str = ""  # a header may repeat it in brackets; "$..." allows a dollar sign and "share" a percent sign
     need: Literal["value", "header", "nothing"] = "value"
     blank: float | str | None = None  # what an empty cell stands for, where one is allowed
+    since: int = 1  # the format version that added it
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ _BUS = Column("bus", "text")
 _YEAR = Column("year", "whole", YEAR)
 _SUBPERIOD = Column("subperiod", "text")
 _LOAD = Column("load_mw")
+_LATEST_YEAR = Column("latest_year", "whole", YEAR, need="nothing", since=2)
 _INVESTMENT_COST = Column("investment_cost", range=NOT_NEGATIVE, unit="$/MW/year", need="header")
 
 BUSES = Table(
@@ -105,6 +107,7 @@ GENERATORS = Table(
         _optional_year("last_year"),
         _optional_text("site"),
         _optional("no_load_cost", unit="$/h", blank=0.0),
+        _LATEST_YEAR,
     ),
     required=True,
 )
@@ -124,6 +127,7 @@ LINES = Table(
         _optional("shift_deg", ANGLE, blank=0.0),
         _optional_year("earliest_year"),
         _optional_text("site"),
+        _LATEST_YEAR,
     ),
     required=True,
 )
@@ -176,5 +180,6 @@ CASE_KEYS = (
     Column("format_version", "whole", POSITIVE, need="nothing", blank=FORMAT_VERSION),
     _optional("base_mva", POSITIVE, blank=100.0),
     _optional_text("description"),
+    Column("currency", "text", need="nothing", blank="$", since=2),
 )
 PLAN_COLUMNS = (_NAME, Column("year", "whole", need="header"))

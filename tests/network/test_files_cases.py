@@ -134,7 +134,7 @@ def test_a_missing_table(folder):
         ("", "missing key discount_rate"),
         ("discount_rate = 0\nbase_mav = 10", "unknown key 'base_mav'. Did you mean 'base_mva'?"),
         ("discount_rate = 0\nDiscount_Rate = 0.1", "given twice"),
-        ("format_version = 2\nrate = 0", "the case is in format 2, but this gridmarket reads only up to 1"),
+        ("format_version = 3\nrate = 0", "the case is in format 3, but this gridmarket reads only up to 2"),
         ("[case]\ndiscount_rate = 0", "not under [case]"),
     ],
 )
