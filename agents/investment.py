@@ -8,13 +8,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..network.arrays import Flags, Floats
 from ..network.errors import SolverError
-from ..network.solver import solve_mip
 from .limits import Limits
 from .portfolio import Portfolio
 
@@ -67,7 +66,6 @@ class InvestmentProblem:
         drift = 1.0 + np.outer(rank, np.sqrt(np.arange(len(self._discount)) + 2.0)) / 10
         self._cost = (portfolio.investment_cost + reluctance[:, None] * drift) * self._discount
         self._years = np.arange(len(self._discount))
-        self._too_early = np.where(self.limits.allowed, 0.0, -np.inf)
         self._outlook: Outlook | None = None
         self._expected_margin = np.zeros(self._cost.shape)
         self._last: tuple[Floats, Flags] | None = None
@@ -116,12 +114,14 @@ class InvestmentProblem:
         return None
 
     def _best_entries(self, value: Floats) -> Flags:
-        from_year_on = (value + self._too_early)[:, ::-1].cumsum(axis=1)
+        from_year_on = np.where(self.limits.may_enter[:, ::-1], value[:, ::-1].cumsum(axis=1), -np.inf)
         latest_best = from_year_on.argmax(axis=1)
         entry = np.where(from_year_on.max(axis=1) > 0, len(self._years) - 1 - latest_best, len(self._years))
         return self._years >= entry[:, None]
 
     def _solve_mip(self, outlook: Outlook, sure_value: Floats) -> Flags:
+        from ..network.mip import solve_mip
+
         program = self._program
         value = sure_value + (1 - self._risk) * self._expected_margin
         # HiGHS's tolerances are absolute, so money is rescaled until the reluctance stands well clear of them.
@@ -132,14 +132,21 @@ class InvestmentProblem:
             program.existing_margin.value = (outlook.existing_margin - outlook.existing_margin.min()) / unit
         self.solves += 1
         exact = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
-        if solve_mip(program.problem, **exact) != "optimal":
+        found = solve_mip(program.problem, program.plan, "a firm's investment problem", exact)
+        if found.plan is None or not found.is_proved:
             raise SolverError("HiGHS could not solve a firm's investment problem; its costs may be badly scaled.")
-        return np.asarray(program.plan.value) > 0.5
+        return found.plan
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy states its MIP again: CVXPY tells variables apart by numbers that hold within one process."""
+        return {name: value for name, value in vars(self).items() if name != "_program"}
 
     @cached_property
     def _program(self) -> _Program:
         """State the MIP. Prices and signals are parameters, so CVXPY compiles it once."""
-        import cvxpy as cp
+        import cvxpy as cp  # it takes a second to load, and many runs never need it
+
+        from ..network.mip import stays_built
 
         limits, scenarios = self.limits, len(self._probability)
         plan = cp.Variable(self._cost.shape, boolean=True)  # X of (1), Y of (5)
@@ -151,9 +158,8 @@ class InvestmentProblem:
         )
 
         profit = sure_value @ cells  # (1), (5): margin − investment cost + capacity payment
-        constraints: list[cp.Constraint] = [plan <= limits.allowed.astype(float)]
-        if len(self._years) > 1:
-            constraints.append(plan[:, :-1] <= plan[:, 1:])  # (4), (7)
+        too_late = limits.allowed & ~limits.may_enter
+        constraints = [plan <= limits.allowed.astype(float), *stays_built(plan, too_late)]  # (4), (7)
         if limits.names:
             constraints.append(cp.Constant(limits.matrix) @ cells <= limits.most)
         if self._risk:

@@ -6,26 +6,23 @@ import numpy as np
 from scipy import sparse
 
 from ..network.arrays import Flags, Floats
+from ..network.case import entry_years
 from .portfolio import Portfolio
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """A plan is within the limits if it is false wherever `allowed` is, and matrix @ plan.ravel() ≤ most."""
+    """A plan is within the limits if candidates enter only where `may_enter`, and matrix @ plan.ravel() ≤ most."""
 
-    allowed: Flags  # [candidate, year], from each candidate's earliest year on
+    may_enter: Flags  # [candidate, year]
     matrix: sparse.csr_array  # [row, candidate × year]
     most: Floats  # [row]
     names: tuple[str, ...]  # [row]: "budget", "builds per year" or "site"
 
     @classmethod
     def of(cls, portfolio: Portfolio) -> "Limits":
-        candidates, company, years = (
-            portfolio.candidates,
-            portfolio.company,
-            np.array(portfolio.horizon.years),
-        )
-        earliest = np.array([candidate.earliest_year or years[0] for candidate in candidates])
+        candidates, company, years = portfolio.candidates, portfolio.company, portfolio.horizon.years
+        may_enter = [np.isin(years, entry_years(candidate, years)) for candidate in candidates]
         this_year = np.eye(len(years))
         rows: list[tuple[str, Floats, float]] = []
         if company.budget is not None:
@@ -43,11 +40,16 @@ class Limits:
                 rows.append(("site", np.outer(on_site, this_year[-1]), 1.0))
         matrix = np.array([row.ravel() for _, row, _ in rows]).reshape(len(rows), len(candidates) * len(years))
         return cls(
-            allowed=years >= earliest[:, None],
+            may_enter=np.array(may_enter, dtype=bool).reshape(len(candidates), len(years)),
             matrix=sparse.csr_array(matrix),
             most=np.array([most for _, _, most in rows], dtype=float),
             names=tuple(name for name, _, _ in rows),
         )
+
+    @property
+    def allowed(self) -> Flags:
+        """[candidate, year], where a candidate may stand: from the first year in which it may enter."""
+        return np.logical_or.accumulate(self.may_enter, axis=1)
 
     def broken_by(self, plan: Flags) -> list[str]:
         """Return the names of the joint limits that a plan exceeds."""

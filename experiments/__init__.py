@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ..agents.kinds import Genco, Transco
     from ..iso.coordination.steps import StepRule
     from ..network import InputError, load_case
+    from .endings import Failed, Interrupted
     from .importing import import_case
     from .jobs import evaluate, plan, run
     from .market.model import Market
@@ -23,8 +24,10 @@ TIME_LIMIT = 300.0  # seconds that the central planner gets unless told otherwis
 
 _HOMES = {
     "Expectation": "..agents.expectations",
+    "Failed": ".endings",
     "Genco": "..agents.kinds",
     "InputError": "..network",
+    "Interrupted": ".endings",
     "Market": ".market.model",
     "Result": ".results.result",
     "Settings": ".settings",
@@ -42,8 +45,10 @@ _HOMES = {
 
 __all__ = [
     "Expectation",
+    "Failed",
     "Genco",
     "InputError",
+    "Interrupted",
     "Market",
     "Result",
     "Settings",

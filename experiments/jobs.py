@@ -1,7 +1,10 @@
 """The three things to do with a case: run the market, evaluate a plan, and find the best plan."""
 
+import math
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +12,16 @@ from ..iso.auction import lost_load_price
 from ..iso.coordination.negotiation import Knowledge
 from ..iso.rules import MarketRules
 from ..network import Case, InputError, load_case, read_plan, validate_plan
+from ..network.deadline import OutOfTime, until
+from ..network.errors import SolverError, explained, shown, warn
 from ..network.system import System
 from . import TIME_LIMIT
+from .endings import Failed, Interrupted
 from .market.shaping import shape_case
 from .results.accounts import Accounts
 from .results.assembly import Draft
 from .results.result import Result, optimality_gap
+from .results.wording import why_it_stopped
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -22,6 +29,8 @@ if TYPE_CHECKING:
 
 CaseSource = str | Path | Case
 SettingsSource = Settings | Mapping[str, Any] | None
+
+_WIND_UP_SECONDS = 0.5
 
 
 def run(
@@ -31,20 +40,32 @@ def run(
     compare: bool = False,
     time_limit: float = TIME_LIMIT,
     on_round: "Callable[[Market], None] | None" = None,
+    max_seconds: float | None = None,
     **overrides: Any,
 ) -> Result:
     """Run the market until it stops. Any setting, or `preset`, can be given as a keyword.
 
-    `compare` adds the central optimum and the gap to it, giving the planner `time_limit` seconds.
+    `compare` adds the central optimum and the gap to it, giving the planner `time_limit` seconds. `max_seconds`
+    limits the whole job. Ctrl-C raises `Interrupted` and a solver's failure `Failed`, each with the result so far.
     """
+    check_time_limit(time_limit)
+    deadline = deadline_after(max_seconds)
     from .market.model import Market
 
-    _check_time_limit(time_limit)
     market = Market(case, settings, **overrides)
-    result = market.run(on_round)
-    if compare and result.social_cost is not None:
-        return compared(result, plan(market.case, market.settings, time_limit=time_limit))
-    return result
+    try:
+        with until(deadline):
+            result = market.run(on_round)
+    except OutOfTime as stop:
+        market.cut_short(stop)
+        result = market.result()
+    except KeyboardInterrupt as stop:
+        market.cut_short(stop)
+        raise Interrupted(market.result()) from None
+    except (SolverError, MemoryError) as error:
+        market.cut_short(error)
+        raise Failed(explained(error), market.result()) from error
+    return with_optimum(result, market.settings, time_limit, deadline) if compare else result
 
 
 def evaluate(
@@ -55,7 +76,8 @@ def evaluate(
 ) -> Result:
     """Check, auction and cost a plan: name → first year, or a plan file. By default nothing is built.
 
-    An insecure plan is auctioned with the least load curtailed, and `result.shortfalls` says where.
+    An insecure plan is auctioned with the least load curtailed, and `result.shortfalls` says where. One that
+    exceeds an owner's budget or cap on builds is costed too, and `result.broken_limits` says how.
     """
     settings, case = Settings.of(settings, overrides), load_case(case)
     studied = shape_case(case, settings)
@@ -64,19 +86,23 @@ def evaluate(
     if lines := [name for name in first_years if name not in known.system.candidate_index]:
         raise InputError(f"The plan builds line {lines[0]!r}, but transmission is switched off.")
     built = known.system.plan_from(first_years)
-    status = "insecure" if known.security.cuts(built) else "secure"
-    draft = Draft("evaluate", status, case, settings, known, Accounts(studied, known.system))
-    draft.describe(built, known.auction.run(built))
+    draft = Draft("evaluate", "secure", case, settings, known, Accounts(studied, known.system))
+    if not draft.describe(built, known.auction.run(built), as_secure=False).is_secure:
+        draft.summary["status"] = "insecure"
     return draft.finish()
 
 
 def plan(
     case: CaseSource, settings: SettingsSource = None, *, time_limit: float = TIME_LIMIT, **overrides: Any
 ) -> Result:
-    """Return the central planner's plan of least social cost, with a lower `bound` on that cost."""
+    """Return the central planner's plan of least social cost, with a lower `bound` on that cost.
+
+    Ctrl-C raises `Interrupted` and a solver's failure `Failed`, each with the best plan so far.
+    """
+    check_time_limit(time_limit)
+    deadline = deadline_after(time_limit)
     from .planner import Planner, bidding_costs
 
-    _check_time_limit(time_limit)
     settings, case = Settings.of(settings, overrides), load_case(case)
     studied, rules = shape_case(case, settings), settings.group(MarketRules)
     # The market's price of lost load follows the bids, and the two social costs must be comparable.
@@ -84,30 +110,70 @@ def plan(
     studied = bidding_costs(studied)
     known = Knowledge.initial(System.of(studied), rules)
     accounts = Accounts(studied, known.system)
-    best = Planner(studied, known, accounts).solve(time_limit)
-    draft = Draft("plan", best.status, case, settings, known, accounts)
-    draft.describe(best.plan, None if best.status == "infeasible" else known.auction.run(best.plan))
-    cost = draft.summary["social_cost"]
-    bound = cost if best.bound is None and best.status == "optimal" else best.bound
-    draft.summary |= {"bound": None if bound is None else min(bound, cost), "time_limit": time_limit}
-    return draft.finish()
+    planner = Planner(studied, known, accounts)
+
+    def result(status: str, **more: str) -> Result:
+        draft = Draft("plan", status, case, settings, known, accounts)
+        if planner.best:
+            draft.describe(planner.best.plan, planner.best.outcome, as_secure=True)
+        elif planner.closest is not None:
+            draft.describe(planner.closest, None, as_secure=False)
+        draft.summary |= {"bound": planner.bound, "time_limit": time_limit, **more}
+        return draft.finish()
+
+    status = "interrupted"
+    try:
+        return result(status := planner.solve(deadline))
+    except KeyboardInterrupt:
+        planner.wind_up(_WIND_UP_SECONDS)
+        raise Interrupted(result(status)) from None
+    except (SolverError, MemoryError) as error:
+        raise Failed(explained(error), result("failed", error=explained(error))) from error
+
+
+def with_optimum(result: Result, settings: Settings, time_limit: float, deadline: float = math.inf) -> Result:
+    """Return a market's result with the planner's beside it. Whatever befalls the planner, the market's is kept."""
+    if result.social_cost is None:
+        return result
+    if (seconds := min(time_limit, deadline - time.monotonic())) <= 0:
+        return _without_optimum(result, "time_limit", "No time was left for the central planner.")
+    try:
+        return compared(result, plan(result.case, settings, time_limit=seconds))
+    except Interrupted as stop:
+        raise Interrupted(compared(result, stop.result)) from None
+    except KeyboardInterrupt:
+        raise Interrupted(_without_optimum(result, "interrupted", "The central planner was interrupted.")) from None
+    except Exception as error:
+        warn(note := f"The central planner failed. {explained(error)}")
+        return compared(result, error.result) if isinstance(error, Failed) else _without_optimum(result, "failed", note)
 
 
 def compared(result: Result, best: Result) -> Result:
     """Return a market's result with the planner's optimum beside it. `optimality_gap` is a fraction."""
     optimum, cost = best.social_cost, result.social_cost
-    if optimum is None or cost is None:
-        return result
     yardstick = {
         "optimum": optimum,
         "optimality_gap": optimality_gap(cost, optimum),
         "optimum_status": best.status,
         "optimum_bound": best.bound,
-        "optimum_plan": best.plan,
+        "optimum_plan": None if optimum is None else best.plan,
+        "optimum_note": "" if best.status == "optimal" else why_it_stopped(best),
     }
     return replace(result, summary=result.summary | yardstick)
 
 
-def _check_time_limit(seconds: float) -> None:
-    if not 0 < seconds < float("inf"):
-        raise InputError(f"The time limit must be a positive number of seconds, not {seconds}.")
+def _without_optimum(result: Result, status: str, note: str) -> Result:
+    figures = dict.fromkeys(("optimum", "optimality_gap", "optimum_bound", "optimum_plan"))
+    return replace(result, summary=result.summary | figures | {"optimum_status": status, "optimum_note": note})
+
+
+def check_time_limit(seconds: float) -> None:
+    if not (isinstance(seconds, Real) and 0 < seconds < math.inf):  # pyright: ignore[reportOperatorIssue]
+        raise InputError(f"The time limit must be a positive number of seconds, not {shown(seconds)}.")
+
+
+def deadline_after(seconds: float | None) -> float:
+    if seconds is None:
+        return math.inf
+    check_time_limit(seconds)
+    return time.monotonic() + seconds

@@ -8,12 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ..network.arrays import Floats
-from ..network.errors import SolverError
-from ..network.solver import highs_threads
+from ..network.deadline import check_time
+from ..network.solver import INFEASIBLE, failure, new_highs, run_alone
 from ..network.system import System
 
-_Status = highspy.HighsModelStatus
-_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_OPTIMAL = highspy.HighsModelStatus.kOptimal
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,18 +23,14 @@ class Bounds:
 
 class LinearProgram:
     def __init__(self, matrix: sparse.csr_array) -> None:
-        self._highs: Any = highspy.Highs()  # its stubs lack methods, and refuse arrays that it takes
-        options = {
-            "output_flag": False,
-            "threads": highs_threads(),
-            "presolve": "off",
-            "primal_feasibility_tolerance": 1e-8,
-            "dual_feasibility_tolerance": 1e-9,
-            "small_matrix_value": 1e-12,
-            "simplex_dual_edge_weight_strategy": 1,
-        }
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+        self._highs = new_highs(
+            presolve="off",
+            primal_feasibility_tolerance=1e-8,
+            dual_feasibility_tolerance=1e-9,
+            small_matrix_value=1e-12,
+            simplex_dual_edge_weight_strategy=1,
+        )
+        self._blocks: list[sparse.csr_array] = []
         count = matrix.shape[1]  # pyright: ignore[reportOptionalSubscript]
         self._columns = np.arange(count, dtype=np.int32)
         self._rows = np.arange(0, dtype=np.int32)
@@ -47,20 +42,25 @@ class LinearProgram:
         zeros = np.zeros(count)
         self._highs.addRows(count, zeros, zeros, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         self._rows = np.arange(len(self._rows) + count, dtype=np.int32)
+        self._blocks.append(matrix)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """HiGHS cannot be pickled or copied. The rows are enough, since costs and bounds are set for each solve."""
+        return LinearProgram, (sparse.vstack(self._blocks, format="csr"),)
 
     def set_costs(self, cost: Floats) -> None:
         self._highs.changeColsCost(len(self._columns), self._columns, cost)
 
     def solve(self, columns: Bounds, rows: Bounds) -> highspy.HighsSolution | None:
         """Minimise within the bounds; None if that is infeasible."""
+        check_time()
         highs = self._highs
         highs.changeColsBounds(len(self._columns), self._columns, columns.lower, columns.upper)
         highs.changeRowsBounds(len(self._rows), self._rows, rows.lower, rows.upper)
-        highs.run()
-        status = highs.getModelStatus()
-        if status != _Status.kOptimal and status not in _INFEASIBLE:
+        status = run_alone(highs)
+        if status != _OPTIMAL and status not in INFEASIBLE:
             status = self._solve_afresh()
-        return highs.getSolution() if status == _Status.kOptimal else None
+        return highs.getSolution() if status == _OPTIMAL else None
 
     def _solve_afresh(self) -> highspy.HighsModelStatus:
         """A warm start can stall on an ill-conditioned basis; a cold one with presolve seldom does."""
@@ -69,16 +69,12 @@ class LinearProgram:
         for solver in ("simplex", "ipm"):
             highs.clearSolver()
             highs.setOptionValue("solver", solver)
-            highs.run()
-            status = highs.getModelStatus()
-            if status == _Status.kOptimal or status in _INFEASIBLE:
+            status = run_alone(highs)
+            if status == _OPTIMAL or status in INFEASIBLE:
                 highs.setOptionValue("presolve", "off")
                 highs.setOptionValue("solver", "simplex")
                 return status
-        raise SolverError(
-            f"HiGHS stopped with '{highs.modelStatusToString(highs.getModelStatus())}'. "
-            "Look for reactances, limits or bids that are many orders of magnitude from the rest."
-        )
+        raise failure(highs, "a power flow")
 
 
 class Widening:

@@ -1,6 +1,7 @@
 """The ISO as a Mesa agent."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import mesa
 import numpy as np
@@ -27,12 +28,14 @@ class Iso(Correspondent):
         self._grid, self._rules, self._disclosure = grid, rules, dict(disclosure)
         self.ticks: list[TickRecord] = []
         self.rounds: list[RoundRecord] = []
+        self.in_tick = False
         self._dialogue: Dialogue[Award] | None = None
+        self._answers: list[Flags] = []  # the firms' plans in each round of the tick under way
         self._round = 0
 
-    @property
-    def in_tick(self) -> bool:
-        return self._dialogue is not None
+    def __getstate__(self) -> dict[str, Any]:
+        """A dialogue under way cannot be pickled or copied, so the copy goes through it again when it next steps."""
+        return vars(self) | {"_dialogue": None}
 
     def register_firms(self) -> None:
         """Learn the assets from the registrations in the inbox."""
@@ -57,8 +60,8 @@ class Iso(Correspondent):
         for member in self._members:
             if message := self._broadcaster.message(tick, member, self._disclosure[member.name], self._rules.seed):
                 self.outbox.append(message)
-        self._round = 0
-        self._dialogue = self._negotiate()
+        self._round, self._answers, self._known_at_opening = 0, [], self.known.copy()
+        self._dialogue, self.in_tick = self._negotiate(), True
         self._post(next(self._dialogue))
 
     def step(self) -> None:
@@ -66,17 +69,27 @@ class Iso(Correspondent):
 
         Raises `NoSecurePlan` or `SearchFailed` if the tick cannot end in a secure plan.
         """
-        dialogue, self._dialogue = self._dialogue, None
-        assert dialogue is not None, "open_tick comes first"
+        assert self.in_tick, "open_tick comes first"
+        dialogue, self._dialogue, self.in_tick = self._dialogue or self._repeat_dialogue(), None, False
         self.proposed = self._gather_proposals()
+        self._answers.append(self.proposed)
         self._record_round()
         try:
             offer = dialogue.send(self.proposed)
         except StopIteration as end:
             self._close_tick(end.value)
         else:
-            self._dialogue = dialogue
+            self._dialogue, self.in_tick = dialogue, True
             self._post(offer)
+
+    def _repeat_dialogue(self) -> Dialogue[Award]:
+        """Go back to what was known as the tick opened, and hear the same answers again."""
+        vars(self.known).update(vars(self._known_at_opening.copy()))
+        dialogue = self._negotiate()
+        self.offer = next(dialogue)
+        for plan in self._answers:
+            self.offer = dialogue.send(plan)
+        return dialogue
 
     def _negotiate(self) -> Dialogue[Award]:
         if self._rules.coordination == "clock" and self.system.candidates:

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+SMALLER = "Try fewer periods, futures, outages or candidates."  # the advice wherever memory runs out
+
 
 class InputError(ValueError):
     """Bad input. The message names the place and the cause, and is fit to show to the user as it is."""
@@ -31,4 +33,13 @@ def shown(value: object) -> str:
 
 
 class SolverError(RuntimeError):
-    """HiGHS could not solve a problem, which points to badly scaled data."""
+    """A computation failed: HiGHS gave no answer, the memory ran out, or a plan did not pass its final check."""
+
+
+def explained(error: BaseException) -> str:
+    """Return any error as a sentence for the user."""
+    if isinstance(error, InputError | SolverError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return f"The memory ran out. {SMALLER}"
+    return f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats, frozen
-from .case import Case, Line
+from .case import Asset, Case, Line, entry_years
 from .horizon import Horizon
 
 
@@ -21,6 +21,7 @@ class UnitData:
     max_mw: Floats  # [period], after availability and retirement
     is_candidate: bool
     site: str
+    last_entry: int  # position of the last year in which a candidate may enter service; negative if none
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class LineData:
     first_year: int  # position of the year in which an existing line enters service
     is_candidate: bool
     site: str
+    last_entry: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +108,7 @@ def unit_data(case: Case, horizon: Horizon, owner: str) -> tuple[UnitData, ...]:
                 max_mw=frozen(max_mw * active),
                 is_candidate=unit.is_candidate,
                 site=unit.site,
+                last_entry=_last_entry(unit, horizon),
             )
         )
     return tuple(units)
@@ -125,4 +128,9 @@ def line_data(line: Line, horizon: Horizon) -> LineData:
         first_year=0 if first_year is None else max(0, first_year - horizon.years[0]),
         is_candidate=line.is_candidate,
         site=line.site,
+        last_entry=_last_entry(line, horizon),
     )
+
+
+def _last_entry(asset: Asset, horizon: Horizon) -> int:
+    return entry_years(asset, horizon.years).stop - 1 - horizon.years[0]

@@ -1,41 +1,45 @@
-"""HiGHS as every MIP and linear program here uses it: one thread, no warm start across MIPs, plain verdicts."""
+"""HiGHS as every MIP and linear program here uses it: silent, on one thread, and with its failures in words."""
 
-from __future__ import annotations
-
-import warnings
-from functools import cache
-from typing import TYPE_CHECKING, Literal
+from typing import Any
 
 import highspy
 
-if TYPE_CHECKING:
-    import cvxpy as cp
+from .errors import SMALLER, SolverError
 
-_FEASIBLE = 2  # HiGHS's primal solution status
+_Status = highspy.HighsModelStatus
+INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 
 
-@cache
-def highs_threads() -> int:
-    """Return 1, unless another library has already fixed HiGHS's thread count for this process; 0 accepts that."""
+def new_highs(**options: float | str) -> Any:  # its stubs lack methods, and refuse arrays that it takes
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
-    highs.addVar(0.0, 1.0)
-    return 0 if highs.run() == highspy.HighsStatus.kError else 1
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS {highs.version()} refuses the option {name} = {value}. Upgrade highspy.")
+    return highs
 
 
-def solve_mip(problem: cp.Problem, **options: float | bool) -> Literal["optimal", "feasible", "infeasible", "unknown"]:
-    """Solve with HiGHS. "feasible" and "unknown" mean that a limit stopped it, with and without a solution."""
-    import cvxpy as cp  # it takes a second to load, and many runs never need it
+def run_alone(highs: Any) -> highspy.HighsModelStatus:
+    """Solve, and return the status.
 
-    with warnings.catch_warnings(action="ignore"):  # CVXPY calls any stop at a limit inaccurate
-        try:
-            problem.solve(solver=cp.HIGHS, **{"threads": highs_threads(), "warm_start": False, **options})
-        except cp.SolverError:
-            return "unknown"
-    if problem.status == cp.OPTIMAL:
-        return "optimal"
-    if problem.status in (cp.INFEASIBLE, "infeasible_or_unbounded"):
-        return "infeasible"
-    found = getattr(problem.solver_stats.extra_stats, "primal_solution_status", 0) == _FEASIBLE
-    return "feasible" if found else "unknown"
+    The first solve fixes HiGHS's number of threads, and any later one that asks for another number fails. Other
+    libraries in the process may want their own, so the number is set free before and after.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        has_failed = highs.run() == highspy.HighsStatus.kError
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+    status = highs.getModelStatus()
+    return _Status.kSolveError if has_failed and status == _Status.kOptimal else status  # left from the last solve
+
+
+def failure(highs: Any, task: str) -> SolverError:
+    """Return the error for a solve that gave neither an answer nor a proof that there is none."""
+    status = highs.getModelStatus()
+    if status == _Status.kMemoryLimit:
+        return SolverError(f"HiGHS ran out of memory on {task}. {SMALLER}")
+    verdict = "Solve error" if status == _Status.kOptimal else highs.modelStatusToString(status)
+    return SolverError(
+        f"HiGHS failed on {task}, with the status '{verdict}'. "
+        "Look for reactances, limits or costs that are many orders of magnitude from the rest."
+    )

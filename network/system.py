@@ -4,6 +4,7 @@ A *plan* is Flags[candidate, year], true from the year in which a candidate ente
 One column of it, what stands in one year, is called `built`. Candidates are the units, then the lines.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -68,6 +69,9 @@ class System:
         self.candidate_index = {asset.name: index for index, asset in enumerate(self.candidates)}
         self.candidate_mw = np.array([asset.capacity_mw for asset in self.candidates], dtype=float)
         self.plan_shape = (len(self.candidates), len(self.horizon.years))
+        self.last_entry = np.array([asset.last_entry for asset in self.candidates], dtype=np.intp)
+        self.too_late = np.arange(len(self.horizon.years)) > self.last_entry[:, None]  # [candidate, year], to enter
+        self.rivals = _rivals(self.candidates)  # [site, candidate], for each site that several firms want
         self.permanent = self.first_year == 0  # [line], in service in every year of every plan
         self.permanent[self.candidate_lines] = False
 
@@ -112,12 +116,38 @@ class System:
         built = [(c.name, years[int(row.argmax())]) for c, row in zip(self.candidates, plan, strict=True) if row[-1]]
         return dict(sorted(built, key=lambda item: item[1]))
 
+    def allows(self, plan: Flags) -> bool:
+        """Whether a plan keeps the rules that are public: no candidate enters too late, and no rivals share a site."""
+        return not (entries(plan) & self.too_late).any() and not ((self.rivals & plan[:, -1]).sum(axis=1) > 1).any()
+
+    def without_rivals(self, plan: Flags) -> Flags:
+        """Return the plan with only the first-listed of the candidates that it puts on one site."""
+        standing = self.rivals & plan[:, -1]
+        return plan & ~(standing & (standing.cumsum(axis=1) > 1)).any(axis=0)[:, None]
+
     def typical_bid(self) -> float:
         """The median size of the units' nonzero bids in $/MWh, which sets the scale of money; 0 if none."""
         for bids in (self.unit_bid, self.line_bid):
             if bids.any():
                 return float(np.median(np.abs(bids[bids != 0])))
         return 0.0
+
+
+def entries(plan: Flags) -> Flags:
+    """Return [candidate, year], true only in the year in which a candidate enters service."""
+    entering = plan.copy()
+    entering[:, 1:] &= ~plan[:, :-1]
+    return entering
+
+
+def _rivals(candidates: tuple[UnitData | LineData, ...]) -> Flags:
+    """A firm keeps its own candidates apart by itself, so a site counts only if several firms want it."""
+    owners: dict[str, set[str]] = defaultdict(set)
+    for candidate in candidates:
+        owners[candidate.site].add(candidate.owner)
+    contested = [site for site in owners if site and len(owners[site]) > 1]
+    on_site = [[candidate.site == site for candidate in candidates] for site in contested]
+    return np.array(on_site, dtype=bool).reshape(len(contested), len(candidates))
 
 
 def _incidence(bus: np.ndarray, bus_count: int) -> sparse.csr_array:

@@ -1,5 +1,7 @@
 """Islands, zones and DC power flow. PTDFs come a few rows at a time, never as one bus-by-line matrix."""
 
+from typing import Any
+
 import networkx as nx
 import numpy as np
 from scipy import sparse
@@ -46,7 +48,7 @@ class PowerFlow:
     """The DC power flow of one topology, factorised once. Each island's first bus takes up any imbalance."""
 
     def __init__(self, system: System, line_on: Flags) -> None:
-        self._system = system
+        self._system, self._line_on = system, line_on
         self.island = islands(system, line_on)
         self._is_free = np.ones(system.bus_count)
         self._is_free[reference_buses(self.island)] = 0.0
@@ -60,6 +62,10 @@ class PowerFlow:
                 "The grid has no unique power flow: positive and negative reactances cancel around a loop."
             ) from None
         self._shift_injection = incidence.T @ (susceptance * system.shift)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The factors cannot be pickled or copied, so they are computed again."""
+        return PowerFlow, (self._system, self._line_on)
 
     def angles(self, injection: Floats) -> Floats:
         """Return the angles [bus, ...] that injections [bus, ...] cause, phase shifts apart."""

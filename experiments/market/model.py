@@ -3,9 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
-
-import mesa
+from typing import Any, Self
 
 from ...agents.behaviour import Behaviour
 from ...agents.firm import Firm
@@ -17,34 +15,54 @@ from ...iso.operator import Iso
 from ...iso.rules import Disclosure, MarketRules
 from ...network import Case, InputError, load_case
 from ...network.arrays import Flags
+from ...network.deadline import OutOfTime, check_time
+from ...network.errors import SolverError, explained
 from ...network.grid import Grid
 from ...network.horizon import Horizon
 from ..results.accounts import Accounts
 from ..results.market_result import market_result
-from ..results.result import Result
+from ..results.result import Result, in_full
+from ..results.verdict import judge
 from ..results.wording import counted
 from ..settings import CaseOptions, Settings, Stopping
+from .collecting import new_collector
 from .history import FirmView, Tick
+from .mesa_model import OrdinaryModel, seed_from
 from .post import Post
 from .scheduler import Stop, verdict
 from .shaping import shape_case
 
 
-class Market(mesa.Model):
-    """`step()` is one tick, `step_round()` one exchange of signals and proposals, and `run()` goes to the end."""
+class Market(OrdinaryModel):
+    """`step()` is one tick, `step_round()` one exchange of signals and proposals, and `run()` goes to the end.
+
+    `rng` is Mesa's name for the setting `seed`.
+    """
+
+    _start: tuple[Case, Settings] | None = None  # in a rewound market, these take the place of the arguments
+    _on_round: Callable[["Market"], None] | None = None
 
     def __init__(
-        self, case: str | Path | Case, settings: Settings | Mapping[str, Any] | None = None, **overrides: Any
+        self,
+        case: str | Path | Case,
+        settings: Settings | Mapping[str, Any] | None = None,
+        *,
+        rng: Any = None,
+        **overrides: Any,
     ) -> None:
-        self.settings = Settings.of(settings, overrides)
+        if rng is not None and "seed" in overrides:
+            raise InputError("Give either rng or seed, not both.")
+        if self._start:
+            self.case, self.settings = self._start
+        else:
+            self.settings = Settings.of(settings, overrides, {} if rng is None else {"seed": seed_from(rng)})
+            self.case = load_case(case)
         super().__init__(rng=self.settings.seed)
-        self.case = load_case(case)
         self.studied_case = shape_case(self.case, self.settings)
         horizon = Horizon.of(self.studied_case)
         portfolios = [Portfolio.of(self.studied_case, horizon, owner) for owner in self.studied_case.owners]
         self.firms = {p.company.name: self._found(p) for p in portfolios if p.assets}
         self.iso = Iso(self, Grid.of(self.studied_case, horizon), *self._iso_settings())
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)  # Mesa 3.3 would keep every model alive through this
         self.post = Post([self.iso, *self.firms.values()], self.settings.log_size)
         self.post.deliver(self.firms.values())
         self.iso.register_firms()
@@ -53,6 +71,7 @@ class Market(mesa.Model):
         self.stop: Stop | None = None
         self.closest_plan: Flags | None = None  # the best insecure plan, if a tick found no secure one
         self.settings_after: dict[int, Settings] = {0: self.settings}  # tick → the settings from then on
+        self.datacollector = self._own_collector = new_collector()  # a subclass that sets another collects for it
 
     @property
     def tick(self) -> int:
@@ -64,41 +83,58 @@ class Market(mesa.Model):
         return self.stop.status if self.stop else "running"
 
     @property
+    def is_cut_short(self) -> bool:
+        """Whether Ctrl-C, a time limit or a failure stopped it. `branch()` goes on from its last complete tick."""
+        return self.stop is not None and self.stop.is_cut_short
+
+    @property
     def log(self) -> deque[Message]:
         """The latest `log_size` messages, oldest first."""
         return self.post.log
 
     def step(self) -> None:
         """Finish the current tick, or do a whole one. A market that has stopped stays as it is."""
-        self.step_round()
-        while self.iso.in_tick:
-            self.step_round()
+        try:
+            while not self.stop:
+                self.step_round()
+                if self._on_round:
+                    self._on_round(self)
+                if not self.iso.in_tick:
+                    return
+        except BaseException:
+            self._keep_stepping()
+            raise
 
     def step_round(self) -> None:
+        """Exchange capacity signals and proposals once. A round that is cut short stops the market."""
         if self.stop:
             return
-        if not self.iso.in_tick:
-            self.iso.open_tick()
-        self.post.deliver([self.iso])
-        for firm in self.firms.values():
-            firm.step()
-        self.post.deliver(self.firms.values())
         try:
-            self.iso.step()
-        except (NoSecurePlan, SearchFailed) as failure:
-            self.closest_plan = failure.closest
-            proved = isinstance(failure, NoSecurePlan)
-            self._halt(Stop("infeasible", None) if proved else Stop("search_failed", self.tick or None))
-        if len(self.iso.ticks) > self.tick:
-            self._observe()
+            self._exchange()
+        except BaseException as error:
+            self.cut_short(error)
+            raise
+        if not self.iso.in_tick:
+            self._own_collector.collect(self)
 
     def run(self, on_round: Callable[["Market"], None] | None = None) -> Result:
-        """Step until the scheduler stops, calling `on_round` after every round."""
-        while not self.stop:
-            self.step_round()
-            if on_round:
-                on_round(self)
+        """Step until the market stops, calling `on_round` after every round."""
+        self._on_round = on_round
+        try:
+            while self.running and not self.stop:
+                self.step()
+        finally:
+            self._on_round = None
         return self.result()
+
+    def cut_short(self, cause: BaseException) -> None:
+        """Stop with the ticks that are complete, unless the market has stopped already."""
+        if self.stop:
+            return
+        if isinstance(cause, KeyboardInterrupt | OutOfTime):
+            self._halt(Stop("time_limit" if isinstance(cause, OutOfTime) else "interrupted", self.tick or None))
+        else:
+            self._halt(Stop("failed", self.tick or None, error=explained(cause)))
 
     def result(self, tick: int | None = None) -> Result:
         """Return the result so far, or as it stood after an earlier tick."""
@@ -111,10 +147,10 @@ class Market(mesa.Model):
         tick = self.iso.rounds[-1].tick if self.iso.rounds else 0
         return FirmView.of(self.firms[firm], self.post.latest(firm, tick))
 
-    def rewind(self, tick: int) -> "Market":
+    def rewind(self, tick: int) -> Self:
         """Return a new market as this one stood after `tick`. It replays from the start, so it is exact."""
         self._check_tick(tick)
-        market = Market(self.case, self.settings_after[0])
+        market = self._made_again(_start=(self.case, self.settings_after[0]))
         while market.tick < tick:
             if market.tick and market.tick in self.settings_after:
                 market._adopt(self.settings_after[market.tick])
@@ -123,14 +159,14 @@ class Market(mesa.Model):
             market.step()
         return market
 
-    def branch(self, tick: int | None = None, changes: Mapping[str, Any] | None = None, **more: Any) -> "Market":
+    def branch(self, tick: int | None = None, changes: Mapping[str, Any] | None = None, **more: Any) -> Self:
         """Return a new market that goes on from `tick` (the latest by default) under changed settings."""
         tick = self.tick if tick is None else tick
         self._check_tick(tick)
         before = self.settings_at(tick)
         settings = Settings.of(before, changes, more)
         if tick == 0:
-            return Market(self.case, settings)
+            return self._made_again(_start=(self.case, settings))
         if shape_case(self.case, settings) != self.studied_case:
             changed = [
                 name for name in (*CaseOptions.model_fields, "seed") if getattr(settings, name) != getattr(before, name)
@@ -148,7 +184,7 @@ class Market(mesa.Model):
         return self.settings_after[max(start for start in self.settings_after if start < max(tick, 1))]
 
     def __repr__(self) -> str:
-        cost = f", social cost ${self.history[-1].social_cost:,.0f}" if self.history else ""
+        cost = f", social cost {in_full(self.history[-1].social_cost, self.case.currency)}" if self.history else ""
         where = f" and {counted(self.iso.rounds[-1].round, 'round')}" if self.iso.in_tick else ""
         return f"<Market {self.case.name!r}: {self.status} after {counted(self.tick, 'tick')}{where}{cost}>"
 
@@ -183,8 +219,27 @@ class Market(mesa.Model):
             firm.adopt(settings.group(Behaviour, name))
         self.stop, self.running = None, True
 
+    def _exchange(self) -> None:
+        check_time()
+        if not self.iso.in_tick:
+            self.iso.open_tick()
+        self.post.deliver([self.iso])
+        for firm in self.firms.values():
+            firm.step()
+        self.post.deliver(self.firms.values())
+        try:
+            self.iso.step()
+        except (NoSecurePlan, SearchFailed) as failure:
+            self.closest_plan = self.iso.system.without_rivals(failure.closest)
+            proved = isinstance(failure, NoSecurePlan)
+            self._halt(Stop("infeasible", None) if proved else Stop("search_failed", self.tick or None))
+        if len(self.iso.ticks) > self.tick:
+            self._observe()
+
     def _observe(self) -> None:
         record = self.iso.ticks[-1]
+        if fault := judge(self.studied_case, self.iso.known.security, record.award.plan).fault(as_secure=True):
+            raise SolverError(f"The plan of tick {record.tick} fails its final check. {fault}")
         costs = self.accounts.costs(record.award.plan, record.outcome, self.iso.known.auction.lost_load_price)
         views = {name: self.view(name) for name in self.firms}
         self.history.append(Tick(record, self.iso.known, views, costs.operating, costs.investment, costs.social))
@@ -193,7 +248,7 @@ class Market(mesa.Model):
             self._halt(stop)
 
     def _halt(self, stop: Stop) -> None:
-        self.stop, self.running = stop, False
+        self.stop, self.running, self.iso.in_tick = stop, False, False
 
     def _check_tick(self, tick: int) -> None:
         if not 0 <= tick <= self.tick:

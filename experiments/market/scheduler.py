@@ -15,6 +15,12 @@ class Stop:
     status: str
     final_tick: int | None  # None where no tick ended in a secure plan
     cycle_length: int = 0
+    error: str = ""  # why it failed
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether something other than the market's own rules stopped it, perhaps in the middle of a round."""
+        return self.status in ("interrupted", "time_limit", "failed")
 
 
 def verdict(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) -> Stop | None:

@@ -42,7 +42,7 @@ class Ledger:
 
 class Accounts:
     def __init__(self, case: Case, system: System) -> None:
-        self.system = system
+        self.case, self.system = case, system
         horizon = system.horizon
         units, lines = {unit.name: unit for unit in case.generators}, {line.name: line for line in case.lines}
         self.units = tuple(units[unit.name] for unit in system.units)

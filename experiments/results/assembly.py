@@ -15,7 +15,7 @@ from ...iso.coordination.negotiation import Knowledge, capacity_payments
 from ...iso.settlement import settle
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
-from ...network.horizon import ONE_FUTURE
+from ...network.errors import SolverError
 from ..market.history import FirmView
 from ..settings import Settings
 from .accounts import Accounts
@@ -23,6 +23,7 @@ from .auction_tables import auction_tables, shortfall_table, unserved_table
 from .money_tables import candidate_table, firm_tables, settlement_table
 from .result import Result
 from .schema import FORMAT_VERSION, table
+from .verdict import Verdict, judge
 
 _FIGURES = (
     "social_cost", "operating_cost", "investment_cost", "unserved_cost", "capacity_payments", "phi",
@@ -42,9 +43,11 @@ class Draft:
             "format_version": FORMAT_VERSION,
             "command": command,
             "case": case.name,
+            "currency": case.currency,
             "status": status,
             "ticks": 0,
             "plan": {},
+            "broken_limits": [],
             **dict.fromkeys(_FIGURES),
             "profits": {},
             "outages": len(known.security.states.outages),
@@ -58,19 +61,31 @@ class Draft:
         outcome: Outcome | None,
         signals: Floats | None = None,
         views: Mapping[str, FirmView] | None = None,
-    ) -> None:
-        """Add a plan with its auction and its money. Without an outcome, no dispatch could balance the grid."""
+        *,
+        as_secure: bool,
+    ) -> Verdict:
+        """Judge a plan, and add it with its auction and its money. Without an outcome, nothing balances the grid.
+
+        No result can hold a plan that nobody could build, or one that is given `as_secure` and is not.
+        """
         known, accounts, system = self._known, self._accounts, self._known.system
         signals, views = np.zeros(plan.shape) if signals is None else signals, views or {}
+        verdict = judge(accounts.case, known.security, plan)
+        if fault := verdict.fault(as_secure):
+            raise SolverError(f"The plan that was found fails its final check, and is not reported. {fault}")
         first_years = system.first_years(plan)
-        self.summary |= {"plan": first_years, "investment_cost": accounts.investment(plan)}
+        self.summary |= {
+            "plan": first_years,
+            "broken_limits": list(verdict.broken_limits),
+            "investment_cost": accounts.investment(plan),
+        }
         self.tables["plan"] = table("plan", [(c.name, first_years.get(c.name, 0)) for c in system.candidates])
         failures = []
-        if known.rules.max_unserved_mwh is not None or known.security.cuts(plan):
+        if known.rules.max_unserved_mwh is not None or not verdict.is_secure:
             failures = known.security.all_failures(plan)
             self.tables["shortfalls"] = shortfall_table(known.security, plan, failures)
         if outcome is None:
-            return
+            return verdict
         costs, ledger = (
             accounts.costs(plan, outcome, known.auction.lost_load_price),
             accounts.ledger(plan, signals, outcome),
@@ -91,10 +106,11 @@ class Draft:
             "unserved_mwh": float(self.tables["unserved"]["expected_mwh"].to_numpy().sum()),
             "profits": dict(zip(self.tables["firms"]["firm"], self.tables["firms"]["profit"].tolist(), strict=True)),
         }
+        return verdict
 
     def finish(self) -> Result:
         scenarios = self._known.system.horizon.scenarios
-        if scenarios[0] is ONE_FUTURE:
+        if not self._accounts.case.scenarios:
             self.tables.pop("scenario_profits", None)
             self.tables = {name: frame.drop(columns="scenario", errors="ignore") for name, frame in self.tables.items()}
         else:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
+import time
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ...network.deadline import OutOfTime, until
 from ...network.system import System
 from ..market.history import Tick
 from .assembly import Draft
@@ -21,7 +25,11 @@ if TYPE_CHECKING:
 def market_result(market: Market, tick: int, latest: bool) -> Result:
     """`latest` includes the rounds of a tick that is under way or has failed."""
     ticks, system = market.history[:tick], market.iso.system
-    stop = market.stop if latest or (tick == market.tick and market.closest_plan is None) else None
+    stop = (
+        market.stop
+        if latest or (tick == market.tick and market.closest_plan is None and not market.is_cut_short)
+        else None
+    )
     final = stop.final_tick if stop else tick
     known = ticks[final - 1].known if final else market.iso.known
     settings = market.settings if latest else market.settings_at(tick)
@@ -32,6 +40,8 @@ def market_result(market: Market, tick: int, latest: bool) -> Result:
         "cycle_length": stop.cycle_length if stop else 0,
         "backstop_ticks": [past.record.tick for past in ticks if past.record.award.used_backstop],
     }
+    if stop and stop.error:
+        draft.summary["error"] = stop.error
     stages = {start: used for start, used in market.settings_after.items() if start < tick or latest}
     if len(stages) > 1:
         draft.summary["settings_after_tick"] = {str(start): used.as_json() for start, used in stages.items()}
@@ -40,12 +50,14 @@ def market_result(market: Market, tick: int, latest: bool) -> Result:
     draft.tables["plan_history"] = _history_table(system, ticks)
     if final:
         record = ticks[final - 1].record
-        draft.describe(record.award.plan, record.outcome, record.award.signals, ticks[final - 1].firms)
+        draft.describe(record.award.plan, record.outcome, record.award.signals, ticks[final - 1].firms, as_secure=True)
         draft.tables["capacity_signals"] = signal_table(system, record.award.plan, record.award.signals)
         draft.tables["cuts"] = cut_table(system, known.pool.cuts[: record.cuts], record.award.multipliers)
-        draft.tables["payment_drivers"] = driver_table(known, record.award)
+        # The drivers need security checks of their own, which a run that was told to stop cannot wait for.
+        with suppress(OutOfTime), until(time.monotonic() + (1.0 if stop and stop.is_cut_short else math.inf)):
+            draft.tables["payment_drivers"] = driver_table(known, record.award)
     elif stop and market.closest_plan is not None:
-        draft.describe(market.closest_plan, None)
+        draft.describe(market.closest_plan, None, as_secure=False)
         draft.tables["cuts"] = cut_table(system, known.pool.cuts, np.zeros(0))
     return draft.finish()
 

@@ -15,12 +15,15 @@ _MONEY = ("market_revenue", "capacity_payment", "operating_cost", "investment_co
 
 
 def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
-    """Return expected, undiscounted money by asset and year. An existing line's revenue is its congestion rent."""
+    """Return expected, undiscounted money by asset and year.
+
+    An existing line's revenue is its congestion rent. That goes to no firm, so its row names no owner.
+    """
     horizon, assets = accounts.system.horizon, accounts.assets
     amounts = {name: np.tensordot(horizon.probability, getattr(ledger, name), 1).T for name in ("energy_mwh", *_MONEY)}
     labels = {
         "name": [a.name for a in assets],
-        "owner": [a.owner for a in assets],
+        "owner": ["" if _is_regulated(a) else a.owner for a in assets],
         "kind": list(map(_kind, assets)),
     }
     frame = table(
@@ -29,7 +32,7 @@ def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
         | {column: texts * len(horizon.years) for column, texts in labels.items()}
         | {column: amount.ravel() + 0.0 for column, amount in amounts.items()},
     )
-    is_regulated = np.tile([_kind(asset) == "line" and not asset.is_candidate for asset in assets], len(horizon.years))
+    is_regulated = np.tile(list(map(_is_regulated, assets)), len(horizon.years))
     return frame.loc[~is_regulated.astype(bool) | frame[list(_MONEY)].ne(0).any(axis=1)].reset_index(drop=True)
 
 
@@ -114,9 +117,9 @@ def _appraise(view: FirmView, own_plan: Flags, candidate: int, value: Floats) ->
     """Return the years that a candidate stands or would best stand, and the reason for its owner's choice."""
     if own_plan[candidate, -1]:
         return own_plan[candidate], "profitable" if value @ own_plan[candidate] >= 0 else "hedge"
-    allowed = view.limits.allowed[candidate]
+    allowed, asset = view.limits.may_enter[candidate], view.portfolio.candidates[candidate]
     if not allowed.any():
-        return allowed, "earliest year"
+        return allowed, "earliest year" if (asset.earliest_year or 0) > view.portfolio.horizon.years[-1] else "too late"
     from_year_on = np.where(allowed, value[::-1].cumsum()[::-1], -np.inf)
     trial = own_plan.copy()
     trial[candidate, from_year_on.argmax() :] = True
@@ -124,6 +127,10 @@ def _appraise(view: FirmView, own_plan: Flags, candidate: int, value: Floats) ->
     if from_year_on.max() <= 1e-6 * cost:
         return trial[candidate], "unprofitable"
     return trial[candidate], next(iter(view.limits.broken_by(trial)), "risk" if view.risk_aversion else "own rule")
+
+
+def _is_regulated(asset: Asset) -> bool:
+    return _kind(asset) == "line" and not asset.is_candidate
 
 
 def _kind(asset: Asset) -> str:

@@ -56,10 +56,19 @@ class Result:
 
     def __repr__(self) -> str:
         cost = self.summary["social_cost"]
-        money = "" if cost is None else f", social cost ${cost:,.0f}"
+        money = "" if cost is None else f", social cost {in_full(cost, self.case.currency)}"
         return (
             f"<Result of {self.summary['command']} on {self.case.name!r}: {self.status}, {len(self.plan)} built{money}>"
         )
+
+
+def currency_prefix(currency: str) -> str:
+    """Return what stands before an amount: a symbol as it is, and a code such as CHF with a space."""
+    return f"{currency} " if currency[-1:].isalpha() else currency
+
+
+def in_full(amount: float, currency: str) -> str:
+    return f"{currency_prefix(currency)}{amount:,.0f}"
 
 
 def optimality_gap(cost: float | None, optimum: float | None) -> float | None:

@@ -1,7 +1,7 @@
 """A result in plain words, shared by the terminal, the report and the app."""
 
 from ..settings import idle_settings
-from .result import Result
+from .result import Result, currency_prefix
 
 _BUSES_NAMED = 6
 _CYCLE_CHOICE = {
@@ -19,11 +19,6 @@ def money(amount: float | None, currency: str = "$") -> str:
     if size >= 1e6:
         return f"{prefix}{size / 1e6:,.3f}M"
     return prefix + (f"{size / 1e3:.1f}k" if size >= 1e3 else f"{size:.2f}" if size >= 0.005 else "0")
-
-
-def currency_prefix(currency: str) -> str:
-    """Return what stands before an amount: a symbol as it is, and a code such as CHF with a space."""
-    return f"{currency} " if currency[-1:].isalpha() else currency
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -49,6 +44,8 @@ def why_it_stopped(result: Result) -> str:
             return f"The market had not settled after {ticks} (max_ticks). This is the last tick's plan."
         case "running":
             return f"The market is still running, after {ticks}."
+        case "interrupted" | "time_limit" | "failed":
+            return _why_it_was_cut_short(result)
         case "search_failed":
             advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."
             shown = f"This is the plan of tick {final}." if final else "This is the proposal that came closest."
@@ -58,10 +55,6 @@ def why_it_stopped(result: Result) -> str:
             return "No secure plan exists within the firms' limits. This is the closest plan found."
         case "optimal":
             return "The central planner's plan is proved optimal."
-        case "time_limit":
-            bound = summary["bound"]
-            proof = "It proved no bound." if bound is None else f"No plan can cost less than {money(bound)}."
-            return f"The central planner stopped before proving this secure plan optimal (time_limit). {proof}"
         case "secure":
             outages = f", and after each of {counted(summary['outages'], 'outage')}" if summary["outages"] else ""
             if settings["max_unserved_mwh"] is not None:
@@ -71,22 +64,49 @@ def why_it_stopped(result: Result) -> str:
             return "The plan is insecure: some load cannot be served."
 
 
+def _why_it_was_cut_short(result: Result) -> str:
+    summary, has_plan = result.summary, result.social_cost is not None
+    how = {"interrupted": "was interrupted", "time_limit": "reached its time limit", "failed": "failed"}[result.status]
+    if result.command == "run":
+        when = f"after {counted(summary['ticks'], 'tick')}" if has_plan else "before its first tick had ended"
+        sentences = [f"The market {how} {when}.", "This is the last tick's plan." * has_plan]
+    else:
+        when = "proving this secure plan optimal" if has_plan else "finding a secure plan"
+        bound = summary["bound"]
+        proof = (
+            "It proved no bound."
+            if bound is None
+            else f"No plan can cost less than {money(bound, result.case.currency)}."
+        )
+        sentences = [f"The central planner {how} before {when}.", proof]
+    return " ".join(filter(None, [*sentences, summary.get("error")]))
+
+
 def gap_to_optimum(result: Result) -> str:
     """Return how far the market is from the planner, or "" if the two were not compared."""
     summary = result.summary
     if "optimum" not in summary:
         return ""
-    gap, optimum = summary["optimality_gap"], money(summary["optimum"])
+    if summary["optimum"] is None:
+        return f"There is no gap to the optimum. {summary['optimum_note']}"
+    currency = result.case.currency
+    gap, optimum = summary["optimality_gap"], money(summary["optimum"], currency)
     distance = "more than" if gap is None else f"{abs(gap):.2%} {'below' if gap < -1e-9 else 'above'}"
     if summary["optimum_status"] == "optimal":
         return f"Social cost is {distance} the central optimum of {optimum}."
-    bound = "" if summary["optimum_bound"] is None else f"; no plan costs less than {money(summary['optimum_bound'])}"
-    return f"Social cost is {distance} the best plan that the planner found in its time, {optimum}{bound}."
+    bound = summary["optimum_bound"]
+    proof = "" if bound is None else f"; no plan costs less than {money(bound, currency)}"
+    when = {"interrupted": "before it was interrupted", "failed": "before it failed"}.get(summary["optimum_status"])
+    return f"Social cost is {distance} the best plan that the planner found {when or 'in its time'}, {optimum}{proof}."
 
 
 def caveats(result: Result) -> list[str]:
     """Return what a reader should know besides the headline."""
-    summary, notes = result.summary, []
+    summary, notes, currency = result.summary, [], result.case.currency
+    if broken := summary.get("broken_limits"):
+        notes.append(
+            f"The plan breaks its owners' limits, so the central planner may not choose it. {' '.join(broken)}"
+        )
     if result.status == "converged" and (changes := int(result.ticks["plan_changes"].iloc[-1])):
         notes.append(
             f"The plan itself was still moving: {counted(changes, 'candidate')} changed year in the last tick. "
@@ -107,8 +127,8 @@ def caveats(result: Result) -> list[str]:
     if summary["unserved_mwh"]:
         notes.append(
             f"Expected unserved energy is {summary['unserved_mwh']:,.1f} MWh over the horizon, "
-            f"which adds {money(summary['unserved_cost'])} to the social cost at a value_of_lost_load of "
-            f"${summary['lost_load_price']:,.2f}/MWh."
+            f"which adds {money(summary['unserved_cost'], currency)} to the social cost at a value_of_lost_load of "
+            f"{currency_prefix(currency)}{summary['lost_load_price']:,.2f}/MWh."
         )
     return notes
 

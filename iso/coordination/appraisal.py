@@ -66,7 +66,7 @@ class Appraisal:
                 return None
             revised = with_row(plan, candidate, self.rows[entry])
             unknown = [year for year in np.flatnonzero(moved[entry]).tolist() if not flips[year].exact[candidate]]
-            if self._known.is_refused(revised):
+            if self._known.rules_out(revised):
                 refused[entry] = True
             elif not unknown:
                 return revised

@@ -95,7 +95,7 @@ class AwardSearch:
             known.pool.add(cuts)
             self._appraisal.pool.add(cuts)
             return False
-        if known.is_refused(plan) or not (yield from firms_accept(known, plan)):
+        if known.rules_out(plan) or not (yield from firms_accept(known, plan)):
             return False
         self.plan = plan
         return True

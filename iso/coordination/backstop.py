@@ -57,4 +57,5 @@ def persuade(known: Knowledge, target: Flags, signals: Floats, phase: str) -> Di
         yield from learn_price_scale(known)
         raises += differs
         growth = np.where(raises > _GENTLE_RAISES, 1.0, _GROWTH)
+        differs &= ~known.system.too_late  # an entry is decided before these years, in which a unit may have retired
         size = size + differs * np.maximum(_FIRST_RAISE * known.yearly_scale()[:, None], growth * size)

@@ -27,12 +27,15 @@ class Asks:
 
 
 def run_clock(known: Knowledge) -> Dialogue[Asks]:
-    """Find the asks year by year. Candidates that their owner cannot build together go in separate lots."""
+    """Find the asks year by year. Candidates that their owner cannot build together go in separate lots.
+
+    The ask for a candidate's last year of entry covers all later years too, since they come with it or not at all.
+    """
     yield from learn_price_scale(known)
     shape = known.system.plan_shape
-    asks = Asks(np.full(shape, np.inf), np.full(shape, np.inf))
+    asks, too_late = Asks(np.full(shape, np.inf), np.full(shape, np.inf)), known.system.too_late
     for year in range(shape[1]):
-        waiting = np.ones(shape[0], dtype=bool)
+        waiting = ~too_late[:, year]
         while waiting.any():
             lot = waiting & (yield from _enters(known, waiting, year, ANY_PRICE * known.yearly_scale()))
             if not lot.any():
@@ -40,6 +43,9 @@ def run_clock(known: Knowledge) -> Dialogue[Asks]:
             declined, taken = yield from _bisect(known, lot, year)
             asks.declined[lot, year], asks.taken[lot, year] = declined[lot], taken[lot]
             waiting &= ~lot
+        if year:
+            covered = too_late[:, year] & np.isfinite(asks.taken[:, year - 1])
+            asks.declined[covered, year] = asks.taken[covered, year] = 0.0
     return asks
 
 
@@ -63,5 +69,6 @@ def _enters(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Dialogu
     signals[lot, year] = payment[lot]
     signals[lot, year + 1 :] *= -1
     signals[:, :year] *= 2 * signals.shape[1]  # or a firm short of building slots enters early to win the later years
+    signals[lot & (known.system.last_entry == year), year + 1 :] = 0.0
     plan = yield Offer(signals, "clock")
     return plan[:, year]

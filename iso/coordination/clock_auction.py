@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...network.arrays import Flags, Floats
+from ...network.system import System
 from .appraisal import Appraisal
 from .award import AwardSearch
 from .backstop import feasible_plan, persuade
@@ -18,7 +19,7 @@ def by_clock(known: Knowledge, quoted_margin: Floats, standing: Flags | None) ->
     """`quoted_margin` [candidate, year] is what the prices sent to each owner promise a candidate, in $/year."""
     discount = known.system.horizon.discount
     asks = yield from run_clock(known)
-    known.claims.append(asks.middle() + quoted_margin)
+    known.claims.append(asks.middle() + _by_year_of_entry(known.system, quoted_margin))
     if standing is None or known.security.cuts(standing):
         standing = yield from _first_plan(known, asks)
     search = AwardSearch(known, Appraisal(known, asks, standing), standing)
@@ -26,6 +27,15 @@ def by_clock(known: Knowledge, quoted_margin: Floats, standing: Flags | None) ->
     signals = missing_money(asks, search.plan, discount)
     signals = signals + (yield from persuade(known, search.plan, signals, "award"))
     return Award(search.plan, signals, np.zeros(0), signals)
+
+
+def _by_year_of_entry(system: System, margin: Floats) -> Floats:
+    """Count the years after a candidate's last year of entry in that year, as its ask does."""
+    discount, counted = system.horizon.discount, margin * ~system.too_late
+    for candidate in np.flatnonzero(system.too_late[:, -1] & ~system.too_late[:, 0]):
+        last = system.last_entry[candidate]
+        counted[candidate, last] = margin[candidate, last:] @ discount[last:] / discount[last]
+    return counted
 
 
 def _first_plan(known: Knowledge, asks: Asks) -> Dialogue[Flags]:

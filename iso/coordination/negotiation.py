@@ -5,7 +5,7 @@ with. The loops then read from top to bottom, and a user can still stop between 
 """
 
 from collections.abc import Generator, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -54,6 +54,13 @@ class Refusal:
     sign: Floats  # [candidate, year]
     most: float
 
+    @classmethod
+    def of_one_year(cls, plan: Flags, year: int) -> "Refusal":
+        """Rule out just the set of candidates that a plan has in one year."""
+        sign = np.zeros(plan.shape)
+        sign[:, year] = np.where(plan[:, year], 1.0, -1.0)
+        return cls(sign, float(plan[:, year].sum() - 1))
+
 
 class NoSecurePlan(Exception):
     """It is proved that no plan within the firms' limits is secure."""
@@ -90,12 +97,17 @@ class Knowledge:
         pool.add(site_cuts(system))
         return cls(system, rules, SecurityCheck(system, rules), Auction(system, rules), pool, system.typical_bid())
 
+    def copy(self) -> "Knowledge":
+        """Return what is known now, safe from what is learnt later. The solvers are shared."""
+        return replace(self, pool=self.pool.copy(), refusals=list(self.refusals), claims=list(self.claims))
+
     def yearly_scale(self) -> Floats:
         """Return what each candidate would earn in a year at the price scale, [candidate] in $/year."""
         return self.price_scale * HOURS_PER_YEAR * self.system.candidate_mw
 
-    def is_refused(self, plan: Flags) -> bool:
-        return any((refusal.sign * plan).sum() > refusal.most for refusal in self.refusals)
+    def rules_out(self, plan: Flags) -> bool:
+        """Whether a plan breaks a public rule, or a firm's limit as far as the ISO has seen it."""
+        return not self.system.allows(plan) or any((seen.sign * plan).sum() > seen.most for seen in self.refusals)
 
 
 def capacity_payments(system: System, plan: Flags, signals: Floats) -> float:

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ...network.arrays import Flags, Floats
 from ...network.errors import SolverError
-from ...network.solver import solve_mip
+from ...network.mip import solve_mip, stays_built
 from ...network.system import State
 from ..security.cuts import Cut
 from ..security.flow_model import flow_model
@@ -29,6 +29,7 @@ _ROUGH = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
+_FIRST_FOUND = {"mip_max_improving_sols": 1}
 
 
 class Selection:
@@ -61,7 +62,7 @@ class Selection:
             if not (cuts := known.security.cuts(plan)):
                 known.last_selection = (question, plan)
                 return plan
-            self._learn(cuts)
+            self._learn(plan, cuts)
         return None
 
     def least_insecure_plan(self) -> Flags:
@@ -70,14 +71,11 @@ class Selection:
         plan = self._solve(soft=True)
         return np.zeros(self._weight.shape, dtype=bool) if plan is None else plan
 
-    def _learn(self, cuts: list[Cut]) -> None:
+    def _learn(self, plan: Flags, cuts: list[Cut]) -> None:
         known = self._known
         if not known.pool.add(cuts):
             # The plan slipped through its own cuts on a rounding error, so it is excluded by name.
-            for cut in cuts:
-                sign = np.zeros(self._weight.shape)
-                sign[:, cut.year] = np.where(cut.built, 1.0, -1.0)
-                self._excluded.append(Refusal(sign, float(cut.built.sum() - 1)))
+            self._excluded += [Refusal.of_one_year(plan, cut.year) for cut in cuts]
         if known.rules.max_unserved_mwh is None:
             self._failures.update(cut.state for cut in cuts if cut.state and cut.angle_dual.any())
             for state, failures in self._failures.most_common():
@@ -92,7 +90,7 @@ class Selection:
         plan = cp.Variable(self._weight.shape, boolean=True)
         cells = cp.vec(plan, order="C")
         objective = self._weight.ravel() @ cells
-        constraints: list[cp.Constraint] = [plan[:, :-1] <= plan[:, 1:]] if system.plan_shape[1] > 1 else []
+        constraints = stays_built(plan, system.too_late)
         if self._barred.any():
             constraints.append(cells[np.flatnonzero(self._barred)] == 0)
         if refusals := known.refusals + self._excluded:
@@ -112,35 +110,26 @@ class Selection:
                 objective = cp.sum(short_mw) + 1e-4 * objective
             constraints.append(cp.Constant(matrix) @ cells <= limit_mw)
         for state in self._whole_states:
-            built = plan[:, int(system.horizon.year[state.period])]
-            big_m = known.security.angle_bounds.big_m(state.outage)
-            constraints += flow_model(system, state, built, big_m, curtailable=False).constraints
+            constraints += flow_model(system, [state], plan, known.security.angle_bounds, curtailable=False).constraints
         if self._with_fuel:
             fuel, dispatch = self._dispatch(plan)
             objective, constraints = objective + fuel / self._money, constraints + dispatch
         problem = cp.Problem(cp.Minimize(objective), constraints)
-        verdict = solve_mip(problem, mip_rel_gap=self._gap, **(_THOROUGH if cells.size <= _SMALL_CELLS else _ROUGH))
-        if verdict == "unknown":
-            verdict = solve_mip(problem, mip_rel_gap=self._gap, mip_max_improving_sols=1)
-        iterations = getattr(problem.solver_stats.extra_stats, "simplex_iteration_count", 0)
-        known.selection_work += max(iterations, 100) * problem.size_metrics.num_scalar_variables
-        if verdict == "unknown":
-            raise SolverError("HiGHS could not solve the ISO's choice of a plan; the case may be badly scaled.")
-        return None if verdict == "infeasible" else np.asarray(plan.value) > 0.5
+        for effort in (_THOROUGH if cells.size <= _SMALL_CELLS else _ROUGH, _FIRST_FOUND):
+            found = solve_mip(problem, plan, "the ISO's choice of a plan", {"mip_rel_gap": self._gap, **effort})
+            if found.plan is not None or found.is_proved:
+                known.selection_work += max(found.iterations, 100) * problem.size_metrics.num_scalar_variables
+                return found.plan
+        raise SolverError("HiGHS could not solve the ISO's choice of a plan; the case may be badly scaled.")
 
     def _dispatch(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
         """Return the present as-bid cost of serving every period on the intact grid, and its constraints."""
         known, system, horizon = self._known, self._known.system, self._known.system.horizon
-        big_m, capped = known.security.angle_bounds.big_m(""), known.rules.max_unserved_mwh is not None
-        costs: list[cp.Expression] = []
-        constraints: list[cp.Constraint] = []
-        for period, year in enumerate(horizon.year.tolist()):
-            model = flow_model(system, State(period), plan[:, year], big_m, curtailable=capped)
-            hourly = system.unit_bid * horizon.cost_factor[period] @ model.output_mw
-            hourly += known.auction.lost_load_price * model.unserved_mw
-            costs.append(hourly * horizon.expected_hours[period] * horizon.discount[year])
-            constraints += model.constraints
-        return cp.hstack(costs).sum(), constraints
+        states, capped = list(map(State, range(len(horizon)))), known.rules.max_unserved_mwh is not None
+        model = flow_model(system, states, plan, known.security.angle_bounds, curtailable=capped)
+        hours = horizon.expected_hours * horizon.discount[horizon.year]
+        fuel = np.outer(hours * horizon.cost_factor, system.unit_bid).ravel() @ model.output_mw
+        return fuel + known.auction.lost_load_price * hours @ model.unserved_mw, model.constraints
 
     def _cut_rows(self) -> tuple[sparse.csr_array, Floats]:
         """Return the cuts with the safe big-M, whatever M the multipliers use, over the plan's cells."""

@@ -19,7 +19,7 @@ def twins_in_order(known: Knowledge, plan: cp.Variable, cost: Floats) -> list[cp
     for candidate, index in enumerate(system.candidate_lines, start=len(system.candidate_units)):
         line = system.lines[index]
         circuit = (line.from_bus, line.to_bus, line.reactance_pu, line.capacity_mw, line.shift_deg, line.bid)
-        twins[*circuit, line.owner, line.site, line.name in outages].append(candidate)
+        twins[*circuit, line.owner, line.site, line.last_entry, line.name in outages].append(candidate)
     pairs = [
         (first, second)
         for group in twins.values()

@@ -35,16 +35,21 @@ class Trials:
         stands = stands[np.argsort(-(appraisal.claim * plan).sum(axis=1)[stands], kind="stable")]
         missing = appraisal.ask.sum(axis=1) / (np.abs(appraisal.claim).sum(axis=1) + 1e-300)
         may_enter = may_enter[np.argsort(missing[may_enter], kind="stable")]
+        latest = self._known.system.last_entry
+        halfway = np.minimum((earliest + entry) // 2, latest)
         tries = [
             *((candidate, years) for candidate in stands),
-            *((candidate, (earliest[candidate] + entry[candidate]) // 2) for candidate in may_enter),
-            *((candidate, entry[candidate] + 1) for candidate in stands),
+            *((candidate, halfway[candidate]) for candidate in may_enter),
+            *((candidate, entry[candidate] + 1) for candidate in stands if entry[candidate] < latest[candidate]),
             *((candidate, earliest[candidate]) for candidate in may_enter),
-            *((candidate, entry[candidate] - 1) for candidate in may_enter),
+            *((candidate, min(entry[candidate] - 1, latest[candidate])) for candidate in may_enter),
         ]
         routes = promising_routes(self._known, plan, np.where(earliest < years, appraisal.claim.sum(axis=1), np.inf))
         return [
-            *((route, appraisal.rows[(earliest[route].max() + years) // 2]) for route in routes),
+            *(
+                (route, appraisal.rows[min((earliest[route].max() + years) // 2, latest[route].min())])
+                for route in routes
+            ),
             *(([int(candidate)], appraisal.rows[year]) for candidate, year in dict.fromkeys(tries)),
         ]
 
@@ -90,7 +95,7 @@ class Trials:
                     for candidate in ranked
                     if candidate not in held and not (appraisal.barred[candidate] & entry).any()
                 )
-                if (repaired := next((option for option in options if not known.is_refused(option)), None)) is None:
+                if (repaired := next((option for option in options if not known.rules_out(option)), None)) is None:
                     return None
                 plan = repaired
         return plan
@@ -117,4 +122,4 @@ class Trials:
         return min(options, key=lambda option: (appraisal.ask * option).sum(), default=None)
 
     def _is_allowed(self, plan: Flags) -> bool:
-        return not self._known.is_refused(plan) and not self._known.pool.shares_a_site(plan)
+        return not self._known.rules_out(plan)

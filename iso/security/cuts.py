@@ -1,6 +1,5 @@
 """Benders cuts, eqs. (17)-(21), and the capacity signals that price them, eqs. (24)-(25)."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass
@@ -76,19 +75,13 @@ def unserved_energy_cut(cuts: list[Cut], hours: Floats, excess_mwh: float) -> Cu
 
 
 def site_cuts(system: System) -> list[Cut]:
-    """Return a cut for each site that rival firms want. A firm keeps its own candidates apart by itself."""
-    sites: dict[str, list[int]] = defaultdict(list)
-    for index, candidate in enumerate(system.candidates):
-        if candidate.site:
-            sites[candidate.site].append(index)
+    """Return a cut for each site that rival firms want."""
     cuts = []
     nothing, last_year = np.zeros(len(system.candidates)), system.plan_shape[1] - 1
-    for rivals in sites.values():
-        if len({system.candidates[index].owner for index in rivals}) > 1:
-            on_site = np.isin(np.arange(len(nothing)), rivals)
-            size_mw = float(system.candidate_mw[rivals].mean())
-            excess_mw = size_mw * (len(rivals) - 1)
-            cuts.append(Cut(last_year, None, "site", excess_mw, on_site, on_site * size_mw, nothing, nothing, nothing))
+    for on_site in system.rivals:
+        size_mw = float(system.candidate_mw[on_site].mean())
+        excess_mw = size_mw * (int(on_site.sum()) - 1)
+        cuts.append(Cut(last_year, None, "site", excess_mw, on_site, on_site * size_mw, nothing, nothing, nothing))
     return cuts
 
 
@@ -145,9 +138,6 @@ class CutPool:
         rows = self.year == year
         room_mw = self.limit_mw[rows] + TOLERANCE_MW - self.coefficient[rows] @ built
         return np.asarray((self.coefficient[rows] * np.where(built, -1.0, 1.0) <= room_mw[:, None]).all(axis=0))
-
-    def shares_a_site(self, plan: Flags) -> bool:
-        return any(plan[cut.built, -1].sum() > 1 for cut in self.cuts if cut.reason == "site")
 
     def capacity_signals(self, multipliers: Floats) -> Floats:
         """Return the payment [candidate, year] in $/year for multipliers π ≤ 0 in $/MW/year, eqs. (24)-(25)."""

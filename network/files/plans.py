@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..case import Asset, Case
+from ..case import Asset, Case, entry_years
 from ..errors import InputError, shown
 from ..validation import unknown
 from .cells import Sheet
@@ -84,4 +84,7 @@ def _year_fault(asset: Asset, year: int, years: tuple[int, ...]) -> str | None:
         return f"year {year} is outside the case's years, {years[0]} to {years[-1]}. Use 0 for never."
     if asset.earliest_year is not None and year < asset.earliest_year:
         return f"year {year} is before the earliest_year of {asset.name!r}, {asset.earliest_year}."
+    if year >= (too_late := entry_years(asset, years).stop):
+        column = "latest_year" if asset.latest_year == too_late - 1 else "last_year"
+        return f"year {year} is after the {column} of {asset.name!r}, {too_late - 1}."
     return None

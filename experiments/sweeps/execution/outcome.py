@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ....network.case import Generator
-from ....network.errors import InputError, SolverError
+from ....network.errors import explained
 from ... import jobs
 from ...results.result import Result
 from ...results.wording import why_it_stopped
@@ -29,9 +29,7 @@ def perform(content: bytes) -> Record:
     try:
         record = _record(pickle.loads(content))
     except (Exception, SystemExit) as error:
-        is_plain = isinstance(error, InputError | SolverError)
-        reason = str(error) if is_plain else f"{type(error).__name__}: {error}".removesuffix(": ")
-        reason = " ".join(reason.split())[:_LONGEST_REASON].encode(errors="replace").decode()
+        reason = " ".join(explained(error).split())[:_LONGEST_REASON].encode(errors="replace").decode()
         record = {"status": FAILED, "reason": reason, "traceback": traceback.format_exc()}
     return record | {"seconds": round(time.perf_counter() - began, 3)}
 
@@ -40,7 +38,8 @@ def _record(job: Job) -> Record:
     if job.command == "plan":
         best = jobs.plan(job.case, job.settings, time_limit=job.time_limit or jobs.TIME_LIMIT)
         figures = {"social_cost": best.social_cost, "bound": best.summary.get("bound")}
-        return {"status": best.status, "figures": figures, "plan": best.plan}
+        reason = why_it_stopped(best) if best.social_cost is None else ""
+        return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan}
     result = jobs.run(job.case, job.settings)
     built = [
         {

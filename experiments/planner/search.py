@@ -1,0 +1,165 @@
+"""The planner's search, which holds its best secure plan at every moment and so can be stopped at any."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...iso.auction import Auction, Outcome
+from ...iso.coordination.appraisal import Appraisal, with_row
+from ...iso.coordination.backstop import feasible_plan
+from ...iso.coordination.clock import Asks
+from ...iso.coordination.negotiation import Knowledge, NoSecurePlan, Refusal
+from ...iso.coordination.trials import Trials
+from ...network.arrays import Flags
+from ...network.case import Case
+from ...network.deadline import OutOfTime, until
+from ...network.errors import SolverError
+from ...network.system import State
+from ..results.accounts import Accounts
+from .program import GAP, CentralProgram
+
+GRACE_SECONDS = 2.0  # beyond the limit, to find any secure plan or to check the MIP's last
+_GREEDY_SHARE = 0.1  # of the time
+
+
+@dataclass(frozen=True, eq=False)
+class SecurePlan:
+    plan: Flags
+    outcome: Outcome
+    social_cost: float
+
+
+def bidding_costs(case: Case) -> Case:
+    """Return the case as a planner dispatches it: by true operating costs, whatever the firms would bid."""
+    return replace(
+        case,
+        generators=tuple(replace(unit, bid=None) for unit in case.generators),
+        lines=tuple(replace(line, bid=line.operating_cost) for line in case.lines),
+    )
+
+
+class Planner:
+    def __init__(self, case: Case, known: Knowledge, accounts: Accounts) -> None:
+        self._known, self._accounts, self._system = known, accounts, known.system
+        self._program = program = CentralProgram(case, known, accounts)
+        self.best: SecurePlan | None = None
+        self.closest: Flags | None = None  # where no plan is secure, the one that comes closest
+        self._considered: Flags | None = None
+
+        # The planner borrows the ISO's searches, as an ISO that has been told every limit and every cost.
+        costs = np.where(program.barred, np.inf, program.fixed_cost / self._system.horizon.discount)
+        known.refusals = [*program.limits, Refusal(program.barred * 1.0, 0.0)]
+        known.claims, known.price_scale = [np.where(program.barred, np.nan, costs)], 1.0
+        self._nothing = np.zeros(self._system.plan_shape, dtype=bool)
+        self._trials = Trials(known, Appraisal(known, Asks(costs, costs), self._nothing))
+
+    @property
+    def bound(self) -> float | None:
+        """$: no secure plan costs less."""
+        bound = self._program.bound if self._system.candidates else math.inf
+        bound = min(bound, self.best.social_cost if self.best else math.inf)
+        return bound if math.isfinite(bound) and self.closest is None else None
+
+    def solve(self, deadline: float) -> str:
+        """Search until `time.monotonic()` reaches the deadline. Returns "optimal", "time_limit" or "infeasible"."""
+        now = time.monotonic()
+        last_moment = max(deadline, now) + GRACE_SECONDS
+        try:
+            with suppress(OutOfTime), until(now + max(1.0, _GREEDY_SHARE * (deadline - now))):
+                self._consider(self._nothing)
+            with suppress(OutOfTime), until(last_moment):
+                if self.best is None:
+                    self._consider(self._fullest_plan())
+                if not self._system.candidates:
+                    self._find_any()
+                    return "optimal"
+                with suppress(OutOfTime), until(deadline):
+                    if self._prove_best():
+                        return "optimal"
+                    self._find_any()
+                    raise SolverError("HiGHS calls the planner's MIP infeasible, yet a secure plan exists.")
+                self._consider_latest()
+                self._find_any()
+        except NoSecurePlan as failure:
+            self.closest = failure.closest
+            return "infeasible"
+        return "time_limit"
+
+    def wind_up(self, seconds: float) -> None:
+        """After Ctrl-C, check the MIP's last plan if there is time."""
+        self._known.auction = Auction(self._system, self._known.rules)  # the old one may have been cut off mid-change
+        with suppress(OutOfTime), until(time.monotonic() + seconds):
+            self._consider_latest()
+
+    def _prove_best(self) -> bool:
+        """Solve the MIP, and teach it, until its plan is the best. Returns False if it has no plan."""
+        program, least = self._program, None
+        while (plan := program.solve(meanwhile=self._consider_latest)) is not None:
+            if failed := self._failed_states(plan):
+                program.learn_failures(plan, failed)
+                self._consider_latest()
+                continue
+            latest = self._keep_if_better(plan)
+            least = latest if least is None or latest.social_cost < least.social_cost else least
+            tolerance = 10 * GAP * abs(least.social_cost)
+            is_exact = self._known.rules.max_unserved_mwh is None or least.social_cost - program.bound <= tolerance
+            if is_exact or not program.learn_auction_costs(plan, latest.outcome):
+                # Which plans were seen on the way depends on timing, so a tie goes to the MIP's own.
+                if self.best is None or least.social_cost <= self.best.social_cost + tolerance:
+                    self.best = least
+                return True
+        return False
+
+    def _consider_latest(self) -> None:
+        if (plan := self._program.found.plan) is not None and not np.array_equal(plan, self._considered):  # pyright: ignore[reportArgumentType]
+            self._consider(plan)
+            self._considered = plan
+
+    def _consider(self, plan: Flags) -> None:
+        """Add to a plan what security needs, and keep it if it is the best so far."""
+        if (secure := self._trials.repaired(plan)) is not None and not self._known.rules_out(secure):
+            self._keep_if_better(secure)
+
+    def _keep_if_better(self, plan: Flags) -> SecurePlan:
+        auction = self._known.auction
+        if (outcome := auction.run(plan)) is None:
+            raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
+        secure = SecurePlan(plan, outcome, self._accounts.costs(plan, outcome, auction.lost_load_price).social)
+        if self.best is None or secure.social_cost < self.best.social_cost:
+            self.best = secure
+        return secure
+
+    def _fullest_plan(self) -> Flags:
+        """Return a plan with all that the limits allow, the largest first: dear, but most likely to be secure."""
+        plan = self._nothing
+        for candidate in np.argsort(-self._system.candidate_mw, kind="stable").tolist():
+            if not self._known.rules_out(fuller := with_row(plan, candidate, ~self._program.barred[candidate])):
+                plan = fuller
+        return plan
+
+    def _find_any(self) -> None:
+        """Unless a secure plan is known, let the ISO's cuts find one or raise `NoSecurePlan`."""
+        if self.best is not None:
+            return
+        near = self._program.found.plan
+        weight = self._program.fixed_cost * (1.0 if near is None else np.where(near, -1.0, 1.0))
+        dialogue = feasible_plan(self._known, weight, gap=0.01)
+        try:
+            offer = next(dialogue)
+            while True:  # the limits are all known, so the firms would accept whatever is put to them
+                offer = dialogue.send(offer.signals > 0)
+        except StopIteration as end:
+            self._keep_if_better(end.value)
+
+    def _failed_states(self, plan: Flags) -> list[State]:
+        security, capped = self._known.security, self._known.rules.max_unserved_mwh is not None
+        return [
+            failure.state
+            for year, built in enumerate(plan.T)
+            if security.cuts_in(year, built)
+            for failures in security.failures(year, built, every_period=capped)
+            for failure in failures[:3]
+        ]

@@ -1,0 +1,193 @@
+"""Solve a CVXPY problem whose only whole numbers are a plan, and stay ready for Ctrl-C and the time limit.
+
+HiGHS can go for minutes without looking up, so it works in a thread of its own while the caller waits. A caller
+that stops waiting keeps what was found, and the thread ends by itself when HiGHS next looks up.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from queue import Empty, SimpleQueue
+from threading import Event, Thread
+from typing import Any
+
+import cvxpy as cp
+import cvxpy.settings as keys
+import highspy
+import numpy as np
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
+
+from .arrays import Flags, Floats
+from .deadline import SOLVER_THREAD, OutOfTime, check_time, seconds_left
+from .errors import SMALLER, SolverError
+from .solver import INFEASIBLE, failure, new_highs, run_alone
+
+_Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
+_ANSWERED = (_Status.kOptimal, *INFEASIBLE, _Status.kSolutionLimit, *_STOPPED)
+_POLL_SECONDS = 0.05
+
+
+@dataclass(eq=False)
+class Found:
+    """What a search has found so far."""
+
+    plan: Flags | None = None
+    bound: float = -math.inf  # on the objective of a minimisation, without its constant term
+    is_proved: bool = False  # the plan is optimal to the gap asked for; with no plan, there is none
+    iterations: int = 0  # of the simplex method
+
+
+def stays_built(plan: cp.Variable, too_late: Flags) -> list[cp.Constraint]:
+    """Return (4) and (7): what is built stays built. Nothing enters where `too_late` [candidate, year] is true."""
+    constraints: list[cp.Constraint] = [plan[:, :-1] <= plan[:, 1:]] if too_late.shape[1] > 1 else []
+    if too_late.any():
+        years = too_late.shape[1]
+        entering = plan @ (np.eye(years) - np.eye(years, k=1))
+        constraints.append(cp.vec(entering, order="C")[np.flatnonzero(too_late)] <= 0)
+    return constraints
+
+
+def solve_mip(
+    problem: cp.Problem,
+    plan: cp.Variable,
+    task: str,
+    options: Mapping[str, float],
+    found: Found | None = None,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Found:
+    """Search until the answer is proved, or until a count among HiGHS's `options` is reached.
+
+    A caller that gives its own `found` can read it in `meanwhile`, which is called as the search goes on, and
+    after a KeyboardInterrupt or `OutOfTime`. A failure of HiGHS is a SolverError that names the `task`.
+    """
+    check_time()
+    search = _Search(plan.shape, task, found or Found(), options, seconds_left())
+    ending: SimpleQueue[BaseException | None] = SimpleQueue()
+
+    def work() -> None:
+        try:
+            problem.solve(solver=_SOLVER, search=search)
+        except cp.SolverError as error:
+            ending.put(SolverError(f"CVXPY failed on {task}: {error}"))
+        except BaseException as error:
+            ending.put(error)
+        else:
+            ending.put(None)
+
+    try:
+        _start(Thread(target=work, name=SOLVER_THREAD, daemon=False))
+        error = _wait_for(ending, meanwhile)
+    finally:
+        search.is_abandoned.set()
+    if error:
+        raise error
+    return search.found
+
+
+def _wait_for(ending: SimpleQueue[BaseException | None], meanwhile: Callable[[], None]) -> BaseException | None:
+    while True:
+        with suppress(Empty):
+            return ending.get(timeout=_POLL_SECONDS)
+        check_time()
+        meanwhile()
+
+
+def _start(thread: Thread) -> None:
+    try:
+        thread.start()
+    except RuntimeError as error:
+        raise SolverError(f"There is no memory left to start the solver. {SMALLER}") from error
+
+
+class _Search:
+    """One run of HiGHS on the matrices that CVXPY has compiled."""
+
+    def __init__(
+        self, shape: tuple[int, ...], task: str, found: Found, options: Mapping[str, float], seconds: float
+    ) -> None:
+        self._shape, self._task, self.found = shape, task, found
+        self._options = {**options, "time_limit": seconds}
+        self.is_abandoned = Event()
+
+    def run(self, data: dict[str, Any]) -> Floats | None:
+        """Return the values of all variables, or None if no solution was found."""
+        self._plan_columns = np.sort(data[keys.BOOL_IDX])
+        highs = new_highs(**self._options)
+        self._load(highs, data)
+        highs.cbMipImprovingSolution.subscribe(lambda event: self._note(event.data_out.mip_solution))
+        highs.cbMipInterrupt.subscribe(self._look_up)
+        status = self._solve(highs)
+        if status in (_Status.kSolveError, _Status.kUnknown):  # often a solution that undoing the presolve spoilt
+            highs.clearSolver()
+            highs.setOptionValue("presolve", "off")
+            status = self._solve(highs)
+        if status not in _ANSWERED:
+            raise failure(highs, self._task)
+        info, values = highs.getInfo(), None
+        self.found.iterations = info.simplex_iteration_count
+        if status not in INFEASIBLE and info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            values = np.array(highs.getSolution().col_value)
+            self._note(values)
+            self._raise_bound(info.mip_dual_bound)
+        if status in _STOPPED:
+            raise OutOfTime
+        if status == _Status.kOptimal and values is None:
+            raise failure(highs, self._task)
+        self.found.is_proved = status != _Status.kSolutionLimit
+        return values
+
+    def _solve(self, highs: Any) -> highspy.HighsModelStatus:
+        if self.is_abandoned.is_set():
+            raise OutOfTime
+        self.found.plan, self.found.bound = None, -math.inf
+        return run_alone(highs)
+
+    def _load(self, highs: Any, data: dict[str, Any]) -> None:
+        """CVXPY's form is: minimise c x with A x = b in the first rows, and A x ≤ b in the others."""
+        matrix, most = data[keys.A].tocsc(), data[keys.B]
+        rows, columns = matrix.shape
+        least = np.where(np.arange(rows) < data[keys.DIMS].zero, most, -np.inf)
+        lower, upper = (
+            np.full(columns, default) if data[key] is None else np.array(data[key])
+            for key, default in ((keys.LOWER_BOUNDS, -np.inf), (keys.UPPER_BOUNDS, np.inf))
+        )
+        is_whole = np.zeros(columns, dtype=np.int32)
+        lower[self._plan_columns], upper[self._plan_columns], is_whole[self._plan_columns] = 0, 1, 1
+        form = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
+        arrays = data[keys.C], lower, upper, least, most, matrix.indptr, matrix.indices, matrix.data, is_whole
+        if highs.passModel(columns, rows, matrix.nnz, *form, *arrays) == highspy.HighsStatus.kError:
+            raise SolverError(f"HiGHS refuses {self._task}: some of its figures are too large or too small.")
+
+    def _note(self, values: Floats) -> None:
+        self.found.plan = np.asarray(values)[self._plan_columns].reshape(self._shape, order="F") > 0.5
+
+    def _raise_bound(self, bound: float) -> None:
+        if math.isfinite(bound):
+            self.found.bound = max(self.found.bound, bound)
+
+    def _look_up(self, event: Any) -> None:
+        self._raise_bound(event.data_out.mip_dual_bound)
+        event.interrupt(self.is_abandoned.is_set())
+
+
+class _WatchedHighs(HIGHS):
+    """CVXPY's interface to HiGHS, which has no callbacks and hides why a solve failed, with both mended."""
+
+    def name(self) -> Any:
+        return "WATCHED_HIGHS"
+
+    def solve_via_data(
+        self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
+    ) -> Any:
+        return solver_opts["search"].run(data)
+
+    def invert(self, results: Any, inverse_data: Any) -> Solution:
+        if results is None:
+            return failure_solution(keys.INFEASIBLE)
+        return Solution(keys.OPTIMAL, 0.0, {self.VAR_ID: results}, {}, {})
+
+
+_SOLVER = _WatchedHighs()
