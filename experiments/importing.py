@@ -7,9 +7,12 @@ from ..network import InputError, write_case
 from ..network.errors import shown
 from ..network.files import limits
 from ..network.files.folders import new_folder
+from ..network.files.ownership import CASE_FILES, Kind
 from ..network.importers import Imported, read_grid
 
 NOTES_FILE = "import_notes.txt"
+_FILES = (*CASE_FILES, NOTES_FILE)
+IMPORTED_FOLDER = Kind("imported case", "case.toml", _FILES, lambda folder: _FILES * (folder / NOTES_FILE).is_file())
 
 _MAX_GROWTH = 0.5
 _MAX_LOAD_FACTOR = 1e3
@@ -49,7 +52,7 @@ def import_case(
 
 def save_import(imported: Imported, folder: str | Path, overwrite: bool = False) -> None:
     """Write the case and its notes as a new folder."""
-    with new_folder(folder, overwrite, marker="case.toml") as draft:
+    with new_folder(folder, IMPORTED_FOLDER, overwrite) as draft:
         write_case(imported.case, draft)
         lines = [imported.case.description, "", *(f"- {note}" for note in imported.notes), ""]
         (draft / NOTES_FILE).write_text("\n".join(lines), encoding="utf-8")

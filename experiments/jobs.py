@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +11,8 @@ from ..iso.auction import lost_load_price
 from ..iso.coordination.negotiation import Knowledge
 from ..iso.rules import MarketRules
 from ..network import Case, InputError, load_case, read_plan, validate_plan
-from ..network.deadline import OutOfTime, until
-from ..network.errors import SolverError, explained, shown, warn
+from ..network.deadline import OutOfTime, check_time_limit, deadline_after, until
+from ..network.errors import SolverError, explained, warn
 from ..network.system import System
 from . import TIME_LIMIT
 from .endings import Failed, Interrupted
@@ -49,23 +48,30 @@ def run(
     limits the whole job. Ctrl-C raises `Interrupted` and a solver's failure `Failed`, each with the result so far.
     """
     check_time_limit(time_limit)
-    deadline = deadline_after(max_seconds)
+    deadline, settings = deadline_after(max_seconds), Settings.of(settings, overrides)
+    result = run_until(deadline, case, settings, on_round)
+    return with_optimum(result, settings, time_limit, deadline) if compare else result
+
+
+def run_until(
+    deadline: float, case: CaseSource, settings: Settings, on_round: "Callable[[Market], None] | None"
+) -> Result:
+    """As `run`, up to a moment of `time.monotonic()`."""
     from .market.model import Market
 
-    market = Market(case, settings, **overrides)
+    market = Market(case, settings)
     try:
         with until(deadline):
-            result = market.run(on_round)
+            return market.run(on_round)
     except OutOfTime as stop:
         market.cut_short(stop)
-        result = market.result()
+        return market.result()
     except KeyboardInterrupt as stop:
         market.cut_short(stop)
         raise Interrupted(market.result()) from None
     except (SolverError, MemoryError) as error:
         market.cut_short(error)
         raise Failed(explained(error), market.result()) from error
-    return with_optimum(result, market.settings, time_limit, deadline) if compare else result
 
 
 def evaluate(
@@ -100,10 +106,14 @@ def plan(
     Ctrl-C raises `Interrupted` and a solver's failure `Failed`, each with the best plan so far.
     """
     check_time_limit(time_limit)
-    deadline = deadline_after(time_limit)
+    return plan_until(deadline_after(time_limit), case, Settings.of(settings, overrides), time_limit)
+
+
+def plan_until(deadline: float, case: CaseSource, settings: Settings, time_limit: float) -> Result:
+    """As `plan`, up to a moment of `time.monotonic()`. The result names `time_limit`."""
     from .planner import Planner, bidding_costs
 
-    settings, case = Settings.of(settings, overrides), load_case(case)
+    case = load_case(case)
     studied, rules = shape_case(case, settings), settings.group(MarketRules)
     # The market's price of lost load follows the bids, and the two social costs must be comparable.
     rules = rules.model_copy(update={"value_of_lost_load": lost_load_price(System.of(studied), rules)})
@@ -165,15 +175,3 @@ def compared(result: Result, best: Result) -> Result:
 def _without_optimum(result: Result, status: str, note: str) -> Result:
     figures = dict.fromkeys(("optimum", "optimality_gap", "optimum_bound", "optimum_plan"))
     return replace(result, summary=result.summary | figures | {"optimum_status": status, "optimum_note": note})
-
-
-def check_time_limit(seconds: float) -> None:
-    if not (isinstance(seconds, Real) and 0 < seconds < math.inf):  # pyright: ignore[reportOperatorIssue]
-        raise InputError(f"The time limit must be a positive number of seconds, not {shown(seconds)}.")
-
-
-def deadline_after(seconds: float | None) -> float:
-    if seconds is None:
-        return math.inf
-    check_time_limit(seconds)
-    return time.monotonic() + seconds

@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from ..agents.behaviour import Behaviour
-from ..iso.rules import Disclosure, MarketRules, SettingsGroup
+from ..iso.rules import MOST_ITEMS, MOST_STEPS, Disclosure, MarketRules, SettingsGroup
 from ..network.errors import InputError, shown, suggestion
 
 Group = TypeVar("Group", bound=BaseModel)
@@ -17,15 +17,19 @@ Group = TypeVar("Group", bound=BaseModel)
 
 class Stopping(SettingsGroup):
     epsilon: float = Field(default=0.01, ge=0, description="ε of (34): the relative change in φ that counts as rest.")
-    patience: int = Field(default=1, ge=1, description="Ticks in a row on which (34) must hold.")
+    patience: int = Field(default=1, ge=1, le=MOST_STEPS, description="Ticks in a row on which (34) must hold.")
     stable_plan: bool = Field(
         default=False, description="(34) counts only while the plan rests too; φ cannot see an idle asset come or go."
     )
-    max_ticks: int = Field(default=50, ge=1, description="The run stops here if nothing else has stopped it.")
+    max_ticks: int = Field(
+        default=50, ge=1, le=MOST_STEPS, description="The run stops here if nothing else has stopped it."
+    )
     cycle_rule: Literal["least_phi", "least_payment", "last"] = Field(
         default="least_phi", description="Which tick of a cycle gives the final plan."
     )
-    log_size: int = Field(default=10_000, ge=0, description="How many of the latest messages the log keeps.")
+    log_size: int = Field(
+        default=10_000, ge=0, le=MOST_ITEMS, description="How many of the latest messages the log keeps."
+    )
 
 
 class CaseOptions(SettingsGroup):
@@ -125,6 +129,13 @@ def choices(name: str) -> tuple[str, ...]:
         return tuple(field.json_schema_extra["choices"])  # pyright: ignore
     kinds = (field.annotation, *get_args(field.annotation))
     return tuple(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
+
+
+def ceiling(name: str) -> int | None:
+    """Return the most that a count may be; None for a setting that is not one."""
+    field = FIELDS[name]
+    is_count = int in (field.annotation, *get_args(field.annotation))
+    return next((limit.le for limit in field.metadata if is_count and hasattr(limit, "le")), None)
 
 
 def idle_settings(values: Mapping[str, Any]) -> list[str]:

@@ -4,6 +4,10 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+# Ceilings, so that a slip of the keyboard cannot start a run that never ends or that fills the memory.
+MOST_STEPS = 1_000_000  # rounds, loops, ticks and years
+MOST_ITEMS = 1_000_000_000  # messages kept, and periods cleared
+
 
 class SettingsGroup(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -28,13 +32,14 @@ class Disclosure(SettingsGroup):
         default="locational",
         description="The multipliers pay each candidate for its own relief, or all alike per available MW.",
     )
-    price_lag: int = Field(default=0, ge=0, description="Ticks by which prices reach a firm late.")
+    price_lag: int = Field(default=0, ge=0, le=MOST_STEPS, description="Ticks by which prices reach a firm late.")
     price_noise: float = Field(
         default=0.0, ge=0, le=10, description="Standard deviation of a seeded relative error on every price."
     )
     foresight_years: int | None = Field(
         default=None,
         ge=1,
+        le=MOST_STEPS,
         description="A firm is sent prices for this many years, and assumes that the last one's hold on.",
     )
     initial_price: float | None = Field(
@@ -94,10 +99,11 @@ class MarketRules(SecurityRules):
         le=1e6,
         description="St⁻ of (22): the fall of a slack cut's multiplier, likewise.",
     )
-    max_rounds: int = Field(default=200, ge=1, description="Rounds in one Lagrangian loop.")
+    max_rounds: int = Field(default=200, ge=1, le=MOST_STEPS, description="Rounds in one Lagrangian loop.")
     max_loops: int = Field(
         default=20,
         ge=1,
+        le=MOST_STEPS,
         description="Lagrangian loops (Benders iterations) in a tick before the ISO gives up.",
     )
     backstop: bool = Field(
@@ -109,6 +115,7 @@ class MarketRules(SecurityRules):
     search_effort: int = Field(
         default=20_000,
         ge=0,
+        le=MOST_ITEMS,
         description="How hard the clock auction looks for a better plan: about this many periods cleared a tick.",
     )
     seed: int = Field(default=0, ge=0, description="Seed of price noise and of sampled scenarios.")

@@ -5,6 +5,9 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
+
+from .errors import InputError, shown
 
 SOLVER_THREAD = "HiGHS"  # the name of a thread that may outlive the wait for it
 
@@ -32,3 +35,20 @@ def seconds_left() -> float:
 def check_time() -> None:
     if seconds_left() <= 0:
         raise OutOfTime
+
+
+def hurry(seconds: float) -> None:
+    """Bring the limit of the enclosing `until` forward, as a signal handler may want to."""
+    _deadline.set(min(time.monotonic() + seconds, _deadline.get()))
+
+
+def check_time_limit(seconds: float) -> None:
+    if not (isinstance(seconds, Real) and 0 < seconds < math.inf):  # pyright: ignore[reportOperatorIssue]
+        raise InputError(f"The time limit must be a positive number of seconds, not {shown(seconds)}.")
+
+
+def deadline_after(seconds: float | None) -> float:
+    if seconds is None:
+        return math.inf
+    check_time_limit(seconds)
+    return time.monotonic() + seconds

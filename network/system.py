@@ -123,7 +123,7 @@ class System:
     def without_rivals(self, plan: Flags) -> Flags:
         """Return the plan with only the first-listed of the candidates that it puts on one site."""
         standing = self.rivals & plan[:, -1]
-        return plan & ~(standing & (standing.cumsum(axis=1) > 1)).any(axis=0)[:, None]
+        return plan & ~np.any(standing & (standing.cumsum(axis=1) > 1), axis=0).reshape(-1, 1)
 
     def typical_bid(self) -> float:
         """The median size of the units' nonzero bids in $/MWh, which sets the scale of money; 0 if none."""

@@ -1,14 +1,18 @@
 """The command line. Commands import what they need when they run, so that `--help` is immediate."""
 
+import os
 import sys
+import threading
 import warnings
 from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
-from ...network.errors import InputError, InputWarning, SolverError
+from ...network.deadline import SOLVER_THREAD
+from ...network.errors import InputError, InputWarning, SolverError, explained
 from . import case_commands, import_command, interactive_commands, market_commands, report_commands, sweep_command
+from .streams import tolerant_streams
 from .terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
 
 app = typer.Typer(
@@ -49,21 +53,27 @@ app.command("settings")(case_commands.list_settings)
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command. Bad input ends in one message and exit status 2, never in a traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a legacy console may lack φ, or a letter of a name
-            stream.reconfigure(errors="replace")  # pyright: ignore[reportAttributeAccessIssue]
-    with warnings.catch_warnings():
-        show_others = warnings.showwarning
-        warnings.showwarning = lambda message, category, *place, **more: (
-            complain(f"Warning: {message}")
-            if category is InputWarning
-            else show_others(message, category, *place, **more)
-        )
-        try:
+    """Run a command. Bad input, a failed solve, a failed write and a lack of memory each end in one message."""
+    try:
+        with tolerant_streams(), warnings.catch_warnings():
+            show_others = warnings.showwarning
+            warnings.showwarning = lambda message, category, *place, **more: (
+                complain(f"Warning: {message}")
+                if category is InputWarning
+                else show_others(message, category, *place, **more)
+            )
             app(arguments, prog_name="gridmarket")
-        except (InputError, SolverError) as error:
-            complain(f"Error: {error}")
-            sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)
-        except KeyboardInterrupt:
-            sys.exit(INTERRUPTED)
+    except (InputError, SolverError, MemoryError, OSError) as error:
+        with tolerant_streams():
+            complain(f"Error: {explained(error)}")
+        status = BAD_INPUT if isinstance(error, InputError) else FAILED
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    except SystemExit as end:
+        status = end.code
+    else:
+        status = 0
+    # Python would wait for a search that was given up, and HiGHS may take minutes to notice.
+    if arguments is None and any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
+        os._exit(status if isinstance(status, int) else FAILED)
+    sys.exit(status)

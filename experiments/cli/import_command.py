@@ -33,9 +33,9 @@ def import_grid(
     """Convert a MATPOWER or PyPSA grid to an editable case."""
     from ...network import InputError
     from ...network.files.folders import check_free
-    from ..importing import NOTES_FILE, import_case, save_import
+    from ..importing import IMPORTED_FOLDER, NOTES_FILE, import_case, save_import
 
-    check_free(out, overwrite, marker="case.toml")
+    check_free(out, IMPORTED_FOLDER, overwrite)
     if overwrite and file.expanduser().resolve().is_relative_to(out.expanduser().resolve()):
         raise InputError(f"--overwrite will not replace {out}: {file} is in it. Choose another folder.")
     imported = import_case(file, years=years, growth=growth, firms=firms, candidates=candidates, seed=seed)

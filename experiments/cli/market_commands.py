@@ -1,11 +1,15 @@
 """`run`, `evaluate` and `plan`."""
 
+import time
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
+from rich.status import Status
 
 from ...network import load_case
+from ...network.deadline import check_time_limit, deadline_after
 from .. import TIME_LIMIT
 from .options import (
     CaseArgument,
@@ -16,13 +20,14 @@ from .options import (
     Preset,
     Set,
     TimeLimit,
-    output_folder,
     settings_from,
 )
-from .terminal import EXIT_STATUS, console
+from .terminal import console
 
-if TYPE_CHECKING:
-    from ..results.result import Result
+MaxSeconds = Annotated[
+    float | None,
+    typer.Option("--max-seconds", metavar="S", help="Stop the whole job after this long, and keep the finished ticks."),
+]
 
 
 def run(
@@ -35,16 +40,23 @@ def run(
     time_limit: TimeLimit = TIME_LIMIT,
     out: Out = None,
     overwrite: Overwrite = False,
+    max_seconds: MaxSeconds = None,
 ) -> None:
     """Run the market until it settles, cycles or reaches max_ticks."""
+    deadline = deadline_after(max_seconds)
+    check_time_limit(time_limit)
     settings, loaded = settings_from(assignments, no_transmission, preset, config), load_case(case)
-    folder = output_folder(out, overwrite, f"{loaded.name}-{settings.preset}")
     from .. import jobs
+    from .finishing import Destination
     from .progress import Progress
 
-    with Progress(compare) as progress:
-        result = jobs.run(loaded, settings, compare=compare, time_limit=time_limit, on_round=progress.show)
-    finish(result, folder, overwrite)
+    destination = Destination(out, overwrite, f"{loaded.name}-{settings.preset}")
+    with Progress() as progress:
+        result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show))
+    if compare and result.social_cost is not None and result.status != "failed" and not destination.is_interrupted:
+        with _planning(min(time_limit, deadline - time.monotonic())):  # the market's result is on disk by now
+            result = destination.outcome_of(partial(jobs.with_optimum, result, settings, time_limit, deadline))
+    destination.finish(result)
 
 
 def evaluate(
@@ -61,10 +73,11 @@ def evaluate(
 ) -> None:
     """Check a given plan's security, and find its prices and costs."""
     settings, loaded = settings_from(assignments, no_transmission, config=config), load_case(case)
-    folder = output_folder(out, overwrite, f"{loaded.name}-evaluate")
     from .. import jobs
+    from .finishing import Destination
 
-    finish(jobs.evaluate(loaded, plan_file, settings), folder, overwrite)
+    destination = Destination(out, overwrite, f"{loaded.name}-evaluate")
+    destination.finish(destination.outcome_of(lambda: jobs.evaluate(loaded, plan_file, settings)))
 
 
 def plan(
@@ -77,21 +90,20 @@ def plan(
     overwrite: Overwrite = False,
 ) -> None:
     """Find the central planner's plan of least social cost."""
+    deadline = deadline_after(time_limit)
     settings, loaded = settings_from(assignments, no_transmission, config=config), load_case(case)
-    folder = output_folder(out, overwrite, f"{loaded.name}-plan")
     from .. import jobs
+    from .finishing import Destination
 
-    with console(stderr=True).status(f"Solving the planner's MIP, for at most {time_limit:g} s"):
-        result = jobs.plan(loaded, settings, time_limit=time_limit)
-    finish(result, folder, overwrite)
+    destination = Destination(out, overwrite, f"{loaded.name}-plan")
+    with _planning(time_limit):
+        result = destination.outcome_of(lambda: jobs.plan_until(deadline, loaded, settings, time_limit))
+    destination.finish(result)
 
 
-def finish(result: "Result", folder: Path, overwrite: bool) -> None:
-    """Print the summary first, so that it is not lost if the folder cannot be written."""
-    from .summary import print_summary
-
-    print_summary(result)
-    with console(stderr=True).status("Drawing the report"):
-        result.save(folder, overwrite=overwrite)
-    console().print(f"\nSaved in {folder}. Open {folder / 'report.html'}.", soft_wrap=True)
-    raise typer.Exit(EXIT_STATUS.get(result.status, 0))
+def _planning(seconds: float) -> Status:
+    terminal = console(stderr=True)
+    words = f"Solving the planner's MIP, for at most {round(max(seconds, 0), 1):g} s. Ctrl-C keeps its best plan."
+    if not terminal.is_terminal:  # where no spinner shows
+        terminal.print(words, style="dim")
+    return terminal.status(words)

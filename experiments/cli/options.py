@@ -1,13 +1,13 @@
 """The arguments and flags that several commands share."""
 
 import re
-from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...network.files.folders import check_free
+from ...network.files.folders import check_free, unused_folder
+from ...network.files.ownership import Kind
 
 if TYPE_CHECKING:
     from ..settings import Settings
@@ -19,7 +19,7 @@ CaseArgument = Annotated[
 Out = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Where to save; by default a new folder in runs/.")
 ]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace DIR if it holds an earlier result.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in DIR. Your own files stay.")]
 Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting; repeatable. `gridmarket settings` lists them."),
@@ -30,7 +30,7 @@ Preset = Annotated[
     typer.Option("--preset", metavar="paper|informed", help="The market design; paper by default."),
 ]
 Config = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]
-TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for the central planner's MIP.")]
+TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for the central planner.")]
 
 
 def settings_from(
@@ -57,11 +57,10 @@ def settings_from(
     return Settings.of(saved, parse_assignments(assignments or []), flags)
 
 
-def output_folder(out: Path | None, overwrite: bool, name: str, marker: str = "summary.json") -> Path:
+def output_folder(out: Path | None, overwrite: bool, name: str, kind: Kind) -> Path:
     """Return `out` if it may be written, or else a folder in runs/ that does not exist yet."""
     if out is None:
         stem = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:80] or "run"
-        folders = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
-        out = next(folder for folder in folders if not folder.exists())
-    check_free(out, overwrite, marker)
+        out = unused_folder(Path("runs", stem))
+    check_free(out, kind, overwrite)
     return out

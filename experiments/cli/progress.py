@@ -11,10 +11,9 @@ _REFRESH_SECONDS = 0.1
 
 
 class Progress:
-    def __init__(self, compare: bool) -> None:
+    def __init__(self) -> None:
         self._console = console(stderr=True)
         self._spinner = self._console.status("Starting")
-        self._compare = compare
         self._ticks_shown = 0
         self._refreshed = 0.0
 
@@ -28,19 +27,19 @@ class Progress:
             self._console.print()
 
     def show(self, market: Market) -> None:
+        currency = market.case.currency
         for tick in market.history[self._ticks_shown :]:
             record = tick.record
             self._console.print(
-                f"tick {record.tick:>2}  φ {money(record.phi):>10}  social cost {money(tick.social_cost):>10}  "
+                f"tick {record.tick:>2}  φ {money(record.phi, currency):>10}  "
+                f"social cost {money(tick.social_cost, currency):>10}  "
                 f"{counted(record.rounds, 'round'):>12}  {counted(record.cuts, 'cut'):>8}"
                 f"{'  backstop' * record.award.used_backstop}",
                 style="dim",
             )
         self._ticks_shown = market.tick
         if market.stop:
-            if self._compare and not self._console.is_terminal:  # where no spinner shows
-                self._console.print("Solving the planner's MIP", style="dim")
-            self._spinner.update("Solving the planner's MIP" if self._compare else "Writing up")
+            self._spinner.update("Writing up")
         elif time.monotonic() - self._refreshed > _REFRESH_SECONDS:
             self._refreshed, last = time.monotonic(), market.iso.rounds[-1]
             self._spinner.update(f"tick {last.tick}, round {last.round} ({last.phase}), {counted(last.cuts, 'cut')}")

@@ -52,10 +52,10 @@ def reproduce(
 ) -> None:
     """Run the paper's four studies, and set its results beside ours."""
     settings = settings_from(assignments, no_transmission=False)
-    folder = output_folder(out, overwrite, "reproduction", marker=_REPRODUCTION)
     from .. import reproduction
     from .summary import new_table
 
+    folder = output_folder(out, overwrite, "reproduction", reproduction.FOLDER)
     with console(stderr=True).status("Starting") as spinner:
         studies = reproduction.Studies.run(settings, compare, tell=spinner.update)
         spinner.update("Writing the page")

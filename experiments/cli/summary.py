@@ -7,6 +7,7 @@ from rich.table import Table
 
 from ..results.result import Result
 from ..results.wording import caveats, gap_to_optimum, money, shortfall_lines, why_it_stopped
+from .streams import as_printed
 from .terminal import EXIT_STATUS, complain, console
 
 
@@ -21,8 +22,9 @@ def print_summary(result: Result) -> None:
         out.print(why_it_stopped(result), soft_wrap=True)
     for note in filter(None, [gap_to_optimum(result), *caveats(result)]):
         out.print(note, soft_wrap=True)
-    out.print()
-    out.print(plan_table(result) if result.plan else "Nothing is built.")
+    if "plan" in result.tables:
+        out.print()
+        out.print(plan_table(result) if result.plan else "Nothing is built.")
     if result.social_cost is not None:
         out.print()
         out.print(_cost_table(result))
@@ -60,14 +62,14 @@ def plan_table(result: Result) -> Table:
 
 def _cost_table(result: Result) -> Table:
     table = new_table("Present value, mean of the futures" if len(result.scenarios) else "Present value", "")
-    table.add_row("Social cost", money(result.social_cost), style="bold")
-    table.add_row("  operating", money(result.operating_cost))
-    table.add_row("  investment", money(result.investment_cost))
+    table.add_row("Social cost", money(result.social_cost, result.case.currency), style="bold")
+    table.add_row("  operating", money(result.operating_cost, result.case.currency))
+    table.add_row("  investment", money(result.investment_cost, result.case.currency))
     if result.unserved_cost:
-        table.add_row("  unserved energy", money(result.unserved_cost))
+        table.add_row("  unserved energy", money(result.unserved_cost, result.case.currency))
     if result.command == "run":
-        table.add_row("Capacity payments", money(result.capacity_payments))
-        table.add_row("φ (bids and payments)", money(result.phi))
+        table.add_row("Capacity payments", money(result.capacity_payments, result.case.currency))
+        table.add_row(as_printed("φ (bids and payments)"), money(result.phi, result.case.currency))
     return table
 
 
@@ -79,5 +81,5 @@ def _profit_table(result: Result) -> Table:
         columns |= {"worst_profit": "Worst future", "best_profit": "Best future"}
     table = new_table("Firm", *columns.values())
     for firm in result.firms.to_dict("records"):
-        table.add_row(firm["firm"], *(money(firm[column]) for column in columns))
+        table.add_row(as_printed(firm["firm"]), *(money(firm[column], result.case.currency) for column in columns))
     return table

@@ -116,10 +116,10 @@ class CentralProgram:
         model = flow_model(system, states, plan, known.security.angle_bounds, curtailable=cap_mwh is not None)
         present_hours = horizon.expected_hours * horizon.discount[horizon.year]
 
-        def by_year(weight: Floats) -> sparse.csr_array:
+        def by_year(weight: Floats) -> cp.Expression:
             """Return the matrix that sums weight [period, item] × a vector [period × item] over each year."""
             cells = horizon.year.repeat(weight.shape[1]), np.arange(weight.size)
-            return sparse.csr_array((weight.ravel(), cells), shape=(len(horizon.years), weight.size))
+            return cp.Constant(sparse.csr_array((weight.ravel(), cells), shape=(len(horizon.years), weight.size)))
 
         cost = by_year(present_hours[:, None] * accounts.unit_cost) @ model.output_mw[: accounts.unit_cost.size]
         if len(paying := np.flatnonzero(accounts.line_cost)):

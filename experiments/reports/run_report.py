@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from ...network.errors import InputError
-from ...network.files.folders import write_atomically
+from ...network.files.folders import write_files
 from ..plots import plot_convergence
 from ..plots.gallery import figures
 from ..plots.images import check_format, image_bytes
 from ..results.result import Result
-from ..results.storage import load_result
+from ..results.storage import RUN_FOLDER, load_result
 from . import answer, candidates, tables
 from .page import TEMPLATES, data_address, render_page
 
@@ -17,7 +17,7 @@ _MOST_BUSES_IN_SVG = 300
 
 def write_report(result: Result, folder: str | Path, image_format: str | None = None) -> list[Path]:
     """Write report.html and convergence.png and, given png, svg or pdf, every plot as a file. Returns the files."""
-    return _write(folder, _files(result, image_format and check_format(image_format)))
+    return write_files(Path(folder), RUN_FOLDER, _files(result, image_format and check_format(image_format)))
 
 
 def redraw(folder: str | Path, image_format: str | None = None) -> list[Path]:
@@ -31,13 +31,7 @@ def redraw(folder: str | Path, image_format: str | None = None) -> list[Path]:
         raise InputError(
             f"Cannot draw {folder}: its files do not agree with each other ({cause}). Were they edited?"
         ) from error
-    return _write(folder, files)
-
-
-def _write(folder: str | Path, files: dict[str, bytes]) -> list[Path]:
-    for name, content in files.items():
-        write_atomically(Path(folder, name), content)
-    return [Path(folder, name) for name in files]
+    return write_files(Path(folder), RUN_FOLDER, files)
 
 
 def _files(result: Result, image_format: str | None) -> dict[str, bytes]:

@@ -5,18 +5,22 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...network.files.folders import new_folder, write_atomically
+from ...network.files.folders import new_folder, write_files
+from ...network.files.ownership import Kind
+from ...network.files.spreadsheet_text import marked
 from ..plots.images import image_bytes
 from ..reports.answer import listed
 from ..reports.page import Cell, Table, data_address, render_page
+from ..results.storage import RUN_FOLDER
 from ..results.wording import money
 from ..settings import Settings, as_text
 from . import thirty_bus, two_bus
 from .comparison import CLOSE, Comparison
 from .fig5 import plot_fig5
-from .studies import Studies
+from .studies import RUN_FOLDERS, Studies
 
 MARKER = "comparison.csv"
+_FILES = (MARKER, "report.html", "fig5.png")
 _LOOKS = {"matches": "good strong", "close": "good", "partly matches": "", "differs": "bad"}
 _PHRASES = {
     "matches": "the same",
@@ -24,6 +28,19 @@ _PHRASES = {
     "partly matches": "partly the same",
     "differs": "different",
 }
+
+
+def _unrecorded_files(folder: Path) -> list[str]:
+    runs = [f"{run}/{name}" for run in RUN_FOLDERS for name in RUN_FOLDER.unrecorded(folder / run)]
+    return [*_FILES, *runs] if runs else []
+
+
+FOLDER = Kind(
+    "reproduction",
+    MARKER,
+    (*_FILES, *(f"{run}/{RUN_FOLDER.marker}" for run in RUN_FOLDERS)),
+    _unrecorded_files,
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +72,7 @@ def parts(studies: Studies) -> list[Part]:
 
 def save(studies: Studies, folder: str | Path, overwrite: bool = False) -> None:
     """Write the page, every compared figure and each study's run folder, whole or not at all."""
-    with new_folder(folder, overwrite, MARKER) as draft:
+    with new_folder(folder, FOLDER, overwrite) as draft:
         studies.save(draft)
         _write(studies, draft, None)
 
@@ -81,10 +98,9 @@ def _write(studies: Studies, folder: Path, image_format: str | None) -> None:
         two_readings=thirty_bus.two_readings(studies),
         fig5=data_address(images["png"], "png"),
     )
-    write_atomically(folder / "report.html", page)
-    write_atomically(folder / MARKER, entries.to_csv(index=False, lineterminator="\n"))
-    for kind, image in images.items():
-        write_atomically(folder / f"fig5.{kind}", image)
+    texts = {"report.html": page, MARKER: marked(entries.to_csv(index=False, lineterminator="\n"))}
+    files = {name: text.encode() for name, text in texts.items()}
+    write_files(folder, FOLDER, files | {f"fig5.{kind}": image for kind, image in images.items()})
 
 
 def _headline(found: list[Part]) -> str:

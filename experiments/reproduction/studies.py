@@ -20,6 +20,7 @@ _FOLDERS = {
     "paper_plan": "paper-plan",
     "paper_plan_refitted": "paper-plan-refitted",
 }
+RUN_FOLDERS = (_UNSTOPPED, *(f"{stem}-{ending}" for stem in _FOLDERS.values() for ending in CASES.values()))
 
 
 @dataclass(frozen=True)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ...network.deadline import OutOfTime, until
+from ...network.errors import SolverError
 from ...network.system import System
 from ..market.history import Tick
 from .assembly import Draft
@@ -53,8 +53,10 @@ def market_result(market: Market, tick: int, latest: bool) -> Result:
         draft.describe(record.award.plan, record.outcome, record.award.signals, ticks[final - 1].firms, as_secure=True)
         draft.tables["capacity_signals"] = signal_table(system, record.award.plan, record.award.signals)
         draft.tables["cuts"] = cut_table(system, known.pool.cuts[: record.cuts], record.award.multipliers)
-        # The drivers need security checks of their own, which a run that was told to stop cannot wait for.
-        with suppress(OutOfTime), until(time.monotonic() + (1.0 if stop and stop.is_cut_short else math.inf)):
+        with ExitStack() as hurry:
+            if stop and stop.is_cut_short:  # the drivers need security checks of their own, which may be long
+                hurry.enter_context(suppress(OutOfTime, SolverError, MemoryError))
+                hurry.enter_context(until(time.monotonic() + 0.5))
             draft.tables["payment_drivers"] = driver_table(known, record.award)
     elif stop and market.closest_plan is not None:
         draft.describe(market.closest_plan, None, as_secure=False)

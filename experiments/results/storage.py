@@ -9,7 +9,8 @@ import pandas as pd
 
 from ...network import InputError, load_case, write_case
 from ...network.files.folders import new_folder
-from ...network.files.spreadsheet_text import protect, restore
+from ...network.files.ownership import CASE_FILES, Kind
+from ...network.files.spreadsheet_text import marked, protect, restore
 from .result import Result
 from .schema import FORMAT_VERSION, TABLES, TEXT, column_type
 
@@ -18,13 +19,30 @@ _IS_OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _IS_OLD_PANDAS else {}
 
 
+def _unrecorded_files(folder: Path) -> list[str]:
+    try:
+        summary = json.loads((folder / "summary.json").read_bytes())
+        is_ours = summary["command"] in ("run", "evaluate", "plan") and "gridmarket" in summary["versions"]
+        return _files([name for name in summary["tables"] if name in TABLES]) if is_ours else []
+    except (OSError, ValueError, TypeError, KeyError):
+        return []
+
+
+def _files(tables: list[str]) -> list[str]:
+    case = [f"case/{name}" for name in CASE_FILES]
+    return ["summary.json", "report.html", "convergence.png", *(f"{name}.csv" for name in tables), *case]
+
+
+RUN_FOLDER = Kind("result", "summary.json", tuple(_files(list(TABLES))), _unrecorded_files)
+
+
 def save_result(result: Result, folder: str | Path, *, overwrite: bool, report: bool) -> Path:
-    with new_folder(folder, overwrite, marker="summary.json") as draft:
+    with new_folder(folder, RUN_FOLDER, overwrite) as draft:
         text = json.dumps(result.summary, indent=2, ensure_ascii=False, allow_nan=False)
         (draft / "summary.json").write_text(text + "\n", encoding="utf-8")
         for name, frame in result.tables.items():
-            safe = _with_text(frame, protect)
-            safe.to_csv(draft / f"{name}.csv", index=False, lineterminator="\n")
+            text = _with_text(frame, protect).to_csv(index=False, lineterminator="\n")
+            (draft / f"{name}.csv").write_bytes(marked(text).encode())
         write_case(result.case, draft / "case")
         if report:
             from ..reports import write_report

@@ -56,7 +56,7 @@ def _broken_limits(case: Case, system: System, plan: Flags) -> Iterator[str]:
             carried = (yearly_investment_cost(own, system.horizon) * stands).sum(axis=0)
             for year in np.flatnonzero(carried > company.budget * (1 + _ROUNDING))[:1]:
                 cost, budget = money(carried[year], case.currency), money(company.budget, case.currency)
-                yield f"{company.name} carries {cost} of investment cost in year {years[year]}, on a budget of {budget}."
+                yield f"{company.name}'s investments cost {cost} in year {years[year]}, on a budget of {budget}."
         if company.max_builds_per_year is not None:
             builds = entries(stands).sum(axis=0)
             for year in np.flatnonzero(builds > company.max_builds_per_year)[:1]:

@@ -3,17 +3,26 @@
 import errno
 import json
 import re
-import shutil
 import sys
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from itertools import count
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from ...network import InputError, write_case
-from ...network.files.folders import new_folder, write_atomically
+from ...network import InputError, load_case, write_case
+from ...network.files.folders import (
+    DRAFT,
+    new_folder,
+    remove_if_empty,
+    replacing,
+    unused_folder,
+    write_atomically,
+    writing,
+)
+from ...network.files.ownership import CASE_FILES, Kind, check_ours, matching, own_files
 from .columns import DETAILS
+from .identity import case_key
 from .manifest import MANIFEST, Manifest
 from .study import Study
 
@@ -23,6 +32,19 @@ RESULTS = "results.csv"
 PLOT_PREFIX = "plot-"
 _PLOT = re.compile(rf"{PLOT_PREFIX}([\w-]+-)?((heat-map|spread)-[\w-]+|traces(-\d+)?)\.(png|svg|pdf)")
 _DERIVED = (RESULTS, *(f"{name}.csv" for name in DETAILS), "report.html")
+_SAVED_RUN = re.compile(r"(optimum-)?[0-9a-f]{20}\.json")
+
+
+def _unrecorded_files(folder: Path) -> list[str]:
+    try:
+        Manifest.read(folder)
+    except InputError:
+        return []
+    return [MANIFEST, *_DERIVED, *(path.name for path in matching(folder, _PLOT))]
+
+
+# Its record leaves out runs/ and cases/, whose files are known by the keys that name them.
+SWEEP_FOLDER = Kind("sweep", MANIFEST, (MANIFEST, *_DERIVED), _unrecorded_files)
 
 
 def read_record(folder: Path, key: str) -> Record | None:
@@ -55,15 +77,16 @@ def default_folder(manifest: Manifest) -> tuple[Path, str]:
             usable[folder] = len(earlier.runs)
     if usable:
         return max(usable, key=usable.__getitem__), ""
-    folders = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
-    return next(folder for folder in folders if not folder.exists()), note
+    return unused_folder(Path("runs", stem)), note
 
 
 @contextmanager
 def claimed(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> Iterator[None]:
     """Make `folder` this study's, keeping the runs that still belong to it, and shut out other sweeps."""
-    if not (folder / MANIFEST).is_file():
-        with new_folder(folder, overwrite, MANIFEST) as draft:
+    if MANIFEST not in own_files(folder, SWEEP_FOLDER):
+        if (folder / MANIFEST).exists() and not overwrite:
+            Manifest.read(folder)  # says what is wrong with it
+        with new_folder(folder, SWEEP_FOLDER, overwrite) as draft:
             write_atomically(draft / MANIFEST, manifest.text())
     with writing(folder):
         lock = (folder / ".lock").open("a")
@@ -77,18 +100,10 @@ def claimed(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> 
 
 def discard_tables(folder: Path) -> None:
     """Remove what is derived from the runs. results.csv goes first: while it exists, the sweep is complete."""
-    with writing(folder):
-        plots = (path for path in folder.iterdir() if _PLOT.fullmatch(path.name))
-        for path in (*(folder / name for name in _DERIVED), *plots):
-            path.unlink(missing_ok=True)
-
-
-@contextmanager
-def writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"Cannot write in {folder}: {error.strerror or error}.") from error
+    names = [*_DERIVED, *filter(_PLOT.fullmatch, own_files(folder, SWEEP_FOLDER))]
+    with replacing(folder, SWEEP_FOLDER, names):
+        for name in names:
+            (folder / name).unlink(missing_ok=True)
 
 
 def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> None:
@@ -105,17 +120,28 @@ def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> N
         )
     # An unfinished sweep goes on even with --overwrite, so that repeating a command never loses work.
     afresh = change or (overwrite and (folder / RESULTS).exists())
+    own = own_files(folder, SWEEP_FOLDER)
+    check_ours(folder, own, _DERIVED)  # now, and not once the runs are done
     if afresh or earlier != manifest:
         discard_tables(folder)
-    for path in (*folder.glob("runs/*.json" if afresh else "runs/.*.tmp"), *folder.glob(".*.tmp")):
+    spent = matching(folder / "runs", _SAVED_RUN) if afresh else []
+    for path in (*spent, *matching(folder / "runs", DRAFT), *matching(folder, DRAFT)):
         path.unlink(missing_ok=True)
     for key in set(earlier.cases.values() if earlier else ()) - set(manifest.cases.values()):
-        if key.isalnum():
-            shutil.rmtree(folder / "cases" / key, ignore_errors=True)
+        _discard_case(folder, key)
     write_atomically(folder / MANIFEST, manifest.text())
     for label, key in manifest.cases.items():
         if not (folder / "cases" / key / "case.toml").exists():
             write_case(study.cases[label], folder / "cases" / key, overwrite=True)
+
+
+def _discard_case(folder: Path, key: str) -> None:
+    """Remove the copy of a case that is no longer studied, unless someone has changed its figures."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        if key.isalnum() and case_key(load_case(folder / "cases" / key)) == key:
+            for name in CASE_FILES:
+                (folder / "cases" / key / name).unlink(missing_ok=True)
+            remove_if_empty(folder, Path("cases", key))
 
 
 def _acquire(file: IO[str]) -> bool:

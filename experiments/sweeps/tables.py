@@ -1,6 +1,8 @@
 """Gather the saved runs into results.csv and its companions, a run at a time, and read those back."""
 
+import codecs
 import csv
+import shutil
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,12 +13,13 @@ from typing import IO, Any
 import pandas as pd
 
 from ...network.errors import InputError
+from ...network.files.folders import draft_of, replacing
 from ...network.files.spreadsheet_text import protect, restore
 from ..results.result import optimality_gap
 from ..results.storage import EXACT_FLOATS
 from .columns import BROKEN, DETAILS, OF_A_FIRM, measure_columns
 from .manifest import Manifest
-from .store import RESULTS, Record, read_record, writing
+from .store import RESULTS, SWEEP_FOLDER, Record, read_record
 
 _COUNT = "Int64"  # whole numbers, which a broken run leaves blank
 _REMEDY = f"Delete {RESULTS}, and the tables are read from runs/ instead."
@@ -39,9 +42,9 @@ def column_types(manifest: Manifest, table: str) -> dict[str, Any]:
 def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
     """Write the tables of the runs saved in `folder`. Runs that have not ended are left out."""
     names = (*DETAILS, "results")  # results.csv appears last, as the sign that all are complete
-    drafts = {name: into / f".{name}.csv.tmp" for name in names}
+    drafts = {name: draft_of(into / f"{name}.csv") for name in names}
     optimum = lru_cache(maxsize=1024)(partial(read_record, folder))
-    with writing(into):
+    with replacing(into, SWEEP_FOLDER, (f"{name}.csv" for name in names)):
         with ExitStack() as files:
             writers = {}
             for name, draft in drafts.items():
@@ -55,7 +58,20 @@ def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
                     for name, writer in writers.items():
                         writer.writerows(_cells({"run": index + 1} | row) for row in rows.get(name, ()))
         for name, draft in drafts.items():
-            draft.replace(into / f"{name}.csv")
+            _marked(draft).replace(into / f"{name}.csv")
+
+
+def _marked(draft: Path) -> Path:
+    """Return the file as `spreadsheet_text.marked` would give its text, without holding that in memory."""
+    with draft.open("rb") as source:
+        if all(line.isascii() for line in source):
+            return draft
+        source.seek(0)
+        with (copy := draft_of(draft)).open("wb") as file:
+            file.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(source, file)
+    draft.unlink()
+    return copy
 
 
 def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:

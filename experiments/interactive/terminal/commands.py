@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ....network.errors import InputError, shown, suggestion
 from ...cli.options import output_folder
+from ...results.storage import RUN_FOLDER
 from ...settings import FIELDS, Settings, as_text, parse_assignments
 from .. import market_sheets as sheets
 from ..firm_sheets import firm_sheets
@@ -172,7 +173,7 @@ class Stepper:
             raise InputError("Write: save [DIR] [--overwrite]. Put a path that has spaces in quotes.")
         result = self.session.moment.result
         name = f"{result.case.name}-{result.settings['preset']}"
-        folder = output_folder(Path(paths[0]) if paths else None, overwrite, name)
+        folder = output_folder(Path(paths[0]) if paths else None, overwrite, name, RUN_FOLDER)
         result.save(folder, overwrite=overwrite)
         self.screen.say(f"Saved in {folder}. Open {folder / 'report.html'}.")
 

@@ -1,5 +1,6 @@
 """What the stepper prints."""
 
+import math
 import signal
 import textwrap
 import threading
@@ -10,6 +11,8 @@ from rich import box
 from rich.table import Table
 
 from ....iso.records import RoundRecord
+from ....network.deadline import OutOfTime, hurry, until
+from ....network.errors import InputError
 from ...cli.terminal import console
 from ..moment import Moment
 from ..narration import explanation, headline, key_figures, plan_changes, remarks, round_name
@@ -53,12 +56,13 @@ class Screen:
 
     @contextmanager
     def working(self, session: Session) -> Iterator[None]:
-        """Show the round under way. Ctrl-C pauses after it, which leaves the market whole; a second one leaves."""
+        """Show the round under way. Ctrl-C pauses after it, or gives it up if it takes long; a second one leaves."""
 
         def pause(*_: object) -> None:
             if session.paused.is_set():
                 raise KeyboardInterrupt
             session.paused.set()
+            hurry(1.0)
 
         def show(record: RoundRecord) -> None:
             if record.round % 20 == 1:
@@ -67,9 +71,11 @@ class Screen:
         in_main = threading.current_thread() is threading.main_thread()  # no other thread may set a handler
         before = signal.signal(signal.SIGINT, pause) if in_main else None
         try:
-            with console(stderr=True).status("Working") as spinner:
+            with console(stderr=True).status("Working") as spinner, until(math.inf):
                 session.on_round = show
                 yield
+        except OutOfTime:
+            raise InputError(f"Stopped in the middle of a round. The market is back at tick {session.tick}.") from None
         finally:
             session.on_round = None
             if before is not None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ....network.errors import InputError
-from ....network.files.folders import write_atomically
+from ....network.files.folders import write_files
 from ...plots.images import check_format, image_bytes
 from ...plots.style import is_explanation
 from ...reports.page import data_address, render_page
@@ -19,7 +19,7 @@ from ..plots import plot_heat_map, plot_spread, plot_traces
 from ..plots.spread import spread_columns
 from ..plots.traces import MOST_TRACES
 from ..saved import Sweep, load_sweep
-from ..store import PLOT_PREFIX
+from ..store import PLOT_PREFIX, SWEEP_FOLDER
 from . import tables
 from .answer import findings
 from .wording import by_case, joined, sentence_case
@@ -72,10 +72,7 @@ def write_report(sweep: Sweep, folder: Path, image_format: str = "png") -> list[
         study=tables.study_table(sweep),
         versions=sweep.manifest.versions,
     )
-    files = {"report.html": page.encode()} | files
-    for name, content in files.items():
-        write_atomically(folder / name, content)
-    return [folder / name for name in files]
+    return write_files(folder, SWEEP_FOLDER, {"report.html": page.encode()} | files)
 
 
 def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
