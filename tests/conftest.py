@@ -1,5 +1,6 @@
-"""Fixtures for the reference data kept outside the repository."""
+"""The reference data kept outside the repository, and the rule that nothing is skipped in CI."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -7,9 +8,36 @@ import pytest
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
+class SharedData:
+    """`shared / "matpower"` is the path of that folder, and skips the test if the folder is absent or empty."""
+
+    def __truediv__(self, name):
+        folder = Path(name).parts[0]
+        if not any((SHARED / folder).glob("*")):
+            pytest.skip(f"the reference data in ../shared/{folder} is absent")
+        return SHARED / name
+
+
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of benchmark cases (`cases/`) and MATPOWER files (`matpower/`) beside the checkout."""
-    if not (SHARED / "cases").is_dir():
-        pytest.skip("the benchmark data in ../shared is absent")
-    return SHARED
+    """The folders of benchmark cases and public grids beside the checkout."""
+    return SharedData()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return unskipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return unskipped((yield))
+
+
+def unskipped(report):
+    """CI has the data, the extras and the browser, so a skip there means that a check has been lost."""
+    if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):
+        _, _, reason = report.longrepr
+        report.outcome = "failed"
+        report.longrepr = f"No test may be skipped while CI is set. {reason}"
+    return report

@@ -232,6 +232,7 @@ def test_names_stay_text(app):
         tab.expect("img[src=x], .katex, .gm-main b").to_have_count(0)
 
 
+@pytest.mark.lowest
 @pytest.mark.filterwarnings("ignore:.*use_state. found despite early return")  # Solara's remark on a line of Mesa
 def test_mesas_own_page_steps_and_resets_the_market():
     require(find_spec("solara"), "the app extra")

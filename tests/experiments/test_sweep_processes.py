@@ -138,6 +138,7 @@ def cluster(tmp_path, gate):
 
 
 @pytest.mark.slow
+@pytest.mark.lowest
 def test_a_cluster_gives_the_serial_results_though_a_worker_is_killed(cluster, gate):
     address, _, victim = cluster
     check_trouble(sweep(study(vary={"expectation": TROUBLE}), scheduler=address, time_limit=3))
