@@ -58,9 +58,17 @@ def test_the_results_page_lists_every_column_and_key():
     assert not [key for key in run("two-bus", compare=True).summary if f"`{key}`" not in page("results")]
 
 
+def links(path):
+    return re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8"))
+
+
+def test_links_are_found_with_and_without_anchors():
+    assert {bool(anchor) for path in PAGES for _, anchor in links(path)} == {True, False}
+
+
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
 def test_links_lead_somewhere(path):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")):
+    for target, anchor in links(path):
         linked = path.parent / target if target else path
         assert linked.exists(), target
         if anchor:

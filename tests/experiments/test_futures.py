@@ -33,11 +33,12 @@ def test_solar_earns_no_capacity_payment_for_a_shortage_at_night(settings):
     assert result.dispatch.query("generator == 'solar'")["mw"].tolist() == pytest.approx([40, 0])
 
 
-@PRESETS
-def test_solar_is_paid_for_a_shortage_by_day(preset):
+@pytest.mark.parametrize(("preset", "most_over"), [("paper", 0.03), ("informed", 0.002)])
+def test_solar_is_paid_for_a_shortage_by_day(preset, most_over):
     result = run(solar_case(120, 90, solar_cost=150_000), preset=preset)
     assert result.plan == {"solar": 1}
-    assert result.capacity_payments == pytest.approx(50 * 150_000 - 40 * 40 * 4380, rel=0.5)
+    missing_money = 50 * 150_000 - 40 * 40 * 4380
+    assert missing_money <= result.capacity_payments <= missing_money * (1 + most_over)
 
 
 @PRESETS

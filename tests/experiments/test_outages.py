@@ -47,6 +47,7 @@ def test_an_unknown_outage_gets_a_suggestion():
 
 def test_outages_bear_on_security_and_not_on_prices():
     plain, guarded = (evaluate("two-bus", TWO_BUS_PLAN, contingencies=kind) for kind in ("none", "lines"))
+    assert (len(plain.prices), plain.outages, guarded.outages) == (20, 0, 2)
     assert plain.prices.equals(guarded.prices)
 
 

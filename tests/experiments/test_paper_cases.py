@@ -88,7 +88,7 @@ def test_capacity_payments_cover_the_investment_with_at_most_two_percent_over(st
 
 
 def test_a_unit_behind_the_full_line_is_offered_nothing_in_case_g():
-    assert not two_bus("G").capacity_signals.query("name == 'A2'")["signal_per_mw_year"].any()
+    assert two_bus("G").capacity_signals.query("name == 'A2'")["signal_per_mw_year"].tolist() == [0] * 5
 
 
 def test_phi_is_the_as_bid_cost_plus_the_capacity_payments():

@@ -1,5 +1,6 @@
 """The central planner's optimum, against brute force and published values."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -33,24 +34,38 @@ def test_the_planner_finds_the_optimum_of_brute_force_or_proves_that_there_is_no
         assert (result.social_cost, result.bound) == pytest.approx((optimum, optimum), rel=1e-6)
 
 
+def without(asset, case, rules):
+    """Return a case and its rules less one candidate."""
+    fewer = replace(
+        case,
+        generators=tuple(unit for unit in case.generators if unit is not asset),
+        lines=tuple(line for line in case.lines if line is not asset),
+        availability=tuple(row for row in case.availability if row.generator != asset.name),
+    )
+    if isinstance(outages := rules.get("contingencies"), tuple):
+        rules = rules | {"contingencies": tuple(name for name in outages if name != asset.name)}
+    return replace(fewer, companies=tuple(firm for firm in case.companies if firm.name in fewer.owners)), rules
+
+
+def least_cost(result):
+    assert result.status in ("optimal", "infeasible")
+    return result.social_cost if result.status == "optimal" else math.inf
+
+
 @seeds([0, 5, 10], 12)
 def test_one_more_candidate_never_raises_the_optimum(seed):
     case, rules, full = planned(seed)
-    for asset in case.candidates[:: 1 + seed % 2]:
-        if asset.name in rules.get("contingencies", ()):
-            continue
-        fewer = replace(
-            case,
-            generators=tuple(unit for unit in case.generators if unit is not asset),
-            lines=tuple(line for line in case.lines if line is not asset),
-            availability=tuple(row for row in case.availability if row.generator != asset.name),
-        )
-        fewer = replace(fewer, companies=tuple(firm for firm in case.companies if firm.name in fewer.owners))
-        result = plan(fewer, rules)
-        # Without a candidate, more outages may be beyond rescue and left out, which is a laxer rule.
-        if result.status == "optimal" and result.outages_left_out == full.outages_left_out:
-            assert full.social_cost <= result.social_cost * (1 + 1e-6)
-            assert asset.name in full.plan or result.social_cost == pytest.approx(full.social_cost, rel=1e-6)
+    smaller = {asset.name: without(asset, case, rules) for asset in case.candidates}
+    # Without a candidate, more outages may be beyond rescue and left out, which is a laxer rule.
+    left_out = Reference(case, **rules).left_out
+    costs = {
+        name: least_cost(plan(fewer, its_rules))
+        for name, (fewer, its_rules) in smaller.items()
+        if Reference(fewer, **its_rules).left_out <= left_out
+    }
+    unbuilt = [cost for name, cost in costs.items() if name not in full.plan]
+    assert min(costs.values()) * (1 + 1e-6) >= least_cost(full)
+    assert unbuilt == pytest.approx([least_cost(full)] * len(unbuilt), rel=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +105,7 @@ def test_under_a_cap_no_secure_plan_costs_less_than_one_called_optimal():
     rules = {"max_unserved_mwh": 1e6, "value_of_lost_load": 20}
     best, least = plan(case, rules), min(evaluate(case, other, rules).social_cost for other in ({}, {"N": 1}))
     assert best.bound <= least * (1 + 1e-9)
-    assert best.status != "optimal" or best.social_cost <= least * (1 + 1e-9)
+    assert (best.status, best.social_cost) == ("optimal", pytest.approx(least, rel=1e-9))
 
 
 def test_a_unit_is_never_planned_for_after_its_last_year():

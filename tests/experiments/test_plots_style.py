@@ -19,9 +19,11 @@ from gridmarket.experiments.plots.gallery import PLOTS, figures
 
 def faults(result):
     """Return the texts that overlap or leave their figure."""
-    found = []
-    for name, figure in figures(result):
+    found, drawings = [], list(figures(result))
+    assert drawings
+    for name, figure in drawings:
         texts, page = visible_texts(figure), figure.bbox.padded(1)
+        assert texts, name
         found += [(name, text) for text, box in texts if not (page.contains(*box.p0) and page.contains(*box.p1))]
         found += [(name, a, b) for (a, one), (b, other) in combinations(texts, 2) if one.padded(-1).overlaps(other)]
     return found
@@ -67,7 +69,7 @@ def test_a_plot_stays_inside_the_place_of_a_callers_axes(plot):
     left, right = figure.subplots(1, 2)
     before = left.get_position().bounds
     assert PLOTS[plot](result_of("odd names"), right) is figure
-    assert right.has_data() or drawn(right, "explanation")
+    assert drawn(right, "explanation") if plot == "unserved" else right.has_data()  # all load is served
     assert not left.has_data()
     assert left.get_position().bounds == before
     assert min(ax.get_position().x0 for ax in figure.axes if ax is not left) > 0.5

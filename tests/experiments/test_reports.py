@@ -1,5 +1,6 @@
 """The page that a saved result comes with, and `gridmarket report`."""
 
+import re
 import shutil
 from functools import cache
 
@@ -43,8 +44,9 @@ def reasons(result):
 def test_every_result_gets_a_self_contained_page_that_opens_with_its_status(saved, kind):
     page = Page(saved(kind) / "report.html")
     assert page.text["answer"].strip().startswith(why_it_stopped(result_of(kind)))
+    assert page.addresses
     assert all(address.startswith("data:") or address[1:] in page.text for address in page.addresses)
-    assert not {"nan", "None", "$nan", "n/a"} & set(" ".join(page.text.values()).split())
+    assert not re.findall(r"\b(?:nan[Mk]?|None|n/a)\b", " ".join(page.text.values()))
     assert (saved(kind) / "convergence.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -165,4 +167,7 @@ def test_awkward_cases_get_a_reason_for_every_candidate(seed, tmp_path):
         case, random_rules(seed, case), preset=("paper", "informed")[seed // 8 % 2], max_ticks=3, max_rounds=30
     )
     page = Page(result.save(tmp_path / "run") / "report.html")
-    assert len(page.rows.get("candidates", [[]])) == 1 + 2 * len(result.candidates)
+    _, *rows = page.rows.get("candidates", [[]])
+    expected = [] if result.status == "infeasible" else [asset.name for asset in case.candidates]
+    assert sorted(row[0] for row in rows[::2]) == sorted(expected)
+    assert [row[1].strip().endswith(".") for row in rows[1::2]] == [True] * len(expected)

@@ -1,5 +1,6 @@
 """`gridmarket reproduce`: the verdicts, and the paper's figures that we do recover."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -107,7 +108,7 @@ def test_a_failed_study_leaves_gaps_and_says_why(studies, tmp_path):
     page = Page(tmp_path / "out" / "report.html")
     assert "neither grid" in page.text["answer"]
     assert "ended without a secure plan" in page.text["market"]
-    assert "nan" not in " ".join(page.text.values()).replace("$", " ").split()
+    assert not re.findall(r"\bnan[Mk]?\b", " ".join(page.text.values()))
 
 
 @pytest.mark.parametrize(

@@ -74,6 +74,7 @@ def test_the_currency_changes_nothing_where_no_bid_shows_its_scale(rate):
     )
     one, other = run(free), run(in_currency(free, rate))
     assert one.plan == other.plan
+    assert one.capacity_payments > 0
     assert other.capacity_payments / rate == pytest.approx(one.capacity_payments, rel=1e-6)
 
 

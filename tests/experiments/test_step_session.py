@@ -165,7 +165,7 @@ def test_a_round_that_fails_leaves_the_complete_ticks_and_can_be_tried_again(tmp
     gate.write_text("fail")
     monkeypatch.setenv("GATE", str(gate))
     session = Session("two-bus", RESTLESS | {"expectation": Gated})
-    with pytest.raises(ZeroDivisionError):
+    with pytest.raises(ZeroDivisionError, match="broken"):
         session.step_tick(4)
     assert narration.headline(session.moment) == "Tick 1: price loop"
     gate.unlink()

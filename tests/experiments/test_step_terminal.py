@@ -43,7 +43,7 @@ def files(folder):
 def test_stepping_back_and_forth_saves_the_folder_that_run_saves(step):
     status, _, err = step("r\nr 5\nl\n\n\nback\nr 3\nback 0\nt 3\nb\nend\nsave stepped\n", *FLAGS)
     assert (status, err) == (0, "")
-    with pytest.raises(SystemExit):
+    with pytest.raises(SystemExit, match=r"^0$"):
         main(["run", "two-bus", *FLAGS, "--out", "ran"])
     assert len(files("ran")) > 10
     assert files("stepped") == files("ran")

@@ -1,5 +1,7 @@
 """The tables that the terminal and the app show, at every point of a run, however odd the case."""
 
+import re
+
 import numpy as np
 import pytest
 from grids import random_case, random_rules, seeds, small_case
@@ -16,6 +18,7 @@ from gridmarket.experiments.plots.snapshot import Snapshot
 from gridmarket.iso.messages import CapacitySignal, Proposal
 from gridmarket.network import Generator
 
+NAN = re.compile(r"\bnan[Mk]?\b")
 SHORT = {"max_ticks": 2, "max_rounds": 15, "max_loops": 3, "step_up": 0.1, "clock_increment": 0.05}
 
 
@@ -28,8 +31,9 @@ def check_views(session):
     tables += [sheet for firm in moment.firms for sheet in firm_sheets(moment, firm)]
     for sheet in tables:
         assert sheet.rows or sheet.note, sheet.title
-        assert all(len(row) == len(sheet.headings) and "nan" not in row for row in sheet.rows), sheet.title
-    assert "nan" not in narration.explanation(moment).split()
+        assert all(len(row) == len(sheet.headings) for row in sheet.rows), sheet.title
+        assert not NAN.search(f"{sheet.rows} {sheet.note}"), sheet.title
+    assert not NAN.search(narration.explanation(moment))
     assert narration.plan_title(moment) in timeline_html(moment)
 
 
@@ -89,7 +93,7 @@ def test_an_inbox_holds_exactly_the_messages_of_its_firm_and_tick():
     inbox = session.moment.inbox("T")
     sent = [m for m in market.log if isinstance(m, CapacitySignal) and (m.recipient, m.tick) == ("T", 2)]
     answers = [m for m in market.log if isinstance(m, Proposal) and (m.sender, m.tick) == ("T", 2)]
-    assert list(inbox.signals) == [message.round for message in sent]
+    assert list(inbox.signals) == [message.round for message in sent] != []
     for message, answer in zip(sent, answers, strict=True):
         assert np.array_equal(inbox.signal(message.round).payment, message.payment)
         assert np.array_equal(inbox.answers[message.round], answer.plan)

@@ -125,7 +125,8 @@ def test_the_page_stands_alone_and_keeps_names_as_text(saved, tmp_path, image_fo
     page, *plots = redraw(tmp_path, image_format)
     html = page.read_text(encoding="utf-8")
     assert not re.search("<(b|i|u|script)>", html) and "&lt;b&gt;bold" in html and "Too late" in html
-    assert all(address.startswith(("data:", "#")) for address in re.findall('(?:src|href)="([^"]*)"', html))
+    addresses = re.findall('(?:src|href)="([^"]*)"', html)
+    assert addresses and all(address.startswith(("data:", "#")) for address in addresses)
     assert [plot.stem for plot in plots] == ["plot-spread-social_cost", "plot-traces"]
     assert all(plot.read_bytes().startswith(signature) for plot in plots)
 

@@ -37,10 +37,36 @@ def periods_of(case, plan):
     return [(index, m, reference.standing(plan, m.year)) for index, m in enumerate(reference.moments(case))]
 
 
-def assert_money_balances(system, outcome):
-    paid = settle(system, outcome)
-    received = paid.unit_revenue.sum(axis=1) + paid.line_revenue.sum(axis=1) + paid.shift_rent
+def lines_in_service(case, system, moment, built):
+    records = {line.name: line for line in case.lines}
+    return [i for i, line in enumerate(system.lines) if reference.in_service(records[line.name], moment.year, built)]
+
+
+def shifters_rent(case, plan, system, outcome):
+    """Return Σ b φ (FMP − (LMP at to_bus − LMP at from_bus)) over the lines in service, [period] in $/h.
+
+    b φ is the flow that a shift holds back, and the FMP is signed as the flow. The bracket is the dual of the
+    line's flow equation. An idle line has no FMP, but its dual follows from the others: b × dual sums to 0 at each bus.
+    """
+    rents = []
+    for period, moment, built in periods_of(case, plan):
+        live = lines_in_service(case, system, moment, built)
+        incidence, flow_mw = system.line_incidence.toarray()[live], outcome.flow_mw[period, live]
+        susceptance = np.array([case.base_mva / system.lines[line].reactance_pu for line in live])
+        shift = np.radians([system.lines[line].shift_deg for line in live])
+        dual = (system.line_bid + outcome.rent[period])[live] * np.sign(flow_mw) + incidence @ outcome.lmp[period]
+        idle, at_bus = flow_mw == 0, incidence.T * susceptance
+        dual[idle] = np.linalg.lstsq(at_bus[:, idle], -at_bus[:, ~idle] @ dual[~idle])[0]
+        rents.append(susceptance * shift @ dual)
+    return np.array(rents)
+
+
+def assert_money_balances(case, plan, system, outcome):
+    """`settle` takes the shifters' rent to be whatever is left over, so it is worked out afresh."""
+    paid, shift_rent = settle(system, outcome), shifters_rent(case, plan, system, outcome)
+    received = paid.unit_revenue.sum(axis=1) + paid.line_revenue.sum(axis=1) + shift_rent
     assert paid.load_payment == pytest.approx(received, abs=1e-3)
+    assert paid.shift_rent == pytest.approx(shift_rent, abs=1e-3)
     assert system.shift.any() or not paid.shift_rent.any()
 
 
@@ -48,7 +74,7 @@ def test_the_quick_cases_include_congestion_line_bids_and_phase_shifts():
     outcomes = [auctioned(seed)[2:] for seed in range(12)]
     assert sum(outcome.rent.any() for _, outcome in outcomes) >= 3
     assert sum((outcome.flow_mw * system.line_bid).any() for system, outcome in outcomes) >= 3
-    assert any(settle(system, outcome).shift_rent.any() for system, outcome in outcomes)
+    assert any(np.abs(shifters_rent(*auctioned(seed))).max() > 1 for seed in range(12))
 
 
 @seeds(12, 60)
@@ -67,23 +93,23 @@ def test_the_dispatch_balances_every_bus_at_the_least_as_bid_cost(seed):
 def test_each_lmp_lies_between_the_costs_of_a_little_less_and_a_little_more_load(seed):
     """The two are equal except at a kink, and one is infinite where the grid cannot follow."""
     case, plan, _, outcome = auctioned(seed)
+    margins = []
     for period, moment, built in periods_of(case, plan)[-2:]:
         cost = reference.dispatch(case, moment, built).cost
         for bus, lmp in enumerate(outcome.lmp[period]):
             for step in (-0.01, 0.01):
                 load_mw = np.array(moment.load_mw) + step * (np.arange(len(case.buses)) == bus)
-                moved = reference.dispatch(case, replace(moment, load_mw=tuple(load_mw)), built)
-                assert moved is None or (moved.cost - cost - lmp * step) / abs(step) >= -1e-4
+                if moved := reference.dispatch(case, replace(moment, load_mw=tuple(load_mw)), built):
+                    margins.append((moved.cost - cost - lmp * step) / abs(step))
+    assert len(margins) > 2 * len(case.buses)
+    assert min(margins) >= -1e-4
 
 
 @seeds(12, 60)
 def test_lmps_are_the_energy_price_less_ptdfs_times_flowgate_prices(seed):
     case, plan, system, outcome = auctioned(seed)
-    records = {line.name: line for line in case.lines}
     for period, moment, built in periods_of(case, plan):
-        live = [
-            i for i, line in enumerate(system.lines) if reference.in_service(records[line.name], moment.year, built)
-        ]
+        live = lines_in_service(case, system, moment, built)
         incidence, flow_mw = system.line_incidence.toarray()[live], outcome.flow_mw[period, live]
         weighted = incidence / np.array([[system.lines[line].reactance_pu] for line in live])
         ptdf = weighted @ np.linalg.pinv(incidence.T @ weighted)
@@ -97,16 +123,34 @@ def test_lmps_are_the_energy_price_less_ptdfs_times_flowgate_prices(seed):
 
 @seeds(12, 60)
 def test_load_pays_what_units_lines_and_phase_shifters_receive(seed):
-    assert_money_balances(*auctioned(seed)[2:])
+    assert_money_balances(*auctioned(seed))
+
+
+@pytest.mark.parametrize("shift_deg", [-2.0, 1.0])
+def test_a_shifters_rent_is_the_saving_per_degree_times_its_shift(shift_deg):
+    def case_with(degrees):
+        units = [Generator("cheap", "", "1", 200, 30), Generator("dear", "", "2", 200, 70)]
+        lines = [Line("full", "", "1", "2", 0.1, 40), Line("shifter", "", "1", "2", 0.2, 100, shift_deg=degrees)]
+        return small_case([0, 1], units, lines, loads=[150])
+
+    case, nudged = case_with(shift_deg), case_with(shift_deg + 0.01)
+    cost, nudged_cost = (reference.dispatch(each, reference.moments(each)[0], ()).cost for each in (case, nudged))
+    auction = auction_of(case)
+    outcome = auction.run(np.zeros((0, 1), dtype=bool))
+    rent = settle(auction.system, outcome).shift_rent.item()
+    assert rent == pytest.approx((cost - nudged_cost) / 0.01 * shift_deg)
+    assert rent == pytest.approx(-(70 - 30) * 100 * np.radians(shift_deg) / 0.2)
+    assert_money_balances(case, {}, auction.system, outcome)
 
 
 def test_money_balances_when_a_phase_shifter_that_bids_carries_nothing():
     units = [Generator("near", "", "1", 100, 10), Generator("far", "", "2", 100, 11)]
     shifter = Line("shifter", "", "1", "2", 0.1, 100, bid=5.0, shift_deg=2.0)
-    auction = auction_of(small_case([0, 1], units, [Line("plain", "", "1", "2", 0.1, 100), shifter], loads=[90]))
+    case = small_case([0, 1], units, [Line("plain", "", "1", "2", 0.1, 100), shifter], loads=[90])
+    auction = auction_of(case)
     outcome = auction.run(np.zeros((0, 1), dtype=bool))
     assert outcome.flow_mw[0, 1] == 0
-    assert_money_balances(auction.system, outcome)
+    assert_money_balances(case, {}, auction.system, outcome)
 
 
 @seeds(9, 60)
@@ -163,4 +207,4 @@ def test_load_that_cannot_be_served_is_curtailed_as_little_as_possible():
     auction = auction_of(case)
     outcome = auction.run(np.zeros((0, 1), dtype=bool))
     assert outcome.unserved_mw[0] == pytest.approx([0, 15])
-    assert_money_balances(auction.system, outcome)
+    assert_money_balances(case, {}, auction.system, outcome)

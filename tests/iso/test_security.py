@@ -75,7 +75,15 @@ def test_screening_and_caching_change_no_verdict_and_no_cut(seed):
         assert findings(quick, 1, built) == findings(plain, 1, built)
 
 
-@seeds(12, 60)
+RADIAL = [13, 14, 21, 40, 71]  # each has a line, old or new, whose loss nothing could make up for
+
+
+@pytest.mark.parametrize("seed", RADIAL)
+def test_the_quick_cases_have_lines_to_leave_out(seed):
+    assert reference.Reference(random_case(seed), "lines").left_out
+
+
+@seeds([*range(12), *RADIAL], 60)
 def test_the_lines_left_out_are_those_that_no_candidate_could_make_up_for(seed):
     case = random_case(seed)
     assert set(check_of(case, contingencies="lines").states.left_out) == reference.Reference(case, "lines").left_out
