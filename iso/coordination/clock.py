@@ -37,7 +37,7 @@ def run_clock(known: Knowledge) -> Dialogue[Asks]:
     for year in range(shape[1]):
         waiting = ~too_late[:, year]
         while waiting.any():
-            lot = waiting & (yield from _enters(known, waiting, year, ANY_PRICE * known.yearly_scale()))
+            lot = yield from _can_enter(known, waiting, year)
             if not lot.any():
                 break
             declined, taken = yield from _bisect(known, lot, year)
@@ -49,6 +49,16 @@ def run_clock(known: Knowledge) -> Dialogue[Asks]:
     return asks
 
 
+def _can_enter(known: Knowledge, waiting: Flags, year: int) -> Dialogue[Flags]:
+    """Return as many of the waiting candidates as their owners can build together in this year, at any price.
+
+    Later years pay nothing, or a firm might save its budget for a candidate that cannot enter until then.
+    """
+    signals = _signals(known, waiting, year, ANY_PRICE * known.yearly_scale())
+    signals[waiting, year + 1 :] = 0.0
+    return waiting & (yield Offer(signals, "clock"))[:, year]
+
+
 def _bisect(known: Knowledge, lot: Flags, year: int) -> Dialogue[tuple[Floats, Floats]]:
     """Move each candidate's signal down if it was taken and up if not, by half as much every round."""
     floor = _FLOOR * known.yearly_scale()
@@ -56,12 +66,12 @@ def _bisect(known: Knowledge, lot: Flags, year: int) -> Dialogue[tuple[Floats, F
     low = np.full(len(lot), -width / 2)
     while width > known.rules.clock_increment:
         width /= 2
-        entered = yield from _enters(known, lot, year, floor * np.sinh(low + width))
-        low = np.where(entered, low, low + width)
+        plan = yield Offer(_signals(known, lot, year, floor * np.sinh(low + width)), "clock")
+        low = np.where(plan[:, year], low, low + width)
     return floor * np.sinh(low), floor * np.sinh(low + width)
 
 
-def _enters(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Dialogue[Flags]:
+def _signals(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Floats:
     """Ask about one year alone, by making earlier years unaffordable and later ones irresistible."""
     # Only as large as it must be, since a huge term would drown the one in question in a firm's solver.
     firm = 1e3 * np.maximum(known.yearly_scale(), np.abs(payment))
@@ -70,5 +80,4 @@ def _enters(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Dialogu
     signals[lot, year + 1 :] *= -1
     signals[:, :year] *= 2 * signals.shape[1]  # or a firm short of building slots enters early to win the later years
     signals[lot & (known.system.last_entry == year), year + 1 :] = 0.0
-    plan = yield Offer(signals, "clock")
-    return plan[:, year]
+    return signals
