@@ -72,6 +72,38 @@ def random_case(seed, scenarios=None):
     return replace(case, companies=companies, scenarios=FUTURES * (uncertain if scenarios is None else scenarios))
 
 
+def with_rival_sites(case, draw):
+    """Put two firms' units on one site, and make both well worth building."""
+    first, second = (unit for unit in case.candidates if unit.name in ("N0", "N1"))
+    cheap = {"site": "hill", "operating_cost": 5.0, "investment_cost": draw.uniform(1e4, 4e4)}
+    return _with_assets(case, replace(first, owner="A", **cheap), replace(second, owner="B", **cheap))
+
+
+def with_retirements(case, draw):
+    """Retire a candidate early, and let two others enter only early."""
+    retiring, *others = draw.sample([unit for unit in case.candidates if unit in case.generators], 2)
+    others.append(draw.choice([line for line in case.candidates if line in case.lines]))
+    early = [replace(asset, earliest_year=None, latest_year=draw.choice(case.years[:-1])) for asset in others]
+    return _with_assets(case, replace(retiring, earliest_year=None, last_year=draw.choice(case.years[:-1])), *early)
+
+
+def with_budgets(case, draw):
+    """Give every firm a budget that allows its dearest candidate, but seldom all, and some a cap on builds."""
+    companies = []
+    for company in case.companies:
+        costs = [a.investment_cost * a.capacity_mw for a in case.candidates if a.owner == company.name] or [0.0]
+        budget, cap = max(costs) * draw.uniform(1.01, 1.5), draw.choice([None, 1])
+        companies.append(replace(company, budget=budget, max_builds_per_year=cap))
+    return replace(case, companies=tuple(companies))
+
+
+def _with_assets(case, *changed):
+    new = {asset.name: asset for asset in changed}
+    tables = {table: tuple(new.get(a.name, a) for a in getattr(case, table)) for table in ("generators", "lines")}
+    case = replace(case, **tables)
+    return replace(case, companies=tuple(company for company in case.companies if company.name in case.owners))
+
+
 def random_rules(seed, case):
     """Return security settings. Seeds take turns at the intact grid, each kind of outage, and the cap."""
     draw = random.Random(f"rules {seed}")

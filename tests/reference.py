@@ -139,6 +139,8 @@ def within_limits(case, plan):
     sites = [asset.site for asset in chosen if asset.site]
     if len(sites) > len(set(sites)) or any(plan[a.name] < (a.earliest_year or 0) for a in chosen):
         return False
+    if any(plan[a.name] > (getattr(a, end, None) or math.inf) for a in chosen for end in ("last_year", "latest_year")):
+        return False
     for company, year in product(case.companies, case.years):
         own = [asset for asset in chosen if asset.owner == company.name]
         if company.budget is not None and yearly_investment(own, year, standing(plan, year)) > company.budget:

@@ -2,15 +2,15 @@
 
 import re
 
-import cvxpy as cp
+import highspy
 import pytest
 import typer
 from grids import small_case
 from reference import Reference
 
-from gridmarket.experiments import import_case, run
+from gridmarket.experiments import import_case, plan, run
 from gridmarket.experiments.cli import app, main
-from gridmarket.network import Generator
+from gridmarket.network import Generator, mip, solver
 
 COMMANDS = typer.main.get_command(app).commands
 
@@ -52,19 +52,28 @@ def test_a_misused_command_exits_2_and_says_why(capsys, line, words):
 
 
 def test_a_large_choice_of_plans_is_solved_with_the_rough_options(monkeypatch):
-    solve, options = cp.Problem.solve, set()
-
-    def watched(problem, **given):
-        options.update(given)
-        return solve(problem, **given)
-
-    monkeypatch.setattr(cp.Problem, "solve", watched)
+    options = set()
+    monkeypatch.setattr(mip, "new_highs", lambda **given: options.update(given) or solver.new_highs(**given))
     units = [Generator(f"N{number}", "A", "1", 10 + number, 50, investment_cost=1e5) for number in range(31)]
     case = small_case([1], [Generator("G", "", "1", 100, 10), *units], loads=[100] * 9 + [130])
     result = run(case, max_ticks=1, max_rounds=1, max_loops=1)
     assert "mip_allow_restart" in options
     assert result.backstop_ticks == [1]
     assert Reference(case).is_secure(result.plan)
+
+
+def test_another_library_can_solve_on_two_threads_before_and_after_a_run():
+    def solved_elsewhere():
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 2)
+        highs.maximize(highs.addVariable(0, 3))
+        return highs.getModelStatus(), highs.getObjectiveValue()
+
+    for job in (run, plan):
+        assert solved_elsewhere() == (highspy.HighsModelStatus.kOptimal, 3)
+        assert job("two-bus").social_cost == pytest.approx(166.963e6, abs=500)
+    assert solved_elsewhere() == (highspy.HighsModelStatus.kOptimal, 3)
 
 
 @pytest.mark.slow

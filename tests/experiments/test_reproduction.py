@@ -128,7 +128,7 @@ def test_bad_settings_are_refused_before_anything_is_written(tmp_path, capsys, s
 def test_a_folder_of_other_files_is_not_overwritten(tmp_path, capsys):
     (tmp_path / "notes.txt").write_text("mine")
     assert command("reproduce", "--out", tmp_path, "--overwrite") == 2
-    assert "not an earlier output" in capsys.readouterr().err
+    assert "holds no reproduction that gridmarket wrote" in capsys.readouterr().err
 
 
 @pytest.mark.slow

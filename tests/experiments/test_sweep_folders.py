@@ -99,7 +99,7 @@ def test_the_same_call_resumes(pool, out, overwrite):
 def test_only_spoilt_and_added_runs_are_done_again(pool, out):
     first = quietly(THREE, out)
     (out / "runs" / f"{load_sweep(out).manifest.runs[1]}.json").write_text('{"status": "conv')
-    (out / "runs" / ".half-written.tmp").write_text("{")
+    (out / "runs" / ".half-written.0123abcd.tmp").write_text("{")
     pool.taken()
     grown = quietly(study(seeds=[1, 2, 3, 4], description="Words change no result."), out)
     assert seeds_run(pool) == [2, 4]
