@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from operator import attrgetter
+from statistics import median_low
 
 from .case import HOURS_PER_YEAR, Case
 from .errors import InputError, shown, suggestion, warn
@@ -18,6 +19,8 @@ _FIRST_CALENDAR_YEAR = 1000
 _SHARE_TOLERANCE = 0.02  # printed shares are rounded: the paper's sum to 0.99
 _HOURS_TOLERANCE = 0.01  # admits leap years, and 52 weeks
 _PROBABILITY_TOLERANCE = 0.0101  # admits 0.33 three times
+_LEAST_HOURS_OF_RUNNING = 50  # a MW of plant costs as much a year as some thousands of hours of running it
+_LEAST_UNIT_COST, _LEAST_LINE_COST = 5000, 100  # $/MW/year; a short line is far cheaper than any plant
 
 
 def validate_case(case: Case, sources: Mapping[str, Source] | None = None) -> Case:
@@ -231,6 +234,24 @@ def _doubts(case: Case, places: Places) -> Iterator[str]:
                 yield f"Case {case.name!r}: {other!r} and {name!r} are taken as two different {kind}s."
     if 1 < case.years[0] < _FIRST_CALENDAR_YEAR:
         yield f"{places.table('periods')}: the years begin at {case.years[0]}. Is year 1 missing?"
+    yield from _costs_per_kw(case, places)
+
+
+def _costs_per_kw(case: Case, places: Places) -> Iterator[str]:
+    """Point out investment costs in files that are about a thousandth of the usual, as a cost per kW is."""
+    running = {unit.operating_cost for unit in case.generators if unit.operating_cost > 0}
+    # The running costs show the size of the currency.
+    least = max(_LEAST_UNIT_COST, _LEAST_HOURS_OF_RUNNING * median_low(running or [0.0]))
+    for table, assets, limit in (("generators", case.generators, least), ("lines", case.lines, _LEAST_LINE_COST)):
+        low = [index for index, asset in enumerate(assets) if 0 < (asset.investment_cost or 0) < limit]
+        if low and table in places.sources:
+            cost, currency = assets[low[0]].investment_cost, case.currency
+            others = f" ({len(low)} rows are as low)" if len(low) > 1 else ""
+            yield (
+                f"{places.sources[table].at(low[0], 'investment_cost')}: {cost:g} {currency}/MW/year is very low, and "
+                f"looks like a cost in {currency}/kW{others}. If it is per kW and year, head the column "
+                f"'investment_cost ({currency}/kW/year)'. If it is paid once, turn it into a yearly amount first."
+            )
 
 
 def _shares_matter(case: Case) -> bool:

@@ -1,8 +1,7 @@
 """Load a case from a bundled name, a folder or a workbook."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +10,10 @@ from ..errors import InputError, shown, suggestion, warn
 from ..validation import validate_case
 from .case_keys import keys_from_sheet, keys_from_toml
 from .cells import Sheet
+from .contents import files_of, sheets_of
 from .csv_files import read_csv
+from .currencies import Currencies
 from .decoding import neighbours
-from .headers import fold
 from .places import Source
 from .schema import TABLES, Table
 from .spellings import Spellings
@@ -21,7 +21,6 @@ from .tables import read_table
 from .workbooks import WORKBOOK_SUFFIXES, Workbook
 
 _BUNDLED = Path(__file__).resolve().parents[1] / "cases"
-_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods", ".toml", "")
 _IMPORTABLE_SUFFIXES = (".m", ".mat", ".nc")
 
 
@@ -74,9 +73,7 @@ def _read_folder(folder: Path) -> Case:
         raise InputError(f"{folder} has no case.toml. Did you mean {folder / 'case'}?")
     if "network.csv" in present and "case.toml" not in present:
         raise InputError(f"{folder} has no case.toml. If it is a PyPSA network: gridmarket import {folder} --out DIR")
-    expected = {"case": "case.toml"} | {table.name: f"{table.name}.csv" for table in TABLES}
-    files = (name for name in present if Path(name).suffix.lower() in _DATA_SUFFIXES and (folder / name).is_file())
-    names = _assign(str(folder), "file", expected, files)
+    names = files_of(folder, present)
     keys = keys_from_toml(folder / names["case"])
     label = str(folder / names["case"])
     return _assemble(keys, label, names, lambda table: read_csv(folder / names[table.name], table.columns))
@@ -84,46 +81,15 @@ def _read_folder(folder: Path) -> Case:
 
 def _read_workbook(path: Path) -> Case:
     workbook = Workbook(path)
-    expected = {"case": "case"} | {table.name: table.name for table in TABLES}
-    names = _assign(str(path), "sheet", expected, workbook.names)
+    names = sheets_of(path, workbook)
     sheet = workbook.sheet(names["case"])
     return _assemble(keys_from_sheet(sheet), sheet.label, names, lambda table: workbook.sheet(names[table.name]))
-
-
-def _assign(place: str, noun: str, expected: Mapping[str, str], present: Iterable[str]) -> dict[str, str]:
-    """Find each table's file or sheet in any letter case, and point out others that were meant to be one."""
-    tables = {fold(name): table for table, name in expected.items()}
-    if noun == "sheet":  # a sheet made from a file keeps the file's name
-        tables |= {fold(f"{table}.{'toml' if table == 'case' else 'csv'}"): table for table in expected}
-    found: dict[str, str] = {}
-    strays: dict[str, str] = {}
-    for name in present:
-        if table := tables.get(fold(name)):
-            if found.setdefault(table, name) != name:
-                raise InputError(f"{place}: both {found[table]!r} and {name!r} are the {table} {noun}. Remove one.")
-        elif table := _resembled_table(name, expected):
-            strays[name] = table
-    for table in ("case", *(table.name for table in TABLES if table.required)):
-        if table not in found:
-            hint = next((f" Rename {name!r} if that is it." for name in strays if strays[name] == table), "")
-            raise InputError(f"{place}: the {noun} {expected[table]!r} is missing.{hint}")
-    for name, table in strays.items():
-        if table not in found:
-            warn(f"{place}: ignored the {noun} {name!r}. To have it read, save it as {expected[table]!r}.")
-    return found
-
-
-def _resembled_table(name: str, tables: Iterable[str]) -> str | None:
-    stem = fold(name.partition(".")[0].partition("(")[0])
-    stem = {"bus": "buses", "company": "companies"}.get(stem, stem)
-    near = get_close_matches(stem, list(tables), n=1, cutoff=0.8)
-    return near[0] if near else None
 
 
 def _assemble(keys: dict[str, Any], label: str, names: Mapping[str, str], sheet: Callable[[Table], Sheet]) -> Case:
     sources = {"case": Source(label)}
     records: dict[str, Any] = {}
-    spellings = Spellings()
+    spellings, currencies = Spellings(), Currencies(keys.get("currency"), f"{label}, key currency")
     for table in TABLES:
         if table.name not in names:
             continue
@@ -131,9 +97,9 @@ def _assemble(keys: dict[str, Any], label: str, names: Mapping[str, str], sheet:
         if not cells.rows and not table.required:
             warn(f"{cells.label} is empty, and was ignored.")
             continue
-        rows, sources[table.name] = read_table(cells, table.columns)
+        rows, sources[table.name] = read_table(cells, table.columns, currencies)
         for name in (column.name for column in table.columns if column.kind == "text"):
             for row in rows:
                 row[name] = spellings.first(row[name])
         records[table.name] = tuple(table.record(**row) for row in rows)
-    return validate_case(Case(**keys, **records), sources)
+    return validate_case(Case(**keys | {"currency": currencies.name}, **records), sources)

@@ -13,7 +13,7 @@ from ..validation import check_rules
 from .folders import write_atomically
 from .places import Places
 from .schema import CASE_KEYS, TABLES, Column, Table
-from .spreadsheet_text import protect
+from .spreadsheet_text import marked, protect
 
 
 def write_case(case: Case, folder: str | Path, overwrite: bool = False) -> None:
@@ -69,8 +69,7 @@ def _csv(table: Table, records: Sequence[Any]) -> str | None:
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(column.name for column in columns)
     writer.writerows([_cell(column, getattr(row, column.name)) for column in columns] for row in records)
-    text = buffer.getvalue()
-    return text if text.isascii() else f"\ufeff{text}"  # without the mark, Excel assumes a code page
+    return marked(buffer.getvalue())
 
 
 def _cell(column: Column, value: Any) -> str:

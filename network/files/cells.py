@@ -13,10 +13,12 @@ class Unusable:
 
 @dataclass(frozen=True)
 class Formatted:
-    """A worksheet number that is shown with extra zeros: 1 as a number, but 01 as a name."""
+    """A worksheet number whose format says more: it shows 1 as the name 01, or 30 as €30."""
 
     number: float
-    text: str
+    text: str  # as a name
+    unit: str = ""
+    shift: int = 0  # the power of ten by which the number is shown in that unit: 2 for a percentage
 
 
 Cell = str | float | Formatted | Unusable  # text is trimmed, and an empty cell is ""

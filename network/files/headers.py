@@ -1,42 +1,40 @@
 """Find a table's header and match its cells to the columns expected."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
 from difflib import SequenceMatcher
-from functools import lru_cache
 
-from ..errors import InputError, shown, suggestion, warn
+from ..errors import InputError, are_opposed, listed, nearest, shown, warn
 from . import limits
 from .cells import Cell, Sheet
+from .conversion import Conversion, convert_heading
+from .headings import Fit, Heading, fold, read_heading, stem
 from .schema import Column
+from .synonyms import MEANINGS, synonym
+from .units import Unit, parse_unit
 
-_WORDS_IN_THEIR_OWN_RIGHT = {
-    "id",
-    "size",
-    "side",
-    "state",
-    "none",
-    "done",
-    "notes",
-}  # not slips for bid, site, zone
-_UNIT_SUFFIX = re.compile(r"_(mw|pu|deg|mva|per_year)$")
+_WORDS_IN_THEIR_OWN_RIGHT = {"id", "size", "side", "state", "none", "done", "notes"}  # not slips for bid, site, zone
 _BRACKETS = re.compile(r"[(\[].*")
 
 
-def fold(text: str) -> str:
-    """Reduce a header to its letters and digits: `Capacity (MW)` and `capacity_mw` become the same."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text[:200]).casefold()))
+@dataclass(frozen=True)
+class Located:
+    """Where a column is, and what its heading says about its numbers."""
+
+    position: int
+    conversion: Conversion
 
 
 def match(cell: Cell, columns: Sequence[Column]) -> Column | None:
-    return _spellings(tuple(columns)).get(fold(cell)) if isinstance(cell, str) else None
+    heading = read_heading(cell, columns)
+    return heading.column if heading and heading.fit > Fit.NO_UNIT else None
 
 
 def likeness(cells: Iterable[Cell], columns: Sequence[Column]) -> int:
     """Count the columns that a row names."""
-    spellings = _spellings(tuple(columns))
-    return len({fold(cell) for cell in cells if isinstance(cell, str)} & spellings.keys())
+    headings = (read_heading(cell, columns) for cell in cells)
+    return len({heading.column.name for heading in headings if heading and heading.fit >= Fit.CONVERTIBLE})
 
 
 def find_header(sheet: Sheet, columns: Sequence[Column]) -> int:
@@ -54,60 +52,100 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> int:
     return next((index for index, score in enumerate(scores) if score >= 2), scores.index(max(scores)))
 
 
-def locate_columns(place: str, header: Sequence[Cell], columns: Sequence[Column]) -> dict[str, int]:
-    """Return the position of each column that is present, pointing out the cells that name none."""
-    positions: dict[str, int] = {}
-    extras: list[str] = []
-    for position, cell in enumerate(header):
-        if column := match(cell, columns):
-            if (first := positions.setdefault(column.name, position)) != position:
-                raise InputError(
-                    f"{place}, column {column.name}: duplicate column, in positions {first + 1} and {position + 1}."
-                )
-        elif cell != "":
-            extras.append(cell if isinstance(cell, str) else f"number {position + 1}")
-    absent = [column for column in columns if column.name not in positions]
-    check_unknown(place, "column", extras, absent)
-    return positions
+def locate(
+    place: str, noun: str, names: Sequence[Cell], units: Sequence[Cell], columns: Sequence[Column]
+) -> tuple[dict[str, Located], list[str]]:
+    """Return the columns or keys that `names` holds, and the names that are none. `units` may give each a unit."""
+    chosen: dict[str, tuple[int, Heading, Unit | None]] = {}
+    headings = [(position, heading) for position, name in enumerate(names) if (heading := read_heading(name, columns))]
+    for position, heading in sorted(headings, key=lambda pair: -pair[1].fit):
+        column = heading.column
+        unit = stated_unit(units[position], column) if position < len(units) else None
+        if heading.fit == Fit.NO_UNIT and unit is None:
+            continue
+        first, best, _ = chosen.setdefault(column.name, (position, heading, unit))
+        if first != position and best.fit == heading.fit:
+            twice = f"duplicate column, in positions {first + 1} and {position + 1}"
+            raise InputError(f"{place}, {noun} {column.name}: {twice if noun == 'column' else 'it is given twice'}.")
+    located = {}
+    for name, (position, heading, unit) in chosen.items():
+        try:
+            located[name] = Located(position, _conversion(heading, unit))
+        except InputError as error:
+            typed = "" if names[position] == name else f" ({shown(names[position])})"
+            raise InputError(f"{place}, {noun} {name}{typed}: {error}") from None
+    taken = {found.position for found in located.values()}
+    others = ((position, name) for position, name in enumerate(names) if position not in taken and name != "")
+    return located, [name if isinstance(name, str) else f"number {position + 1}" for position, name in others]
 
 
-def check_unknown(place: str, noun: str, extras: Sequence[str], absent: Sequence[Column]) -> None:
+def stated_unit(cell: Cell, column: Column) -> Unit | None:
+    """Return the unit in a cell of a row of units. Repeating the last word of the column's name states none."""
+    if not column.unit or not isinstance(cell, str):
+        return None
+    return None if cell.strip("()[] ").lower() == stem(column).rpartition("_")[2] else parse_unit(cell)
+
+
+def _conversion(heading: Heading, unit: Unit | None) -> Conversion:
+    """Combine the unit in a heading with that in the row of units."""
+    if heading.unit is None or unit is None:
+        only = heading.unit or unit
+        return convert_heading(only, heading.column) if only else Conversion()
+    above, below = (convert_heading(each, heading.column) for each in (heading.unit, unit))
+    for one, other in ((above.multiple, below.multiple), (above.measure, below.measure)):
+        if one and other and one != other:
+            raise InputError(f"it has two units, {shown(heading.unit.text)} and {shown(unit.text)}. Keep one.")
+    currencies = above.currencies + below.currencies
+    return Conversion(currencies, above.multiple or below.multiple, above.measure or below.measure)
+
+
+def check_unknown(
+    place: str, noun: str, extras: Sequence[str], columns: Sequence[Column], present: Collection[str]
+) -> None:
     """Refuse a misspelt or missing column or key, and warn of the others that are ignored."""
-    for extra in extras:
-        if near := [column for column in absent if _is_near_miss(extra, column.name)]:
-            meant = max(near, key=lambda column: SequenceMatcher(None, fold(extra), column.name).ratio())
-            unit = f" (in {meant.unit})" if meant.unit.startswith("$") else ""
+    absent = [column for column in columns if column.name not in present]
+    # `latest_year` is no slip for `last_year`, nor is another name of one column a slip for another.
+    strange = [extra for extra in extras if not match(extra, columns) and not synonym(extra, columns)]
+    for extra in strange:
+        # A column that a later format added must not shut out a case that opened before it.
+        if near := [column for column in absent if column.since == 1 and _is_near_miss(extra, column)]:
             raise InputError(
-                f"{place}: unknown {noun} {shown(extra)}. Did you mean {meant.name!r}{unit}? "
+                f"{place}: unknown {noun} {shown(extra)}.{_question(near)} "
                 f"If not, give the {noun} a clearly different name and it will be ignored."
             )
+    meant = {
+        extra: synonym(extra, absent) or (_similar(extra, absent) if extra in strange else None) for extra in extras
+    }
+    hints = "".join(
+        (f" As for {shown(extra)}:" if len(extras) > 1 else "") + _question([column])
+        for extra, column in meant.items()
+        if column
+    )
     if missing := [column.name for column in absent if column.need != "nothing"]:
-        found = f" Not recognised: {_listed(extras)}." if extras else ""
+        found = f" Not recognised: {listed(extras)}.{hints}" if extras else ""
         raise InputError(f"{place}: missing {noun}{'s' * (len(missing) > 1)} {', '.join(missing)}.{found}")
     if extras:
-        names = [column.name for column in absent]
-        hint = next(filter(None, (suggestion(extra, names) for extra in extras if len(extra) > 5)), "")
-        warn(f"{place}: ignored the unknown {noun}{'s' * (len(extras) > 1)} {_listed(extras)}.{hint}")
+        warn(f"{place}: ignored the unknown {noun}{'s' * (len(extras) > 1)} {listed(extras)}.{hints}")
 
 
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(map(shown, names[:8])) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+def _question(columns: Sequence[Column]) -> str:
+    names = (repr(column.name) + (f" (in {column.unit})" if column.is_money else "") for column in columns)
+    meanings = (f" {column.name} is {MEANINGS[column.name]}." for column in columns if column.name in MEANINGS)
+    return f" Did you mean {' or '.join(names)}?{''.join(meanings)}"
 
 
-@lru_cache(maxsize=32)
-def _spellings(columns: tuple[Column, ...]) -> dict[str, Column]:
-    spellings = {fold(column.name): column for column in columns}
-    for column in columns:
-        if column.unit != "share":
-            for unit in (column.unit, column.unit.replace("year", "yr")):
-                spellings[fold(column.name + unit)] = column
-    return spellings
+def _similar(text: str, columns: Sequence[Column]) -> Column | None:
+    name = nearest(_BRACKETS.sub("", text).strip(), [column.name for column in columns]) if len(text) > 5 else None
+    return next((column for column in columns if column.name == name), None)
 
 
-def _is_near_miss(text: str, name: str) -> bool:
-    typed, meant = fold(_BRACKETS.sub("", text)), fold(name)
-    if typed in (meant, fold(_UNIT_SUFFIX.sub("", name))):  # the right name, with another unit or none
+def _is_near_miss(text: str, column: Column) -> bool:
+    words = _BRACKETS.sub("", text[:200])
+    typed, meant = fold(words), fold(column.name)
+    if typed in (meant, fold(stem(column))):  # the right name, with a remark or without its unit
         return True
+    if are_opposed(words, column.name):
+        return False
     if len(typed) >= 4 and meant.startswith(typed):
         return True
     if len(meant) < 3 or typed in _WORDS_IN_THEIR_OWN_RIGHT:

@@ -1,32 +1,54 @@
 """Find a table's body in a sheet: below the title and header, without remarks, and with no row shifted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from ..errors import InputError, warn
 from .cells import Cell, Row, Sheet
-from .headers import find_header, fold, locate_columns
+from .conversion import Conversion
+from .headers import check_unknown, find_header, locate, stated_unit
+from .headings import fold, read_heading
 from .numerals import is_numeral
 from .places import Source
 from .schema import Column
 
+_NOT_A_NAME = ("", "unit", "units", "text", "string", "str", "name", "id")  # in a row of units, under a name
 
-def split_columns(sheet: Sheet, columns: Sequence[Column]) -> tuple[dict[str, list[Cell]], Source]:
-    """Return the cells under each column that the header names, and the rows that they are in."""
+
+@dataclass(frozen=True)
+class Body:
+    """A table's data, by the name of each column that the header holds."""
+
+    cells: dict[str, list[Cell]]
+    conversions: dict[str, Conversion]
+    source: Source
+    header_place: str
+    asides: Sequence[Row]  # the title and the remarks
+
+
+def find_body(sheet: Sheet, columns: Sequence[Column]) -> Body:
     start = find_header(sheet, columns)
     number, header = sheet.rows[start]
-    positions = locate_columns(f"{sheet.label}, row {number}", header, columns)
-    rows = sheet.rows[start + 1 :]
+    asides, rows = list(sheet.rows[:start]), sheet.rows[start + 1 :]
     if sum(column.need != "nothing" for column in columns) > 1:  # otherwise any lone text is a valid row
-        rows = [row for row in rows if row[1] != header and not _is_remark(row[1])]
-    if rows and _is_units_row(rows[0][1], columns, positions):
-        rows = rows[1:]
+        below, rows = rows, []
+        for row in below:
+            if row[1] != header:
+                (asides if _is_remark(row[1]) else rows).append(row)
+    place, units = f"{sheet.label}, row {number}", ()
+    if rows and _is_units_row(rows[0][1], header, columns):
+        place, units, rows = f"{sheet.label}, rows {number} and {rows[0][0]}", rows[0][1], rows[1:]
+    located, extras = locate(place, "column", header, units, columns)
+    check_unknown(f"{sheet.label}, row {number}", "column", extras, columns, located)
     if sheet.delimiter:
         _check_lengths(sheet, header, rows)
     _warn_of_unnamed(sheet, header, rows)
+    positions = {name: found.position for name, found in located.items()}
     cells = {
         name: [row[position] if position < len(row) else "" for _, row in rows] for name, position in positions.items()
     }
-    return cells, Source(sheet.label, [number for number, _ in rows])
+    conversions = {name: found.conversion for name, found in located.items()}
+    return Body(cells, conversions, Source(sheet.label, [number for number, _ in rows]), place, asides)
 
 
 def _is_remark(cells: Sequence[Cell]) -> bool:
@@ -35,16 +57,21 @@ def _is_remark(cells: Sequence[Cell]) -> bool:
     return isinstance(first, str) and first.startswith(("# ", "```")) and all(cell == "" for cell in cells[1:])
 
 
-def _is_units_row(cells: Sequence[Cell], columns: Sequence[Column], positions: Mapping[str, int]) -> bool:
-    """Whether a row only repeats the format's own units. Others, like kW or %, must not be skipped."""
-    for column in columns:
-        position = positions.get(column.name, len(cells))
-        cell = cells[position] if position < len(cells) else ""
-        units = ("", fold(column.unit), column.name.rpartition("_")[2])
-        is_unit = column.kind != "text" and isinstance(cell, str) and "%" not in cell and fold(cell) in units
-        if cell != "" and not is_unit:
-            return False
-    return True
+def _is_units_row(cells: Sequence[Cell], header: Sequence[Cell], columns: Sequence[Column]) -> bool:
+    """Whether a row has no name and no number. A row that may be data must not be skipped."""
+    under = [
+        (heading.column, cell)
+        for name, cell in zip(header, cells, strict=False)
+        if (heading := read_heading(name, columns))
+    ]
+    if not all(isinstance(cell, str) for _, cell in under):
+        return False
+    labels = [str(cell) for column, cell in under if column.kind == "text" and cell != ""]
+    if any(fold(label) not in _NOT_A_NAME for label in labels):
+        return False
+    if any(is_numeral(str(cell)) for column, cell in under if column.kind != "text"):
+        return False
+    return not labels or any(stated_unit(cell, column) for column, cell in under)
 
 
 def _width(header: Sequence[Cell]) -> int:

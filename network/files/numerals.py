@@ -1,15 +1,18 @@
-"""Read numbers as people and spreadsheets write them: 1234.5, 1,234.5, 1.234,5 or 1 234,5."""
+"""Read numbers as people and spreadsheets write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, €30 or 100 kW."""
 
 import re
-from collections.abc import Iterable
+from dataclasses import dataclass
 from decimal import Decimal
 
-from ..errors import InputError, shown
+from .units import Kind, Unit, parse_unit
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]{1,4})?"
 PLAIN = re.compile(rf"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}")
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009’０１２３４５６７８９．，－", "--   '0123456789.,-")
-_NO_VALUE = {"na", "n/a", "nan", "null", "none", "-", "—", "#n/a", "inf", "infinity", "unlimited", "never"}
+_PARTS = re.compile(rf"(?P<before>[^0-9]*?)(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9.,])?{_EXPONENT})(?P<after>[^0-9]*)")
+_SIGN = re.compile(r"[-+()]")
+_UNIT_AFTER = re.compile(r"(?:[^\s.,+*?!<>~=-][^+?!<>~=]*)?(?<!-)")  # not the minus of 100-
+_LONGEST = 400  # characters
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
@@ -17,70 +20,65 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
     if group == ",":
         threes += "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # lakhs and crores
     fraction = rf"[{decimal}][0-9]"
-    return re.compile(rf"[-+]?(?:(?:{threes}|[0-9]+)(?:{fraction}*)?|{fraction}+){_EXPONENT}")
+    return re.compile(rf"(?:(?:{threes}|[0-9]+)(?:{fraction}*)?|{fraction}+){_EXPONENT}")
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+_AS_DECIMAL = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
-def parse_number(text: str, unit: str, decimal: str | None) -> float:
-    """Return the number in `text`. `decimal` is the mark to assume if it can be read two ways."""
-    if "%" in text and unit != "share":
-        raise InputError(f"{shown(text)} is a percentage, but this column takes a plain number.")
-    readings = {} if "$" in text and not unit.startswith("$") else _readings(_bare(text))
-    if not readings:
-        raise InputError(f"{shown(text)} is not a number.{_hint(text)}")
-    if len(set(readings.values())) == 1:
-        value = next(iter(readings.values()))
-    elif decimal:
-        value = readings[decimal]
-    else:
-        small, large = sorted(readings.values(), key=abs)
-        raise InputError(
-            f"{shown(text)} is ambiguous: it could be {large} with a thousands separator, "
-            f"or the decimal {small}. Write {large} or {_bare(text)}0."
-        )
-    return float(value.scaleb(-2) if "%" in text else value)
+@dataclass(slots=True)
+class Numeral:
+    readings: dict[str, Decimal]  # the value under each decimal mark that makes it a number
+    unit: Unit | None = None
+    follows_currency: bool = False  # as in $100,000, but not in 100,000 € or $1,250k
+
+    @property
+    def is_ambiguous(self) -> bool:
+        return len(self.readings) > 1 and self.readings["."] != self.readings[","]
 
 
-def is_ambiguous(text: str) -> bool:
-    return ("," in text or "." in text) and len(set(_readings(_bare(text)).values())) > 1
+def read_numeral(text: str) -> Numeral | None:
+    """Return the number in `text` with the unit around it, or None if it holds none."""
+    text = text if text.isascii() else text.translate(_TYPOGRAPHY)
+    parts = _PARTS.fullmatch(text.removeprefix("'")) if len(text) < _LONGEST else None
+    if parts is None:
+        return None
+    before, digits, after = parts.groups()
+    if not before and not after:
+        return Numeral(readings) if (readings := _readings("", digits)) else None
+    sign, before, after = "".join(_SIGN.findall(before)), _SIGN.sub("", before).strip(), after.strip()
+    if sign == "(" and ")" in after:  # an accountant's negative
+        sign, after = "-", after.replace(")", "", 1).strip()
+    readings = _readings(sign, digits) if sign in ("", "+", "-") else {}
+    unit = parse_unit(f"{before} {after}")
+    is_money = _is_money(before)
+    if (
+        not readings
+        or (before and not is_money)
+        or (after and not (parse_unit(after) and _UNIT_AFTER.fullmatch(after)))
+    ):
+        return None
+    return Numeral(readings, unit, is_money and unit is not None and not unit.words(Kind.MULTIPLE))
 
 
 def is_numeral(text: str) -> bool:
-    return bool(_readings(_bare(text)))
+    """Whether `text` is a number, perhaps of money or per cent. `1000 $/MW/year` is rather a unit."""
+    numeral = read_numeral(text)
+    return numeral is not None and (numeral.unit is None or _is_money(numeral.unit.text) or numeral.unit.text == "%")
 
 
-def decimal_mark(texts: Iterable[str]) -> str | None:
-    """Return the decimal mark that a table's numbers prove, or None if they prove neither or both."""
-    marks: set[str] = set()
-    for text in texts:
-        if ("," in text or "." in text) and len(readings := _readings(_bare(text))) == 1:
-            marks.update(readings)
-    return marks.pop() if len(marks) == 1 else None
+def _is_money(text: str) -> bool:
+    """Whether `text` is a currency, or a multiple of one. Nothing else may precede a number: not `<`, nor `max`."""
+    unit = parse_unit(text)
+    if unit is None or re.search(r"[<>~=≈≤≥±]", text):
+        return False
+    return {term.kind for term in unit.terms} - {Kind.MULTIPLE} == {Kind.CURRENCY}
 
 
-def _bare(text: str) -> str:
-    """Strip a number of its dollar or percent sign, and give it plain digits and a plain minus."""
-    text = text.translate(_TYPOGRAPHY).removeprefix("'")
-    text = re.sub(r"^([-(]?)\$ *| ?\$$", r"\1", text, count=1) if "$" in text else text.removesuffix("%").rstrip()
-    if text.startswith("(") and text.endswith(")"):  # an accountant's negative
-        text = f"-{text[1:-1].strip()}"
-    return text
-
-
-def _readings(text: str) -> dict[str, Decimal]:
-    """Return the value of `text` for each decimal mark under which it is a number."""
+def _readings(sign: str, digits: str) -> dict[str, Decimal]:
     return {
-        mark: Decimal(re.sub(rf"[^-+0-9eE{mark}]", "", text).replace(mark, "."))
+        mark: Decimal(sign + digits.translate(_AS_DECIMAL[mark]))
         for mark, grammar in _GRAMMARS.items()
-        if len(text) < 400 and grammar.fullmatch(text)
+        if grammar.fullmatch(digits)
     }
-
-
-def _hint(text: str) -> str:
-    if text.casefold() in _NO_VALUE:
-        return " Where there is no value or no limit, leave the cell empty."
-    if re.fullmatch(r"[-+]?[0-9][0-9.,]*+[^0-9]+|[€£¥$]\s*[0-9.,]+", text):
-        return " Write the number alone, in the column's unit."
-    return ""

@@ -40,10 +40,15 @@ class Column:
     name: str
     kind: Literal["text", "number", "whole"] = "number"
     range: Range | None = None
-    unit: str = ""  # a header may repeat it in brackets; "$..." allows a dollar sign and "share" a percent sign
+    unit: str = ""  # what other stated units are converted to; $ stands for the case's currency
     need: Literal["value", "header", "nothing"] = "value"
     blank: float | str | None = None  # what an empty cell stands for, where one is allowed
     since: int = 1  # the format version that added it
+    is_yearly: bool = False  # a stated unit may add "per year", as in %/year
+
+    @property
+    def is_money(self) -> bool:
+        return self.unit.startswith("$")
 
 
 @dataclass(frozen=True)
@@ -66,16 +71,16 @@ def _optional_text(name: str) -> Column:
 
 
 def _optional_year(name: str) -> Column:
-    return Column(name, "whole", YEAR, need="nothing")
+    return Column(name, "whole", YEAR, "year", need="nothing")
 
 
 _NAME = Column("name", "text")
 _OWNER = Column("owner", "text", need="header", blank="")
 _BUS = Column("bus", "text")
-_YEAR = Column("year", "whole", YEAR)
+_YEAR = Column("year", "whole", YEAR, "year")
 _SUBPERIOD = Column("subperiod", "text")
-_LOAD = Column("load_mw")
-_LATEST_YEAR = Column("latest_year", "whole", YEAR, need="nothing", since=2)
+_LOAD = Column("load_mw", unit="MW")
+_LATEST_YEAR = Column("latest_year", "whole", YEAR, "year", need="nothing", since=2)
 _INVESTMENT_COST = Column("investment_cost", range=NOT_NEGATIVE, unit="$/MW/year", need="header")
 
 BUSES = Table(
@@ -84,7 +89,7 @@ BUSES = Table(
     (
         _NAME,
         Column("load_share", unit="share"),
-        _optional("fixed_load_mw", blank=0.0),
+        _optional("fixed_load_mw", unit="MW", blank=0.0),
         _optional_text("zone"),
         _optional("x"),
         _optional("y"),
@@ -98,11 +103,11 @@ GENERATORS = Table(
         _NAME,
         _OWNER,
         _BUS,
-        Column("capacity_mw"),
+        Column("capacity_mw", unit="MW"),
         Column("operating_cost", unit="$/MWh"),
         _INVESTMENT_COST,
         _optional("bid", unit="$/MWh"),
-        _optional("min_mw", blank=0.0),
+        _optional("min_mw", unit="MW", blank=0.0),
         _optional_year("earliest_year"),
         _optional_year("last_year"),
         _optional_text("site"),
@@ -119,12 +124,12 @@ LINES = Table(
         _OWNER,
         Column("from_bus", "text"),
         Column("to_bus", "text"),
-        Column("reactance_pu", range=REACTANCE),
-        Column("capacity_mw", range=RATING, need="header"),
+        Column("reactance_pu", range=REACTANCE, unit="pu"),
+        Column("capacity_mw", range=RATING, unit="MW", need="header"),
         _INVESTMENT_COST,
         _optional("bid", NOT_NEGATIVE, "$/MWh"),
         _optional("operating_cost", NOT_NEGATIVE, "$/MWh", blank=0.0),
-        _optional("shift_deg", ANGLE, blank=0.0),
+        _optional("shift_deg", ANGLE, "deg", blank=0.0),
         _optional_year("earliest_year"),
         _optional_text("site"),
         _LATEST_YEAR,
@@ -134,7 +139,7 @@ LINES = Table(
 PERIODS = Table(
     "periods",
     Period,
-    (_YEAR, _SUBPERIOD, Column("hours", range=POSITIVE, unit="h"), _LOAD),
+    (_YEAR, _SUBPERIOD, Column("hours", range=POSITIVE, unit="h", is_yearly=True), _LOAD),
     key=("year", "subperiod"),
     required=True,
 )
@@ -143,9 +148,9 @@ COMPANIES = Table(
     Company,
     (
         _NAME,
-        _optional("discount_rate", RATE, "share"),
+        Column("discount_rate", range=RATE, unit="share", need="nothing", is_yearly=True),
         _optional("budget", NOT_NEGATIVE, "$/year"),
-        Column("max_builds_per_year", "whole", NOT_NEGATIVE, need="nothing"),
+        Column("max_builds_per_year", "whole", NOT_NEGATIVE, "count", need="nothing", is_yearly=True),
         _optional("risk_aversion", FRACTION, "share", blank=0.0),
     ),
 )
@@ -168,7 +173,7 @@ SCENARIOS = Table(
         _NAME,
         Column("probability", range=PROBABILITY, unit="share"),
         _optional("load_factor", POSITIVE, "share", blank=1.0),
-        _optional("extra_growth", GROWTH, "share", blank=0.0),
+        Column("extra_growth", range=GROWTH, unit="share", need="nothing", blank=0.0, is_yearly=True),
         _optional("cost_factor", POSITIVE, "share", blank=1.0),
     ),
 )
@@ -176,10 +181,10 @@ TABLES = (BUSES, GENERATORS, LINES, PERIODS, COMPANIES, LOADS, AVAILABILITY, SCE
 
 CASE_KEYS = (
     _NAME,
-    Column("discount_rate", range=RATE, unit="share"),
+    Column("discount_rate", range=RATE, unit="share", is_yearly=True),
     Column("format_version", "whole", POSITIVE, need="nothing", blank=FORMAT_VERSION),
-    _optional("base_mva", POSITIVE, blank=100.0),
+    _optional("base_mva", POSITIVE, "MVA", blank=100.0),
     _optional_text("description"),
     Column("currency", "text", need="nothing", blank="$", since=2),
 )
-PLAN_COLUMNS = (_NAME, Column("year", "whole", need="header"))
+PLAN_COLUMNS = (_NAME, Column("year", "whole", unit="year", need="header"))

@@ -8,16 +8,17 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from . import limits
-from .cells import Cell, Formatted, Row, Sheet, Unusable, trim
+from .cells import Cell, Row, Sheet, Unusable, trim
 from .decoding import read_bytes
+from .number_formats import as_shown
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_FIXED_DIGITS = re.compile(r"0(0*)(?:\.(0+))?")  # the formats that show 1 as 01, or 1.1 as 1.10
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _LAST_ROW = 1_048_576  # Excel's own limit
 
@@ -64,6 +65,12 @@ class Workbook:
                         cells[position] = above[position] if position < len(above) else ""
                     rows.append((number, cells))
         return Sheet(label, rows)
+
+    def has_content(self, name: str) -> bool:
+        """Whether a sheet holds anything, without reading past its first cell that does."""
+        with self._reading():
+            rows = islice(_rows(self._formulas[name]), _LAST_ROW)
+            return any(cell.value is not None for _, row in rows for cell in row)
 
     @cached_property
     def _results(self) -> Any:
@@ -129,9 +136,5 @@ def _value(cell: Any) -> Cell:
             "entries like 1-2 into dates: format the cell as text or as a number, and type it again."
         )
     if isinstance(value, int | float):
-        if (digits := _FIXED_DIGITS.fullmatch(cell.number_format or "")) and (digits[1] or value % 1):
-            text = f"{value:0{len(digits[0])}.{len(digits[2] or '')}f}"
-            if float(text) == value:
-                return Formatted(float(value), text)
-        return float(value)
+        return as_shown(value, cell.number_format or "")
     return trim(str(value))

@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+import warnings
 from dataclasses import fields, replace
 
 import numpy as np
@@ -111,6 +112,26 @@ def test_a_stray_table_is_pointed_out(folder, name):
     (folder / name).write_text("name,probability\nonly,1\n")
     with pytest.warns(InputWarning, match=r"save it as 'scenarios\.csv'"):
         assert load_case(folder).scenarios == ()
+
+
+@pytest.mark.parametrize(
+    "name", ["storage.csv", "Storage.TXT", "demand.xlsx", "generators (1).csv", "storage_plan.csv", "more/links.csv"]
+)
+def test_a_table_that_is_not_read_is_pointed_out(folder, name):
+    (folder / name).parent.mkdir(exist_ok=True)
+    (folder / name).write_text("name;bus\nS1;1\n", encoding="utf-16")
+    with pytest.warns(InputWarning, match=re.escape(f"ignored the file '{name}'. A case has only the tables")):
+        assert load_case(folder) == load_case("two-bus")
+
+
+def test_prose_plans_and_results_beside_a_case_are_not(folder):
+    (folder / "sources.txt").write_text("From the paper, Table I.\nLoads are rounded.\n")
+    (folder / "settings.toml").write_text("a = [1, 2]\nb = [3, 4]\n")
+    (folder / "best.csv").write_text("Name;Year\nA2;2\n")
+    (folder / "out").mkdir()
+    for name in ("summary.json", "prices.csv"):
+        (folder / "out" / name).touch()
+    assert load_case(folder) == load_case("two-bus")
 
 
 def test_an_empty_optional_table_is_pointed_out(folder):
@@ -224,6 +245,7 @@ def cases(draw):
         description=draw(st.text()),
         discount_rate=draw(FRACTIONS),
         base_mva=draw(POSITIVE),
+        currency=draw(st.sampled_from(["$", "€", "USD"]) | NAMES),
         buses=(Bus(a, 0.25, draw(NUMBERS), draw(NAMES), maybe(NUMBERS)), Bus(b, 0.75)),
         generators=(
             Generator(old, "", a, draw(POSITIVE), draw(NUMBERS), min_mw=-1.5, no_load_cost=draw(NUMBERS)),
@@ -243,4 +265,6 @@ def cases(draw):
 def test_any_case_reads_back_equal(tmp_path_factory, case):
     folder = tmp_path_factory.getbasetemp() / "round-trip"
     write_case(case, folder, overwrite=True)
-    assert load_case(folder) == case
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*is very low")  # the investment cost is drawn at random
+        assert load_case(folder) == case

@@ -1,5 +1,6 @@
 """Cases that users have saved must keep opening. The files in `saved/` are never rewritten."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -16,11 +17,13 @@ from gridmarket.network import (
     Scenario,
     load_case,
     read_plan,
+    write_case,
 )
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 FORMAT_1 = Path(__file__).parent / "saved" / "format-1"
+FORMAT_2 = FORMAT_1.with_name("format-2")
 
 
 def test_a_case_of_format_1_opens_whole():
@@ -76,3 +79,27 @@ def test_a_case_of_format_1_opens_whole():
 
 def test_a_plan_of_format_1_opens():
     assert read_plan(FORMAT_1 / "plan.csv", load_case(FORMAT_1)) == {"Wind": 2031, "Gas": 2030}
+
+
+def test_a_case_of_format_2_opens_whole():
+    assert load_case(FORMAT_2) == Case(
+        name="Two towns",
+        description="What format version 2 adds.",
+        discount_rate=0.05,
+        currency="€",
+        buses=(Bus("1", 0), Bus("2", 1)),
+        generators=(
+            Generator("Coal", "A", "1", 100, 30),
+            Generator("Gas", "B", "2", 50, 70, 150000, last_year=2055, latest_year=2030),
+        ),
+        lines=(Line("L1", "", "1", "2", 0.15, 100), Line("L2", "T", "1", "2", 0.15, 100, 10000, latest_year=2031)),
+        periods=(Period(2030, "all", 8760, 100), Period(2031, "all", 8760, 120)),
+    )
+
+
+def test_a_case_is_written_in_the_oldest_format_that_holds_it(tmp_path):
+    old, new = load_case(FORMAT_1), load_case(FORMAT_2)
+    for case, version in ((old, 1), (replace(old, currency="€"), 2), (replace(new, currency="$"), 2)):
+        write_case(case, tmp_path, overwrite=True)
+        assert (tmp_path / "case.toml").read_text("utf-8").startswith(f"format_version = {version}\n")
+        assert load_case(tmp_path) == case

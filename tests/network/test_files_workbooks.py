@@ -3,6 +3,7 @@
 import datetime
 import re
 import zipfile
+from dataclasses import replace
 
 import pytest
 from openpyxl import Workbook
@@ -85,6 +86,33 @@ def test_numbers_as_names_read_as_they_are_shown(load):
     book["lines"]["F2"].number_format = "0.0"
     case = load(book)
     assert (case.buses[1].name, case.lines[0]) == ("02", Line("1.10", "", "1", "02", 0.15, None))
+
+
+def test_a_sheet_that_is_not_read_is_pointed_out(load):
+    with pytest.warns(InputWarning, match=r"ignored the sheet 'Storage'\. A case"):  # not Notes, nor an empty one
+        assert load(workbook(Storage=[("name", "bus"), ("S1", 1)])) == CASE
+
+
+@pytest.mark.parametrize(
+    ("cell", "number", "number_format", "currency"),
+    [
+        ("F3", 150000, "#,##0\\ [$€-407]", "€"),
+        ("F3", 150000, '"£"#,##0,"k"', "£"),  # shown as £150k
+        ("F3", 150, '0 "$/kW-yr"', "$"),
+        ("D3", 50000, '0 "kW"', "$"),
+        ("D3", 50, "[$€-407]0", "$"),  # dragged over from the costs
+        ("D3", 50, '0 "net"', "$"),
+    ],
+)
+def test_a_number_format_may_state_a_unit(load, cell, number, number_format, currency):
+    book = workbook()
+    book["generators"][cell] = number
+    book["generators"][cell].number_format = number_format
+    assert load(book) == replace(CASE, currency=currency)
+
+
+def test_a_key_may_have_its_unit_beside_it(load):
+    assert load(workbook(Case=[("name", "book"), ("discount_rate", 5, "%")])) == CASE
 
 
 def test_formulas_give_their_saved_results(load):

@@ -1,0 +1,57 @@
+"""What other tools and people call the format's columns. These give hints only, since the meanings may differ."""
+
+import re
+from collections.abc import Sequence
+
+from .headings import fold
+from .schema import Column
+from .units import Kind, parse_unit
+
+
+def _year_of(events: str) -> str:
+    return rf"((year|yr|date)(of)?)?({events})(year|yr|date)?"
+
+
+_ENTRY = r"first|start|begin|entry|build|built|online|inservice|commission(ed|ing)?|cod|open(ing)?|availablefrom"
+_EXIT = (
+    r"retir\w*?|decom\w*?|clos(e|ed|ing|ure)|shut(down)?|exit|offline|outofservice|phaseout|expir\w*?|endoflife|eol"
+    r"|end|final|until|last(operating|operation|service|inservice)"
+)
+_LATEST_ENTRY = rf"(latest|last|max)({_ENTRY})|buildby|deadline"
+_SYNONYMS = {
+    "earliest_year": _year_of(rf"(earliest|first|min)?({_ENTRY})"),
+    "latest_year": _year_of(_LATEST_ENTRY),
+    "last_year": _year_of(_EXIT),
+    "year": _year_of(_ENTRY),
+    "capacity_mw": r"p?max|maxp|max(imum)?(output|power|capacity)|[ps]nom|rating|ratea|size|nameplate|limit",
+    "min_mw": r"pmin|minp|minimum|min(imum)?(output|power|gen(eration)?|load|stable\w*?)",
+    "operating_cost": r"(marginal|variable|var|running|energy)costs?|srmc",
+    "investment_cost": r"(capital|overnight|annuali[sz]ed|annual|build)costs?|capex|annuity",
+    "reactance_pu": r"x",
+    "from_bus": r"from(node)?|fbus|busfrom|bus0|source",
+    "to_bus": r"to(node)?|tbus|busto|target",
+    "load_mw": r"demand",
+    "discount_rate": r"wacc|interestrate|costofcapital",
+}
+MEANINGS = {  # of the columns that are easily taken for something else
+    "earliest_year": "the first year in which the asset can be in service",
+    "latest_year": "the last year in which a candidate can be built, not the end of its service",
+    "last_year": "the last year in service: if yours is the first year out of service, subtract 1",
+    "investment_cost": "a cost for each MW and each year, not one paid once",
+}
+
+
+def synonym(text: str, columns: Sequence[Column]) -> Column | None:
+    """Return the column of which `text` is another name, with or without a unit after it."""
+    words = re.split(r"[\s_]+", re.sub(r"[(\[].*", "", text[:200]))
+    names = [fold("".join(words[:cut])) for cut in range(len(words), 0, -1) if _is_unit(" ".join(words[cut:]))]
+    for name in names:
+        for column in columns:
+            if column.name in _SYNONYMS and re.fullmatch(_SYNONYMS[column.name], name):
+                return column
+    return None
+
+
+def _is_unit(text: str) -> bool:
+    unit = parse_unit(text)
+    return unit is None or not (unit.words(Kind.UNKNOWN) or unit.terms[0].kind in (Kind.YEARS, Kind.HOURS))
