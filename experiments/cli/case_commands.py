@@ -47,6 +47,7 @@ def _facts(case: Case) -> list[str]:
         f"discount rate: {100 * case.discount_rate:g}%",
         "Peak load": f"{load_mw[horizon.periods_in[0]].max():,.1f} MW in the first year, "
         f"{load_mw[horizon.periods_in[-1]].max():,.1f} MW in the last",
+        "Currency": case.currency,
     }
     if case.scenarios:
         facts["Scenarios"] = ", ".join(f"{s.name} ({s.probability:g})" for s in case.scenarios)

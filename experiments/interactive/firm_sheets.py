@@ -17,6 +17,7 @@ _REASONS = {
     "unprofitable": "would not pay",
     "risk": "too risky",
     "earliest year": "not allowed yet",
+    "too late": "its last year to enter has passed",
     "own rule": "the firm's own rule",
 }
 
@@ -26,10 +27,11 @@ def firm_sheets(moment: Moment, firm: str, round_number: int | None = None, scen
     inbox = moment.inbox(firm)
     if inbox is None:
         return [Sheet(f"Firm {firm}", note="It has registered its assets and bids, and has been sent nothing yet.")]
+    currency = moment.result.case.currency
     return [
         _sums(moment, firm, round_number),
-        _capacity_signal(inbox, round_number),
-        *_prices(inbox, moment.shown_tick, scenario),
+        _capacity_signal(inbox, round_number, currency),
+        *_prices(inbox, moment.shown_tick, scenario, currency),
     ]
 
 
@@ -40,12 +42,13 @@ def _sums(moment: Moment, firm: str, round_number: int | None) -> Sheet:
     sums = moment.sums(firm, round_number).to_dict("records")
     if not sums:
         return Sheet(title, note="It has no candidates, so it has nothing to decide.")
+    amounts = ("expected_margin", "capacity_payment", "investment_cost", "expected_profit")
     rows = [
         (
             row["name"],
             f"{'build' if row['built'] else 'no'}: {_REASONS.get(row['reason'], 'limit on ' + row['reason'])}",
             str(row["year"] or ""),
-            *(money(row[key]) for key in ("expected_margin", "capacity_payment", "investment_cost", "expected_profit")),
+            *(money(row[key], moment.result.case.currency) for key in amounts),
         )
         for row in sums
     ]
@@ -59,9 +62,9 @@ def _sums(moment: Moment, firm: str, round_number: int | None) -> Sheet:
     return Sheet(title, headings, rows, note, 2, frozenset(n for n, row in enumerate(sums) if row["built"]))
 
 
-def _capacity_signal(inbox: Inbox, round_number: int | None) -> Sheet:
+def _capacity_signal(inbox: Inbox, round_number: int | None, currency: str) -> Sheet:
     signal, portfolio = inbox.signal(round_number), inbox.view.portfolio
-    title = f"Received in round {signal.round:,}: capacity signal in $/year"
+    title = f"Received in round {signal.round:,}: capacity signal in {currency}/year"
     if not signal.payment.any():
         return Sheet(title, note="Every payment is zero." if signal.payment.size else "It is empty.")
     rows = [
@@ -71,24 +74,24 @@ def _capacity_signal(inbox: Inbox, round_number: int | None) -> Sheet:
     return Sheet(title, ("Year", *map(str, portfolio.horizon.years)), rows)
 
 
-def _prices(inbox: Inbox, tick: int, scenario: str | None) -> list[Sheet]:
+def _prices(inbox: Inbox, tick: int, scenario: str | None, currency: str) -> list[Sheet]:
     view, message = inbox.view, inbox.prices
     portfolio, opening = view.portfolio, f"Received as tick {tick} opened"
     expected = _by_asset(portfolio, view.energy_price, view.flowgate_price)
     if message is None:
         sheets, as_sent = [Sheet(f"{opening}: no prices", note="They are withheld, or have yet to arrive.")], False
     elif isinstance(message, Forecast):
-        title = f"{opening}: price forecast in $/MWh"
+        title = f"{opening}: price forecast in {currency}/MWh"
         sheets = [_by_year(title, portfolio, {"every bus": message.price}, scenario)]
         as_sent = len(message.price) == len(portfolio.horizon)
     else:
         sent = _by_asset(portfolio, message.energy_price, message.flowgate_price)
-        title = f"{opening}: prices of auction {message.auction_tick} in $/MWh"
+        title = f"{opening}: prices of auction {message.auction_tick} in {currency}/MWh"
         sheets = [_by_year(title, portfolio, sent, scenario)]
         as_sent = sent.keys() == expected.keys() and all(np.array_equal(sent[key], expected[key]) for key in sent)
-    return (
-        sheets if as_sent else [*sheets, _by_year("Prices that it plans on, in $/MWh", portfolio, expected, scenario)]
-    )
+    if not as_sent:
+        sheets.append(_by_year(f"Prices that it plans on, in {currency}/MWh", portfolio, expected, scenario))
+    return sheets
 
 
 def _by_asset(portfolio: Portfolio, energy: Floats, flowgate: Floats) -> dict[str, Floats]:

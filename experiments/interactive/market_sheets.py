@@ -72,10 +72,10 @@ def price_sheets(result: Result, period: "Snapshot") -> list[Sheet]:
         for line in lines
     ]
     return [
-        Sheet(f"Prices in $/MWh, {when}", ("Bus", "LMP", "Energy", "Congestion"), buses),
+        Sheet(f"Prices in {period.price_unit}, {when}", ("Bus", "LMP", "Energy", "Congestion"), buses),
         Sheet(
             "Lines that are new or at their limit",
-            ("Line", "Where", "Flow MW", "Limit MW", "Shadow $/MWh"),
+            ("Line", "Where", "Flow MW", "Limit MW", f"Shadow {period.price_unit}"),
             rows,
             note="" if rows else "There are none.",
             labels=2,
@@ -85,7 +85,7 @@ def price_sheets(result: Result, period: "Snapshot") -> list[Sheet]:
 
 
 def signal_sheet(moment: Moment) -> Sheet:
-    title, signals = "Capacity signals in $/MW/year", moment.standing.capacity_signals
+    title, signals = f"Capacity signals in {moment.result.case.currency}/MW/year", moment.standing.capacity_signals
     if signals.empty:
         return Sheet(title, note="There are none." if moment.shown_tick else NOT_STARTED)
     rows = [
@@ -115,7 +115,7 @@ def cut_sheet(moment: Moment) -> Sheet:
     columns["Mismatch MW"] = cuts["mismatch_mw"].map(figure)
     columns["Broken by MW"] = cuts["broken"].map(lambda mw: figure(mw) if mw else "met")
     if cuts["multiplier"].any():
-        columns["|π| $/MW/year"] = cuts["multiplier"].map(lambda price: figure(price, 0))
+        columns[f"|π| {moment.result.case.currency}/MW/year"] = cuts["multiplier"].map(lambda price: figure(price, 0))
     broken = int((cuts["broken"] > 0).sum())
     return Sheet(
         f"{counted(len(cuts), 'cut')}, {broken or 'none'} broken",
@@ -136,7 +136,10 @@ def profit_sheet(result: Result) -> Sheet:
         columns = {"capacity_payment": "Capacity payments", "expected_profit": "Expected"} | columns
     if len(result.scenarios) > 1:
         columns |= {"worst_profit": "Worst future", "best_profit": "Best future"}
-    rows = [(firm["firm"], *(money(firm[column]) for column in columns)) for firm in result.firms.to_dict("records")]
+    rows = [
+        (firm["firm"], *(money(firm[column], result.case.currency) for column in columns))
+        for firm in result.firms.to_dict("records")
+    ]
     return Sheet(title, ("Firm", *columns.values()), rows)
 
 
@@ -158,7 +161,7 @@ def tick_sheet(result: Result, title: str = "Ticks") -> Sheet:
     rows = [
         (
             str(tick["tick"]),
-            *(money(tick[column]) for column in ("phi", "social_cost", "capacity_payments")),
+            *(money(tick[column], result.case.currency) for column in ("phi", "social_cost", "capacity_payments")),
             *(f"{tick[column]:,}" for column in ("rounds", "cuts", "plan_changes")),
         )
         for tick in result.ticks.to_dict("records")
@@ -175,8 +178,8 @@ def run_sheet(earlier: Sequence[Trace], present: Trace) -> Sheet:
             trace.label,
             trace.result.status,
             str(trace.result.summary["ticks"]),
-            money(trace.result.social_cost),
-            money(trace.result.capacity_payments),
+            money(trace.result.social_cost, trace.result.case.currency),
+            money(trace.result.capacity_payments, trace.result.case.currency),
         )
         for number, trace in enumerate([*earlier, present], start=1)
     ]

@@ -31,7 +31,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
         panel.update_datalim([(1, 0.999 * middle), (1, 1.001 * middle)])  # or rounding errors would fill the panel
         panel.grid(axis="y", color=style.PALE, lw=0.6)
         panel.margins(y=0.15)
-        style.money_axis(panel.yaxis, label, values)
+        style.money_axis(panel.yaxis, label, values, currency=result.case.currency)
         if length := summary.get("cycle_length"):
             span = (tick[-1] - length + 0.5, tick[-1] + 0.5)
             panel.axvspan(*span, color=style.YELLOW, alpha=0.3, lw=0, label=f"Cycle of {length} ticks", gid="cycle")

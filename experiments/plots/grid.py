@@ -64,7 +64,7 @@ def plot_grid(
     if not state.lmp:
         period += ": no auction, so no prices or flows"
     elif not state.prices_differ:
-        period += rf": the LMP is {max(state.lmp.values()):,.2f} \$/MWh at every bus"
+        period += f": the LMP is {max(state.lmp.values()):,.2f} {style.literal(state.price_unit)} at every bus"
     chart.ax.set_xlabel(period)
     style.legend(chart.ax, marks, columns=5)
     return style.figure_of(chart.ax)
@@ -151,7 +151,8 @@ def _draw_buses(chart: _Map, state: Snapshot) -> list[Artist]:
         margin = max(0.0, _LEAST_PRICE_SPAN * max(abs(low), abs(high)) - (high - low)) / 2
         dots.set(array=lmp, cmap=style.SEQUENTIAL, norm=Normalize(low - margin, high + margin))
         clipped = " (middle 98%)" if lmp.min() < low or lmp.max() > high else ""
-        bar = style.colour_bar(ax, dots, rf"LMP (\$/MWh){clipped}", span=0.9 if len(lmp) <= 2 else 0.6)
+        label = f"LMP ({style.literal(state.price_unit)}){clipped}"
+        bar = style.colour_bar(ax, dots, label, span=0.9 if len(lmp) <= 2 else 0.6)
         style.plain_numbers(bar.yaxis)
         inks = [style.ink_on(dots, price) for price in lmp]
     else:
@@ -205,7 +206,7 @@ def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: L
             corridors[ends].append((line, path[len(path) // 2]))
     for bus, point in chart.at.items():
         rows = [] if _names_fit(chart) else [style.literal(bus, 14)]
-        rows += [rf"{state.lmp[bus]:,.2f} \$/MWh"] if small and state.prices_differ else []
+        rows += [f"{state.lmp[bus]:,.2f} {style.literal(state.price_unit)}"] if small and state.prices_differ else []
         rows += (
             [f"{_megawatts(state.short_mw[bus])} short"] if bus in state.short_mw and len(state.short_mw) <= 10 else []
         )

@@ -48,9 +48,9 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
     diamond = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": style.INK}
     marks += ax.plot(bars["profit"].to_numpy(), rows, **diamond, label="Profit", gid="profit")
     for row, (view, _), profit in zip(rows, bars.index, bars["profit"], strict=True):
-        text = style.literal(f"{view} {money(profit)}".replace("-", "−"), most=40)
+        text = style.literal(f"{view} {money(profit, result.case.currency)}".replace("-", "−"), most=40)
         ax.text(1.02, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize=style.SMALL - 0.5)
-    _money_across(ax, "Present value", [*right, *left])
+    _money_across(ax, "Present value", [*right, *left], result.case.currency)
     ax.set_ylabel(row_title("Firm", len(firms), len(result.firms), "the largest"))
     style.legend(ax, marks)
     return style.figure_of(ax)
@@ -80,20 +80,20 @@ def plot_profit_spread(result: Result, ax: Axes | None = None) -> Figure:
         marks += ax.plot(*each, "o", markersize=4, mew=0, alpha=0.5, color=style.BLUE, label=label, gid="scenario")
     mean = {"markersize": 15, "mew": 1.3, "color": style.INK}
     marks += ax.plot(firms["profit"].to_numpy(), rows, "|", **mean, label="Mean", gid="mean")
-    _money_across(ax, "Realised profit, present value", profits.to_numpy().ravel().tolist())
+    _money_across(ax, "Realised profit, present value", profits.to_numpy().ravel().tolist(), result.case.currency)
     ax.set_ylabel(row_title("Firm", len(firms), len(result.firms), "widest spread"))
     style.legend(ax, marks)
     return style.figure_of(ax)
 
 
-def _money_across(ax: Axes, label: str, dollars: list[float]) -> None:
+def _money_across(ax: Axes, label: str, amounts: list[float], currency: str) -> None:
     ax.axvline(0, color=style.INK, lw=0.7)
-    low, high = min(0.0, *dollars), max(0.0, *dollars)
+    low, high = min(0.0, *amounts), max(0.0, *amounts)
     margin = 0.04 * (high - low) or 1.0
     ax.set_xlim(low - margin, high + margin)
     ax.grid(axis="x", color=style.PALE, lw=0.6)
     ax.spines["left"].set_visible(False)
-    style.money_axis(ax.xaxis, label, dollars, most=8)
+    style.money_axis(ax.xaxis, label, amounts, most=8, currency=currency)
 
 
 def _no_firms(result: Result) -> str:

@@ -45,21 +45,21 @@ def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
     ax = row_canvas(ax, labels, row_height=0.21)
     ax.set_ylabel(row_title("Candidate", len(rows) + others.sum(), len(names), "built first"))
     if len(result.case.years) == 1:
-        _draw_bars(ax, offered[rows, 0], built[rows, 0])
+        _draw_bars(ax, offered[rows, 0], built[rows, 0], result.case.currency)
     else:
-        _draw_cells(ax, list(result.case.years), offered[rows], built[rows])
+        _draw_cells(ax, list(result.case.years), offered[rows], built[rows], result.case.currency)
     return style.figure_of(ax)
 
 
-def _draw_bars(ax: Axes, signal: Floats, built: Flags) -> None:
+def _draw_bars(ax: Axes, signal: Floats, built: Flags, currency: str) -> None:
     ax.barh(range(len(signal)), signal, height=0.65, color=[style.BLUE if paid else "#C4C4C4" for paid in built])
     ax.axvline(0, color=style.INK, lw=0.7)
     ax.grid(axis="x", color=style.PALE, lw=0.6)
-    style.money_axis(ax.xaxis, "Capacity signal", signal, "/MW/year", most=8)
+    style.money_axis(ax.xaxis, "Capacity signal", signal, "/MW/year", most=8, currency=currency)
     style.legend(ax, [Patch(color=style.BLUE, label="Built"), Patch(color="#C4C4C4", label="Declined")])
 
 
-def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags) -> None:
+def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, currency: str) -> None:
     # A charge that only keeps a candidate out can dwarf every payment, so it does not set the scale.
     top = float(max(np.abs(signal[built]).max(initial=0.0), signal.max()) or np.abs(signal).max() or 1.0)
     mesh = cells(ax, years, signal, _CHARGE_TO_PAYMENT, Normalize(-top, top))
@@ -77,7 +77,8 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags) -> Non
     ax.add_collection(LineCollection(frames, colors=style.INK, linewidths=0.8, gid="built"), autolim=False)
     bar = style.colour_bar(ax, mesh, "")
     bar.set_ylim(max(-top, min(signal.min(), 0.0)), top if signal.max() > 0 or not signal.any() else 0.0)
-    style.money_axis(bar.yaxis, "Signal\n" if len(signal) < 8 else "Capacity signal", [top], "/MW/year")
+    label = "Signal\n" if len(signal) < 8 else "Capacity signal"
+    style.money_axis(bar.yaxis, label, [top], "/MW/year", currency=currency)
     ax.set_xlabel("Year")
     style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built")])
 

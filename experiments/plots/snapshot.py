@@ -23,6 +23,7 @@ class Snapshot:
     lmp: dict[str, float]  # bus → $/MWh; empty without an auction
     flow_mw: dict[str, float]
     short_mw: dict[str, float]  # bus → the most load it lacks, over the outages
+    price_unit: str
 
     @classmethod
     def of(cls, result: Result, year: int | None, subperiod: str | None, scenario: str | None) -> "Snapshot":
@@ -51,6 +52,7 @@ class Snapshot:
             lmp=dict(zip(prices["bus"], prices["lmp"], strict=True)),
             flow_mw=dict(zip(flows["line"], flows["mw"], strict=True)),
             short_mw={str(bus): mw for bus, mw in short.groupby("bus")["mw"].max().items()},
+            price_unit=f"{case.currency}/MWh",
         )
 
     @property

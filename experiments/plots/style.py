@@ -12,6 +12,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator
 
+from ..results.wording import currency_prefix
 from .images import FORMATS, PlotFigure, image_bytes, save_figure
 
 __all__ = [
@@ -115,15 +116,18 @@ def literal(text: object, most: int = 28) -> str:
     return f"\u200b{plain}" if plain.startswith("_") else plain  # legends drop labels that start with "_"
 
 
-def money_unit(dollars: Iterable[float | None]) -> tuple[float, str]:
-    """Return the divisor and the name ($, $k or $M) of the unit in which these amounts read best."""
-    largest = max((abs(amount) for amount in dollars if amount is not None and math.isfinite(amount)), default=0.0)
-    return (1e6, "$M") if largest >= 2e6 else (1e3, "$k") if largest >= 1e4 else (1.0, "$")
+def money_unit(amounts: Iterable[float | None], currency: str = "$") -> tuple[float, str]:
+    """Return the divisor and the name (such as $, €k or CHF M) of the unit in which these amounts read best."""
+    largest = max((abs(amount) for amount in amounts if amount is not None and math.isfinite(amount)), default=0.0)
+    prefix = currency_prefix(currency)
+    return (1e6, f"{prefix}M") if largest >= 2e6 else (1e3, f"{prefix}k") if largest >= 1e4 else (1.0, currency)
 
 
-def money_axis(axis: Axis, label: str, dollars: Iterable[float | None], per: str = "", most: int = 5) -> None:
-    """Label an axis whose data are in $, showing them in the unit that suits `dollars`: "Social cost ($M)"."""
-    divisor, unit = money_unit(dollars)
+def money_axis(
+    axis: Axis, label: str, amounts: Iterable[float | None], per: str = "", most: int = 5, currency: str = "$"
+) -> None:
+    """Label an axis whose data are money, showing them in the unit that suits `amounts`: "Social cost ($M)"."""
+    divisor, unit = money_unit(amounts, currency)
     plain_numbers(axis, divisor, most)
     axis.set_label_text(f"{label} ({literal(unit)}{per})".replace("\n ", "\n"))
 

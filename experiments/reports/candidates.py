@@ -21,7 +21,7 @@ _HELD_BACK = {
 
 
 def candidate_table(result: Result) -> Table | None:
-    frame = result.candidates
+    frame, currency = result.candidates, result.case.currency
     if frame.empty:
         return None
     frame = frame.sort_values(["built", "expected_profit"], ascending=False, kind="stable").head(_MOST_CANDIDATES)
@@ -39,7 +39,7 @@ def candidate_table(result: Result) -> Table | None:
         columns = {"realised_margin": "Margin", "investment_cost": "− Investment cost", "profit": "= Profit"}
         frame = frame.assign(investment_cost=frame["investment_cost"].where(frame["built"]))
         why = _given_reason
-    amounts = Amounts(frame[list(columns)])
+    amounts = Amounts(frame[list(columns)], currency)
     rows = [
         [
             Cell(row["name"], "strong" if row["built"] else ""),
@@ -52,7 +52,8 @@ def candidate_table(result: Result) -> Table | None:
     ]
     headings = ["Candidate", "Owner", "Size", "Built", *map(amounts.heading, columns.values())]
     note = capped(len(frame), len(result.candidates), "candidates.csv")
-    return Table(headings, rows, labels=4, note=note, remarks=list(map(why, frame.to_dict("records"))))
+    remarks = [why(row, currency) for row in frame.to_dict("records")]
+    return Table(headings, rows, labels=4, note=note, remarks=remarks)
 
 
 def driver_table(result: Result) -> Table | None:
@@ -69,7 +70,7 @@ def driver_table(result: Result) -> Table | None:
     outage = ("loss of " + drivers["outage"]).where(drivers["outage"] != "", "the intact grid")
     drivers = drivers.assign(cause=outage.where(is_state, no_state), period=period.where(is_state))
     totals = drivers.groupby("name")["payment"].sum().sort_values(ascending=False, key=abs)
-    amounts, by_name = Amounts(totals), drivers.groupby("name")
+    amounts, by_name = Amounts(totals, case.currency), drivers.groupby("name")
     rows = []
     for name, total in totals.head(MOST_ROWS).items():
         own = by_name.get_group(name)
@@ -80,14 +81,14 @@ def driver_table(result: Result) -> Table | None:
     return Table(headings, rows, labels=2, prose=[3, 4], note=capped(len(rows), len(totals), "payment_drivers.csv"))
 
 
-def _owners_reason(row: dict[Any, Any]) -> str:
+def _owners_reason(row: dict[Any, Any], currency: str) -> str:
     reason, profit, payment = row["reason"], row["expected_profit"], row["capacity_payment"]
     gap = row["investment_cost"] - row["expected_margin"]
     if row["built"]:
         if reason == "hedge" and profit < -1e-6 * row["investment_cost"]:
             text = "Built at an expected loss, as a hedge or by its owner's own rule."
         elif gap > 0:
-            text = f"Its margin falls {money(gap)} short of its cost, and the capacity payment covers that."
+            text = f"Its margin falls {money(gap, currency)} short of its cost, and the capacity payment covers that."
         elif payment > 1e-6 * row["investment_cost"]:
             text = "Over its life its margin covers its cost. It is also paid for capacity in some years."
         else:
@@ -97,21 +98,24 @@ def _owners_reason(row: dict[Any, Any]) -> str:
         return text
     if reason == "earliest year":
         return "It cannot be built within the horizon."
+    if reason == "too late":
+        return "It can no longer be built: its latest_year or last_year is before the case's first year."
     if reason != "unprofitable":
         return f"It would pay from year {row['year']}, but {_HELD_BACK.get(reason, reason)}."
     if gap < 0 and payment < 0:
         return f"Its margin would cover its cost from year {row['year']}, but a capacity charge keeps it out."
     if profit > -1e-6 * row["investment_cost"]:
         return f"At best it would break even, entering in year {row['year']}."
-    return f"Margin and payment fall {money(-profit)} short of its cost, even from its best year, {row['year']}."
+    shortfall = money(-profit, currency)
+    return f"Margin and payment fall {shortfall} short of its cost, even from its best year, {row['year']}."
 
 
-def _given_reason(row: dict[Any, Any]) -> str:
+def _given_reason(row: dict[Any, Any], currency: str) -> str:
     if not row["built"]:
         return "Not in the plan."
     if row["profit"] >= -0.005:
         return "In the plan. Its margin covers its cost."
-    return f"In the plan. Its owner would need {money(-row['profit'])} more to break even."
+    return f"In the plan. Its owner would need {money(-row['profit'], currency)} more to break even."
 
 
 def _shares(drivers: pd.DataFrame, column: str, most: int) -> str:

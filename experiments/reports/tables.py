@@ -20,18 +20,18 @@ MOST_ROWS = 60
 class Amounts:
     """Writes all the money of one table in one unit, which the headings name."""
 
-    def __init__(self, dollars: Any) -> None:
-        self._divisor, self._unit = money_unit(np.asarray(dollars, dtype=float).ravel().tolist())
+    def __init__(self, amounts: Any, currency: str) -> None:
+        self._divisor, self._unit = money_unit(np.asarray(amounts, dtype=float).ravel().tolist(), currency)
 
     def heading(self, text: str) -> str:
         return re.sub("^([+−=]) ", "\\1\u00a0", f"{text} ({self._unit})")  # a sign stays with its word
 
-    def cell(self, dollars: float, signed: bool = False) -> Cell:
-        if math.isnan(dollars):
+    def cell(self, amount: float, signed: bool = False) -> Cell:
+        if math.isnan(amount):
             return Cell("–", "muted")
-        digits = {"$M": 3, "$k": 1, "$": 2}[self._unit]
-        amount = round(dollars / self._divisor, digits) + 0.0
-        return Cell(f"{amount:,.{digits}f}".replace("-", "−"), "bad" if signed and amount < 0 else "")
+        digits = {1e6: 3, 1e3: 1, 1.0: 2}[self._divisor]
+        scaled = round(amount / self._divisor, digits) + 0.0
+        return Cell(f"{scaled:,.{digits}f}".replace("-", "−"), "bad" if signed and scaled < 0 else "")
 
 
 def capped(shown: int, total: int, file: str) -> str:
@@ -52,7 +52,7 @@ def cost_table(result: Result) -> Table | None:
     if result.command == "run":
         lines |= {"Capacity payments": result.capacity_payments, "φ: accepted bids plus capacity payments": result.phi}
     lines = {label: amount for label, amount in lines.items() if amount is not None}
-    amounts = Amounts(list(lines.values()))
+    amounts = Amounts(list(lines.values()), result.case.currency)
     rows = [
         [Cell(text, "strong" if label == "Social cost" else "") for text in (label, amounts.cell(amount).text)]
         for label, amount in lines.items()
@@ -154,7 +154,7 @@ def _by_firm(result: Result, columns: dict[str, str]) -> Table | None:
     if firms.empty:
         return None
     firms = firms.loc[firms["profit"].abs().nlargest(MOST_ROWS).index].sort_index()
-    amounts = Amounts(firms[list(columns)])
+    amounts = Amounts(firms[list(columns)], result.case.currency)
     rows = [
         [firm["firm"], *(amounts.cell(firm[column], signed=column.endswith("profit")) for column in columns)]
         for firm in firms.to_dict("records")

@@ -14,7 +14,7 @@ BROKEN = (FAILED, CRASHED, TIME_LIMIT)
 @dataclass(frozen=True)
 class Measure:
     words: str
-    unit: Literal["$", "%", "MW", "MWh", "count"]  # a "%" is stored as a fraction
+    unit: Literal["$", "%", "MW", "MWh", "count"]  # "$" is the case's currency; a "%" is stored as a fraction
 
 
 _OF_THE_MARKET = {

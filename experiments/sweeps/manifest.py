@@ -28,6 +28,7 @@ class Manifest(BaseModel, frozen=True):
     settings: dict[str, Any]  # common to all runs, as far as they differ from the preset
     variants: dict[str, dict[str, Any]]
     cases: dict[str, str]  # label → the key of its figures, which names its folder in cases/
+    currencies: dict[str, str] = {}  # label → currency, of the cases that are not in $
     firms: list[str]
     measures: list[str]
     versions: dict[str, str]
@@ -54,6 +55,7 @@ class Manifest(BaseModel, frozen=True):
             settings={key: value for key, value in _plain({"preset": "paper", **study.settings}) if key not in axes},
             variants={str(label): dict(_plain(changes)) for label, changes in named},
             cases=cases,
+            currencies={label: case.currency for label, case in study.cases.items() if case.currency != "$"},
             firms=list(study.firms),
             measures=list(study.measures),
             versions=packages | {"python": platform.python_version()},
@@ -84,6 +86,9 @@ class Manifest(BaseModel, frozen=True):
 
     def text(self) -> str:
         return json.dumps(self.model_dump(), indent=1, ensure_ascii=False) + "\n"
+
+    def currency_of(self, case: Label) -> str:
+        return self.currencies.get(str(case), "$")
 
     def points(self) -> Iterator[dict[str, Label]]:
         """Yield each run's labels, in the order of `runs`."""

@@ -35,6 +35,18 @@ class Sweep:
         """The columns that take more than one value in these runs, `seed` apart."""
         return [name for name in self.manifest.axes if name != "seed" and len(self.values(name)) > 1]
 
+    @property
+    def currencies(self) -> list[str]:
+        return sorted({self.manifest.currency_of(case) for case in self.values("case")})
+
+    @property
+    def currency(self) -> str:
+        """The one currency of these runs. Amounts in several cannot share an axis or a mean."""
+        first, *others = self.currencies or ["$"]
+        if others:
+            raise InputError(f"These runs are in {first} and {others[0]}. Choose one case with sweep.where(case=...).")
+        return first
+
     def values(self, column: str) -> list[Label]:
         """Return the values that a varied column takes in these runs, in the study's order."""
         if column not in (axes := self.manifest.axes):

@@ -36,6 +36,7 @@ def column_types(manifest: Manifest, table: str) -> dict[str, Any]:
         | {name: _COUNT if measure.unit == "count" else float for name, measure in measures.items()}
         | ({"optimum_status": str} if manifest.optima else {})
         | {"reason": str}
+        | ({"currency": str} if manifest.currencies else {})
     )
 
 
@@ -54,7 +55,8 @@ def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
             for index, (labels, key) in enumerate(zip(manifest.points(), manifest.runs, strict=True)):
                 if record := read_record(folder, key):
                     best = optimum(manifest.optima[index]) if manifest.optima else None
-                    rows = record.get("tables", {}) | {"results": [labels | _result(record, best)]}
+                    result = labels | _result(record, best) | {"currency": manifest.currency_of(labels["case"])}
+                    rows = record.get("tables", {}) | {"results": [result]}
                     for name, writer in writers.items():
                         writer.writerows(_cells({"run": index + 1} | row) for row in rows.get(name, ()))
         for name, draft in drafts.items():

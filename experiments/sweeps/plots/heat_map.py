@@ -54,9 +54,9 @@ def plot_heat_map(
     )
     is_written = len(down) <= _MOST_WRITTEN[0] and len(across) <= _MOST_WRITTEN[1]
     cells.set_linewidth(1.0 if is_written else 0.0)
-    divisor, label = marks.unit_of(name, (low, high))
+    divisor, label = marks.unit_of(sweep, name, (low, high))
     bar = style.colour_bar(ax, cells, label)
-    marks.measure_axis(bar.yaxis, name, (low, high))
+    marks.measure_axis(bar.yaxis, sweep, name, (low, high))
     bar.set_ylabel(fill(label, max(26, 5 * len(down))))
     digits = _digits(mean / divisor, about(name).unit == "count")
     for (row, column), value in np.ndenumerate(mean) if is_written else ():

@@ -22,16 +22,18 @@ LEGEND_WIDTH = 30  # letters in a line
 _LONGEST_LABEL = 40
 
 
-def unit_of(name: str, values: Iterable[float]) -> tuple[float, str]:
+def unit_of(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, str]:
     """Return the divisor that puts a measure in a readable unit, and the axis label that names it."""
     about = measure(name)
-    divisor, unit = {"$": style.money_unit(values), "%": (0.01, "%")}.get(about.unit, (1.0, about.unit))
+    divisor, unit = 0.01 if about.unit == "%" else 1.0, about.unit
+    if unit == "$":
+        divisor, unit = style.money_unit(values, sweep.currency)
     words = about.words if name == "phi" else about.words[0].upper() + about.words[1:]
-    return divisor, style.literal(words, 60) + ("" if unit == "count" else f" ({style.literal(unit)})")
+    return divisor, style.literal(words, 60) + ("" if about.unit == "count" else f" ({style.literal(unit)})")
 
 
-def measure_axis(axis: Axis, name: str, values: Iterable[float]) -> None:
-    divisor, label = unit_of(name, values)
+def measure_axis(axis: Axis, sweep: Sweep, name: str, values: Iterable[float]) -> None:
+    divisor, label = unit_of(sweep, name, values)
     style.plain_numbers(axis, divisor, most=7)
     if measure(name).unit == "count":
         style.whole_numbers(axis, most=7)

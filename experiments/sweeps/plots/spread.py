@@ -58,7 +58,7 @@ def plot_spread(
     scatter = [marks.key("Mean", color=ink, marker="o", ls=""), marks.key(each, color=ink, marker="|", lw=0.9)]
     marks.side_legend(ax, marks.heading(coloured) + handles if coloured else [], scatter if is_scattered else [])
     _name_rows(ax, sweep, columns, list(rows))
-    marks.measure_axis(ax.xaxis, name, values)
+    marks.measure_axis(ax.xaxis, sweep, name, values)
     if values.max() - values.min() <= least:  # do not magnify rounding errors
         margin = 0.05 * abs(values.max()) or 1.0
         ax.set_xlim(values.max() - margin, values.max() + margin)

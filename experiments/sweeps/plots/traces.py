@@ -62,7 +62,7 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
         by_dash = marks.heading(dashed)
         by_dash += [marks.key(marks.value_text(sweep, dashed, v), color=style.INK, ls=ls) for v, ls in dash.items()]
     marks.side_legend(ax, by_colour, by_dash, _optimum(ax, sweep, name))
-    marks.measure_axis(ax.yaxis, name, drawn)
+    marks.measure_axis(ax.yaxis, sweep, name, drawn)
     style.whole_numbers(ax.xaxis)
     ax.grid(axis="y", color=style.PALE, lw=0.6)
     ax.set(xlabel="Tick (price iteration)", xlim=(0.5, max(len(path) for path in paths.values()) + 0.5))

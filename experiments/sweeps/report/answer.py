@@ -36,10 +36,10 @@ def _extremes(sweep: Sweep, name: str) -> str:
     if values.max() - values.min() <= tolerance(sweep, name):
         runs = "the one run" if len(values) == 1 else f"all {len(values):,} runs"
         which = "" if len(values) == len(sweep.results) else " that gave a figure"
-        return f"{subject} {verb} {amount(name, values.mean())} in {runs}{which}."
+        return f"{subject} {verb} {amount(sweep, name, values.mean())} in {runs}{which}."
     means = by_combination(sweep, name, sweep.varied)["mean"].dropna()
     if means.max() - means.min() <= tolerance(sweep, name):
-        low, mean, high = (amount(name, value) for value in (values.min(), values.mean(), values.max()))
+        low, mean, high = (amount(sweep, name, value) for value in (values.min(), values.mean(), values.max()))
         return f"{subject} {verb} {mean} on average, and from {low} to {high} over the seeds."
 
     def at(level: float) -> str:
@@ -50,7 +50,7 @@ def _extremes(sweep: Sweep, name: str) -> str:
         places = shared if alike == len(tied) else range(len(sweep.varied))
         others = "" if alike == len(tied) else f", tied with {counted(len(tied) - 1, 'other')}"
         named = setting_words(sweep, [sweep.varied[place] for place in places], [tied[0][place] for place in places])
-        return f"{amount(name, level)} ({named}{others})"
+        return f"{amount(sweep, name, level)} ({named}{others})"
 
     p_value = chance(sweep, name)
     doubt = f" Chance alone could give such differences (p = {p_value:.2f})." if p_value > _SIGNIFICANCE else ""
@@ -64,7 +64,8 @@ def _causes(sweep: Sweep, name: str) -> str:
     if len(active) > 1 and not chance(sweep, name) > _SIGNIFICANCE:
         means = by_combination(sweep, name, active[:1])["mean"].dropna().sort_values()
         low, high = (
-            f"{amount(name, means.iloc[end])} ({label_text(sweep, active[0], means.index[end][0])})" for end in (0, -1)
+            f"{amount(sweep, name, means.iloc[end])} ({label_text(sweep, active[0], means.index[end][0])})"
+            for end in (0, -1)
         )
         if means.iloc[-1] - means.iloc[0] > tolerance(sweep, name):
             sentences.append(f"The choice of {active[0]} matters most: it moves the mean from {low} to {high}.")
@@ -82,7 +83,7 @@ def _seeds(sweep: Sweep, name: str) -> str:
         return ""
     if not (widest := widest_range(sweep, name, "seed")):
         return "The seed makes no difference to it."
-    distance = amount(name, widest).replace("%", " percentage points")
+    distance = amount(sweep, name, widest).replace("%", " percentage points")
     return f"These are means over {counted(len(sweep.values('seed')), 'seed')}, which differ by up to {distance}."
 
 

@@ -86,7 +86,7 @@ def _means(sweep: Sweep, names: Sequence[str], endings: Sequence[Cell] = ()) -> 
         (
             *(label_text(sweep, column, label) for column, label in zip(columns, labels, strict=True)),
             *endings[row : row + 1],
-            *(amount(name, means[name].iloc[row]) for name in names),
+            *(amount(sweep, name, means[name].iloc[row]) for name in names),
         )
         for row, labels in enumerate(list(dict.fromkeys(combinations(sweep, columns)))[:_MOST_ROWS])
     ]

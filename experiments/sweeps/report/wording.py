@@ -23,12 +23,12 @@ _OUTCOMES = {
 MOST_CASES = 6  # that are discussed one by one
 
 
-def amount(name: str, value: float) -> str:
+def amount(sweep: Sweep, name: str, value: float) -> str:
     if math.isnan(value):
         return "n/a"
     match measure(name).unit:
         case "$":
-            return money(value)
+            return money(value, sweep.currency)
         case "%":
             return f"{round(value, 4) + 0.0:.2%}"
         case unit:
@@ -58,6 +58,6 @@ def outcomes(statuses: Iterable[str]) -> str:
 
 def by_case(sweep: Sweep) -> list[tuple[str, Sweep]]:
     """Split a sweep over several cases, whose costs are not comparable. Each part has its case's name, or ""."""
-    if "case" not in sweep.varied or sweep.varied == ["case"]:
+    if "case" not in sweep.varied or (sweep.varied == ["case"] and len(sweep.currencies) == 1):
         return [("", sweep)]
     return [(label_text(sweep, "case", case), sweep.where(case=case)) for case in sweep.values("case")[:MOST_CASES]]
