@@ -74,7 +74,8 @@ def are_opposed(typed: str, name: str) -> bool:
 def _differ_by_a_slip(typed: str, name: str) -> bool:
     """A shared word proves nothing: it is the rest of `vintage_year` that must be like that of `earliest_year`."""
     one, other = ("".join(words) for words in _own_words(typed, name))
-    return not one or not other or SequenceMatcher(None, one, other).ratio() >= _SIMILARITY
+    is_rearranged = sorted(one) == sorted(other)  # too short to look alike, as `pu` and `up`
+    return not one or not other or is_rearranged or SequenceMatcher(None, one, other).ratio() >= _SIMILARITY
 
 
 def _own_words(typed: str, name: str) -> tuple[list[str], list[str]]:

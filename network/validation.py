@@ -20,7 +20,8 @@ _SHARE_TOLERANCE = 0.02  # printed shares are rounded: the paper's sum to 0.99
 _HOURS_TOLERANCE = 0.01  # admits leap years, and 52 weeks
 _PROBABILITY_TOLERANCE = 0.0101  # admits 0.33 three times
 _LEAST_HOURS_OF_RUNNING = 50  # a MW of plant costs as much a year as some thousands of hours of running it
-_LEAST_UNIT_COST, _LEAST_LINE_COST = 5000, 100  # $/MW/year; a short line is far cheaper than any plant
+_LEAST_UNIT_COST = 5000  # $/MW/year
+_LINE_COSTS_PER_KW = (0.1, 100)  # below these are the nominal costs of test grids
 
 
 def validate_case(case: Case, sources: Mapping[str, Source] | None = None) -> Case:
@@ -242,8 +243,11 @@ def _costs_per_kw(case: Case, places: Places) -> Iterator[str]:
     running = {unit.operating_cost for unit in case.generators if unit.operating_cost > 0}
     # The running costs show the size of the currency.
     least = max(_LEAST_UNIT_COST, _LEAST_HOURS_OF_RUNNING * median_low(running or [0.0]))
-    for table, assets, limit in (("generators", case.generators, least), ("lines", case.lines, _LEAST_LINE_COST)):
-        low = [index for index, asset in enumerate(assets) if 0 < (asset.investment_cost or 0) < limit]
+    for table, assets, (floor, limit) in (
+        ("generators", case.generators, (0, least)),
+        ("lines", case.lines, _LINE_COSTS_PER_KW),
+    ):
+        low = [index for index, asset in enumerate(assets) if floor < (asset.investment_cost or 0) < limit]
         if low and table in places.sources:
             cost, currency = assets[low[0]].investment_cost, case.currency
             others = f" ({len(low)} rows are as low)" if len(low) > 1 else ""

@@ -144,7 +144,8 @@ def settings_table(result: Result) -> Table:
     for name, value in settings.items():
         field = FIELDS.get(name)
         look = "" if field and field.default == value else "strong"
-        rows.append([Cell(name, look), Cell(as_text(value), look), (field and field.description) or ""])
+        meaning = ((field and field.description) or "").replace("$", result.case.currency)
+        rows.append([Cell(name, look), Cell(as_text(value), look), meaning])
     rows.sort(key=lambda row: not row[0].style)
     return Table(["Setting", "Value", "Meaning"], rows, labels=2, prose=[2])
 

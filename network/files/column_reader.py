@@ -95,16 +95,13 @@ class ColumnReader:
         return factor
 
     def _doubt_percentages(self, cells: Sequence[Cell], values: Sequence[Any]) -> None:
-        """Under a heading in %, numbers that are all at most 1 may well be fractions already."""
-        bare = [
-            (index, value) for index, value in enumerate(values) if cells[index] != "" and not _has_unit(cells[index])
-        ]
-        one = float(self.heading.factor)
-        small = [(index, value) for index, value in bare if 0 < abs(value) < one]
-        if small and all(abs(value) <= one for _, value in bare):
-            index, value = small[0]
+        """Under a heading in %, small numbers such as 0.05, or 1.1 for a factor, may well be fractions already."""
+        bare = [index for index, cell in enumerate(cells) if cell != "" and values[index] and not _has_unit(cell)]
+        most = 0.05 if self.column.blank == 1 else 0.01
+        if bare and all(abs(values[index]) <= most for index in bare):
+            percent = 100 * values[bare[0]]
             warn(
-                f"{self.place(index)}: read {value / one:g} as {100 * value:g}%, as the stated unit says. "
+                f"{self.place(bare[0])}: read {percent:g} as {percent:g}%, as the stated unit says. "
                 "If the numbers are fractions already, remove the unit."
             )
 

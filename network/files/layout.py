@@ -71,7 +71,7 @@ def _is_units_row(cells: Sequence[Cell], header: Sequence[Cell], columns: Sequen
         return False
     if any(is_numeral(str(cell)) for column, cell in under if column.kind != "text"):
         return False
-    return not labels or any(stated_unit(cell, column) for column, cell in under)
+    return not labels or any(column.unit and (cell == "-" or stated_unit(cell, column)) for column, cell in under)
 
 
 def _width(header: Sequence[Cell]) -> int:

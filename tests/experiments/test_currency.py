@@ -45,6 +45,7 @@ def test_tables_of_the_report_and_the_stepper():
         *(make(moment) for make in (market_sheets.signal_sheet, market_sheets.cut_sheet)),
         *market_sheets.price_sheets(result, Snapshot.of(result, None, None, None)),
         *firm_sheets(moment, "B"),
+        tables.settings_table(result),
     ]
     assert [table for table in shown if "€" not in repr(table) or "$" in repr(table)] == []
 

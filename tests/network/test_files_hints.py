@@ -39,7 +39,7 @@ def test_an_unknown_column(tmp_path, table, typed, meant):
     [
         ("max_ticks", "max_tick", "min_ticks"),
         ("max_ticks", "maxticks", "minticks"),
-        ("step_up", "step_upp", "step_down"),
+        ("step_up", "step_pu", "step_down"),
         ("risk_aversion", "risk_averison", "risk_appetite"),
         ("transmission", "transmision", "no_transmission"),
         ("max_unserved_mwh", "max_unserved", "max_served_mwh"),

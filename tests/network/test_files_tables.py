@@ -49,6 +49,7 @@ FORMS = {
     ),
     "title": f"Units, by owner; draft\nname\n\n{CLEAN}",
     "units row": CLEAN.replace("\n", "\n,,,MW,$/MWh,$/MW/year\n", 1),
+    "dashes for units": CLEAN.replace("\n", "\n-,-,-,-,-,-\n", 1),
     "empty rows": CLEAN.replace("\n", "\n\n,,,,,\n  \n"),
     "remark": CLEAN.replace("\nZ", "\n# candidates\nZ"),
     "code fence": f"```csv\n{CLEAN}```\n",

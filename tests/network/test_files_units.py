@@ -112,6 +112,11 @@ def test_euros_with_a_cost_that_looks_per_kw(load):
     assert (case.currency, [unit.investment_cost for unit in case.generators]) == ("€", [None, 100000, 150])
 
 
+def test_a_line_with_a_cost_that_looks_per_kw(load):
+    with pytest.warns(InputWarning, match=r"lines\.csv, row 2, column investment_cost: 10 \$/MW/year is very low"):
+        load("name,owner,from_bus,to_bus,reactance_pu,capacity_mw,investment_cost\nT2,T,1,2,0.15,100,10\n", "lines")
+
+
 def test_what_looks_per_kw_depends_on_the_size_of_the_currency(load):
     with pytest.warns(InputWarning, match="15000 ¥/MW/year is very low"):
         load(f"{HEADER}\nA1,A,1,100,¥9000,15000\n")
@@ -136,3 +141,8 @@ def test_a_unit_that_is_not_applied_is_pointed_out(load, content, warning):
 def test_percentages_that_may_be_fractions_are_pointed_out(load):
     with pytest.warns(InputWarning, match=r"read 0\.07 as 0\.07%"):
         assert load("name,discount_rate (%)\nA,0.07\n", "companies").companies[0].discount_rate == 0.0007
+
+
+def test_so_are_percentages_that_may_be_factors(load):
+    with pytest.warns(InputWarning, match=r"read 1\.2 as 1\.2%"):
+        load("name,probability,load_factor (%)\nhigh,1,1.2\n", "scenarios")

@@ -67,7 +67,8 @@ def SettingsPanel(driver: Driver, moment: Moment, launch: Launch) -> None:
         with Box("gm-fields"):
             for name in names:
                 key, in_force = f"firms.{firm}.{name}" if firm else name, _shown(settings, name, firm)
-                Field(name, key, edits.value.get(key, in_force), partial(_edit, edits, key, in_force)).key(key)
+                on_value = partial(_edit, edits, key, in_force)
+                Field(name, key, edits.value.get(key, in_force), on_value, case.currency).key(key)
         with Box("gm-apply"):
             pending = ", ".join(f"{key}={as_text(value)}" for key, value in edits.value.items())
             text = f"To apply: <b>{escape(pending)}</b>" if pending else "Change a setting, then apply it."
@@ -83,7 +84,7 @@ def SettingsPanel(driver: Driver, moment: Moment, launch: Launch) -> None:
 
 
 @solara.component
-def Field(name: str, label: str, value: Any, on_value: Callable[[Any], None]) -> None:
+def Field(name: str, label: str, value: Any, on_value: Callable[[Any], None], currency: str) -> None:
     param = user_param(name, value) | {"label": label}
 
     def choose(_: str, new: Any) -> None:
@@ -98,7 +99,8 @@ def Field(name: str, label: str, value: Any, on_value: Callable[[Any], None]) ->
         if name == "contingencies":
             listed = "" if value in choices(name) else value
             Entry(label="or named outages, with commas", text=listed, event_edit=lambda text: on_value(text or "none"))
-        solara.HTML(unsafe_innerHTML=escape(FIELDS[name].description or ""), classes=["gm-note"])
+        meaning = (FIELDS[name].description or "").replace("$", currency)
+        solara.HTML(unsafe_innerHTML=escape(meaning), classes=["gm-note"])
 
 
 def _edit(edits: solara.Reactive[dict[str, Any]], key: str, in_force: Any, value: Any) -> None:
