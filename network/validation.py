@@ -21,7 +21,7 @@ _HOURS_TOLERANCE = 0.01  # admits leap years, and 52 weeks
 _PROBABILITY_TOLERANCE = 0.0101  # admits 0.33 three times
 _LEAST_HOURS_OF_RUNNING = 50  # a MW of plant costs as much a year as some thousands of hours of running it
 _LEAST_UNIT_COST = 5000  # $/MW/year
-_LINE_COSTS_PER_KW = (0.1, 100)  # below these are the nominal costs of test grids
+_LINE_COSTS_PER_KW = (1, 100)  # 1 or less is typical of the nominal costs of test grids
 
 
 def validate_case(case: Case, sources: Mapping[str, Source] | None = None) -> Case:
