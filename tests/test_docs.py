@@ -9,7 +9,7 @@ import pytest
 
 from gridmarket.experiments import run
 from gridmarket.experiments.results.schema import TABLES
-from gridmarket.experiments.settings import GROUPS, as_text, choices
+from gridmarket.experiments.settings import GROUPS, as_text, ceiling, choices
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,10 +27,13 @@ def test_the_examples_print_what_the_page_says(name, tmp_path, monkeypatch):
     assert outcome.attempted == page(name).count(">>> ") > 0
 
 
+def allowed(name):
+    return f"At most {ceiling(name):,}" if ceiling(name) else ", ".join(f"`{word}`" for word in choices(name))
+
+
 def settings_table(group):
     rows = [
-        f"| `{name}` | `{as_text(field.default)}` | {', '.join(f'`{word}`' for word in choices(name))} "
-        f"| {field.description} |"
+        f"| `{name}` | `{as_text(field.default)}` | {allowed(name)} | {field.description} |"
         for name, field in group.model_fields.items()
     ]
     return "\n".join(["| Setting | Default | Choices | Meaning |", "|---|---|---|---|", *rows])

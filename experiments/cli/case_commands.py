@@ -15,7 +15,7 @@ def check(case: CaseArgument) -> None:
 
 def list_settings() -> None:
     """List the settings that --set and --config take."""
-    from ..settings import GROUPS, PER_FIRM, PRESETS, as_text, choices
+    from ..settings import GROUPS, PER_FIRM, PRESETS, as_text, ceiling, choices
 
     out = console()
     for title, group in GROUPS.items():
@@ -23,6 +23,7 @@ def list_settings() -> None:
         out.print(f"{title}{own}", style="bold")
         for name, field in group.model_fields.items():
             words = f"  [{' | '.join(choices(name))}]" if choices(name) else ""
+            words += f"  [at most {most:,}]" if (most := ceiling(name)) else ""
             informed = f"  (informed: {as_text(PRESETS['informed'][name])})" if name in PRESETS["informed"] else ""
             out.print(f"  {name} = {as_text(field.default)}{words}{informed}")
             out.print(textwrap.indent(textwrap.fill(field.description or "", out.width - 8), " " * 6), style="dim")

@@ -1,9 +1,10 @@
 """How `run`, `evaluate` and `plan` end: save first, then print, then draw."""
 
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -32,11 +33,12 @@ class Destination:
     def outcome_of(self, job: Callable[[], Result]) -> Result:
         """Do a job and save its result, or what there is of it if the job cannot finish."""
         try:
-            result = job()
+            with _on_ctrl_c(_stop_and_say_so):
+                result = job()
         except (Interrupted, Failed) as ending:
             result, self.is_interrupted = ending.result, isinstance(ending, Interrupted)
         try:
-            with self._ctrl_c_put_off():
+            with _on_ctrl_c(self._note_ctrl_c):
                 self._save(result)
         except InputError:
             print_summary(result)  # the one thing left to keep
@@ -72,20 +74,35 @@ class Destination:
             result.save(self._folder, report=False)
         self._overwrite = True
 
-    @contextmanager
-    def _ctrl_c_put_off(self) -> Iterator[None]:
-        """Let the block finish despite one Ctrl-C. A second one stops it."""
+    def _note_ctrl_c(self) -> None:
+        self.is_interrupted = True
+        _say_interrupted()
 
-        def note(*_: object) -> None:
-            self.is_interrupted = True
+
+def _stop_and_say_so() -> None:
+    _say_interrupted()
+    raise KeyboardInterrupt
+
+
+def _say_interrupted() -> None:
+    with suppress(OSError):  # not through sys.stderr, which the signal may have caught in the middle of a write
+        os.write(2, b"\nInterrupted. Saving what there is; a second Ctrl-C gives that up.\n")
+
+
+@contextmanager
+def _on_ctrl_c(answer: Callable[[], None]) -> Iterator[None]:
+    """Answer the first Ctrl-C in the block in this way, and any later one as usual."""
+
+    def handle(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        answer()
+
+    is_main = threading.current_thread() is threading.main_thread()  # no other thread may set a handler
+    is_ours = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    try:
+        if is_ours:
+            signal.signal(signal.SIGINT, handle)
+        yield
+    finally:
+        if is_ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        is_main = threading.current_thread() is threading.main_thread()  # no other thread may set a handler
-        is_ours = is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-        try:
-            if is_ours:
-                signal.signal(signal.SIGINT, note)
-            yield
-        finally:
-            if is_ours:
-                signal.signal(signal.SIGINT, signal.default_int_handler)

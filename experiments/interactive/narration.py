@@ -66,9 +66,10 @@ def key_figures(result: Result) -> dict[str, str]:
     """Return the present values that sum up a result; none before the first auction."""
     if result.social_cost is None:
         return {}
-    figures = {"Social cost": money(result.social_cost)}
+    currency = result.case.currency
+    figures = {"Social cost": money(result.social_cost, currency)}
     if result.command == "run":
-        figures |= {"φ": money(result.phi), "Capacity payments": money(result.capacity_payments)}
+        figures |= {"φ": money(result.phi, currency), "Capacity payments": money(result.capacity_payments, currency)}
     if result.unserved_mwh:
         figures["Unserved energy"] = f"{result.unserved_mwh:,.1f} MWh"
     return figures

@@ -18,6 +18,8 @@ def no_auction(result: Result, things: str) -> str:
     """Return why there are no prices or profits."""
     if result.status == "running":
         return no_market(result, things)
+    if result.status in ("interrupted", "time_limit", "failed"):
+        return f"The job stopped before it had a secure plan, so there are no {things}."
     return f"No auction was held, for want of a secure plan, so there are no {things}."
 
 

@@ -56,7 +56,8 @@ def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = No
             panel.set_ylabel(label)
             style.plain_numbers(panel.yaxis, most=4)
         else:
-            style.money_axis(panel.yaxis, label, values, "/MW/year" if column == "multiplier" else "")
+            per = "/MW/year" if column == "multiplier" else ""
+            style.money_axis(panel.yaxis, label, values, per, currency=result.case.currency)
         _mark_phases(panel, rounds)
     axes[-1].set(xlim=(0.5, 1.01 * rounds["round"].max() + 0.5), xlabel=f"Round of tick {tick}")
     style.whole_numbers(axes[-1].xaxis, most=10)

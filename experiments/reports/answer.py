@@ -7,12 +7,14 @@ from ..plots.rows import candidates_on_offer
 from ..results.result import Result
 from ..results.wording import caveats, counted, gap_to_optimum, money, shortfall_lines, why_it_stopped
 
-WARNINGS = ("infeasible", "insecure", "search_failed", "max_ticks")
+_INSECURE = ("infeasible", "insecure", "search_failed")
+WARNINGS = (*_INSECURE, "max_ticks", "interrupted", "time_limit", "failed")
 _TITLES = {"run": "the market's plan", "evaluate": "a given plan", "plan": "the central planner's plan"}
 
 
 def title(result: Result) -> str:
-    return f"{result.case.name}: {'no secure plan' if result.status == 'infeasible' else _TITLES[result.command]}"
+    subject = _TITLES[result.command] if "plan" in result.tables else "no plan was reached"
+    return f"{result.case.name}: {'no secure plan' if result.status == 'infeasible' else subject}"
 
 
 def subtitle(result: Result) -> str:
@@ -32,7 +34,7 @@ def subtitle(result: Result) -> str:
 
 def sentences(result: Result) -> list[str]:
     """Return the answer, a paragraph an item, the most important first."""
-    short = shortfall_lines(result) if result.status in WARNINGS else []
+    short = shortfall_lines(result) if result.status in _INSECURE else []
     short = short if len(short) <= 3 else [*short[:2], f"{counted(len(short) - 2, 'later year')} also fall short."]
     short = [" ".join(short)]
     cost = " ".join(filter(None, [_cost(result), gap_to_optimum(result)]))
@@ -44,12 +46,13 @@ def sentences(result: Result) -> list[str]:
 def key_figures(result: Result) -> dict[str, str]:
     if result.social_cost is None:
         return {}
-    figures = {"Social cost": money(result.social_cost)}
+    currency = result.case.currency
+    figures = {"Social cost": money(result.social_cost, currency)}
     if (gap := result.summary.get("optimality_gap")) is not None:
         figures["Gap to the optimum" if result.optimum_status == "optimal" else "Gap to the best found"] = f"{gap:.2%}"
-    figures["Investment"] = money(result.investment_cost)
+    figures["Investment"] = money(result.investment_cost, currency)
     if result.command == "run":
-        figures["Capacity payments"] = money(result.capacity_payments)
+        figures["Capacity payments"] = money(result.capacity_payments, currency)
     if result.unserved_mwh:
         figures["Unserved energy"] = f"{result.unserved_mwh:,.{0 if result.unserved_mwh >= 100 else 2}f} MWh"
     return figures | {"Candidates built": f"{len(result.plan)} of {len(candidates_on_offer(result))}"}
@@ -83,22 +86,24 @@ def _built(result: Result) -> str:
 def _cost(result: Result) -> str:
     if result.social_cost is None:
         return ""
-    parts = [f"{money(result.operating_cost)} to operate", f"{money(result.investment_cost)} to invest"]
-    parts += [f"{money(result.unserved_cost)} for unserved energy"] if result.unserved_cost else []
+    currency = result.case.currency
+    parts = [f"{money(result.operating_cost, currency)} to operate"]
+    parts += [f"{money(result.investment_cost, currency)} to invest"]
+    parts += [f"{money(result.unserved_cost, currency)} for unserved energy"] if result.unserved_cost else []
     expected = "expected " if len(result.scenarios) > 1 else ""
-    text = f"The {expected}social cost is {money(result.social_cost)} in present value: {listed(parts, 3)}."
+    text = f"The {expected}social cost is {money(result.social_cost, currency)} in present value: {listed(parts, 3)}."
     if result.command != "run":
         return text
     if (paid := result.capacity_payments) < 0:
-        return f"{text} The ISO's capacity charges exceed its payments by {money(-paid)}."
-    return f"{text} The ISO pays {money(paid) if paid else 'nothing'} for capacity."
+        return f"{text} The ISO's capacity charges exceed its payments by {money(-paid, currency)}."
+    return f"{text} The ISO pays {money(paid, currency) if paid else 'nothing'} for capacity."
 
 
 def _earnings(result: Result) -> str:
     outcomes = [
         f"{firm} breaks even"
         if abs(profit) < 0.005
-        else f"{firm} {'earns' if profit > 0 else 'loses'} {money(abs(profit))}"
+        else f"{firm} {'earns' if profit > 0 else 'loses'} {money(abs(profit), result.case.currency)}"
         for firm, profit in sorted(result.profits.items(), key=lambda pair: -abs(pair[1]))
     ]
     unpaid = "" if result.command == "run" else ", with no capacity payments"

@@ -1,6 +1,7 @@
 """Saving a result as a run folder, and reading it back."""
 
 import json
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...network import InputError, load_case, write_case
+from ...network.errors import InputWarning
 from ...network.files.folders import new_folder
 from ...network.files.ownership import CASE_FILES, Kind
 from ...network.files.spreadsheet_text import marked, protect, restore
@@ -68,7 +70,8 @@ def load_result(folder: str | Path) -> Result:
         version = summary["format_version"]
         raise InputError(f"{path} has format version {version}; this gridmarket reads {FORMAT_VERSION}. Upgrade it.")
     tables = {name: _read_table(folder / f"{name}.csv") for name in summary["tables"] if name in TABLES}
-    return Result(load_case(folder / "case"), summary, tables)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when the job ran
+        return Result(load_case(folder / "case"), summary, tables)
 
 
 def _read_table(path: Path) -> pd.DataFrame:

@@ -154,6 +154,6 @@ def test_a_market_that_skips_the_security_check_cannot_report_its_plan(monkeypat
     case = small_case([1], [Generator(name, "", "1", 100, 20) for name in "FG"], loads=[150])
     market, cuts = Market(case, contingencies="units"), SecurityCheck.cuts
     monkeypatch.setattr(SecurityCheck, "cuts", lambda self, plan: cuts(self, plan) if market.iso.ticks else [])
-    with pytest.raises(RuntimeError, match="fails its final check. It is not secure"):
+    with pytest.raises(RuntimeError, match="It is not secure"):
         market.step()
     assert (market.status, market.result().social_cost) == ("failed", None)
