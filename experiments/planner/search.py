@@ -10,6 +10,7 @@ import numpy as np
 from ...iso.auction import Auction, Outcome
 from ...iso.coordination.appraisal import Appraisal, with_row
 from ...iso.coordination.backstop import feasible_plan
+from ...iso.coordination.claims import Claims
 from ...iso.coordination.clock import Asks
 from ...iso.coordination.negotiation import Knowledge, NoSecurePlan, Refusal
 from ...iso.coordination.trials import Trials
@@ -52,7 +53,7 @@ class Planner:
         # The planner borrows the ISO's searches, as an ISO that has been told every limit and every cost.
         costs = np.where(program.barred, np.inf, program.fixed_cost / self._system.horizon.discount)
         known.refusals = [*program.limits, Refusal(program.barred * 1.0, 0.0)]
-        known.claims, known.price_scale = [np.where(program.barred, np.nan, costs)], 1.0
+        known.claims, known.price_scale = Claims(np.where(program.barred, np.nan, costs)), 1.0
         self._nothing = np.zeros(self._system.plan_shape, dtype=bool)
         self._trials = Trials(known, Appraisal(known, Asks(costs, costs), self._nothing))
 

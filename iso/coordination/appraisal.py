@@ -1,6 +1,6 @@
 """What a change of plan is worth to the ISO: the fuel that its auction would save, less what the owners claim.
 
-An owner's claim is the margin that it was told to expect plus what it asks on top. All sums are present $.
+All sums are present $.
 """
 
 from dataclasses import dataclass
@@ -24,7 +24,6 @@ class _Flips:
 
 class Appraisal:
     def __init__(self, known: Knowledge, asks: Asks, standing: Flags) -> None:
-        """`known.claims` ends with this tick's."""
         self._known, self._system, self._horizon = known, known.system, known.system.horizon
         self.pool = known.pool.copy()  # gathers the cuts of plans tried on paper, which are not worth keeping
         discount, offered = self._horizon.discount, np.isfinite(asks.taken)
@@ -32,12 +31,8 @@ class Appraisal:
         # All [candidate, year]. What stands but drew no ask can stay, at no known price.
         self.barred = ~offered & ~standing
         self.ask = taken * discount
-        self.claim = np.where(offered, known.claims[-1], 0.0) * discount
-        # A risk-averse firm's claims move with the prices. The plan comes to rest because a move must pay at
-        # any claim from the later half of the run.
-        recent = np.array(known.claims[len(known.claims) // 2 :])
-        drift = np.nan_to_num(np.fmax.reduce(recent) - np.fmin.reduce(recent))
-        self._doubt = np.maximum(taken - declined, drift) * discount
+        self.claim = np.where(offered, known.claims.value, 0.0) * discount
+        self._doubt = (taken - declined) * discount
         years = len(discount)
         self.rows = np.arange(years) >= np.arange(years + 1)[:, None]  # [entry year or never, year]
         self.work = 0  # periods cleared, whether or not the auction had them cached

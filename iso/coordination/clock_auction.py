@@ -19,7 +19,7 @@ def by_clock(known: Knowledge, quoted_margin: Floats, standing: Flags | None) ->
     """`quoted_margin` [candidate, year] is what the prices sent to each owner promise a candidate, in $/year."""
     discount = known.system.horizon.discount
     asks = yield from run_clock(known)
-    known.claims.append(asks.middle() + _by_year_of_entry(known.system, quoted_margin))
+    known.claims = known.claims.revised(asks.middle() + _by_year_of_entry(known.system, quoted_margin), standing)
     if standing is None or known.security.cuts(standing):
         standing = yield from _first_plan(known, asks)
     search = AwardSearch(known, Appraisal(known, asks, standing), standing)

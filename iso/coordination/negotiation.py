@@ -17,6 +17,7 @@ from ..auction import Auction
 from ..rules import MarketRules
 from ..security.check import SecurityCheck
 from ..security.cuts import CutPool, site_cuts
+from .claims import Claims
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,7 @@ class Knowledge:
     pool: CutPool
     price_scale: float  # $/MWh; 0 until known
     refusals: list[Refusal] = field(default_factory=list)
-    claims: list[Floats] = field(default_factory=list)  # each clock's asks plus the quoted margins, $/year
+    claims: Claims = field(default_factory=lambda: Claims(np.zeros(0)))  # none before the first clock
     selection_work: int = 0  # simplex iterations × variables spent in the ISO's MIP, a clock that never varies
     last_selection: tuple[Hashable, Flags] | None = None  # the question last put to the ISO's MIP, and its answer
 
@@ -99,7 +100,7 @@ class Knowledge:
 
     def copy(self) -> "Knowledge":
         """Return what is known now, safe from what is learnt later. The solvers are shared."""
-        return replace(self, pool=self.pool.copy(), refusals=list(self.refusals), claims=list(self.claims))
+        return replace(self, pool=self.pool.copy(), refusals=list(self.refusals))
 
     def yearly_scale(self) -> Floats:
         """Return what each candidate would earn in a year at the price scale, [candidate] in $/year."""

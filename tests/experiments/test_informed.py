@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from grids import random_case, seeds, small_case
+from reference import Reference
 
 from gridmarket.experiments import Market, evaluate, plan, run
 from gridmarket.experiments.results.wording import caveats
+from gridmarket.iso.coordination.claims import Claims
 from gridmarket.iso.coordination.clock import Asks
 from gridmarket.iso.coordination.clock_auction import missing_money
-from gridmarket.network import Company, Generator, Line
+from gridmarket.network import Company, Generator, Line, Scenario
 
 AIM = 0.0025
 
@@ -89,7 +91,7 @@ def test_the_clock_finds_each_break_even_of_a_firm_that_builds_one_unit_a_year()
     market = Market(replace(case, companies=(Company("A", max_builds_per_year=1),)), preset="informed")
     market.step()
     costs = np.outer(list(sizes.values()), [5e4] * 3)
-    assert market.iso.known.claims[0] == pytest.approx(costs, rel=1e-3)
+    assert market.iso.known.claims.value == pytest.approx(costs, rel=1e-3)
 
 
 def test_a_budget_goes_to_the_better_of_two_projects():
@@ -106,6 +108,32 @@ def test_a_budget_goes_to_the_better_of_two_projects():
 @seeds([17, 29, 56])  # these cycle if each tick's asks are taken at face value
 def test_risk_averse_firms_whose_asks_move_with_prices_still_come_to_rest(seed):
     assert run(random_case(seed, scenarios=True), preset="informed", risk_aversion=1).status == "converged"
+
+
+def test_claims_are_followed_until_the_plan_swings_back_and_then_held_at_their_mean():
+    claims, seen = Claims(np.zeros(0)), []
+    for asked, stands in [(9, None), (6, True), (2, False), (8, True), (1, False), (7, True)]:
+        standing = None if stands is None else np.array([[stands, True]])
+        claims = claims.revised(np.full((1, 2), float(asked)), standing)
+        seen.append(claims.value[0].tolist())
+    assert seen == [[9, 9], [6, 6], [2, 2], [5, 8], [5, 1], [5, 7]]
+
+
+@pytest.mark.parametrize("load_mw", [70, 100])
+def test_cautious_owners_of_large_rivals_do_not_leave_the_market_at_the_dear_end_of_a_swing(load_mw):
+    """While `b` stands alone its margin is large and risky, and the dear `a` looks like the cheaper choice."""
+    units = [
+        Generator("old", "", "1", 200, 100),
+        Generator("a", "A", "1", 90, 20, investment_cost=1.7e5),
+        Generator("b", "B", "1", 85, 10, investment_cost=4e4),
+        Generator("c", "A", "1", 45, 40, investment_cost=2.5e4),
+    ]
+    futures = (Scenario("low", 0.3, 0.6, 0, 0.75), Scenario("middle", 0.4), Scenario("high", 0.3, 1.1, 0, 1.8))
+    case = small_case([1], units, loads=[load_mw], scenarios=futures)
+    result = run(case, preset="informed", risk_aversion=0.7)
+    assert result.status == "converged"
+    assert result.ticks["social_cost"].max() > 2 * result.social_cost
+    assert result.social_cost == pytest.approx(Reference(case).optimum())
 
 
 def test_a_surplus_pays_for_later_years_and_an_early_temptation_is_charged():
