@@ -31,6 +31,7 @@ def import_case(
 ) -> Imported:
     """Return the case in a MATPOWER file or a PyPSA network, with notes on all that was assumed or left out.
 
+    Notes on what makes the case a different problem from the file's come first, and begin by saying so.
     With no options the case is the file's own. Otherwise it is a synthetic study of `years` years, in which
     load grows by the fraction `growth` a year and `firms` firms own the units and `candidates` candidates
     drawn with `seed`. More candidates are added if those cannot serve the load.
@@ -41,7 +42,7 @@ def import_case(
     _check_whole("seed", seed, 0, 2**63 - 1)
     if firms is not None:
         _check_whole("firms", firms, 1, _MAX_FIRMS)
-    imported = read_grid(path)
+    imported = read_grid(path, load_factor=(1 + float(growth)) ** (int(years) - 1))
     if (years, growth, firms, candidates) == (1, 0.0, None, 0):
         return imported
 

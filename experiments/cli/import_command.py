@@ -1,6 +1,7 @@
 """The `import` command."""
 
 import shlex
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated
 
@@ -33,6 +34,7 @@ def import_grid(
     """Convert a MATPOWER or PyPSA grid to an editable case."""
     from ...network import InputError
     from ...network.files.folders import check_free
+    from ...network.importers import Rank
     from ..importing import IMPORTED_FOLDER, NOTES_FILE, import_case, save_import
 
     check_free(out, IMPORTED_FOLDER, overwrite)
@@ -51,7 +53,13 @@ def import_grid(
         "years": len(case.years),
     }
     typer.echo(f"Wrote {out} ({', '.join(f'{what}: {number:,}' for what, number in sizes.items())}).")
-    typer.echo(f"\nAssumed or left out (also in {out / NOTES_FILE}):")
-    for note in imported.notes:
-        typer.echo(f"  - {note}")
+    headings = {
+        Rank.DIFFERENT: "This case is a DIFFERENT PROBLEM from the file's, so expect other results:",
+        Rank.DOUBTFUL: "Check these, which may make it a different problem:",
+        Rank.MINOR: f"Assumed or left out (all notes are also in {out / NOTES_FILE}):",
+    }
+    for rank, notes in groupby(imported.notes, Rank.of):
+        typer.echo(f"\n{headings[rank]}")
+        for note in notes:
+            typer.echo(f"  - {note.removeprefix(rank.value)}")
     typer.echo(f"\nNext: gridmarket {'run' if case.candidates else 'evaluate'} {shlex.quote(str(out))}")

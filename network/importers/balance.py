@@ -18,6 +18,11 @@ def note_islands(case: Case, notes: Notes) -> None:
     island_of = {bus: number for number, buses in enumerate(nx.connected_components(grid)) for bus in buses}
     peak = max(case.periods, key=lambda period: period.load_mw)
     own_mw = {row.bus: row.load_mw for row in case.loads if (row.year, row.subperiod) == (peak.year, peak.subperiod)}
+    factors = {
+        row.generator: row.factor
+        for row in sorted(case.availability, key=lambda row: row.year is not None)
+        if row.subperiod == peak.subperiod and row.year in (None, peak.year)
+    }
     members: dict[int, list[str]] = defaultdict(list)
     load_mw, least_mw, most_mw = defaultdict(float), defaultdict(float), defaultdict(float)
     for bus in case.buses:
@@ -27,17 +32,19 @@ def note_islands(case: Case, notes: Notes) -> None:
         if unit.is_candidate or (unit.earliest_year or peak.year) > peak.year:
             continue
         if (unit.last_year or peak.year) >= peak.year:
-            least_mw[island_of[unit.bus]] += unit.min_mw
-            most_mw[island_of[unit.bus]] += unit.capacity_mw
+            available_mw = unit.capacity_mw * factors.get(unit.name, 1.0)
+            least_mw[island_of[unit.bus]] += min(unit.min_mw, available_mw)
+            most_mw[island_of[unit.bus]] += available_mw
 
     if len(members) > 1:
         notes.add(f"The existing lines form {len(members):,} islands, each of which balances on its own")
     unbalanced = [i for i in members if not least_mw[i] - 1e-6 <= load_mw[i] <= most_mw[i] + 1e-6]
+    state = "while nothing is built" if case.candidates else "as it stands"
     for island in unbalanced[:_SHOWN]:
         place = f"The island of bus {listing(members[island], 3)}" if len(members) > 1 else "The grid"
         notes.add(
             f"{place} has a peak load of {load_mw[island]:,.6g} MW and units that give "
-            f"{least_mw[island]:,.6g} to {most_mw[island]:,.6g} MW, so it is insecure as it stands"
+            f"{least_mw[island]:,.6g} to {most_mw[island]:,.6g} MW, so it is insecure {state}"
         )
     if len(unbalanced) > _SHOWN:
         notes.add(f"{len(unbalanced) - _SHOWN:,} more islands cannot match their load")

@@ -11,21 +11,27 @@ from ..files.decoding import neighbours
 from ..files.places import Places
 from ..validation import check_rules
 from .balance import note_islands
+from .branches import note_loops_of_ties
 from .imported import Imported, Notes
 from .matpower import read_matpower
 from .pypsa import read_pypsa
 
 
-def read_grid(source: str | Path) -> Imported:
-    """Return the case in a MATPOWER file (.m, .mat) or a PyPSA network (CSV folder, .nc), with notes."""
+def read_grid(source: str | Path, *, load_factor: float = 1.0) -> Imported:
+    """Return the case in a MATPOWER file (.m, .mat) or a PyPSA network (CSV folder, .nc), with notes.
+
+    Sizes that the file leaves unlimited are made large enough for `load_factor` times its load.
+    """
     path = Path(os.path.expanduser(source))
     notes = Notes()
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
-            case = _importer(path)(path, notes)
+            case = _importer(path)(path, notes, max(load_factor, 1.0))
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
+    except MemoryError:
+        raise InputError(f"{path} is too large to import in the memory that is free.") from None
     for warning in caught:
         if issubclass(warning.category, InputWarning):
             notes.add(str(warning.message).removesuffix("."))
@@ -33,13 +39,12 @@ def read_grid(source: str | Path) -> Imported:
         check_rules(case, Places(case))
     except InputError as error:
         raise InputError(f"{path} does not give a valid case. {error}") from None
+    note_loops_of_ties(case, notes)
     note_islands(case, notes)
-    if len(case.years) > 1:
-        notes.add(f"The discount rate was set to {case.discount_rate:.0%}")
     return Imported(case, notes.sentences())
 
 
-def _importer(path: Path) -> Callable[[Path, Notes], Case]:
+def _importer(path: Path) -> Callable[[Path, Notes, float], Case]:
     suffix = path.suffix.lower()
     if not path.exists():
         raise InputError(f"{path}: no such file or folder.{suggestion(path.name, neighbours(path))}")

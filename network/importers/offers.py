@@ -16,6 +16,7 @@ Point = tuple[float, float]  # MW, $/h
 
 PRICE_STEP = 0.02  # between a polynomial's blocks, as a share of the marginal cost
 MAX_BLOCKS = 50
+_ROUNDING = 1e-4  # of a curve's cost: printed points on a straight line miss it by this much
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def polynomial_offer(name: str, coefficients: Sequence[float], low: float, high:
 def piecewise_offer(name: str, points: Sequence[Point], low: float, high: float, notes: Notes) -> Offer:
     """Offer output from `low` to `high` along a curve whose points rise strictly in MW."""
     if len(points) == 1:
-        notes.add("A cost curve of one point was taken as a constant cost, with output free", name)
+        notes.may_differ("A cost curve of one point gives no price, so its cost is constant and output is free", [name])
         return _offer([low, high], [0.0], points[0][1])
     margin = 1e-6 * (points[-1][0] - points[0][0])
     if low < points[0][0] - margin or high > points[-1][0] + margin:
@@ -100,8 +101,11 @@ def _convex_offer(name: str, points: list[Point], notes: Notes) -> Offer:
             hull.pop()
         hull.append(point)
     (mw, cost), (hull_mw, hull_cost) = np.transpose(points), np.transpose(hull)
-    if (cost - np.interp(mw, hull_mw, hull_cost)).max() > 1e-9 * np.abs(cost).max():
-        notes.add("Cost curves that are not convex were replaced by the highest convex curve below them", name)
+    gap, size = (cost - np.interp(mw, hull_mw, hull_cost)).max(), np.abs(cost).max()
+    if gap > _ROUNDING * size:
+        notes.differs("Cost curves that are not convex were replaced by the highest convex curve below them", [name])
+    elif gap > 1e-9 * size:
+        notes.add(f"Cost curves that are not convex, by less than {_ROUNDING:.2%}, were straightened", name)
     return _offer(hull_mw.tolist(), [_slope(*pair) for pair in pairwise(hull)], hull[0][1])
 
 

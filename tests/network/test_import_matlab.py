@@ -6,7 +6,7 @@ import re
 import pytest
 
 from gridmarket.network import InputError
-from gridmarket.network.importers.matlab import read_script
+from gridmarket.network.importers.matlab import memory, read_script
 from gridmarket.network.importers.matpower.columns import INDEX_FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -101,3 +101,24 @@ def test_statement(statement, rows):
 def test_what_cannot_be_applied_is_refused_with_its_line(statement, message):
     with pytest.raises(InputError, match=re.escape(f"case.m, {message}")):
         read(f"function m = grid\nm = [1 2; 3 4];\n{statement}\n")
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        "".join(f"x{n} = 1:50000;" for n in range(3)),
+        "".join(f"s.x{n} = zeros(1, 50000);" for n in range(3)),
+        "x = 1:50000; c = {x + 1, x + 2};",
+        "x = 1:50000; y = (x + 1) + ((x + 2) + 3);",
+    ],
+    ids=["variables", "fields", "cells", "one expression"],
+)
+def test_the_memory_limit_is_on_all_values_together(monkeypatch, statements):
+    monkeypatch.setattr(memory, "MAX_BYTES", 1_000_000)  # two and a half of these matrices
+    with pytest.raises(InputError, match="more memory than the limit of 1 MB"):
+        read(statements)
+
+
+def test_values_that_are_shared_or_replaced_do_not_add_up(monkeypatch):
+    monkeypatch.setattr(memory, "MAX_BYTES", 1_000_000)
+    assert read("x = 1:50000;" + "x = x + 1;" * 9 + "y = x; z = x;").variables["z"][0, 0] == 10

@@ -9,7 +9,8 @@ import pytest
 from scipy.io import savemat
 
 from gridmarket.network import Bus, Generator, InputError, Line, Period, load_case, write_case
-from gridmarket.network.importers import read_grid
+from gridmarket.network.importers import Rank, read_grid
+from gridmarket.network.importers.matpower import mat_files
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -145,10 +146,44 @@ def test_rescaling_statements_are_applied_and_listed(read):
     assert "at line: 9, 11." in notes
 
 
-def test_what_is_not_modelled_is_named(read):
-    _, notes = read("mpc.dcline = [10 7 1]; mpc.reserves.req = 5; mpc.bus_name = {'a'; 'b'};", gencost=None)
-    for part in ("row 1 (bus 10 to 7)", "reserve requirements (mpc.reserves)", "mpc.bus_name", "no mpc.gencost"):
-        assert part in notes
+@pytest.mark.parametrize(
+    ("changes", "rank", "words"),
+    [
+        ({"after": "mpc.dcline = [10 7 1];"}, Rank.DIFFERENT, "row 1 (bus 10 to 7)"),
+        ({"after": "mpc.reserves.req = 5;"}, Rank.DIFFERENT, "reserve requirements (mpc.reserves)"),
+        ({"gencost": None}, Rank.DIFFERENT, "no mpc.gencost"),
+        ({"gencost": "1 0 0 3 0 0 100 3000 200 4000"}, Rank.DIFFERENT, "not convex"),
+        ({"bus": "10 3 30 0 0; 7 3 90 0 0"}, Rank.DIFFERENT, "reference buses of one island: 10, 7"),
+        ({"branch": "10 7 0 1 0 150 0 0 0 0 1 -10 30"}, Rank.DIFFERENT, "differ by direction: L1"),
+        ({"branch": "10 7 0 0 0 9 0 0 0 0 1; 10 7 0 0 0 150 0 0 0 0 1"}, Rank.DIFFERENT, "form loops"),
+        ({"after": "mpc.batteries = [7 50];"}, Rank.DOUBTFUL, "unknown fields, which may hold equipment"),
+        ({"after": "mpc.f = 50;"}, Rank.DOUBTFUL, "mpc.f"),
+        ({"after": "mpc.gen(1, 26) = 4;"}, Rank.DOUBTFUL, "unknown columns of mpc.gen"),
+        ({"after": "mpc.version = '3';"}, Rank.DOUBTFUL, "unknown version '3'"),
+        ({"gencost": "2 0 0 2 20 0; 2 0 0 2 1 0; 2 0 0 2 1 0"}, Rank.DOUBTFUL, "3 rows for 1 units"),
+        ({"after": "mpc.f = 50; mpc.success = 1;"}, Rank.MINOR, "earlier results: mpc.f"),
+        ({"after": "mpc.dcline = [10 7 0];"}, Rank.MINOR, "DC lines that are out of service"),
+        ({"after": "mpc.bus_name = {'a'; 'b'};"}, Rank.MINOR, "mpc.bus_name"),
+    ],
+)
+def test_what_is_left_out_is_named_with_its_rank_and_the_gravest_comes_first(tmp_path, changes, rank, words):
+    (tmp_path / "grid.m").write_text(text(**changes))
+    notes = read_grid(tmp_path / "grid.m").notes
+    assert [Rank.of(note) for note in notes if words in note] == [rank]
+    assert Rank.of(notes[0]) == rank
+
+
+def test_an_infinite_limit_lies_beyond_all_that_the_grid_can_take(read):
+    gen = "10 0 0 0 0 1 100 1 Inf 0; 7 0 0 0 0 1 100 1 0 -5000"
+    source, _ = read(gen=gen, gencost="2 0 0 2 20 0; 2 0 0 2 90 0")[0].generators
+    assert source.capacity_mw > 120 + 5000
+
+
+def test_a_small_mat_file_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(mat_files, "FILE_BYTES", 1_000_000)
+    savemat(tmp_path / "grid.mat", {name: np.zeros(50_000) for name in "abc"}, do_compression=True)
+    with pytest.raises(InputError, match="unpacks to more than the limit of 1 MB"):
+        read_grid(tmp_path / "grid.mat")
 
 
 @pytest.mark.parametrize(

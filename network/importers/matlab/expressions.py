@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from . import matrices
+from .errors import ScriptError
 from .matrices import Matrix, Subscript, matrix, scalar
-from .tokens import ScriptError, Token
+from .memory import Memory
+from .tokens import Token
 
 # Loosest first. The range operator has a level of its own.
 _LEVELS = (
@@ -25,10 +25,11 @@ _LEVELS = (
 class Reader:
     """A cursor over one statement. Values are matrices, strings, lists (cells) and dicts (structures)."""
 
-    def __init__(self, tokens: list[Token], variables: dict[str, Any]) -> None:
+    def __init__(self, tokens: list[Token], variables: dict[str, Any], memory: Memory) -> None:
         self._tokens = [*tokens, Token("stop", "", tokens[-1].line)]
         self._at = 0
         self._variables = variables
+        self._hold = memory.hold
         self._ends: list[int] = []  # what `end` means in each open subscript
 
     @property
@@ -74,7 +75,7 @@ class Reader:
 
     def _expression(self, level: int = 0) -> Any:
         if level == len(_LEVELS):
-            return self._signed(self._power)
+            return self._hold(self._signed(self._power))
         left = self._expression(level + 1)
         while operator := self.accept(*_LEVELS[level]):
             right = self._expression(level + 1)
@@ -84,6 +85,7 @@ class Reader:
                 left = matrices.span(scalar(left), scalar(right), scalar(self._expression(level + 1)))
             else:
                 left = matrices.span(scalar(left), 1.0, scalar(right))
+            self._hold(left)
         return left
 
     def _signed(self, operand: Callable[[], Any]) -> Any:
@@ -94,6 +96,7 @@ class Reader:
     def _power(self) -> Any:
         result = self._operand()
         while operator := self.accept("^", ".^", "'", ".'"):
+            self._hold(result)
             if operator.kind.endswith("^"):
                 result = matrices.combine(operator.kind, result, self._signed(self._operand))
             elif not isinstance(result, list):  # cell arrays hold only labels, so their shape is not kept
@@ -146,7 +149,8 @@ class Reader:
         try:
             if name == "struct":
                 return {str(key): value for key, value in zip(arguments[::2], arguments[1::2], strict=True)}
-            return matrix(matrices.FUNCTIONS[name](*(matrix(value).astype(float) for value in arguments)))
+            numbers = [self._hold(matrix(value).astype(float)) for value in arguments]
+            return matrix(matrices.FUNCTIONS[name](*numbers))
         except (TypeError, ValueError):
             raise ScriptError(f"{name} with {len(arguments)} arguments is not supported") from None
 
@@ -157,7 +161,7 @@ class Reader:
                 continue
             line = self.next.line
             plain = self.accept("row")
-            row = np.array([plain.value]) if plain else matrices.join(self._elements(), axis=1)
+            row = plain.value if plain else self._hold(matrices.join(self._elements(), axis=1))
             if not row.size:
                 continue
             if rows and row.shape[1] != rows[0].shape[1]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .tokens import ScriptError
+from .errors import ScriptError
 
 Matrix = NDArray[Any]
 Subscript = Matrix | None  # None is a bare colon

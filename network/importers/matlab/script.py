@@ -8,8 +8,10 @@ import numpy as np
 
 from ...errors import InputError
 from . import matrices
+from .errors import ScriptError
 from .expressions import Reader
-from .tokens import ScriptError, Statement, Token, statements
+from .memory import Memory
+from .tokens import Statement, Token, statements
 
 # Functions without arguments that only return numbers: name → {usual name of each output: its value}.
 Definitions = Mapping[str, Mapping[str, int]]
@@ -17,6 +19,7 @@ Definitions = Mapping[str, Mapping[str, int]]
 _BLOCKS = {"if", "for", "parfor", "while", "switch", "try"}
 _BLOCK_ENDS = {"end", "endif", "endfor", "endwhile", "endswitch", "end_try_catch", "endfunction"}
 _DISPLAY_ONLY = {"clc", "disp", "format", "fprintf", "warning"}
+_FIELD_BYTES = 40
 
 
 @dataclass
@@ -32,7 +35,7 @@ def read_script(text: str, source: str, definitions: Definitions) -> Script:
     interpreter = _Interpreter(definitions)
     try:
         with np.errstate(all="ignore"):  # 1/0 is Inf, as in MATLAB
-            interpreter.run(_else_apart(statements(text)))
+            interpreter.run(_else_apart(statements(text, interpreter.memory)))
     except ScriptError as error:
         raise InputError(f"{source}, line {error.line or interpreter.line}: {error}.") from None
     except RecursionError:
@@ -44,6 +47,7 @@ class _Interpreter:
     def __init__(self, definitions: Definitions) -> None:
         self.script = Script()
         self.line = 1
+        self.memory = Memory()
         self._definitions = definitions
         self._open_ifs: list[int] = []  # their lines
 
@@ -73,7 +77,7 @@ class _Interpreter:
             raise ScriptError("this 'if' has no 'end'", self._open_ifs[-1])
 
     def _holds(self, statement: Statement) -> bool:
-        reader = Reader(statement.tokens, self.script.variables)
+        reader = Reader(statement.tokens, self.script.variables, self.memory)
         reader.expect("name")
         condition = matrices.matrix(reader.value())
         return bool(condition.size and condition.all())
@@ -125,7 +129,7 @@ class _Interpreter:
             self.script.variables[name] = matrices.matrix(float(value))
 
     def _assign(self, statement: Statement) -> None:
-        reader = Reader(statement.tokens, self.script.variables)
+        reader = Reader(statement.tokens, self.script.variables, self.memory)
         path = [reader.expect("name").value]
         while reader.accept("."):
             path.append(reader.expect("name").value)
@@ -146,7 +150,8 @@ class _Interpreter:
             self.script.edits.append(statement.line)
         if statement.column_names:
             self.script.column_names[path[-1]] = statement.column_names
-        self.script.variables = _replaced(self.script.variables, path, new)
+        variables = self.script.variables
+        variables[path[0]] = _replaced(variables.get(path[0], {}), path[1:], self.memory.hold(new), self.memory)
 
 
 def _else_apart(remaining: Iterator[Statement]) -> Iterator[Statement]:
@@ -177,7 +182,7 @@ def _lookup(structure: Any, path: list[str]) -> Any:
     return structure
 
 
-def _replaced(structure: Any, path: list[str], value: Any) -> Any:
+def _replaced(structure: Any, path: list[str], value: Any, memory: Memory) -> Any:
     """Return a copy with one field changed, since MATLAB's structures are values, not references."""
     if not path:
         return value
@@ -185,4 +190,5 @@ def _replaced(structure: Any, path: list[str], value: Any) -> Any:
         structure = {}
     if not isinstance(structure, dict):
         raise ScriptError(f"field {path[0]!r} is set on something that is not a structure")
-    return {**structure, path[0]: _replaced(structure.get(path[0], {}), path[1:], value)}
+    memory.spend(_FIELD_BYTES * len(structure))
+    return {**structure, path[0]: _replaced(structure.get(path[0], {}), path[1:], value, memory)}

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
 
-class ScriptError(Exception):
-    """Text that cannot be read. Whoever knows the line fills it in."""
+from ...arrays import Floats
+from ...files import limits
+from .errors import ScriptError
+from .memory import Memory
 
-    def __init__(self, cause: str, line: int | None = None) -> None:
-        super().__init__(cause)
-        self.line = line
+_TOKEN_BYTES = 300  # with the value that it becomes
 
 
 class Token(NamedTuple):
@@ -40,24 +41,29 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _TEXT = re.compile(r"""'((?:[^'\n]|'')*+)'|"((?:[^"\n]|"")*+)\"""")
-_PLAIN_ROW = re.compile(r"[-+0-9.eE \t,]++(?=[;\n%\]])")
+_PLAIN_ROW = re.compile(r"[-+0-9.eE \t,]{1,1000000}+(?=[;\n%\]])")
 _BLOCK_MARK = re.compile(r"^[ \t]*%([{}])[ \t]*$", re.MULTILINE)
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ENDS_VALUE = {"number", "name", "text", ")", "]", "}", "'", ".'"}
 _STARTS_VALUE = {"number", "name", "text", "(", "[", "{", "~", "@"}
 
 
-def statements(text: str) -> Iterator[Statement]:
+def statements(text: str, memory: Memory) -> Iterator[Statement]:
     """Yield the statements in order. Inside brackets, spaces become commas and line ends semicolons."""
     text = _without_block_comments(re.sub(r"\r\n?", "\n", text)) + "\n\n"
     tokens: list[Token] = []
     opened: list[Token] = []
     column_names: tuple[str, ...] = ()
     at, line, spaced = 0, 1, False
+
+    def keep(token: Token, size: int = _TOKEN_BYTES) -> None:
+        memory.spend(size, token.line)
+        tokens.append(token)
+
     while at < len(text):
         inside = opened[-1].kind if opened else ""
         if inside == "[" and tokens[-1].kind in "[;" and (row := _plain_row(text, at)):
-            tokens.append(Token("row", row[0], line))
+            keep(Token("row", row[0], line), _TOKEN_BYTES + row[0].nbytes)
             at = row[1]
         in_list = inside in ("[", "{")
         after_value = bool(tokens) and tokens[-1].kind in _ENDS_VALUE
@@ -65,13 +71,13 @@ def statements(text: str) -> Iterator[Statement]:
         line += token.kind in ("\n", "continuation")
         if token.kind in ("space", "continuation", "comment"):
             if token.kind == "comment" and token.value.startswith("%column_names%"):
-                column_names = tuple(token.value.split("%")[2].split())
+                column_names = tuple(token.value.split("%", 3)[2].split(maxsplit=limits.COLUMNS))
             spaced = True
             continue
         # [1 -2] has two elements and [1 - 2] has one.
         is_sign = token.kind in "+-" and not text[at].isspace()
         if in_list and spaced and after_value and (token.kind in _STARTS_VALUE or is_sign):
-            tokens.append(Token(",", ",", line))
+            keep(Token(",", ",", line))
         spaced = False
         if not opened and token.kind in "\n;,":
             if tokens:
@@ -79,7 +85,7 @@ def statements(text: str) -> Iterator[Statement]:
                 tokens, column_names = [], ()
             continue
         _match_brackets(token, opened)
-        tokens.append(Token(";", ";", token.line) if token.kind == "\n" else token)
+        keep(Token(";", ";", token.line) if token.kind == "\n" else token)
     if opened:
         raise _never_closed(opened[-1])
 
@@ -98,7 +104,7 @@ def _next_token(text: str, at: int, line: int, *, transposes: bool) -> tuple[Tok
     return Token(kind, found[0], line), found.end()
 
 
-def _plain_row(text: str, at: int) -> tuple[list[float], int] | None:
+def _plain_row(text: str, at: int) -> tuple[Floats, int] | None:
     """Read a row of plain numbers in one go, since nearly all of a large file is such rows."""
     found = _PLAIN_ROW.match(text, at)
     if not found:
@@ -107,7 +113,7 @@ def _plain_row(text: str, at: int) -> tuple[list[float], int] | None:
         numbers = list(map(float, found[0].replace(",", " ").split()))
     except ValueError:
         return None
-    return (numbers, found.end()) if numbers else None
+    return (np.array([numbers]), found.end()) if numbers else None
 
 
 def _match_brackets(token: Token, opened: list[Token]) -> None:

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
+import networkx as nx
 import numpy as np
 
 from ...arrays import Flags, Floats
-from ...case import Bus
+from ...case import Bus, Line
 from ...errors import InputError
 from ..imported import Notes, tidy
 from .columns import BUS, BUS_TYPES
@@ -31,7 +32,8 @@ def read_buses(fields: Fields, notes: Notes) -> tuple[list[Bus], float, BusNumbe
     repeated = np.ones(len(table), dtype=bool)
     repeated[np.unique(numbers, return_index=True)[1]] = False
     table.refuse(repeated, "BUS_I", "bus {} appears twice")
-    kept = table.column("BUS_TYPE") != BUS_TYPES["NONE"]
+    types = table.column("BUS_TYPE")
+    kept = types != BUS_TYPES["NONE"]
     if not kept.any():
         raise InputError(f"{table.place} has no bus in service.")
     names = np.array(_labels(numbers))
@@ -39,6 +41,8 @@ def read_buses(fields: Fields, notes: Notes) -> tuple[list[Bus], float, BusNumbe
     areas = _labels(table.column("BUS_AREA", used=kept, default=1.0))
     has_areas = len(set(np.compress(kept, areas))) > 1
 
+    is_unknown = ~np.isin(types, list(BUS_TYPES.values()))
+    notes.may_differ("Buses whose type is not 1, 2, 3 or 4 were taken as in service", names[is_unknown])
     lost_mw = np.nansum(demand_mw[~kept] + shunt_mw[~kept])
     notes.add_if_any(f"Left out isolated buses (type 4) and their {lost_mw:,.6g} MW of load", names[~kept])
     notes.add_if_any("Shunt conductance became fixed load at 1 p.u. voltage, at bus", names[kept & (shunt_mw != 0)])
@@ -57,6 +61,15 @@ def read_buses(fields: Fields, notes: Notes) -> tuple[list[Bus], float, BusNumbe
         for row in np.flatnonzero(kept)
     ]
     return buses, tidy(load_mw), BusNumbers(numbers, numbers[~kept])
+
+
+def note_tied_angles(fields: Fields, lines: list[Line], notes: Notes) -> None:
+    """MATPOWER fixes the angle of every reference bus, which constrains the flows if an island has several."""
+    table = fields.table("bus", BUS)
+    references = set(_labels(table.column("BUS_I")[table.column("BUS_TYPE") == BUS_TYPES["REF"]]))
+    for island in nx.connected_components(nx.Graph((line.from_bus, line.to_bus) for line in lines)):
+        if len(tied := sorted(island & references)) > 1:
+            notes.differs("Left out the fixed angles (VA) between reference buses of one island", tied)
 
 
 def _labels(numbers: Floats) -> list[str]:

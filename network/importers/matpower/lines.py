@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...case import Line
+from ...case import HOURS_PER_YEAR, Line
 from ..branches import flow_limit, nonzero_reactance
 from ..imported import TRANSCO, Notes, tidy
 from .buses import BusNumbers
@@ -24,16 +24,20 @@ def read_lines(fields: Fields, buses: BusNumbers, notes: Notes) -> list[Line]:
 def read_candidate_lines(fields: Fields, buses: BusNumbers, unlimited_mw: float, notes: Notes) -> list[Line]:
     named = {name.upper(): number for number, name in enumerate(fields.column_names.get("ne_branch", ()), 1)}
     table = fields.table("ne_branch", named or NE_BRANCH)
+    titles = [name.lower() for name in named if name not in NE_BRANCH]
+    untitled = [f"column {number + 1}" for number in range(len(table.columns), fields.width("ne_branch"))]
+    notes.add_fields("Left out unknown columns of mpc.ne_branch", titles + untitled if len(table) else [])
     lines = _lines(table, "NE", buses, fields.base_mva, notes)
     used = np.isin(np.arange(len(table)), list(lines))
     cost = table.column("CONSTRUCTION_COST", used=used)
     table.refuse(used & (cost < 0), "CONSTRUCTION_COST", "{} is negative")
     candidates = []
     for row, line in lines.items():
-        notes.add(
-            f"mpc.ne_branch became candidate lines of {TRANSCO} that bid 0; "
-            "construction_cost was taken as $ a year and divided by the capacity",
-            line.name,
+        notes.differs(
+            "The file does not say what time construction_cost covers, and PowerModels minimises it alone. Here it "
+            f"is $ a year, weighed against {HOURS_PER_YEAR:.0f} h of running costs. mpc.ne_branch became candidate "
+            f"lines of {TRANSCO} that bid 0",
+            [line.name],
         )
         if line.capacity_mw is None:
             notes.add(f"Candidate lines without a rating were given {unlimited_mw:,.0f} MW", line.name)
@@ -46,7 +50,9 @@ def read_candidate_lines(fields: Fields, buses: BusNumbers, unlimited_mw: float,
 def _lines(table: Table, prefix: str, buses: BusNumbers, base_mva: float, notes: Notes) -> dict[int, Line]:
     """Return row → line for the branches in service."""
     names = np.array([f"{prefix}{row + 1}" for row in range(len(table))])
-    on = table.column("BR_STATUS") != 0
+    status = table.column("BR_STATUS")
+    on = status != 0
+    notes.may_differ("Branches whose status is neither 0 nor 1 were taken as in service", names[on & (status != 1)])
     (start, has_start), (end, has_end) = (buses.look_up(table, name, on) for name in ("F_BUS", "T_BUS"))
     loops = np.array([a == b for a, b in zip(start, end, strict=True)], dtype=bool)
     used = on & has_start & has_end & ~loops

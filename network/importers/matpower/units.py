@@ -7,13 +7,14 @@ from ...errors import InputError
 from ...files import limits
 from ..imported import Notes, tidy
 from ..offers import Offer, piecewise_offer, polynomial_offer
+from ..unlimited import Unlimited
 from .buses import BusNumbers
 from .columns import COST, COST_MODELS, GEN
 from .fields import Fields, Table
 
 
-def read_units(fields: Fields, buses: BusNumbers, unlimited_mw: float, notes: Notes) -> list[Generator]:
-    """Return the generators in service, named after their rows."""
+def read_units(fields: Fields, buses: BusNumbers, load_mw: float, notes: Notes) -> tuple[list[Generator], Unlimited]:
+    """Return the generators in service, named after their rows, and what stands in for infinite limits."""
     table, costs = fields.table("gen", GEN, required=True), fields.table("gencost", COST)
     names = np.array([f"G{row + 1}" for row in range(len(table))])
     on = table.column("GEN_STATUS") > 0
@@ -23,19 +24,20 @@ def read_units(fields: Fields, buses: BusNumbers, unlimited_mw: float, notes: No
     table.refuse(used & ((low > high) | (low == np.inf) | (high == -np.inf)), "PMIN", "{} is not below PMAX")
     notes.add_if_any("Left out units that are out of service", names[~on])
     notes.add_if_any("Left out units at isolated buses", names[on & ~connected])
-    notes.add_if_any(
-        f"Infinite output limits became ±{unlimited_mw:,.0f} MW",
-        names[used & (np.isinf(high) | np.isinf(low))],
-    )
+    unlimited = Unlimited.of(load_mw, low[used], high[used], names[used].tolist(), notes)
     notes.add_if_any("Units are always on, so a positive Pmin must be produced", names[used & (low > 0)])
-    high = np.where(np.isinf(high), np.maximum(low, unlimited_mw), high)
-    low = np.where(np.isinf(low), np.minimum(high, -unlimited_mw), low)
+    high = np.where(np.isinf(high), np.maximum(low, unlimited.output_mw), high)
+    low = np.where(np.isinf(low), np.minimum(high, -unlimited.intake_mw), low)
     if not len(costs):
-        notes.add("The file has no mpc.gencost, so every unit costs 0 $/MWh. Put real costs in generators.csv")
+        notes.differs("The file has no mpc.gencost, so every unit costs 0 $/MWh. Put real costs in generators.csv")
     elif len(costs) < len(table):
         raise InputError(f"{costs.place} has {len(costs)} rows, but mpc.gen has {len(table)}.")
-    elif len(costs) > len(table):
+    elif len(costs) == 2 * len(table):
         notes.add(f"Left out the rows of mpc.gencost after row {len(table)}, which price reactive power")
+    elif len(costs) > len(table):
+        notes.may_differ(
+            f"mpc.gencost has {len(costs)} rows for {len(table)} units. The first {len(table)} were taken as theirs"
+        )
 
     generators: list[Generator] = []
     for row in np.flatnonzero(used).tolist():
@@ -53,7 +55,9 @@ def read_units(fields: Fields, buses: BusNumbers, unlimited_mw: float, notes: No
             )
             for block_name, block in zip(offer.names(name), offer.blocks, strict=True)
         ]
-    return generators
+        if len(generators) > limits.ROWS:
+            raise InputError(f"{table.place}: the units' cost blocks pass the limit of {limits.ROWS:,}.")
+    return generators, unlimited
 
 
 def _offer(costs: Table, row: int, name: str, low: float, high: float, notes: Notes) -> Offer:
@@ -72,7 +76,7 @@ def _offer(costs: Table, row: int, name: str, low: float, high: float, notes: No
     if not (np.abs(values) <= limits.MAGNITUDE).all():
         raise costs.error(row, "COST", f"the costs must be numbers within ±{limits.MAGNITUDE:g}")
     if startup or shutdown:
-        notes.add("Left out start-up and shut-down costs", name)
+        notes.add("Left out start-up and shut-down costs, as an optimal power flow does", name)
     if is_polynomial:
         return polynomial_offer(name, values[::-1], low, high, notes)
     points = list(dict.fromkeys(zip(map(tidy, values[::2]), values[1::2], strict=True)))

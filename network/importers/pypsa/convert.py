@@ -21,7 +21,7 @@ _NOT_MODELLED = {
 }
 
 
-def read_pypsa(path: Path, notes: Notes) -> Case:
+def read_pypsa(path: Path, notes: Notes, load_factor: float) -> Case:
     stored = read_folder(path, notes) if path.is_dir() else read_netcdf(path)
     context = Context(stored, read_calendar(stored, notes), notes)
     notes.add("Each snapshot became a period, with its objective weight as hours. Money is read as $")
