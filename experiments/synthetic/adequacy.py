@@ -1,7 +1,8 @@
 """Add candidates until some plan serves the load in every year.
 
 A unit without a minimum output can never make a grid less secure, and one at a bus that is short always
-helps. So the search only adds such units, and the plan that builds them all is its proof.
+helps. So the search only adds such units, and the plan that builds them all is its proof. Lines and units with a
+minimum can do harm, so of the file's own candidates it builds only a choice that helps.
 """
 
 import math
@@ -10,6 +11,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ...network import Case, Generator
+from ...network.case import entry_years
 from ..jobs import evaluate
 from ..results.result import Result
 from .designs import Designer, round_up
@@ -18,6 +20,7 @@ from .growth import busiest_year
 _MARGIN = 1.2
 _SPARING_ROUNDS = 8  # after these, every bus that is short gets a unit
 _MAX_ROUNDS = 14
+_MAX_SWITCHES = 30
 _SMALLEST_SHARE = 0.002  # of the peak load
 
 
@@ -33,17 +36,12 @@ def make_adequate(case: Case, designer: Designer, wanted: int) -> Adequacy:
     probe = busiest_year(case)
     own: tuple[str, ...] = ()
     peakers: list[Generator] = []
-    result = _evaluate(probe, own, peakers)
-    if result.status != "secure" and case.candidates:
-        every = tuple({asset.site or asset.name: asset.name for asset in case.candidates}.values())
-        trial = _evaluate(probe, every, peakers)
-        if trial.shortfalls["mw"].abs().sum() < result.shortfalls["mw"].abs().sum():
-            own, result = every, trial
-
-    rounds = 0
+    rounds, result = 0, _evaluate(probe, own, peakers)
     for scope in (probe, case) if len(case.years) > 1 else (probe,):
         if scope is not probe:
             result = _evaluate(scope, own, peakers)
+        if result.status != "secure" and case.candidates:
+            own, result = _helpful_candidates(scope, own, peakers, result)
         while rounds < _MAX_ROUNDS and (result.shortfalls["mw"] > 0).any():
             short = result.shortfalls[result.shortfalls["mw"] > 0]
             slots = max(1, math.ceil((wanted - len(peakers)) / 2), rounds - 2)
@@ -51,6 +49,29 @@ def make_adequate(case: Case, designer: Designer, wanted: int) -> Adequacy:
             result = _evaluate(scope, own, peakers)
             rounds += 1
     return Adequacy(tuple(peakers), own, result)
+
+
+def _helpful_candidates(
+    case: Case, own: tuple[str, ...], peakers: list[Generator], result: Result
+) -> tuple[tuple[str, ...], Result]:
+    """Improve on `own`, whose result is given. A surplus counts first, since peakers can cure only a shortfall."""
+
+    def trouble_mw(result: Result) -> tuple[float, float]:
+        mw = result.shortfalls["mw"]
+        return round(-mw[mw < 0].sum(), 3), round(mw[mw > 0].sum(), 3)
+
+    def better(names: tuple[str, ...]) -> tuple[tuple[str, ...], Result]:
+        return min((own, result), (names, _evaluate(case, names, peakers)), key=lambda pair: trouble_mw(pair[1]))
+
+    last_of_site = {asset.site or asset.name: asset for asset in case.candidates}.values()
+    units = tuple(asset.name for asset in last_of_site if isinstance(asset, Generator) and asset.min_mw <= 0)
+    lines = tuple(asset.name for asset in last_of_site if not isinstance(asset, Generator))
+    for names in dict.fromkeys((units, units + lines, tuple(asset.name for asset in last_of_site))):
+        own, result = better(names)
+    for line in lines[:_MAX_SWITCHES]:
+        if trouble_mw(result)[0]:
+            own, result = better(tuple(name for name in own if name != line) if line in own else (*own, line))
+    return own, result
 
 
 def _reinforced(
@@ -82,5 +103,5 @@ def _evaluate(case: Case, own: tuple[str, ...], peakers: list[Generator]) -> Res
     """Evaluate the plan that builds `own` and the peakers as early as it may."""
     case = replace(case, generators=(*case.generators, *peakers))
     chosen, years = {*own, *(unit.name for unit in peakers)}, case.years
-    plan = {c.name: max(c.earliest_year or 0, years[0]) for c in case.candidates if c.name in chosen}
-    return evaluate(case, {name: year for name, year in plan.items() if year <= years[-1]})
+    entries = {asset.name: entry_years(asset, years) for asset in case.candidates if asset.name in chosen}
+    return evaluate(case, {name: entry[0] for name, entry in entries.items() if entry})

@@ -33,6 +33,9 @@ def busiest_year(case: Case) -> Case:
     year = max(case.periods, key=lambda period: (period.load_mw, period.year)).year
     return replace(
         case,
+        # What had to enter service earlier still stands in that year.
+        generators=tuple(replace(unit, latest_year=None) for unit in case.generators),
+        lines=tuple(replace(line, latest_year=None) for line in case.lines),
         periods=tuple(row for row in case.periods if row.year == year),
         loads=tuple(row for row in case.loads if row.year == year),
         availability=tuple(row for row in case.availability if row.year in (None, year)),

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...network import Case, InputError, InputWarning
+from ...network import Case, Generator, InputError, InputWarning
 from ...network.importers import Imported
 from ...network.importers.imported import Notes, listing
 from .adequacy import Adequacy, make_adequate
@@ -74,25 +74,30 @@ def _with_candidates(case: Case, count: int, rng: np.random.Generator, notes: No
         notes.add(f"Serving the load took {len(adequacy.peakers)} candidates, more than the {count} asked for")
     if line_count and left and not lines:
         notes.add("No line has a limit that a second circuit would relieve, so all new candidates are units")
-    notes.add(_verdict(adequacy))
-    return replace(case, generators=(*case.generators, *adequacy.peakers, *units), lines=(*case.lines, *lines))
+    study = replace(case, generators=(*case.generators, *adequacy.peakers, *units), lines=(*case.lines, *lines))
+    notes.add(_verdict(adequacy, study))
+    return study
 
 
-def _verdict(adequacy: Adequacy) -> str:
+def _verdict(adequacy: Adequacy, study: Case) -> str:
+    """A search that fails proves nothing, unless no candidate could have helped."""
     result = adequacy.result
     if result.status == "secure":
-        built = ["every peaking unit"] * bool(adequacy.peakers) + ["the file's own candidates"] * bool(adequacy.own)
+        own = f"the file's own {listing(adequacy.own)}"
+        built = ["every peaking unit"] * bool(adequacy.peakers) + [own] * bool(adequacy.own)
         return f"Checked: building {' and '.join(built) or 'nothing'} is secure in every year"
     rows = result.shortfalls
+    unsettled = "A quick search found no secure plan, but one may exist: `gridmarket plan` settles that"
     if rows.empty:
-        return "No secure plan was found, though no bus is short by a measurable amount"
+        return unsettled
     worst = rows.iloc[int(rows["mw"].abs().to_numpy().argmax())]
     if worst["mw"] > 0:
-        return f"No secure plan was found: in year {worst['year']}, bus {worst['bus']} is {worst['mw']:,.6g} MW short"
-    return (
-        f"No secure plan was found: in year {worst['year']}, {-worst['mw']:,.6g} MW that must be produced at bus "
-        f"{worst['bus']} has nowhere to go, which no new unit can cure. Lower min_mw or raise line limits"
+        return f"{unsettled}. In year {worst['year']}, bus {worst['bus']} was {worst['mw']:,.6g} MW short"
+    surplus = (
+        f"In year {worst['year']}, {-worst['mw']:,.6g} MW that must be produced at bus {worst['bus']} has nowhere to go"
     )
+    can_help = any(not isinstance(asset, Generator) or asset.min_mw < 0 for asset in study.candidates)
+    return f"{unsettled}. {surplus}" if can_help else f"No secure plan was found. {surplus}"
 
 
 def _in_order(firm: str) -> tuple[str, int]:

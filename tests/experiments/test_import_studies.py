@@ -82,7 +82,11 @@ def test_growth_without_candidates_still_gets_enough_to_be_secure(pjm):
 
 def test_a_surplus_that_no_candidate_can_cure_is_named(pjm):
     pjm.write_text(f"{PJM}mpc.gen(:, 10) = mpc.gen(:, 9);")
-    assert any("has nowhere to go" in note for note in import_case(pjm, candidates=3).notes)
+    (with_line,), (without,) = (
+        [note for note in import_case(pjm, candidates=count).notes if "has nowhere to go" in note] for count in (3, 1)
+    )
+    assert "one may exist" in with_line
+    assert without.startswith("No secure plan was found")
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,8 @@ import re
 import pytest
 
 from gridmarket.network import Availability, Bus, BusLoad, Generator, InputError, Line, Period
-from gridmarket.network.importers import read_grid
+from gridmarket.network.importers import Rank, read_grid
+from gridmarket.network.importers.pypsa import stored
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -106,20 +107,44 @@ def test_an_overnight_cost_becomes_an_annuity(read):
     columns = "name,bus,p_nom_extendable,p_nom_max,overnight_cost,discount_rate,lifetime,fom_cost"
     case, _ = read(generators=f"{columns}\ngas,NA,True,200,2100,0.1,2,5")
     # 1210 / 1.1 + 1210 / 1.1² = 2100
-    assert [(unit.capacity_mw, unit.investment_cost) for unit in case.generators] == [(50, 1215)] * 4
+    assert {unit.investment_cost for unit in case.generators} == {1215}
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "existing_mw", "candidates_mw"),
+    [
+        ("p_nom_max", "100", [], [3.125, 3.125, 6.25, 12.5, 25, 50]),
+        ("p_max_pu", "0.25", [], [3.125, 3.125, 6.25, 12.5, 25, 50]),  # of 400 MW nominal
+        ("p_nom_mod,p_nom_max", "4,100", [], [4, 8, 16, 32, 40]),
+        ("p_nom_mod,p_nom", "50,70", [], [50, 50]),
+        ("p_nom_mod,p_nom_min", "40,30", [40], [40, 40]),
+        ("p_nom_set", "70", [70], []),
+    ],
+)
+def test_the_sizes_of_an_extendable_unit_under_a_load_of_100_mw(read, columns, cells, existing_mw, candidates_mw):
+    units = read(generators=f"name,bus,p_nom_extendable,{columns}\ngas,NA,True,{cells}")[0].generators
+    assert [unit.capacity_mw for unit in units if not unit.is_candidate] == existing_mw
+    assert [unit.capacity_mw for unit in units if unit.is_candidate] == candidates_mw
+
+
+def test_room_to_expand_and_infinite_sizes_cover_what_other_units_consume(read):
+    columns = "name,bus,p_nom,sign,p_nom_extendable"
+    units = read(generators=f"{columns}\nsink,NA,5000,-1,False\nendless,NA,inf,1,False\nnew,NA,0,1,True")[0].generators
+    assert units[1].capacity_mw > 5100
+    assert sum(unit.capacity_mw for unit in units[2:]) == pytest.approx(5100)
 
 
 def test_an_extendable_line_gets_circuits_that_share_flow_by_rating(read):
-    columns = "name,bus0,bus1,x,s_nom,s_nom_extendable,s_nom_max,s_nom_mod,capital_cost"
+    columns = "name,bus0,bus1,x,s_nom_min,s_nom_extendable,s_nom_max,s_nom_mod,capital_cost"
     case, notes = read(lines=f"{columns}\nab,01,NA,40,150,True,200,50,700")
     assert case.lines == (Line("ab", "", "01", "NA", 0.1, 150), Line("ab-new1", "TRANSCO", "01", "NA", 0.3, 50, 700, 0))
-    assert "lower the corridor's reactance: ab." in notes
+    assert Rank.DIFFERENT.value not in notes  # no other path shares the flow
 
 
 def test_investment_periods_repeat_until_the_next(read):
     case, _ = read(
         snapshots=",period,timestep,objective\n0,2030,all,8760\n1,2032,all,8760",
-        investment_periods="period,years\n2030,2\n2032,1",
+        investment_periods="period,years,objective\n2030,2,2\n2032,1,1",
         loads__p_set=",town\n0,100\n1,120",
         generators="name,bus,p_nom,build_year,lifetime\nold,01,300,2001,30\nnew,01,300,2031,40",
     )
@@ -127,16 +152,158 @@ def test_investment_periods_repeat_until_the_next(read):
     assert [(unit.earliest_year, unit.last_year) for unit in case.generators] == [(None, 2031), (2032, None)]
 
 
-def test_what_is_not_modelled_is_named_and_results_are_not(read):
-    _, notes = read(
-        links="name,bus0,bus1\ncable,01,NA",
-        storage_units="name,bus\ndam,01",
-        generators="name,bus,p_nom,ramp_limit_up,p_nom_opt\ncoal,01,300,0.2,300",
-        generators__p=",coal\n0,100\n1,100",
+def periods(rows):
+    """The tables of investment periods given as `period,years,objective`."""
+    snapshots = "".join(f"\n{n},{row.split(',')[0]},all,8760" for n, row in enumerate(rows.split()))
+    table = "\n".join(["period,years,objective", *rows.split()])
+    return {"snapshots": f",period,timestep,objective{snapshots}", "investment_periods": table}
+
+
+@pytest.mark.parametrize(
+    ("rows", "first", "last", "rate"),
+    [
+        ("2030,2,1.8 2032,1,0.64", 2030, 2032, 0.25),  # 1 + 0.8, then 0.8²
+        ("0,2,2 1,3,3", 1, 5, 0),
+        ("2030,1,1 2040,1,1", 2030, 2031, 0),
+        ("2030,1,1.8 2032,1,1.152", 2030, 2033, 0.25),  # the weights are those of two years each
+        ("2030,2,1 2032,2,0.64", 2030, 2033, 0.25),
+        ("2030,3,2.44", 2030, 2032, 0.25),
+    ],
+)
+def test_years_and_discount_rate_follow_the_periods_weightings(read, rows, first, last, rate):
+    case, _ = read(**periods(rows))
+    assert (case.years[0], case.years[-1], case.discount_rate) == (first, last, pytest.approx(rate))
+
+
+def test_a_gap_in_a_series_does_not_matter_while_the_unit_is_out_of_service(read):
+    tables = {"generators": "name,bus,p_nom,build_year\nwind,01,300,2", "generators__p_max_pu": ",wind\n0,\n1,0.5"}
+    assert read(**periods("1,1,1 2,1,1"), **tables)[0].generators == (
+        Generator("wind", "", "01", 150, 0, earliest_year=2),
     )
-    assert "may differ: cable." in notes
-    assert "may differ: dam." in notes
-    assert re.findall(r"Left out (.{1,30}) of generators", notes) == ["ramp_limit_up"]
+
+
+def test_a_snapshot_without_weight_must_still_be_served(read):
+    case, _ = read(snapshots=",snapshot,objective\n0,day,8760\n1,storm,0", loads__p_set=",town\n0,100\n1,140")
+    assert [(round(period.hours, 3), period.load_mw) for period in case.periods] == [(8760, 100), (0, 140)]
+
+
+def unit(columns, cells):
+    return {"generators": f"name,bus,p_nom,marginal_cost,{columns}\ncoal,01,300,20,{cells}"}
+
+
+def line(columns, cells):
+    """A line in parallel with another, so that it lies on a loop."""
+    return {"lines": f"name,bus0,bus1,x,s_nom,{columns}\nab,01,NA,40,150,{cells}\nother,01,NA,40,150"}
+
+
+MODULES = "p_nom_extendable,p_nom_mod"
+SHIFTER = "name,bus0,bus1,x,s_nom,phase_shift\nt,01,NA,0.1,400,5"
+
+
+@pytest.mark.parametrize(
+    ("tables", "ignored_by", "used_by"),
+    [
+        ({"transformers": SHIFTER}, "1.2.4", "1.3.0"),
+        (
+            {"transformers": "name,bus0,bus1,type\nt,01,NA,own"}
+            | {"transformer_types": "name,s_nom,vsc,phase_shift\nown,400,10,150"},
+            "0.35.2",
+            "1.3.0",
+        ),
+        (line("v_ang_max", "2"), "1.3.0", "1.4.0"),
+        (unit("p_set", "50"), "1.2.2", "1.2.3"),
+        ({"generators__p_set": ",coal\n0,50\n1,60"}, "0.20.1", "0.29.0"),
+        (unit("marginal_cost_quadratic", "0.1"), "0.23.0", "0.24.0"),
+        (unit(f"{MODULES},fom_cost", "True,50,9"), "1.0.7", "1.1.0"),
+        (unit(f"{MODULES},overnight_cost,discount_rate", "True,50,900,0.1"), "0.35.2", "1.1.0"),
+        (unit(MODULES, "True,50"), "0.25.2", "0.26.0"),
+        (line("active", "False"), "0.30.3", "0.31.0"),
+        ({"loads": "name,bus,p_set,sign\ntown,NA,100,-2"}, "1.2.1", "0.35.2"),
+    ],
+)
+def test_an_attribute_counts_only_if_it_did_in_the_version_that_wrote_it(read, tables, ignored_by, used_by):
+    (without, said), (with_it, silent) = (
+        read(network=f"name,pypsa_version\nn,{v}", **tables) for v in (ignored_by, used_by)
+    )
+    assert without != with_it == read(network="name,pypsa_version\nn,1.4.0", **tables)[0]
+    assert f"as PyPSA {ignored_by}, which wrote the file, did" in said
+    assert "which wrote the file" not in silent
+
+
+@pytest.mark.parametrize(
+    ("tables", "rank", "words"),
+    [
+        ({"links": "name,bus0,bus1\ncable,01,NA"}, Rank.DIFFERENT, "may differ: cable"),
+        ({"storage_units": "name,bus\ndam,01"}, Rank.DIFFERENT, "may differ: dam"),
+        ({"stores": "name,bus\ntank,01"}, Rank.DIFFERENT, "may differ: tank"),
+        ({"processes": "name,bus0\nkiln,01"}, Rank.DIFFERENT, "may differ: kiln"),
+        ({"global_constraints": "name,constant\nco2,0"}, Rank.DIFFERENT, "may differ: co2"),
+        ({"buses": "name,carrier\n01,AC\nNA,AC\ntown,heat"}, Rank.DIFFERENT, "other carriers"),
+        ({"buses": "name,nom_max_wind\n01,0\nNA,"}, Rank.DIFFERENT, "nom_max_wind of buses"),
+        ({"carriers": "name,max_growth\nwind,5"} | periods("1,1,1 2,1,1"), Rank.DIFFERENT, "limits on growth"),
+        (unit("committable", "True"), Rank.DIFFERENT, "unit commitment"),
+        (unit("maintainable", "True"), Rank.DIFFERENT, "maintenance"),
+        (unit("ramp_limit_up", "0"), Rank.DIFFERENT, "ramp limits"),
+        ({"generators__ramp_limit_down": ",coal\n0,0.1\n1,0.1"}, Rank.DIFFERENT, "ramp limits"),
+        (unit("e_sum_max", "1000"), Rank.DIFFERENT, "energy limits"),
+        (unit("p_set", "400"), Rank.DIFFERENT, "beyond the unit's limits"),
+        (unit("p_nom_extendable", "True"), Rank.DIFFERENT, "sizes freely"),
+        (unit(f"{MODULES},p_set", "True,50,10"), Rank.DIFFERENT, "p_set of extendable"),
+        (unit(f"{MODULES},sign", "True,50,-1\ngas,NA,100,50"), Rank.DIFFERENT, "generators that consume"),
+        (unit(MODULES, "True,50") | {"generators__marginal_cost": ",coal\n0,1\n1,2"}, Rank.DIFFERENT, "its mean"),
+        ({"lines__s_max_pu": ",ab\n0,0.5\n1,1"}, Rank.DIFFERENT, "became its highest"),
+        (line("s_max_pu", "0"), Rank.DIFFERENT, "hold their ends at one angle"),
+        (line("s_nom_extendable,s_nom_mod,s_nom_min", "True,50,50"), Rank.DIFFERENT, "lower the corridor's reactance"),
+        (line("s_nom_extendable,s_nom_mod", "True,50"), Rank.DIFFERENT, "do not tie their ends' angles"),
+        (line("lifetime", "2") | periods("1,1,1 2,1,1"), Rank.DIFFERENT, "do not retire"),
+        ({"transformers": SHIFTER, "transformers__phase_shift": ",t\n0,1\n1,2"}, Rank.DIFFERENT, "phase shift"),
+        (periods("1,1,1 2,1,0.2 3,1,0.9"), Rank.DIFFERENT, "No one discount rate"),
+        (periods("1,1,1 2,1,2"), Rank.DIFFERENT, "No one discount rate"),
+        (periods("2030,10,1 2040,10,1"), Rank.DOUBTFUL, "10 times their objective weights"),
+        (periods("2030,5,5 2040,5,5"), Rank.DOUBTFUL, "renumbered: 2030 is 2030 to 2034, 2040 is 2035 to 2039"),
+        (
+            unit("must_run", "0"),
+            Rank.DOUBTFUL,
+            "unknown attributes of generators, which may hold limits or costs: must_run",
+        ),
+        (unit("reserve_opt", "5"), Rank.DOUBTFUL, "reserve_opt"),
+        ({"generators__p_nom": ",coal\n0,1\n1,2"}, Rank.DOUBTFUL, "p_nom (series)"),
+        ({"carriers": "name,tax\ncoal,30"}, Rank.DOUBTFUL, "unknown attributes of carriers"),
+        ({"snapshots": ",snapshot,objective,odds\n0,day,8760,0.5"}, Rank.DOUBTFUL, "unknown attributes of snapshots"),
+        (
+            {"batteries": "name\nb"},
+            Rank.DOUBTFUL,
+            "unknown files, which may hold equipment, limits or costs: batteries.csv",
+        ),
+        ({"loads__p_set": ",city\n0,1\n1,2"}, Rank.DOUBTFUL, "that do not exist: city"),
+        ({"generators": "name,bus,p_nom,marginal_cost\ncoal,01,300,"}, Rank.DOUBTFUL, "Blank marginal_cost"),
+        ({"network": "name,pypsa_version\nn,2.0.0"}, Rank.DOUBTFUL, "'2.0.0', is unknown"),
+        ({"links": "name,active\ncable,False"}, Rank.MINOR, "not active: cable"),
+        ({"shunt_impedances": "name,bus,g\ncoil,01,1"}, Rank.MINOR, "shunt impedances"),
+        (periods("2030,10,8.11 2040,10,4.98 2050,10,3.06"), Rank.MINOR, "imply a discount rate of 4.99"),
+    ],
+)
+def test_what_is_left_out_is_named_with_its_rank_and_the_gravest_comes_first(read, tmp_path, tables, rank, words):
+    read(**tables)
+    notes = read_grid(tmp_path).notes
+    assert [Rank.of(note) for note in notes if words in note] == [rank]
+    assert Rank.of(notes[0]) == rank
+
+
+def test_results_and_labels_get_no_note(read):
+    plain = read()
+    assert (
+        read(**unit("p_nom_opt,carrier", "300,coal"), generators__p=",coal\n0,9\n1,9", carriers="name,color\ncoal,k")
+        == plain
+    )
+
+
+def test_the_limit_on_size_is_on_all_tables_together_but_for_results(read, monkeypatch):
+    monkeypatch.setattr(stored, "_NETWORK_BYTES", 1000)
+    series = ",coal\n0,1\n1,1" + "\n" * 500
+    read(generators__p_max_pu=series, generators__p=series)
+    with pytest.raises(InputError, match="the tables together pass the limit"):
+        read(generators__marginal_cost=series)
 
 
 @pytest.mark.parametrize(
@@ -156,6 +323,15 @@ def test_what_is_not_modelled_is_named_and_results_are_not(read):
         ({"lines": "name,bus0,bus1,type\nab,01,NA,own"}, "'own' is not among the network's line_types"),
         ({"transformers": "name,bus0,bus1,x\nt,01,NA,0.1"}, "s_nom: must be above 0"),
         ({"snapshots": ",snapshot,objective\n0,day,-1"}, "a weight cannot be negative"),
+        ({"snapshots": ",snapshot,objective\n0,day,"}, "objective: a number is needed"),
+        ({"loads__p_set": ",town\n0,100\n1,"}, "'town', p_set: the series has no value at 'night'"),
+        (periods("1,,1 2,1,1"), "years: a number is needed"),
+        (periods("1,1,0 2,1,1"), "objective: must be above 0"),
+        (periods("1,400,1 2,400,1"), "span more than 500 years"),
+        (periods("1,1,1 2,1,1") | {"investment_periods": "period,years\n1,1"}, "the snapshots' periods are 1, 2"),
+        ({"investment_periods": "period,years\n2030,5"}, "the snapshots have no column period"),
+        (unit(f"{MODULES},p_nom_min,p_nom_max", "True,50,60,70"), "no multiple of it is within the limits"),
+        ({"generators": "name,bus,p_nom,p_min_pu\ncoal,01,inf,0.1"}, "is infinite, and so is the least output"),
     ],
 )
 def test_refusal_names_the_cause(read, tables, message):

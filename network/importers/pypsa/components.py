@@ -1,7 +1,6 @@
 """Typed access to one component's attributes, which remembers those that were never asked for."""
 
 import math
-import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -12,29 +11,17 @@ from ...errors import InputError, shown, suggestion
 from ...files import limits
 from ...files.headers import fold
 from ..imported import Notes, huge_as_infinite
+from .attributes import LIMITS, NEED_A_VALUE, WITHOUT_EFFECT
 from .stored import Stored
+from .versions import ignored_text, is_ignored
 
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
-
-# Results, labels, what only a non-linear power flow uses, and what import_from_pypower_ppc leaves behind.
-_WITHOUT_EFFECT = frozenset(
-    """p q p0 p1 q0 q1 status start_up shut_down marginal_price v_ang v_mag_pu x_pu r_pu
-    g_pu b_pu x_pu_eff r_pu_eff sub_network generator v_nom control type carrier unit location
-    q_set v_mag_pu_set v_mag_pu_min v_mag_pu_max v_ang_min r g b length terrain_factor num_parallel tap_side
-    tap_position weight efficiency build_year lifetime up_time_before down_time_before capital_cost
-    overnight_cost discount_rate fom_cost p_nom_min p_nom_max p_nom_mod s_nom_min s_nom_max s_nom_mod
-    maintenance_pu maintenance_events Pd Qd Gs Bs area zone v_ang_set q_max q_min v_set_pu mva_base rateB rateC
-    original_index""".split()  # noqa: SIM905
-)
-_UNSET = ("", "nan", "false", "inf", "-inf")
-_BINDS_AT_ZERO = re.compile("ramp_limit|e_sum|_set$")
 
 
 class Component:
     def __init__(self, stored: Stored, kind: str, snapshots: Sequence[str] = (), notes: Notes | None = None) -> None:
         self.kind = kind
-        self._source = stored.source
-        self._is_before_1_0 = stored.version.startswith("0.")
+        self._stored, self._source = stored, stored.source
         self._static = stored.static.get(kind, pd.DataFrame())
         self._series = stored.series.get(kind, {})
         self._curves = stored.curves.get(kind, {})
@@ -43,6 +30,7 @@ class Component:
         self._asked: set[str] = set()
         self._asked_series: set[str] = set()
         self._asked_curves: set[str] = set()
+        self._defaulted: dict[str, Flags] = {}
         self.names = [str(name).strip() for name in self._static.index]
         self._position = {name: index for index, name in enumerate(self.names)}
         for index, name in enumerate(self.names):
@@ -83,7 +71,8 @@ class Component:
         for index, cell in enumerate(cells):
             if cell.lower() not in _FLAGS:
                 raise self.error(index, attribute, f"{shown(cell)} is neither True nor False.")
-        return np.array([_FLAGS[cell.lower()] for cell in cells], dtype=bool)
+        values = np.array([_FLAGS[cell.lower()] for cell in cells], dtype=bool)
+        return self.as_written(attribute, values, default).astype(bool)
 
     def number(self, attribute: str, default: float, *, infinite: bool = False) -> Floats:
         """Return [asset]. Infinity is allowed where it is the default, or if asked for."""
@@ -92,30 +81,45 @@ class Component:
             return np.full(len(self), default, dtype=float)
         cells = self._static[attribute].to_numpy()[np.newaxis]
         values = self._numbers(cells, range(len(self)), attribute, infinite or math.isinf(default))[0]
-        return np.where(np.isnan(values), default, values)
+        if attribute in NEED_A_VALUE.get(self.kind, ()):
+            self._defaulted[attribute] = np.isnan(values)
+        return self.as_written(attribute, np.where(np.isnan(values), default, values), default)
+
+    def stated(self, attribute: str, default: float) -> Floats:
+        """As `number`, for a column that may be absent but has no blanks."""
+        if attribute not in self._static:
+            return self.number(attribute, default)
+        values = self.number(attribute, math.nan)
+        self.refuse(np.isnan(values), attribute, "a number is needed.")
+        return values
+
+    def as_written(self, attribute: str, values: np.ndarray, default: float) -> np.ndarray:
+        """Return [asset], or the default if the PyPSA that wrote the network took no notice of the attribute."""
+        if not is_ignored(self._stored, self.kind, attribute):
+            return values
+        is_set = (values != default) & (np.nan_to_num(values) != 0 if math.isnan(default) else True)
+        self._notes.may_differ(ignored_text(self._stored, self.kind, attribute), self.named(is_set))
+        return np.full(len(self), default)
 
     def series(self, attribute: str, default: float) -> Floats:
-        """Return [snapshot, asset], with the static value where there is no series."""
-        static = self.number(attribute, default)
+        """Return [snapshot, asset]: the static value where there is no series, and NaN in a series' gaps."""
+        values = np.broadcast_to(self.number(attribute, default), (len(self._snapshots), len(self)))
         self._asked_series.add(attribute)
-        if (self.kind, attribute) == ("generators", "p_set") and self._is_before_1_0:
-            text = "Left out static p_set of generators, which served only the power flow before PyPSA 1.0"
-            self._notes.add_if_any(text, self.named(np.nan_to_num(static) != 0))
-            static = np.full(len(self), default)
-        values = np.broadcast_to(static, (len(self._snapshots), len(self)))
         if attribute not in self._series:
             return values
         frame = self._in_snapshot_order(self._series[attribute], attribute).rename(columns=str.strip)
+        if is_ignored(self._stored, self.kind, attribute, as_series=True):
+            self._notes.may_differ(ignored_text(self._stored, self.kind, attribute), frame.columns)
+            return values
         known = frame.columns.isin(self.names)
-        text = f"Left out series of {attribute} for {self.kind} that do not exist"
-        self._notes.add_if_any(text, frame.columns[~known])
+        self._notes.may_differ(
+            f"Left out series of {attribute} for {self.kind} that do not exist", frame.columns[~known]
+        )
         assets = [self._position[name] for name in frame.columns[known]]
-        given = self._numbers(frame.loc[:, known].to_numpy(), assets, attribute, infinite=False)
-        if not math.isnan(default):
-            text = f"Gaps in the series of {attribute} were filled with the static value"
-            self._notes.add_if_any(text, np.compress(np.isnan(given).any(axis=0), frame.columns[known]))
+        if attribute in self._defaulted:
+            self._defaulted[attribute][assets] = False
         values = values.copy()
-        values[:, assets] = np.where(np.isnan(given), static[assets], given)
+        values[:, assets] = self._numbers(frame.loc[:, known].to_numpy(), assets, attribute, infinite=False)
         return values
 
     def curve(self, attribute: str, index: int, axis: str) -> Floats | None:
@@ -131,31 +135,35 @@ class Component:
             raise self.error(index, attribute, f"a curve needs two or more points that rise in {axis}.")
         return points
 
-    def note_unread(self, used: Flags) -> None:
-        """Name every attribute that is set on a `used` asset and was not read."""
-        names = set(self.named(used))
-        spellings = {fold(attribute): attribute for attribute in (*_WITHOUT_EFFECT, *self._asked)}
+    def note_unread(self, used: Flags | None = None) -> None:
+        """Name every attribute that is set on a `used` asset and was not read, and every blank that was filled."""
+        used = np.ones(len(self), dtype=bool) if used is None else used
+        for attribute, blank in self._defaulted.items():
+            text = f"Blank {attribute} of {self.kind} became PyPSA's default, as when PyPSA reads the file"
+            self._notes.may_differ(text, self.named(used & blank))
+        harmless, names = WITHOUT_EFFECT.get(self.kind, frozenset()), set(self.named(used))
+        spellings = {fold(attribute): attribute for attribute in (*harmless, *self._asked)}
 
-        def note(attribute: str, assets: Collection[str]) -> None:
+        def note(attribute: str, form: str, assets: Collection[str]) -> None:
+            if attribute in harmless or not (assets := [name for name in assets if name in names]):
+                return
+            limit = next((v for start, v in LIMITS.get(self.kind, {}).items() if attribute.startswith(start)), None)
             meant = spellings.get(fold(attribute), attribute)
-            why = "which is not modelled" if meant == attribute else f"since PyPSA spells it {meant}"
-            text = f"Left out {attribute} of {self.kind}, {why}"
-            self._notes.add_if_any(text, (name for name in assets if name in names))
+            if meant != attribute:
+                self._notes.may_differ(f"Left out {attribute} of {self.kind}, since PyPSA spells it {meant}", assets)
+            elif limit:
+                self._notes.differs(f"Left out {limit} ({attribute} of {self.kind}), which are not modelled", assets)
+            else:
+                text = f"Left out unknown attributes of {self.kind}, which may hold limits or costs"
+                self._notes.add_fields(text, [f"{attribute}{form}"])
 
-        def matters(attribute: str, asked: set[str]) -> bool:
-            is_result = attribute.startswith("mu_") or attribute.endswith("_opt")
-            return not (attribute in asked or attribute in _WITHOUT_EFFECT or is_result)
-
-        for attribute in [name for name in self._static.columns if matters(name, self._asked)]:
-            unset = _UNSET if _BINDS_AT_ZERO.search(attribute) else (*_UNSET, "0", "0.0")
-            is_set = np.array([cell.lower() not in unset for cell in self.text(attribute)], dtype=bool)
-            note(attribute, self.named(is_set))
-        for attribute, frame in self._series.items():
-            if matters(attribute, self._asked_series):
-                note(f"the series of {attribute}", list(frame.columns))
-        for attribute, frame in self._curves.items():
-            if attribute not in self._asked_curves:
-                note(f"the piecewise {attribute}", list(frame.columns.get_level_values(0)))
+        for attribute in [name for name in self._static.columns if name not in self._asked]:
+            is_set = [cell.lower().lstrip("-") not in ("", "nan", "inf") for cell in self.text(attribute)]
+            note(attribute, "", self.named(np.array(is_set, dtype=bool)))
+        for attribute in [name for name in self._series if name not in self._asked_series]:
+            note(attribute, " (series)", list(self._series[attribute].columns))
+        for attribute in [name for name in self._curves if name not in {*self._asked_curves, "capital_cost"}]:
+            note(attribute, " (piecewise)", list(self._curves[attribute].columns.get_level_values(0)))
 
     def _in_snapshot_order(self, frame: pd.DataFrame, attribute: str) -> pd.DataFrame:
         """Rows are labelled with the snapshots or, by newer versions of PyPSA, merely counted."""
@@ -168,10 +176,13 @@ class Component:
         if list(row) == [str(index) for index in range(len(frame))]:
             return frame
         if len(row) == len(frame) and row.keys() == set(self._snapshots):
+            if list(row) != self._snapshots:
+                text = "Series in another order than the snapshots were read by label, where newer PyPSA goes by row"
+                self._notes.may_differ(text, [f"{self.kind}-{attribute}"])
             return frame.iloc[[row[label] for label in self._snapshots]]
         if not row.keys() <= set(self._snapshots) and len(row) == len(frame):
             text = "Series whose rows are not labelled as the snapshots are were read in the order given"
-            self._notes.add(text, f"{self.kind}-{attribute}")
+            self._notes.may_differ(text, [f"{self.kind}-{attribute}"])
         return frame
 
     def _numbers(self, cells: np.ndarray, assets: Sequence[int], attribute: str, infinite: bool) -> Floats:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...arrays import Floats
 from ...case import Bus, BusLoad, Period
 from ..imported import tidy
 from .context import Context
@@ -23,16 +24,20 @@ def find_electric_buses(context: Context) -> dict[str, bool]:
     if not any(electric.values()):
         return dict.fromkeys(electric, True)
     others = (name for name, is_electric in electric.items() if not is_electric)
-    context.notes.add_if_any("Left out buses of other carriers than electricity", others)
+    context.notes.differs("Left out buses of other carriers than electricity", others)
     return electric
 
 
-def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad]]:
-    """Loads that keep their proportions become shares. A bus that departs from them gets rows of its own."""
+def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad], Floats]:
+    """Loads that keep their proportions become shares. A bus that departs from them gets rows of its own.
+
+    The last result is [period], the MW that the buses' loads draw or inject in all.
+    """
     buses, loads, calendar = context.component("buses"), context.component("loads"), context.calendar
-    used, _ = context.in_use(loads, "bus")
+    used = context.in_use(loads, "bus")
+    context.check_size(buses)
     position = {name: index for index, name in enumerate(buses.names)}
-    drawn_mw, sign = context.series(loads, "p_set", 0.0), loads.number("sign", -1.0)
+    drawn_mw, sign = context.series(loads, "p_set", 0.0, used), loads.number("sign", -1.0)
     load_mw = np.zeros((len(calendar.keys), len(buses)))  # [period, bus]
     for index, bus in enumerate(loads.text("bus")):
         if used[index]:
@@ -52,6 +57,7 @@ def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad]
     has_map = x.any() or y.any()
     zones = buses.text("country")
     kept = np.array([context.is_electric[name] for name in buses.names], dtype=bool)
+    buses.number("v_nom", 1.0)  # so that a blank is noted
     buses.note_unread(kept)
     return (
         [
@@ -69,4 +75,5 @@ def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad]
             BusLoad(*calendar.keys[i], buses.names[bus], tidy(load_mw[i, bus]))
             for i, bus in np.argwhere(departs).tolist()
         ],
+        np.abs(load_mw).sum(axis=1) - fixed_mw.sum(),
     )

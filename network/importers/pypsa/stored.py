@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from io import StringIO
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,24 +12,15 @@ import pandas as pd
 
 from ...errors import InputError
 from ...files.decoding import read_text
+from ...files.limits import MEGABYTE
 from ..imported import FILE_BYTES, Notes
+from .attributes import NOT_MODELLED, WITHOUT_EFFECT
 
-COMPONENTS = (
-    "buses",
-    "generators",
-    "loads",
-    "lines",
-    "transformers",
-    "line_types",
-    "transformer_types",
-    "links",
-    "processes",
-    "storage_units",
-    "stores",
-    "shunt_impedances",
-    "global_constraints",
-)
-_NOT_DATA = ("carriers", "shapes", "sub_networks", "network")
+_READ = ("buses", "carriers", "generators", "loads", "lines", "transformers", "line_types", "transformer_types")
+COMPONENTS = (*_READ, *NOT_MODELLED, "shunt_impedances", "investment_periods")
+_NOT_DATA = ("shapes", "sub_networks")
+_OTHER_FILES = ("meta.json", "crs.json")
+_NETWORK_BYTES = 3 * FILE_BYTES
 _TIME_COLUMNS = ("period", "timestep", "snapshot")
 
 
@@ -38,7 +30,6 @@ class Stored:
     name: str = ""
     version: str = ""  # of the PyPSA that wrote it
     snapshots: pd.DataFrame | None = None
-    investment_periods: pd.DataFrame | None = None
     # By component. Static tables have a row for each asset; the others go on by attribute.
     static: dict[str, pd.DataFrame] = field(default_factory=dict)
     series: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)  # [snapshot, asset]
@@ -52,6 +43,9 @@ def read_folder(folder: Path, notes: Notes) -> Stored:
             raise InputError(f"{folder}: {other.name} and {path.name} are the same table. Remove one.")
     if "buses" not in paths:
         raise InputError(f"{folder} has no buses.csv, so it is not a PyPSA network.")
+    unknown = [path for path in sorted(folder.glob("[!.]*")) if path.suffix.lower() != ".csv"]
+    paths = {stem: path for stem, path in paths.items() if _is_needed(*stem.partition("-")[::2])}
+    _check_size(sum(path.stat().st_size for path in paths.values()), str(folder))
     stored = Stored(str(folder))
     for stem, path in paths.items():
         component, _, attribute = stem.partition("-")
@@ -60,11 +54,8 @@ def read_folder(folder: Path, notes: Notes) -> Stored:
             stored.name, stored.version = (next(iter(table.get(key, [])), "") for key in ("name", "pypsa_version"))
         elif stem == "snapshots":
             stored.snapshots = read_table(path).rename(columns=str.lower)
-        elif stem == "investment_periods":
-            stored.investment_periods = _indexed(read_table(path))
         elif component not in COMPONENTS:
-            if component not in _NOT_DATA:
-                notes.add("Left out files that are not tables of a PyPSA network", path.name)
+            unknown.append(path)
         elif not attribute:
             table = read_table(path)
             is_reordered = "name" in table.columns[1:] and table.columns[0] != ""
@@ -77,7 +68,24 @@ def read_folder(folder: Path, notes: Notes) -> Stored:
         else:
             table = _indexed(read_table(path))
             stored.series.setdefault(component, {})[attribute] = table.drop(columns="timestep", errors="ignore")
+    text = "Left out unknown files, which may hold equipment, limits or costs"
+    notes.add_fields(text, (path.name for path in unknown if path.name not in _OTHER_FILES))
     return stored
+
+
+def _is_needed(component: str, attribute: str) -> bool:
+    """Results and the series of what is not modelled can be most of a network, and are never loaded."""
+    if attribute and component in COMPONENTS:
+        return component in _READ and attribute not in WITHOUT_EFFECT[component]
+    return component not in _NOT_DATA
+
+
+def _check_size(size: int, source: str) -> None:
+    if size > _NETWORK_BYTES:
+        raise InputError(
+            f"{source}: the tables together pass the limit of {_NETWORK_BYTES // MEGABYTE} MB. "
+            "Export fewer snapshots, with larger weights."
+        )
 
 
 def read_table(path: Path) -> pd.DataFrame:
@@ -106,7 +114,7 @@ def _indexed(table: pd.DataFrame) -> pd.DataFrame:
     return table.iloc[:, 1:].set_axis(pd.Index(table.iloc[:, 0]), axis="index")
 
 
-def read_netcdf(path: Path) -> Stored:
+def read_netcdf(path: Path, notes: Notes) -> Stored:
     if not (find_spec("xarray") and find_spec("netCDF4")):
         raise InputError(
             f"Reading {path} needs xarray and netCDF4. In a clone, run: pip install '.[netcdf]'. "
@@ -116,7 +124,7 @@ def read_netcdf(path: Path) -> Stored:
 
     try:
         with xarray.open_dataset(path.resolve(), engine="netcdf4") as dataset:
-            return _from_dataset(dataset, str(path))
+            return _from_dataset(dataset, str(path), notes)
     except InputError:
         raise
     except (OSError, ValueError, RuntimeError, KeyError) as error:
@@ -124,18 +132,21 @@ def read_netcdf(path: Path) -> Stored:
         raise InputError(f"{path} cannot be read as a PyPSA network in netCDF ({cause}).") from None
 
 
-def _from_dataset(dataset: Any, source: str) -> Stored:
+def _from_dataset(dataset: Any, source: str, notes: Notes) -> Stored:
     if any(str(name).startswith("scenario") for name in dataset.dims):
         raise InputError(f"{source} is a stochastic network. Export one of its scenarios, with get_scenario.")
     if "buses_i" not in dataset.coords:
         raise InputError(f"{source} has no buses, so it is not a PyPSA network.")
+    unread = {str(name): variable for name, variable in dataset.data_vars.items()}
+    for name, component in product(list(unread), (*COMPONENTS, *_NOT_DATA)):
+        attribute = name.removeprefix(f"{component}_t_") if name.startswith(f"{component}_t_") else ""
+        if name.startswith(f"{component}_") and not _is_needed(component, attribute):
+            del unread[name]
+    _check_size(sum(variable.nbytes for variable in unread.values()), source)
 
     def table(prefix: str, axis: str) -> pd.DataFrame:
-        columns = {
-            str(name).removeprefix(f"{prefix}_"): variable.values
-            for name, variable in dataset.data_vars.items()
-            if variable.dims == (axis,)
-        }
+        own = [name for name, variable in unread.items() if variable.dims == (axis,)]
+        columns = {name.removeprefix(f"{prefix}_"): unread.pop(name).values for name in own}
         return pd.DataFrame(columns, index=dataset.get_index(axis))
 
     name, version = (str(dataset.attrs.get(f"network_{key}", "")) for key in ("name", "pypsa_version"))
@@ -145,15 +156,16 @@ def _from_dataset(dataset: Any, source: str) -> Stored:
         if not stored.snapshots.columns.isin(_TIME_COLUMNS).any():
             stored.snapshots = stored.snapshots.rename_axis("snapshot").reset_index()
     if "investment_periods" in dataset.dims:
-        stored.investment_periods = table("investment_periods", "investment_periods")
+        stored.static["investment_periods"] = table("investment_periods", "investment_periods")
     for component in COMPONENTS:
         if f"{component}_i" in dataset.dims:
             stored.static[component] = table(component, f"{component}_i")
-        for name, variable in dataset.data_vars.items():
+        for name in list(unread):
             if name.startswith(prefix := f"{component}_t_"):
-                frame = variable.transpose("snapshots", ...).to_pandas()
+                frame = unread.pop(name).transpose("snapshots", ...).to_pandas()
                 stored.series.setdefault(component, {})[name.removeprefix(prefix)] = frame.rename(columns=str)
             elif name.startswith(prefix := f"{component}_pw_"):
-                frame = variable.stack(columns=[f"{name}_i", f"{name}_attr_i"]).to_pandas()
+                frame = unread.pop(name).stack(columns=[f"{name}_i", f"{name}_attr_i"]).to_pandas()
                 stored.curves.setdefault(component, {})[name.removeprefix(prefix)] = frame
+    notes.add_fields("Left out unknown variables, which may hold equipment, limits or costs", unread)
     return stored
