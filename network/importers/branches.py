@@ -23,7 +23,7 @@ def nonzero_reactance(name: str, reactance_pu: float, notes: Notes) -> float:
 def loop_test(ends: Iterable[tuple[str, str]]) -> Callable[[str, str], bool]:
     """Return a test of whether one of these branches lies on a loop. Elsewhere its reactance moves no flow."""
     circuits = Counter(frozenset(pair) for pair in ends)
-    graph = nx.Graph(tuple(pair) for pair in circuits if len(pair) == 2)
+    graph = nx.Graph((min(pair), max(pair)) for pair in circuits if len(pair) == 2)
     alone = {pair for pair in map(frozenset, nx.bridges(graph)) if circuits[pair] == 1}
     return lambda start, end: frozenset((start, end)) not in alone
 

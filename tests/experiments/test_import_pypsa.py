@@ -8,6 +8,7 @@ from pglib_files import pglib, raw_matrices
 from gridmarket.experiments import evaluate, plan, run
 from gridmarket.experiments.importing import import_case
 from gridmarket.network import InputError
+from gridmarket.network.importers import Rank
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
 
@@ -88,7 +89,7 @@ def test_a_network_has_pypsas_cost_prices_and_flows(pypsa, tmp_path, seed, form)
     flows = result.flows.pivot(index="subperiod", columns="line", values="mw")
     lines = network.lines_t.p0.drop(columns="off", errors="ignore")
     np.testing.assert_allclose(flows[lines.columns], lines, atol=1e-4)
-    assert not any("not modelled" in note for note in imported.notes)
+    assert {Rank.of(note) for note in imported.notes} == {Rank.MINOR}
 
 
 def test_ieee_118_has_pypsas_cost_and_prices(pypsa, tmp_path):
@@ -108,6 +109,29 @@ def test_ieee_118_has_pypsas_cost_and_prices(pypsa, tmp_path):
         assert result.operating_cost == pytest.approx(n.objective, rel=1e-8)
         prices = result.prices.pivot(index="subperiod", columns="bus", values="lmp")
         np.testing.assert_allclose(prices[theirs.columns], theirs, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "first"),
+    [("ac-dc-meshed", "links"), ("model-energy", "storage"), ("scigrid-de", "storage"), ("storage-hvdc", "storage")],
+)
+def test_pypsas_examples_say_first_what_they_lose(pypsa, shared, name, first):
+    assert import_case(shared / "pypsa" / f"{name}.nc").notes[0].startswith(f"Different problem: Left out {first}")
+
+
+def test_scigrid_has_pypsas_cost_without_its_storage(pypsa, shared):
+    path = shared / "pypsa" / "scigrid-de.nc"
+    network = pypsa.Network(path)
+    network.remove("StorageUnit", network.storage_units.index)
+    optimise(network)
+    assert evaluate(import_case(path).case).operating_cost == pytest.approx(network.objective, rel=1e-8)
+
+
+def test_an_unknown_netcdf_variable_is_named(pypsa, tmp_path):
+    dataset = meshed(pypsa, 0).export_to_netcdf()
+    dataset.assign(reserves_mw=("reserves_i", [50.0])).to_netcdf(tmp_path / "grid.nc")
+    first = import_case(tmp_path / "grid.nc").notes[0]
+    assert (Rank.of(first), first.rpartition(": ")[2]) == (Rank.DOUBTFUL, "reserves_mw.")
 
 
 def test_a_study_of_a_network_with_time_series_ends_secure(pypsa, tmp_path):
@@ -154,7 +178,7 @@ def test_investment_periods_have_pypsas_cost(pypsa, tmp_path, form):
     n.set_snapshots(["peak", "base"])
     n.investment_periods = [2030, 2033]
     n.investment_period_weightings["years"] = [3, 2]
-    n.investment_period_weightings["objective"] = [sum(1.05**-k for k in span) for span in ((0, 1, 2), (3, 4))]
+    n.investment_period_weightings["objective"] = [sum(1.08**-k for k in span) for span in ((0, 1, 2), (3, 4))]
     n.snapshot_weightings["objective"] = [760.0, 8000.0, 1760.0, 7000.0]
     n.add("Bus", ["a", "b"])
     n.add("Load", "town", bus="b", p_set=pd.Series([100.0, 60.0, 150.0, 80.0], index=n.snapshots))

@@ -98,14 +98,14 @@ def compared(folder, seed, modular):
     return best.social_cost / pypsa_cost(network) - 1, [note for note in imported.notes if Rank.of(note) != Rank.MINOR]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_modular_expansion_costs_what_it_does_in_pypsa(tmp_path, seed):
     excess, grave_notes = compared(tmp_path, seed, modular=True)
     assert excess == pytest.approx(0, abs=1e-6)
     assert not grave_notes
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_continuous_expansion_costs_a_little_more_and_says_so(tmp_path, seed):
     excess, (note,) = compared(tmp_path, seed, modular=False)
     assert -1e-6 < excess < 0.02

@@ -196,7 +196,7 @@ class Component:
         if not infinite and np.isinf(values).any():
             index = assets[int(np.isinf(values).any(axis=0).argmax())]
             raise self.error(index, attribute, f"must be a finite number within ±{limits.MAGNITUDE:g}.")
-        return values
+        return np.where(np.abs(values) < 1 / limits.MAGNITUDE, 0.0, values)  # dividing by less would overflow
 
 
 def _is_number(cell: object) -> bool:

@@ -83,7 +83,11 @@ def read_expansion(
     )
     notes.differs(
         f"Left out the piecewise capital_cost of {table.kind}, so candidates cost their plain capital_cost",
-        (table.names[i] for i in np.flatnonzero(extendable) if table.curve("capital_cost", i, size) is not None),
+        (
+            name
+            for i, name in enumerate(table.names)
+            if extendable[i] and table.curve("capital_cost", i, size) is not None
+        ),
     )
     existing_mw, room_mw = np.where(extendable, least, nominal_mw), np.where(extendable, most - least, 0.0)
     return Expansion(extendable, existing_mw, room_mw, module_mw, _yearly_cost(table, extendable, calendar))

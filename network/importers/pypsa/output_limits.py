@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Flags, Floats
-from ...files import limits
 from ..unlimited import Unlimited
 from .components import Component
 from .context import Context
@@ -26,7 +25,7 @@ class OutputLimits:
     def __init__(self, context: Context, table: Component, used: Flags, drawn_mw: Floats, load_factor: float) -> None:
         self._notes, self._names = context.notes, table.names
         self.sign = table.number("sign", 1.0)  # MW for each unit of the generator's own power
-        table.refuse(used & (np.abs(self.sign) < 1 / limits.MAGNITUDE), "sign", "cannot be 0.")
+        table.refuse(used & (self.sign == 0), "sign", "cannot be 0.")
         nominal = table.number("p_nom", 0.0, infinite=True)
         self.expansion = expansion = read_expansion(table, "p_nom", nominal, used, context.calendar, context.notes)
         self._min_pu, self._max_pu = (
@@ -65,15 +64,15 @@ class OutputLimits:
                 text = "p_set was followed beyond the unit's limits, where PyPSA finds no solution"
                 self._notes.differs(text, [self._names[index]])
             floor_mw, ceiling_mw = (np.where(np.isnan(set_mw), mw, set_mw) for mw in (floor_mw, ceiling_mw))
-        stand_ins = {"posinf": self._unlimited.output_mw, "neginf": -self._unlimited.intake_mw}
-        return np.nan_to_num(floor_mw, **stand_ins), np.nan_to_num(ceiling_mw, **stand_ins)
+        least_mw, most_mw = -self._unlimited.intake_mw, self._unlimited.output_mw
+        return np.nan_to_num(floor_mw, neginf=least_mw), np.nan_to_num(ceiling_mw, posinf=most_mw)
 
     def _demand(self, used: Flags, drawn_mw: Floats, load_factor: float) -> Demand:
         most_mw = load_factor * drawn_mw
         for index in np.flatnonzero(used).tolist():
             floor_mw, _ = self._scaled(index, self.expansion.existing_mw[index] + self.expansion.room_mw[index])
             most_mw -= np.nan_to_num(floor_mw.clip(max=0), neginf=0.0)
-            if np.isinf(floor_mw).any() and self.expansion.extendable.any():
+            if np.isneginf(floor_mw).any() and self.expansion.extendable.any():
                 text = "The cut in room to expand may bind, since these units can consume without a limit"
                 self._notes.may_differ(text, [self._names[index]])
         return Demand(max(1.0, float(drawn_mw.max())), most_mw)
