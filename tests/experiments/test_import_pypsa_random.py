@@ -108,5 +108,5 @@ def test_modular_expansion_costs_what_it_does_in_pypsa(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(4))
 def test_continuous_expansion_costs_a_little_more_and_says_so(tmp_path, seed):
     excess, (note,) = compared(tmp_path, seed, modular=False)
-    assert -1e-6 < excess < 0.02
+    assert -1e-6 < excess < 0.005
     assert "the best plan can cost more" in note

@@ -75,7 +75,7 @@ class OutputLimits:
             if np.isneginf(floor_mw).any() and self.expansion.extendable.any():
                 text = "The cut in room to expand may bind, since these units can consume without a limit"
                 self._notes.may_differ(text, [self._names[index]])
-        return Demand(max(1.0, float(drawn_mw.max())), most_mw)
+        return Demand(float(drawn_mw.max()) or 1.0, most_mw)
 
     def _scaled(self, index: int, nominal: float) -> tuple[Floats, Floats]:
         low, high = self._min_pu[:, index], self._max_pu[:, index]
