@@ -17,7 +17,7 @@ from gridmarket.experiments.settings import PRESETS
 from gridmarket.iso.security.check import SecurityCheck
 from gridmarket.network import Company, Generator, Line
 
-FAULTS = Path(__file__).parents[1] / "faults"
+FAULTS = Path(__file__).parents[1] / "data" / "faults"
 EVERY_PRESET = pytest.mark.parametrize("preset", PRESETS)
 CASE_FEATURES = {
     "rivals": with_rival_sites,
@@ -87,7 +87,8 @@ def test_informed_builds_one_of_two_rivals_and_reaches_the_optimum():
 def test_nothing_is_built_after_it_retires(preset):
     result = run(FAULTS / "built-after-retirement", preset=preset, compare=True)
     assert result.plan.get("C1") in (None, 2030)
-    assert result.optimum_plan == {"C0": 2030}
+    assert "C1" not in result.optimum_plan
+    assert result.optimum == pytest.approx(Reference(result.case).optimum(), rel=1e-9)
 
 
 @EVERY_PRESET

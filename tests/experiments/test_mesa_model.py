@@ -115,7 +115,7 @@ def test_a_copy_goes_on_as_the_original_does_and_leaves_it_alone(preset, duplica
 
 
 def test_a_firm_that_has_compiled_its_mip_can_be_pickled():
-    market = Market("two-bus", shortcuts=False, step_up=1.0)
+    market = Market("two-bus", shortcuts=False, max_rounds=3, max_ticks=2)
     market.step()
     assert pickled(market).run().summary == market.run().summary
 
