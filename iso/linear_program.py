@@ -1,5 +1,6 @@
 """A persistent HiGHS model whose bounds and costs change in place, so each solve starts from the last basis."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,14 @@ import numpy as np
 from scipy import sparse
 
 from ..network.arrays import Floats
-from ..network.deadline import check_time
+from ..network.deadline import check_time, seconds_left
 from ..network.solver import INFEASIBLE, failure, new_highs, run_alone
 from ..network.system import System
 
-_OPTIMAL = highspy.HighsModelStatus.kOptimal
+_Status = highspy.HighsModelStatus
+_ANSWERED = (_Status.kOptimal, *INFEASIBLE)
+_STINT = 1000  # pivots
+_WARM = {"solver": "simplex", "presolve": "off", "simplex_iteration_limit": _STINT, "time_limit": math.inf}
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +28,8 @@ class Bounds:
 class LinearProgram:
     def __init__(self, matrix: sparse.csr_array) -> None:
         self._highs = new_highs(
-            presolve="off",
+            **_WARM,
+            ipm_iteration_limit=500,
             primal_feasibility_tolerance=1e-8,
             dual_feasibility_tolerance=1e-9,
             small_matrix_value=1e-12,
@@ -53,28 +58,46 @@ class LinearProgram:
 
     def solve(self, columns: Bounds, rows: Bounds) -> highspy.HighsSolution | None:
         """Minimise within the bounds; None if that is infeasible."""
-        check_time()
         highs = self._highs
         highs.changeColsBounds(len(self._columns), self._columns, columns.lower, columns.upper)
         highs.changeRowsBounds(len(self._rows), self._rows, rows.lower, rows.upper)
-        status = run_alone(highs)
-        if status != _OPTIMAL and status not in INFEASIBLE:
+        status = self._solve_in_stints()
+        if status not in _ANSWERED:
             status = self._solve_afresh()
-        return highs.getSolution() if status == _OPTIMAL else None
+        return highs.getSolution() if status == _Status.kOptimal else None
+
+    @property
+    def _most_pivots(self) -> int:
+        """A sound solve takes a few pivots for each row. One that takes this many is going round in circles."""
+        return _STINT + 20 * (len(self._rows) + len(self._columns))
+
+    def _solve_in_stints(self) -> highspy.HighsModelStatus:
+        """Python notices Ctrl-C and the time limit only between runs of HiGHS, so no run is long."""
+        for _ in range(0, self._most_pivots, _STINT):
+            check_time()
+            if (status := run_alone(self._highs)) != _Status.kIterationLimit:
+                return status
+        return _Status.kIterationLimit
 
     def _solve_afresh(self) -> highspy.HighsModelStatus:
         """A warm start can stall on an ill-conditioned basis; a cold one with presolve seldom does."""
         highs = self._highs
-        highs.setOptionValue("presolve", "on")
-        for solver in ("simplex", "ipm"):
-            highs.clearSolver()
-            highs.setOptionValue("solver", solver)
-            status = run_alone(highs)
-            if status == _OPTIMAL or status in INFEASIBLE:
-                highs.setOptionValue("presolve", "off")
-                highs.setOptionValue("solver", "simplex")
-                return status
-        raise failure(highs, "a power flow")
+        try:
+            for solver in ("simplex", "ipm"):
+                check_time()
+                highs.clearSolver()
+                seconds = highs.getRunTime() + seconds_left()  # its clock counts every run
+                self._set(solver=solver, presolve="on", simplex_iteration_limit=self._most_pivots, time_limit=seconds)
+                if (status := run_alone(highs)) in _ANSWERED:
+                    return status
+            check_time()
+            raise failure(highs, "a power flow")
+        finally:
+            self._set(**_WARM)
+
+    def _set(self, **options: float | str) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
 
 
 class Widening:

@@ -16,6 +16,8 @@ from .case import Case
 from .grid import Grid, LineData, UnitData, line_data, unit_data
 from .horizon import Horizon
 
+_USUAL_REACTANCE_PU = 0.1
+
 
 @dataclass(frozen=True)
 class State:
@@ -35,7 +37,7 @@ class Service:
 
 
 class System:
-    """Angles are in base_mva × radians throughout, so that a flow in MW is an angle difference over x."""
+    """A line's flow in MW is its `susceptance` × (the difference of its ends' angles − its `shift`)."""
 
     def __init__(self, grid: Grid, units: Iterable[UnitData] = (), lines: Iterable[LineData] = ()) -> None:
         self.grid = grid
@@ -57,8 +59,10 @@ class System:
 
         self.from_bus = np.array([bus[line.from_bus] for line in self.lines], dtype=np.intp)
         self.to_bus = np.array([bus[line.to_bus] for line in self.lines], dtype=np.intp)
-        self.susceptance = np.array([1.0 / line.reactance_pu for line in self.lines], dtype=float)
-        self.shift = np.radians([line.shift_deg for line in self.lines]) * grid.base_mva
+        reactance_pu = np.array([line.reactance_pu for line in self.lines], dtype=float)
+        angle_unit = _angle_unit(reactance_pu)
+        self.susceptance = angle_unit / reactance_pu
+        self.shift = np.radians([line.shift_deg for line in self.lines]) * grid.base_mva / angle_unit
         self.limit_mw = np.array([line.capacity_mw for line in self.lines], dtype=float)
         self.line_bid = np.array([line.bid for line in self.lines], dtype=float)  # [line] $/MWh
         self.first_year = np.array([line.first_year for line in self.lines], dtype=np.intp)
@@ -148,6 +152,16 @@ def _rivals(candidates: tuple[UnitData | LineData, ...]) -> Flags:
     contested = [site for site in owners if site and len(owners[site]) > 1]
     on_site = [[candidate.site == site for candidate in candidates] for site in contested]
     return np.array(on_site, dtype=bool).reshape(len(contested), len(candidates))
+
+
+def _angle_unit(reactance_pu: Floats) -> float:
+    """Return the unit of all angles, in base_mva × radians. It is 1 for a grid of the usual reactances.
+
+    Flows depend only on the ratios of reactances, but the solver's tolerances need angles of about the size of
+    flows. A power of two changes no digit.
+    """
+    typical = np.median(np.abs(reactance_pu)) if len(reactance_pu) else _USUAL_REACTANCE_PU
+    return 256.0 ** round(np.log(typical / _USUAL_REACTANCE_PU) / np.log(256))
 
 
 def _incidence(bus: np.ndarray, bus_count: int) -> sparse.csr_array:

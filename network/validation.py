@@ -235,19 +235,22 @@ def _doubts(case: Case, places: Places) -> Iterator[str]:
                 yield f"Case {case.name!r}: {other!r} and {name!r} are taken as two different {kind}s."
     if 1 < case.years[0] < _FIRST_CALENDAR_YEAR:
         yield f"{places.table('periods')}: the years begin at {case.years[0]}. Is year 1 missing?"
-    yield from _costs_per_kw(case, places)
+    yield from _costs_per_kw(case, places, min(1.0, max(hours.values()) / HOURS_PER_YEAR))
 
 
-def _costs_per_kw(case: Case, places: Places) -> Iterator[str]:
-    """Point out investment costs in files that are about a thousandth of the usual, as a cost per kW is."""
-    running = {unit.operating_cost for unit in case.generators if unit.operating_cost > 0}
+def _costs_per_kw(case: Case, places: Places, year_share: float) -> Iterator[str]:
+    """Point out investment costs in files that are about a thousandth of the usual, as a cost per kW is.
+
+    A case whose hours are only a `year_share` of a year has costs to match.
+    """
+    running = {unit.operating_cost for unit in case.generators if unit.operating_cost >= 0}
     # The running costs show the size of the currency.
     least = max(_LEAST_UNIT_COST, _LEAST_HOURS_OF_RUNNING * median_low(running or [0.0]))
     for table, assets, (floor, limit) in (
         ("generators", case.generators, (0, least)),
         ("lines", case.lines, _LINE_COSTS_PER_KW),
     ):
-        low = [index for index, asset in enumerate(assets) if floor < (asset.investment_cost or 0) < limit]
+        low = [index for index, asset in enumerate(assets) if floor < (asset.investment_cost or 0) < limit * year_share]
         if low and table in places.sources:
             cost, currency = assets[low[0]].investment_cost, case.currency
             others = f" ({len(low)} rows are as low)" if len(low) > 1 else ""

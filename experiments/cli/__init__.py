@@ -5,7 +5,7 @@ import sys
 import threading
 import warnings
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -52,16 +52,27 @@ app.command("check")(case_commands.check)
 app.command("settings")(case_commands.list_settings)
 
 
+def _show_warnings_plainly() -> None:
+    show_others, causes = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not InputWarning:
+            show_others(message, category, *place, **more)
+            return
+        # Each job checks its case again, and then names the case where the reader named the file.
+        where, _, cause = str(message).rpartition(": ")
+        if not (where.startswith("Case ") and cause in causes):
+            complain(f"Warning: {message}")
+        causes.add(cause)
+
+    warnings.showwarning = show
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input, a failed solve, a failed write and a lack of memory each end in one message."""
     try:
         with tolerant_streams(), warnings.catch_warnings():
-            show_others = warnings.showwarning
-            warnings.showwarning = lambda message, category, *place, **more: (
-                complain(f"Warning: {message}")
-                if category is InputWarning
-                else show_others(message, category, *place, **more)
-            )
+            _show_warnings_plainly()
             app(arguments, prog_name="gridmarket")
     except (InputError, SolverError, MemoryError, OSError) as error:
         with tolerant_streams():

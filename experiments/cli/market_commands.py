@@ -1,6 +1,7 @@
 """`run`, `evaluate` and `plan`."""
 
 import time
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -54,7 +55,8 @@ def run(
     with Progress() as progress:
         result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show))
     if compare and result.social_cost is not None and result.status != "failed" and not destination.is_interrupted:
-        with _planning(min(time_limit, deadline - time.monotonic())):  # the market's result is on disk by now
+        seconds = min(time_limit, deadline - time.monotonic())
+        with _planning(seconds) if seconds > 0 else nullcontext():  # the market's result is on disk by now
             result = destination.outcome_of(partial(jobs.with_optimum, result, settings, time_limit, deadline))
     destination.finish(result)
 
@@ -103,7 +105,7 @@ def plan(
 
 def _planning(seconds: float) -> Status:
     terminal = console(stderr=True)
-    words = f"Solving the planner's MIP, for at most {round(max(seconds, 0), 1):g} s. Ctrl-C keeps its best plan."
+    words = f"Solving the planner's MIP, for at most {round(seconds, 1):g} s. Ctrl-C keeps its best plan."
     if not terminal.is_terminal:  # where no spinner shows
         terminal.print(words, style="dim")
     return terminal.status(words)

@@ -9,10 +9,11 @@ from pathlib import Path
 
 import highspy
 import pytest
+from pandas.testing import assert_frame_equal
 from reference import Reference
 from sweeping import COMMAND
 
-from gridmarket.experiments import Failed, InputError, Interrupted, Market, load_result, plan, run
+from gridmarket.experiments import Failed, InputError, Interrupted, Market, evaluate, load_result, plan, run
 from gridmarket.experiments.planner.program import CentralProgram
 from gridmarket.iso import linear_program
 from gridmarket.iso.operator import Iso
@@ -151,6 +152,25 @@ class TestAFailingSolver:
         assert code == 1
         assert words in err
         assert "time limit" not in out + err
+
+
+def test_a_power_flow_that_goes_round_in_circles_is_given_up(monkeypatch):
+    answering(monkeypatch, linear_program, STATUS.kIterationLimit)
+    with pytest.raises(Failed, match="Iteration limit"):
+        run("two-bus")
+
+
+def test_a_long_power_flow_heeds_the_time_limit(monkeypatch):
+    monkeypatch.setattr(linear_program, "run_alone", lambda highs: (deadline.hurry(0), STATUS.kIterationLimit)[1])
+    assert run("two-bus", max_seconds=1000).status == "time_limit"
+
+
+def test_a_power_flow_solved_in_many_stints_has_the_same_prices(monkeypatch):
+    whole = evaluate("ieee30")
+    monkeypatch.setattr(linear_program, "_STINT", 2)
+    monkeypatch.setitem(linear_program._WARM, "simplex_iteration_limit", 2)
+    monkeypatch.setattr(linear_program.LinearProgram, "_solve_afresh", raising(AssertionError))
+    assert_frame_equal(evaluate("ieee30").prices, whole.prices, atol=1e-6)
 
 
 @pytest.mark.usefixtures("no_report")

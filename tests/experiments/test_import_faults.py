@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from gridmarket.experiments import evaluate, import_case, plan
+from gridmarket.experiments import evaluate, import_case, plan, run
 from gridmarket.experiments.cli import main
 from gridmarket.network.importers import Rank
 
@@ -89,3 +89,27 @@ def test_equipment_that_is_left_out_is_said_first_everywhere(tmp_path, capsys):
 def test_many_large_matrices_are_refused(tmp_path, capsys):
     assert import_command("many-ranges.m", tmp_path / "case") == 2
     assert "more memory than the limit of 600 MB" in capsys.readouterr().err
+
+
+@pytest.mark.usefixtures("no_report")
+def test_a_short_year_is_pointed_out_once_and_its_small_costs_are_not(gridmarket, tmp_path):
+    path = edited(
+        "pypsa-expansion-limit",
+        tmp_path,
+        snapshots="name,objective\nlull,1\nwindy,1",
+        generators="name,bus,p_nom,p_nom_extendable,marginal_cost,capital_cost\nwind,a,0,True,0,20\nshed,a,900,False,1e6,0",
+    )
+    assert gridmarket(f"import {path} --out case")[0] == 0
+    status, _, err = gridmarket("run case --compare")
+    assert status == 0
+    assert [line for line in err.splitlines() if line.startswith("Warning")] == [
+        f"Warning: {Path('case/periods.csv')}: the hours of year 1 sum to 2, not 8760. "
+        "Investment costs are still charged for whole years."
+    ]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::gridmarket.network.InputWarning")
+def test_a_grid_of_tiny_reactances_does_not_stall_the_auction(shared):
+    case = import_case(shared / "pypsa" / "ac-dc-meshed.nc").case
+    assert run(case, preset="informed").status == "converged"

@@ -28,7 +28,7 @@ def odd_case(load_mw=120):
     """Names that a CSV reader or a spreadsheet would take for a number, a gap, a truth value or a formula."""
     units = [
         Generator("NA", "null", "01", 100, 30),
-        Generator('=1+1, "quoted"', "Électricité 东", "1", 50, 70, investment_cost=1000),
+        Generator('=1+1, "quoted"', "Électricité 东", "1", 50, 70, investment_cost=6000),
         Generator("1e3", "-x", "1", 50, 80, investment_cost=9000),
     ]
     return small_case(
