@@ -8,16 +8,26 @@ from ..network.errors import shown
 from ..network.files import limits
 from ..network.files.folders import new_folder
 from ..network.files.ownership import CASE_FILES, Kind
+from ..network.files.unrecorded import unedited_case, written_with
 from ..network.importers import Imported, read_grid
 
 NOTES_FILE = "import_notes.txt"
 _FILES = (*CASE_FILES, NOTES_FILE)
-IMPORTED_FOLDER = Kind("imported case", "case.toml", _FILES, lambda folder: _FILES * (folder / NOTES_FILE).is_file())
-
 _MAX_GROWTH = 0.5
 _MAX_LOAD_FACTOR = 1e3
 _MAX_FIRMS = 1_000
 _MAX_CANDIDATES = 10_000
+
+
+def _unrecorded_files(folder: Path) -> list[str]:
+    notes = folder / NOTES_FILE
+    case = unedited_case(folder) if notes.is_file() else None
+    if case is None or notes.read_text("utf-8", "replace").partition("\n")[0] != case.description:
+        return []
+    return written_with(notes, _FILES)
+
+
+IMPORTED_FOLDER = Kind("imported case", "case.toml", _FILES, _unrecorded_files)
 
 
 def import_case(

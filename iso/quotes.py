@@ -35,10 +35,10 @@ def merit_order_price(system: System) -> Floats:
     order = [unit for unit in np.argsort(system.unit_bid, kind="stable") if not system.units[unit].is_candidate]
     price = np.zeros(len(system.horizon))
     for period, load_mw in enumerate(system.load_mw.sum(axis=1)):
-        floor_mw, room_mw = system.min_mw[period, order], (system.max_mw - system.min_mw)[period, order]
-        running = np.flatnonzero(system.max_mw[period, order] > 0)
+        floor_mw, ceiling_mw = system.min_mw[period, order], system.max_mw[period, order]
+        running = np.flatnonzero(ceiling_mw > 0)
         if len(running):
-            enough = floor_mw.sum() + np.cumsum(room_mw)[running] >= load_mw * (1 - 1e-9)
+            enough = floor_mw.sum() + np.cumsum(ceiling_mw - floor_mw)[running] >= load_mw * (1 - 1e-9)
             price[period] = system.unit_bid[order[running[enough.argmax() if enough.any() else -1]]]
     return price * system.horizon.cost_factor
 

@@ -61,7 +61,10 @@ class SecurityRules(SettingsGroup):
         description="Cap on each year's expected unserved energy; none means all load is served in every state.",
     )
     value_of_lost_load: float | None = Field(
-        default=None, ge=0, description="Cost of unserved energy in $/MWh; none means the dearest unit's bid."
+        default=None,
+        ge=0,
+        le=1e15,
+        description="Cost of unserved energy in $/MWh; none means the dearest unit's bid.",
     )
     screening: bool = Field(
         default=True,

@@ -80,13 +80,13 @@ def _differ_by_a_slip(typed: str, name: str) -> bool:
 
 def _own_words(typed: str, name: str) -> tuple[list[str], list[str]]:
     """Return the words of each name that the other lacks. A shared last word is found in `maxmw` too."""
-    one, other = _words(typed), _words(name)
+    one, other = words_of(typed), words_of(name)
     if len(one) == 1 and len(other) > 1 and one[0].endswith(other[-1]):
         one = [one[0].removesuffix(other[-1]), other[-1]]
     return [word for word in one if word and word not in other], [word for word in other if word not in one]
 
 
-def _words(name: str) -> list[str]:
+def words_of(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).casefold())
 
 

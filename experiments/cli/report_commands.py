@@ -57,7 +57,11 @@ def reproduce(
 
     folder = output_folder(out, overwrite, "reproduction", reproduction.FOLDER)
     with console(stderr=True).status("Starting") as spinner:
-        studies = reproduction.Studies.run(settings, compare, tell=spinner.update)
+        try:
+            studies = reproduction.Studies.run(settings, compare, tell=spinner.update)
+        except KeyboardInterrupt:
+            complain("Interrupted. The comparison needs every study, so nothing was saved.")
+            raise
         spinner.update("Writing the page")
         reproduction.save(studies, folder, overwrite)
     for part in reproduction.parts(studies):

@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
+import mesa
+
 from ...agents.behaviour import Behaviour
 from ...agents.firm import Firm
 from ...agents.kinds import kind_of
@@ -41,6 +43,7 @@ class Market(OrdinaryModel):
 
     _start: tuple[Case, Settings] | None = None  # in a rewound market, these take the place of the arguments
     _on_round: Callable[["Market"], None] | None = None
+    datacollector: mesa.DataCollector
 
     def __init__(
         self,
@@ -71,7 +74,8 @@ class Market(OrdinaryModel):
         self.stop: Stop | None = None
         self.closest_plan: Flags | None = None  # the best insecure plan, if a tick found no secure one
         self.settings_after: dict[int, Settings] = {0: self.settings}  # tick → the settings from then on
-        self.datacollector = self._own_collector = new_collector()  # a subclass that sets another collects for it
+        self._own_collector = new_collector()
+        vars(self).setdefault("datacollector", self._own_collector)  # a subclass that sets another collects for it
 
     @property
     def tick(self) -> int:
@@ -97,8 +101,6 @@ class Market(OrdinaryModel):
         try:
             while not self.stop:
                 self.step_round()
-                if self._on_round:
-                    self._on_round(self)
                 if not self.iso.in_tick:
                     return
         except BaseException:
@@ -116,6 +118,8 @@ class Market(OrdinaryModel):
             raise
         if not self.iso.in_tick:
             self._own_collector.collect(self)
+        if self._on_round:
+            self._on_round(self)
 
     def run(self, on_round: Callable[["Market"], None] | None = None) -> Result:
         """Step until the market stops, calling `on_round` after every round."""
@@ -182,6 +186,9 @@ class Market(OrdinaryModel):
     def settings_at(self, tick: int) -> Settings:
         """Return the settings under which a tick ran."""
         return self.settings_after[max(start for start in self.settings_after if start < max(tick, 1))]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_on_round": None}  # it belongs to one call of `run`
 
     def __repr__(self) -> str:
         cost = f", social cost {in_full(self.history[-1].social_cost, self.case.currency)}" if self.history else ""

@@ -32,7 +32,7 @@ def market_result(market: Market, tick: int, latest: bool) -> Result:
     )
     final = stop.final_tick if stop else tick
     known = ticks[final - 1].known if final else market.iso.known
-    settings = market.settings if latest else market.settings_at(tick)
+    settings = market.settings if latest and not final else market.settings_at(final or tick)
     draft = Draft("run", stop.status if stop else "running", market.case, settings, known, market.accounts)
     draft.summary |= {
         "ticks": tick,

@@ -13,6 +13,7 @@ from ...network.errors import InputWarning
 from ...network.files.folders import new_folder
 from ...network.files.ownership import CASE_FILES, Kind
 from ...network.files.spreadsheet_text import marked, protect, restore
+from ...network.files.unrecorded import unedited_case, written_with
 from .result import Result
 from .schema import FORMAT_VERSION, TABLES, TEXT, column_type
 
@@ -25,17 +26,19 @@ def _unrecorded_files(folder: Path) -> list[str]:
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
         is_ours = summary["command"] in ("run", "evaluate", "plan") and "gridmarket" in summary["versions"]
-        return _files([name for name in summary["tables"] if name in TABLES]) if is_ours else []
+        tables = [f"{name}.csv" for name in summary["tables"] if name in TABLES]
     except (OSError, ValueError, TypeError, KeyError):
         return []
+    if not is_ours:
+        return []
+    case = _CASE if unedited_case(folder / "case") else ()
+    return [*_REPORT, *written_with(folder / "summary.json", ["summary.json", *tables, *case])]
 
 
-def _files(tables: list[str]) -> list[str]:
-    case = [f"case/{name}" for name in CASE_FILES]
-    return ["summary.json", "report.html", "convergence.png", *(f"{name}.csv" for name in tables), *case]
-
-
-RUN_FOLDER = Kind("result", "summary.json", tuple(_files(list(TABLES))), _unrecorded_files)
+_CASE = tuple(f"case/{name}" for name in CASE_FILES)
+_REPORT = ("report.html", "convergence.png")
+_RESERVED = ("summary.json", *_REPORT, *(f"{name}.csv" for name in TABLES), *_CASE)
+RUN_FOLDER = Kind("result", "summary.json", _RESERVED, _unrecorded_files)
 
 
 def save_result(result: Result, folder: str | Path, *, overwrite: bool, report: bool) -> Path:

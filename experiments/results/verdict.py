@@ -24,8 +24,10 @@ class Verdict:
     is_secure: bool
 
     def fault(self, as_secure: bool) -> str:
-        """Return why the plan cannot be shown, as a secure one or at all; "" if it can."""
-        return self.impossibility or ("It is not secure." if as_secure and not self.is_secure else "")
+        """Return why the plan cannot be shown at all, or as a market's or planner's answer; "" if it can."""
+        if self.impossibility or not as_secure:
+            return self.impossibility
+        return " ".join(self.broken_limits) if self.is_secure else "It is not secure."
 
 
 def judge(case: Case, security: SecurityCheck, plan: Flags) -> Verdict:

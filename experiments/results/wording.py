@@ -112,6 +112,13 @@ def caveats(result: Result) -> list[str]:
             f"The plan itself was still moving: {counted(changes, 'candidate')} changed year in the last tick. "
             "With stable_plan=true the market waits for it to rest."
         )
+    if final := summary.get("final_tick"):
+        changes = [int(tick) for tick in summary.get("settings_after_tick", ())]
+        if max(changes, default=0) >= final:
+            notes.append(
+                f"The settings were changed after tick {max(changes)}. "
+                "The plan shown was found and checked under the earlier ones."
+            )
     if ticks := summary.get("backstop_ticks"):
         used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
         notes.append(

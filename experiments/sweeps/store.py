@@ -4,13 +4,13 @@ import errno
 import json
 import re
 import sys
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
-from ...network import InputError, load_case, write_case
+from ...network import InputError, write_case
+from ...network.errors import warn
 from ...network.files.folders import (
     DRAFT,
     new_folder,
@@ -21,6 +21,7 @@ from ...network.files.folders import (
     writing,
 )
 from ...network.files.ownership import CASE_FILES, Kind, check_ours, matching, own_files
+from ...network.files.unrecorded import unedited_case
 from .columns import DETAILS
 from .identity import case_key
 from .manifest import MANIFEST, Manifest
@@ -131,17 +132,24 @@ def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> N
         _discard_case(folder, key)
     write_atomically(folder / MANIFEST, manifest.text())
     for label, key in manifest.cases.items():
-        if not (folder / "cases" / key / "case.toml").exists():
-            write_case(study.cases[label], folder / "cases" / key, overwrite=True)
+        copy = folder / "cases" / key
+        if not (copy / "case.toml").exists():
+            write_case(study.cases[label], copy, overwrite=True)
+        elif not _is_unedited(folder, key):
+            warn(f"{copy} has been edited. It is left as it is, but it is no longer the case that the runs are of.")
+
+
+def _is_unedited(folder: Path, key: str) -> bool:
+    case = unedited_case(folder / "cases" / key) if key.isalnum() else None
+    return case is not None and case_key(case) == key
 
 
 def _discard_case(folder: Path, key: str) -> None:
-    """Remove the copy of a case that is no longer studied, unless someone has changed its figures."""
-    with suppress(InputError), warnings.catch_warnings(action="ignore"):
-        if key.isalnum() and case_key(load_case(folder / "cases" / key)) == key:
-            for name in CASE_FILES:
-                (folder / "cases" / key / name).unlink(missing_ok=True)
-            remove_if_empty(folder, Path("cases", key))
+    """Remove the copy of a case that is no longer studied, unless someone has edited it."""
+    if _is_unedited(folder, key):
+        for name in CASE_FILES:
+            (folder / "cases" / key / name).unlink(missing_ok=True)
+        remove_if_empty(folder, Path("cases", key))
 
 
 def _acquire(file: IO[str]) -> bool:

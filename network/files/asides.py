@@ -11,6 +11,10 @@ from .schema import Column
 from .units import Kind, Unit, parse_unit
 
 _PHRASE = re.compile(r"[(\[]([^)\]]+)|\b(?:in|unit:|units:|currency:) +([^\s,;)\]]+)", re.IGNORECASE)
+_WORD = re.compile(  # a unit that cannot be an ordinary word. Beside a number it is that number's alone
+    r"(?<![\w$€£])(?<![0-9] )(?:[kKG]W|[kM]?(?:EUR|USD|GBP|CHF|[$€£])|(?i:thousands|millions)(?: of \w+)?"
+    r"|(?i:euros?|pounds))(?![\w$€£])(?! ?[0-9])"
+)
 
 
 def warn_of_units_aside(body: Body, columns: Sequence[Column], currencies: Currencies) -> None:
@@ -27,7 +31,8 @@ def warn_of_units_aside(body: Body, columns: Sequence[Column], currencies: Curre
 
 
 def _units(text: str) -> Iterator[Unit]:
-    for phrase in (text, *(bracketed or named for bracketed, named in _PHRASE.findall(text))):
+    phrases = (bracketed or named for bracketed, named in _PHRASE.findall(text))
+    for phrase in (text, *phrases, *_WORD.findall(text)):
         if not re.fullmatch("[A-Za-z]", phrase) and (unit := parse_unit(phrase)):  # not the (b) of a list
             yield unit
 

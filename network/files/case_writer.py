@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ from typing import Any
 from ..case import Case
 from ..errors import InputError
 from ..validation import check_rules
-from .folders import write_atomically
+from .folders import draft_of, exchange, writing
+from .ownership import CASE_FILES
 from .places import Places
 from .schema import CASE_KEYS, TABLES, Column, Table
 from .spreadsheet_text import marked, protect
@@ -20,19 +22,29 @@ def write_case(case: Case, folder: str | Path, overwrite: bool = False) -> None:
     """Write `case` into `folder`, which is made if need be. Other files in the folder are left alone."""
     check_rules(case, Places(case))
     folder = Path(folder).expanduser()
-    contents = {f"{table.name}.csv": _csv(table, getattr(case, table.name)) for table in TABLES}
-    contents["case.toml"] = _toml(case)  # last, so that an interrupted write does not pass for a case
+    files, draft = case_files(case), draft_of(folder / "case")
     try:
-        old = [folder / name for name in reversed(contents) if (folder / name).exists()]
-        if old and not overwrite:
-            raise InputError(f"{old[0]} already exists. Choose another folder, or pass overwrite=True.")
-        for file in old:
-            file.unlink()
-    except OSError as error:
-        raise InputError(f"Cannot write {folder}: {error.strerror or error}.") from error
-    for name, text in contents.items():
-        if text is not None:
-            write_atomically(folder / name, text)
+        with writing(folder):
+            old = [name for name in CASE_FILES if (folder / name).exists()]
+            if old and not overwrite:
+                raise InputError(f"{folder / old[0]} already exists. Choose another folder, or pass overwrite=True.")
+            if folder.is_file():
+                raise InputError(f"Cannot write {folder}: it is a file, not a folder.")
+            for name in old:
+                if not (folder / name).is_file():
+                    raise InputError(f"Cannot write {folder / name}: it is a folder or a device, not a file.")
+            draft.mkdir(parents=True)
+            for name, content in files.items():
+                (draft / name).write_bytes(content)
+            exchange(folder, old, draft, files)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def case_files(case: Case) -> dict[str, bytes]:
+    """Return each file of the case. `case.toml` comes last, so that an interrupted write does not pass for a case."""
+    tables = {f"{table.name}.csv": _csv(table, getattr(case, table.name)) for table in TABLES}
+    return {name: text.encode() for name, text in (tables | {"case.toml": _toml(case)}).items() if text is not None}
 
 
 def format_version(case: Case) -> int:

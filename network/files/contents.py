@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
-from ..errors import InputError, listed, warn
+from ..errors import InputError, are_opposed, listed, warn
 from .headings import fold
 from .schema import TABLES
 from .workbooks import Workbook
@@ -50,7 +50,7 @@ def _assign(
     for name, table in others.items():
         if table and table not in found:
             warn(f"{place}: ignored the {noun} {name!r}. To have it read, save it as {expected[table]!r}.")
-        elif _letters(name) not in _NOT_TABLES and is_table(name):
+        elif Path(name).stem.casefold() not in _NOT_TABLES and is_table(name):
             unread.append(name)
     if unread:
         warn(
@@ -61,13 +61,17 @@ def _assign(
 
 
 def _files(folder: Path, present: Iterable[str]) -> Iterator[str]:
-    """Yield the files that may hold data, with the CSV files of any subfolder that is no case or result itself."""
+    """Yield the files that may hold data, with those of any subfolder that is no case or result itself."""
     for name in present:
         path = folder / name
-        if path.is_file() and _suffixes(path) & {".toml", *_TABLE_SUFFIXES, *_TEXT_SUFFIXES}:
+        if _may_hold_data(path):
             yield name
         elif not any(path.glob("*.toml")) and not any(path.glob("*.json")):
-            yield from sorted(f"{name}/{file.name}" for file in path.glob("*.csv"))
+            yield from sorted(f"{name}/{file.name}" for file in path.glob("[!.~]*") if _may_hold_data(file))
+
+
+def _may_hold_data(path: Path) -> bool:
+    return path.is_file() and bool(_suffixes(path) & {".toml", *_TABLE_SUFFIXES, *_TEXT_SUFFIXES})
 
 
 def _suffixes(path: Path) -> set[str]:
@@ -81,7 +85,8 @@ def _letters(name: str) -> str:
 
 def _resembled_table(name: str, tables: Iterable[str]) -> str | None:
     stem = {"bus": "buses", "company": "companies"}.get(_letters(name), _letters(name))
-    return next(iter(get_close_matches(stem, list(tables), n=1, cutoff=_SIMILARITY)), None)
+    near = get_close_matches(stem, list(tables), cutoff=_SIMILARITY)
+    return next((table for table in near if not are_opposed(stem, table)), None)
 
 
 def _holds_a_table(path: Path) -> bool:

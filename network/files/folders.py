@@ -9,7 +9,18 @@ from itertools import chain, count
 from pathlib import Path
 
 from ..errors import InputError
-from .ownership import RECORD, Kind, Occupied, check_ours, digest, files_in, own_files, record_text, recorded
+from .ownership import (
+    RECORD,
+    Kind,
+    Occupied,
+    check_ours,
+    digest,
+    files_in,
+    is_foreign_picture,
+    own_files,
+    record_text,
+    recorded,
+)
 
 DRAFT = re.compile(r"\..+\.[0-9a-f]{8}\.tmp")  # the name of a file or folder that is being written
 
@@ -68,6 +79,7 @@ def replacing(folder: Path, kind: Kind, names: Iterable[str]) -> Iterator[None]:
     names = list(names)
     with writing(folder):
         if not recorded(folder, kind):
+            check_ours(folder, {}, [name for name in names if is_foreign_picture(folder / name)])
             yield
             return
         own = own_files(folder, kind)
@@ -118,13 +130,21 @@ def _check_replaceable(path: str | Path, target: Path, kind: Kind, overwrite: bo
 
 
 def _swap_files(draft: Path, target: Path, kind: Kind, new: Iterable[str]) -> None:
-    """Move the earlier files out and the draft's in, or else all back. The marker leaves first and arrives last."""
-    own, aside = own_files(target, kind), draft_of(target)
+    """Replace the earlier files with the draft's. The marker leaves first and arrives last."""
+    own = own_files(target, kind)
     arriving = sorted(new, key=lambda name: name == kind.marker)
     check_ours(target, own, [name for name in arriving if name not in own])
     leaving = [*sorted(own, key=lambda name: name != kind.marker), *[RECORD] * (target / RECORD).exists()]
+    exchange(target, leaving, draft, [RECORD, *arriving])
+    for name in own:
+        remove_if_empty(target, Path(name).parent)
+
+
+def exchange(target: Path, leaving: Iterable[str], draft: Path, arriving: Iterable[str]) -> None:
+    """Remove some files from a folder and move a draft's in, in the order given, or else undo it all."""
+    aside = draft.with_name(draft_of(target).name)
     moves = [(target / name, aside / name) for name in leaving]
-    moves += [(draft / name, target / name) for name in (RECORD, *arriving)]
+    moves += [(draft / name, target / name) for name in arriving]
     begun: list[tuple[Path, Path]] = []
     try:
         for source, destination in moves:
@@ -140,8 +160,6 @@ def _swap_files(draft: Path, target: Path, kind: Kind, new: Iterable[str]) -> No
         shutil.rmtree(aside, ignore_errors=True)
         raise
     shutil.rmtree(aside, ignore_errors=True)
-    for name in own:
-        remove_if_empty(target, Path(name).parent)
 
 
 def unused_folder(path: Path) -> Path:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
-from ..errors import InputError, are_opposed, listed, nearest, shown, warn
+from ..errors import InputError, are_opposed, listed, nearest, shown, warn, words_of
 from . import limits
 from .cells import Cell, Sheet
 from .conversion import Conversion, convert_heading
@@ -135,7 +135,10 @@ def _question(columns: Sequence[Column]) -> str:
 
 
 def _similar(text: str, columns: Sequence[Column]) -> Column | None:
-    name = nearest(_BRACKETS.sub("", text).strip(), [column.name for column in columns]) if len(text) > 5 else None
+    """A further word can reverse a name, as in `outage_factor`, so only names with as many words are compared."""
+    typed = _BRACKETS.sub("", text).strip()
+    names = [column.name for column in columns if len(words_of(column.name)) >= len(words_of(typed))]
+    name = nearest(typed, names) if len(text) > 5 else None
     return next((column for column in columns if column.name == name), None)
 
 

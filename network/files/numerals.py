@@ -12,6 +12,7 @@ _TYPOGRAPHY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009’０１２３４５
 _PARTS = re.compile(rf"(?P<before>[^0-9]*?)(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9.,])?{_EXPONENT})(?P<after>[^0-9]*)")
 _SIGN = re.compile(r"[-+()]")
 _UNIT_AFTER = re.compile(r"(?:[^\s.,+*?!<>~=-][^+?!<>~=]*)?(?<!-)")  # not the minus of 100-
+_OTHER_DOLLAR = re.compile(r"[bmkBMK]\$")  # in front of a number, B$ and M$ are as likely to be national dollars
 _LONGEST = 400  # characters
 
 
@@ -56,6 +57,7 @@ def read_numeral(text: str) -> Numeral | None:
     if (
         not readings
         or (before and not is_money)
+        or _OTHER_DOLLAR.fullmatch(before)
         or (after and not (parse_unit(after) and _UNIT_AFTER.fullmatch(after)))
     ):
         return None

@@ -59,10 +59,15 @@ def check_ours(folder: Path, own: Digests, names: Iterable[str]) -> None:
                 continue
             path, cause = folder / name, "has changed since gridmarket wrote it"
         elif path := _obstacle(folder, name):
-            cause = "is not one that gridmarket wrote"
+            cause = "is not one that gridmarket wrote, or has been edited"
         else:
             continue
         raise Occupied(f"The file {path} {cause}, so it will not be replaced. Move it, or choose another folder.")
+
+
+def is_foreign_picture(path: Path) -> bool:
+    """Where there is no record, a plot is told from the user's own picture by Matplotlib's signature."""
+    return path.suffix in (".png", ".svg", ".pdf") and path.is_file() and b"Matplotlib" not in path.read_bytes()
 
 
 def record_text(kind: Kind, files: Mapping[str, str | None]) -> str:

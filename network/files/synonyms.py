@@ -15,9 +15,9 @@ def _year_of(events: str) -> str:
 _ENTRY = r"first|start|begin|entry|build|built|online|inservice|commission(ed|ing)?|cod|open(ing)?|availablefrom"
 _EXIT = (
     r"retir\w*?|decom\w*?|clos(e|ed|ing|ure)|shut(down)?|exit|offline|outofservice|phaseout|expir\w*?|endoflife|eol"
-    r"|end|final|until|last(operating|operation|service|inservice)"
+    r"|end|final|until|(last|latest)(operating|operation|service)|lastinservice"
 )
-_LATEST_ENTRY = rf"(latest|last|max)({_ENTRY})|buildby|deadline"
+_LATEST_ENTRY = rf"(?!lastinservice)(latest|last|max)(year)?({_ENTRY})|buildby|deadline"
 _SYNONYMS = {
     "earliest_year": _year_of(rf"(earliest|first|min)?({_ENTRY})"),
     "latest_year": _year_of(_LATEST_ENTRY),
@@ -31,6 +31,7 @@ _SYNONYMS = {
     "from_bus": r"from(node)?|fbus|busfrom|bus0|source",
     "to_bus": r"to(node)?|tbus|busto|target",
     "load_mw": r"demand",
+    "factor": r"availability(factor)?|capacityfactor",
     "discount_rate": r"wacc|interestrate|costofcapital",
 }
 MEANINGS = {  # of the columns that are easily taken for something else

@@ -88,17 +88,23 @@ _PHRASES = (
     (r"(?<![a-z])per[ _]cent(?![a-z])", " % "),
     (r"(?<![a-z])(p|pence)(?= ?/|[ _]per)", " cent £ "),
     (r"(?<![a-z])us \$", "us$"),
+    (r"\$(us|ca?|au?|nz|hk|s|mx|nt)(?![a-z])", r"\1$"),  # $C is Canadian dollars, not cents
     (r"per(?!cent)", "/"),
     (r"(?<![a-z])(in|of|and|el)(?![a-z])", " "),
 )
 _WORD = re.compile(rf"[^\W\d_]*[{SIGNS}]|[^\W\d_]+|[0-9^]+s?|[/%‰°¢]")
+# These are also written for cents and for mills, which are thousandths.
+_DOUBTFUL = re.compile(r"(?<![A-Za-z])(c\$|\$c(?![a-z])|m\$(?= ?(/|per) ?[kK][wW][hH]))")
 _LONGEST = 80  # characters
 
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
     """Return the unit that `text` states, known or not. Text without a word, such as `[-]`, states none."""
-    plain = unicodedata.normalize("NFKC", text[:_LONGEST].replace("º", "°")).casefold()
+    plain = unicodedata.normalize("NFKC", text[:_LONGEST].replace("º", "°"))
+    if doubtful := _DOUBTFUL.search(plain):
+        return Unit(_without_brackets(text), (Term(Kind.UNKNOWN, word=doubtful[0]),), ())
+    plain = plain.casefold()
     for phrase, meaning in _PHRASES:
         plain = re.sub(phrase, meaning, plain)
     above, _, below = plain.partition("/")

@@ -13,6 +13,7 @@ from reference import Reference, within_limits
 
 from gridmarket.experiments import Failed, Genco, InputError, Market, evaluate, plan, run
 from gridmarket.experiments.results.verdict import judge
+from gridmarket.experiments.results.wording import caveats
 from gridmarket.experiments.settings import PRESETS
 from gridmarket.iso.security.check import SecurityCheck
 from gridmarket.network import Company, Generator, Line
@@ -149,6 +150,26 @@ def test_a_plug_in_firm_cannot_get_an_impossible_plan_reported():
     with pytest.raises(Failed, match="'N' is built and then vanishes") as failure:
         run(small_case([1], units, loads=[90, 90]), firm_class=Fickle)
     assert (failure.value.result.status, failure.value.result.plan) == ("failed", {})
+
+
+class Spendthrift(Genco):
+    def propose(self, payment):
+        return np.ones_like(super().propose(payment))
+
+
+def test_nor_one_beyond_its_budget():
+    units = [Generator("G", "", "1", 100, 20), Generator("N", "A", "1", 50, 10, investment_cost=1e4)]
+    with pytest.raises(Failed, match="on a budget of"):
+        run(small_case([1], units, loads=[90], companies=(Company("A", budget=1e5),)), firm_class=Spendthrift)
+
+
+def test_a_plan_is_reported_with_the_settings_that_it_was_checked_under():
+    market = Market("two-bus")
+    market.step()
+    result = market.branch(contingencies="lines").result()
+    assert result.settings["contingencies"] == "none"
+    assert evaluate("two-bus", result.plan, result.settings).status == "secure"
+    assert any("under the earlier ones" in note for note in caveats(result))
 
 
 def test_a_market_that_skips_the_security_check_cannot_report_its_plan(monkeypatch):

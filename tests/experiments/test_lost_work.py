@@ -4,6 +4,7 @@ import codecs
 import os
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -42,7 +43,7 @@ class TestOverwriting:
     @pytest.mark.parametrize("is_of_release_1", [False, True])
     def test_notes_and_an_input_case_inside_an_earlier_result_stay(self, gridmarket, is_of_release_1):
         if is_of_release_1:
-            shutil.copytree(SAVED / "two-bus-format-1", "out")
+            shutil.copytree(SAVED / "two-bus-format-1", "out", copy_function=shutil.copy)
         else:
             gridmarket("run two-bus --out out")
         write_case(load_case("two-bus"), "out/input")
@@ -60,6 +61,28 @@ class TestOverwriting:
         status, _, err = gridmarket("run out/case --out out --overwrite")
         assert (status, contents("out")) == (2, before)
         assert "periods.csv has changed" in err
+
+    @pytest.mark.parametrize(
+        ("name", "added", "seconds_later"),
+        [("case/buses.csv", "# my remark\n", 0), ("case/buses.csv", "", 3600), ("prices.csv", "mine\n", 3600)],
+    )
+    def test_nor_is_an_edited_file_of_release_1(self, gridmarket, name, added, seconds_later):
+        shutil.copytree(SAVED / "two-bus-format-1", "out", copy_function=shutil.copy)
+        Path("out", name).write_text(Path("out", name).read_text() + added)
+        os.utime(Path("out", name), (time.time() + seconds_later,) * 2)
+        before = contents("out")
+        status, _, err = gridmarket("run two-bus --out out --overwrite")
+        assert (status, contents("out")) == (2, before)
+        assert "has been edited" in err
+
+    def test_an_import_of_release_1_is_replaced_unless_it_is_the_users_own_case(self, gridmarket):
+        command = f"import {SAVED.parents[1] / 'data/faults/unknown-fields.m'} --out out --overwrite"
+        for _ in range(2):
+            assert gridmarket(command)[0] == 0
+            Path("out/.gridmarket.json").unlink()
+        write_case(load_case("two-bus"), "out", overwrite=True)
+        before = contents("out")
+        assert (gridmarket(command)[0], contents("out")) == (2, before)
 
     def test_a_result_whose_folder_was_taken_meanwhile_goes_beside_it(self, gridmarket, monkeypatch):
         monkeypatch.setattr("gridmarket.experiments.cli.progress.Progress.show", lambda *_: put({"out/x": "theirs"}))
@@ -87,6 +110,42 @@ def test_a_sweep_that_starts_afresh_keeps_others_files_among_its_runs(gridmarket
     assert all(Path("out", name).exists() for name in ("runs/theirs.json", "runs/1/log.txt", "notes.txt"))
     assert earlier
     assert not any(path.exists() for path in earlier)
+
+
+@pytest.mark.parametrize("case", ["two-bus", "other"])
+def test_a_sweeps_copy_of_a_case_that_was_edited_stays(gridmarket, case):
+    write_case(small_case([1], [Generator("G", "A", "1", 100, 20)]), "other")
+    put({"study.toml": STUDY})
+    gridmarket("sweep study.toml --out out --workers 1")
+    (buses,) = Path("out/cases").glob("*/buses.csv")
+    put({buses: buses.read_text() + "# mine\n", "study.toml": STUDY.replace("two-bus", case)})
+    status, _, err = gridmarket("sweep study.toml --out out --overwrite --workers 1")
+    assert (status, buses.read_text().endswith("# mine\n")) == (0, True)
+    assert ("has been edited" in err) == (case == "two-bus")
+
+
+def test_a_report_of_release_1_does_not_draw_over_the_users_picture(gridmarket):
+    shutil.copytree(SAVED / "two-bus-format-1", "out")
+    put({"out/grid.pdf": "mine"})
+    status, _, err = gridmarket("report out --format pdf")
+    assert (status, Path("out/grid.pdf").read_text()) == (2, "mine")
+    assert "grid.pdf is not one that gridmarket wrote" in err
+
+
+@pytest.mark.parametrize("failing", [(Path, "write_bytes"), (shutil, "move")])
+def test_a_case_that_cannot_be_written_leaves_the_earlier_one_whole(tmp_path, monkeypatch, failing):
+    write_case(load_case("ieee30"), tmp_path)
+    before, real, calls = contents(tmp_path), getattr(*failing), iter(range(99))
+
+    def unreliable(*arguments):
+        if next(calls) == 3:
+            raise OSError(28, "No space left on device")
+        return real(*arguments)
+
+    monkeypatch.setattr(*failing, unreliable)
+    with pytest.raises(InputError, match="No space left"):
+        write_case(load_case("two-bus"), tmp_path, overwrite=True)
+    assert contents(tmp_path) == before
 
 
 def in_a_process(tmp_path, stdout, **environment):

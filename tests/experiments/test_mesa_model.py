@@ -125,3 +125,31 @@ def test_a_callback_that_raises_leaves_a_market_that_can_go_on():
     with pytest.raises(ZeroDivisionError):
         market.run(on_round=lambda market: 1 / 0)
     assert market.run().summary == run("two-bus").summary
+
+
+def test_a_collector_that_a_subclass_sets_first_stays():
+    class Early(Market):
+        def __init__(self):
+            self.datacollector = self.mine = mesa.DataCollector({"tick": "tick"})
+            super().__init__("two-bus")
+
+    market = Early()
+    assert market.datacollector is market.mine
+
+
+def test_a_subclass_that_steps_by_rounds_is_still_watched():
+    class Slow(Market):
+        def step(self):
+            self.step_round()
+
+    seen = []
+    result = Slow("two-bus").run(on_round=seen.append)
+    assert len(seen) == len(result.rounds)
+
+
+def test_a_copy_made_in_a_callback_does_not_take_the_callback_along():
+    copies = []
+    Market("two-bus", preset="paper", max_ticks=1, max_rounds=2).run(lambda market: copies.append(pickled(market)))
+    made = len(copies)
+    copies[0].run_model()
+    assert len(copies) == made > 1

@@ -115,8 +115,10 @@ def test_a_stray_table_is_pointed_out(folder, name):
 
 
 @pytest.mark.parametrize(
-    "name", ["storage.csv", "Storage.TXT", "demand.xlsx", "generators (1).csv", "storage_plan.csv", "more/links.csv"]
-)
+    "name",
+    ["storage.csv", "Storage.TXT", "demand.xlsx", "generators (1).csv", "storage_plan.csv", "plan2030.csv",
+     "more/links.csv", "more/Links.CSV", "more/links.xlsx"],
+)  # fmt: skip
 def test_a_table_that_is_not_read_is_pointed_out(folder, name):
     (folder / name).parent.mkdir(exist_ok=True)
     (folder / name).write_text("name;bus\nS1;1\n", encoding="utf-16")

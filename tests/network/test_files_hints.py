@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from gridmarket.network import InputWarning, load_case, write_case
+from gridmarket.network import InputError, InputWarning, load_case, write_case
 from gridmarket.network.errors import suggestion
 
 
@@ -19,6 +19,9 @@ from gridmarket.network.errors import suggestion
         ("generators", "latest_yaer", "latest_year"),
         ("generators", "pmin (MW)", "min_mw"),
         ("generators", "earliest_retirement_year", None),
+        ("generators", "last_year_built", "latest_year"),
+        ("generators", "latest_service_year", "last_year"),
+        ("generators", "last_in_service_year", "last_year"),
         ("generators", "oldest_year", None),
         ("generators", "max_mw", None),
         ("lines", "retirement_year", None),  # lines do not retire
@@ -52,3 +55,13 @@ def test_an_unknown_column(tmp_path, table, typed, meant):
 )
 def test_a_setting_or_a_name(name, slip, opposite):
     assert (suggestion(slip, [name]), suggestion(opposite, [name])) == (f" Did you mean {name!r}?", "")
+
+
+def test_outages_are_not_taken_for_availability(tmp_path):
+    write_case(load_case("two-bus"), tmp_path)
+    (tmp_path / "unavailability.csv").write_text("generator,year,subperiod,outage_factor\nA1,1,peak,0.1\n")
+    with pytest.warns(InputWarning, match=r"'unavailability\.csv'\. A case has only"):
+        load_case(tmp_path)
+    (tmp_path / "unavailability.csv").rename(tmp_path / "availability.csv")
+    with pytest.raises(InputError, match=r"Not recognised: 'outage_factor'\.$"):
+        load_case(tmp_path)
