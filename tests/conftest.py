@@ -1,6 +1,7 @@
-"""The reference data kept outside the repository, and the rule that nothing is skipped in CI."""
+"""What every test can count on: the reference data beside the repository, Ctrl-C, and no skips in CI."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,14 @@ class SharedData:
 def shared():
     """The folders of benchmark cases and public grids beside the checkout."""
     return SharedData()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_is_heard():
+    """A shell's background jobs ignore Ctrl-C, and pass that on to the processes that they start."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 @pytest.hookimpl(wrapper=True)
