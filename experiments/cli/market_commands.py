@@ -105,7 +105,8 @@ def plan(
 
 def _planning(seconds: float) -> Status:
     terminal = console(stderr=True)
-    words = f"Solving the planner's MIP, for at most {round(seconds, 1):g} s. Ctrl-C keeps its best plan."
+    shown = round(seconds, 1 if seconds >= 1 else 3)
+    words = f"Solving the planner's MIP, for at most {shown:g} s. Ctrl-C keeps its best plan."
     if not terminal.is_terminal:  # where no spinner shows
         terminal.print(words, style="dim")
     return terminal.status(words)

@@ -57,6 +57,10 @@ def test_a_phase_shift_that_pypsa_1_0_ignored_is_left_out_and_said_so():
     assert "Left out phase_shift of transformers, as PyPSA 1.0.7" in imported.notes[0]
 
 
+def test_an_unnamed_network_takes_its_folders_whole_name():
+    assert import_case(FAULTS / "pypsa-1.0-phase-shift").case.name == "pypsa-1.0-phase-shift"
+
+
 def test_candidates_with_minimum_outputs_raise_no_false_alarm():
     assert verdict(FAULTS / "pypsa-false-alarm", years=5, growth=0.02, candidates=4).startswith("Checked")
 

@@ -34,8 +34,9 @@ def read_pypsa(path: Path, notes: Notes, load_factor: float) -> Case:
     units.read()
     lines = read_branches(context, units.limits.demand)
     path = path.resolve()
+    file_name = path.name if path.is_dir() else path.stem
     return Case(
-        name=(stored.name if stored.name not in ("", "Unnamed Network") else path.stem).strip(),
+        name=(stored.name if stored.name not in ("", "Unnamed Network") else file_name).strip(),
         discount_rate=context.calendar.discount_rate,
         buses=tuple(buses),
         generators=tuple(units.generators),
