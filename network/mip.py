@@ -187,7 +187,7 @@ class _WatchedHighs(HIGHS):
     def invert(self, results: Any, inverse_data: Any) -> Solution:
         if results is None:
             return failure_solution(keys.INFEASIBLE)
-        return Solution(keys.OPTIMAL, 0.0, {self.VAR_ID: results}, {}, {})
+        return Solution(keys.OPTIMAL, 0.0, {self.VAR_ID: results}, None, {})  # a MIP has no duals
 
 
 _SOLVER = _WatchedHighs()
