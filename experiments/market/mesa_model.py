@@ -23,6 +23,10 @@ class OrdinaryModel(mesa.Model):
         """A shallow copy would share its agents with the original, and stepping one would spoil the other."""
         return deepcopy(self)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._keep_stepping()
+
     def register_agent(self, agent: Any) -> None:
         # Mesa 3.3 counts ids in a table that would keep every model alive, and that a copy is not in.
         if getattr(mesa.Agent, "_ids", {}).pop(self, None):
@@ -39,7 +43,10 @@ class OrdinaryModel(mesa.Model):
         return model
 
     def _keep_stepping(self) -> None:
-        """Mesa 3.5 schedules the next step only if this one returns. After an exception, `step` would do nothing."""
+        """Schedule the next step, which Mesa 3.5 does only when a step returns.
+
+        After an exception, or in a copy made during a step, `step` would otherwise do nothing.
+        """
         if schedule := getattr(self, "_default_schedule", None):
             schedule.pause()
             schedule.resume()

@@ -151,5 +151,6 @@ def test_a_copy_made_in_a_callback_does_not_take_the_callback_along():
     copies = []
     Market("two-bus", preset="paper", max_ticks=1, max_rounds=2).run(lambda market: copies.append(pickled(market)))
     made = len(copies)
-    copies[0].run_model()
+    copies[0].step()
+    assert copies[0].tick == 1
     assert len(copies) == made > 1
