@@ -14,7 +14,7 @@ from measuring import print_header, print_row
 
 from gridmarket.agents.investment import tail_weights
 from gridmarket.experiments import Market, evaluate, run
-from gridmarket.iso.quotes import Quotes
+from gridmarket.iso.auction.quotes import Quotes
 from gridmarket.network import Bus, Case, Generator, Line, Period, Scenario
 from gridmarket.network.arrays import Flags, Floats
 from gridmarket.network.margins import line_margin, unit_margin

@@ -14,7 +14,7 @@ import pandas as pd
 import pypsa
 from measuring import case_named, print_header, print_row, timed
 
-from gridmarket.iso.auction import Auction
+from gridmarket.iso.auction.clearing import Auction
 from gridmarket.iso.rules import SecurityRules
 from gridmarket.network import Case
 from gridmarket.network.system import System

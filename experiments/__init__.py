@@ -6,10 +6,12 @@ Names load on first use, so that `gridmarket --help` need not wait for the solve
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ..network.moved import OldPaths
+
 if TYPE_CHECKING:
     from ..agents.expectations import Expectation
     from ..agents.kinds import Genco, Transco
-    from ..iso.coordination.steps import StepRule
+    from ..iso.mechanisms.multipliers.steps import StepRule
     from ..network import InputError, load_case
     from .endings import Failed, Interrupted
     from .importing import import_case
@@ -20,8 +22,6 @@ if TYPE_CHECKING:
     from .settings import Settings
     from .sweeps import load_sweep, sweep
 
-TIME_LIMIT = 300.0  # seconds that the central planner gets unless told otherwise
-
 _HOMES = {
     "Expectation": "..agents.expectations",
     "Failed": ".endings",
@@ -31,7 +31,7 @@ _HOMES = {
     "Market": ".market.model",
     "Result": ".results.result",
     "Settings": ".settings",
-    "StepRule": "..iso.coordination.steps",
+    "StepRule": "..iso.mechanisms.multipliers.steps",
     "Transco": "..agents.kinds",
     "evaluate": ".jobs",
     "import_case": ".importing",
@@ -63,6 +63,15 @@ __all__ = [
     "run",
     "sweep",
 ]
+
+_MOVED = {
+    "cli": "ui.cli",
+    "interactive": "ui",
+    "interactive.app": "ui.app",
+    "interactive.app.components": "ui.app.components",
+    "sweeps.plots": "plots.sweeps",
+}
+OldPaths(__name__, _MOVED).install()
 
 
 def __getattr__(name: str) -> Any:

@@ -7,21 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..iso.auction import lost_load_price
-from ..iso.coordination.negotiation import Knowledge
+from ..iso.auction.clearing import lost_load_price
+from ..iso.mechanisms.dialogue import Knowledge
 from ..iso.rules import MarketRules
 from ..network import Case, InputError, load_case, read_plan, validate_plan
-from ..network.deadline import OutOfTime, check_time_limit, deadline_after, until
+from ..network.deadline import PLANNER_SECONDS, OutOfTime, check_time_limit, deadline_after, until
 from ..network.errors import SolverError, explained, warn
 from ..network.system import System
-from . import TIME_LIMIT
 from .endings import Failed, Interrupted
-from .market.shaping import shape_case
 from .results.accounts import Accounts
 from .results.assembly import Draft
 from .results.result import Result, optimality_gap
 from .results.wording import why_it_stopped
 from .settings import Settings
+from .shaping import shape_case
 
 if TYPE_CHECKING:
     from .market.model import Market
@@ -37,7 +36,7 @@ def run(
     settings: SettingsSource = None,
     *,
     compare: bool = False,
-    time_limit: float = TIME_LIMIT,
+    time_limit: float = PLANNER_SECONDS,
     on_round: "Callable[[Market], None] | None" = None,
     max_seconds: float | None = None,
     **overrides: Any,
@@ -99,7 +98,7 @@ def evaluate(
 
 
 def plan(
-    case: CaseSource, settings: SettingsSource = None, *, time_limit: float = TIME_LIMIT, **overrides: Any
+    case: CaseSource, settings: SettingsSource = None, *, time_limit: float = PLANNER_SECONDS, **overrides: Any
 ) -> Result:
     """Return the central planner's plan of least social cost, with a lower `bound` on that cost.
 

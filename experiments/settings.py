@@ -63,7 +63,7 @@ _ONLY_FOR = {
 }
 _PLUG_INS = {
     "expectation": ("..agents.expectations", "Expectation"),
-    "step_rule": ("..iso.coordination.steps", "StepRule"),
+    "step_rule": ("..iso.mechanisms.multipliers.steps", "StepRule"),
     "firm_class": ("..agents.firm", "Firm"),
 }
 

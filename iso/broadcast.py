@@ -11,8 +11,8 @@ from ..network.arrays import Floats, Ints, frozen
 from ..network.horizon import extrapolate
 from ..network.system import System
 from ..network.topology import zones
+from .auction.quotes import Quote, Quotes, flat_quote, merit_order_price
 from .messages import ISO, Forecast, Message, PriceSignal, Registration
-from .quotes import Quote, Quotes, flat_quote, merit_order_price
 from .rules import Disclosure
 
 

@@ -10,12 +10,12 @@ from ..network.arrays import Flags, frozen
 from ..network.errors import SolverError
 from ..network.grid import Grid
 from ..network.system import System
+from .auction.quotes import Quotes
 from .broadcast import Broadcaster, Member
-from .coordination.clock_auction import by_clock
-from .coordination.lagrangian import by_multipliers
-from .coordination.negotiation import Award, Dialogue, Knowledge, Offer, capacity_payments
+from .mechanisms.clock.auction import by_clock
+from .mechanisms.dialogue import Award, Dialogue, Knowledge, Offer, capacity_payments
+from .mechanisms.multipliers.lagrangian import by_multipliers
 from .messages import ISO, CapacitySignal, Correspondent, Proposal, Registration
-from .quotes import Quotes
 from .records import RoundRecord, TickRecord
 from .rules import Disclosure, MarketRules, SecurityRules
 

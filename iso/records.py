@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .auction import Outcome
-from .coordination.negotiation import Award
+from .auction.clearing import Outcome
+from .mechanisms.dialogue import Award
 
 
 class RoundRecord(NamedTuple):

@@ -10,6 +10,7 @@ from numbers import Real
 from .errors import InputError, shown
 
 SOLVER_THREAD = "HiGHS"  # the name of a thread that may outlive the wait for it
+PLANNER_SECONDS = 300.0  # what the central planner gets unless told otherwise
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 

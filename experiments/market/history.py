@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...agents.firm import Firm
 from ...agents.limits import Limits
 from ...agents.portfolio import Portfolio
-from ...iso.coordination.negotiation import Knowledge
+from ...iso.mechanisms.dialogue import Knowledge
 from ...iso.messages import Message
 from ...iso.records import TickRecord
 from ...network.arrays import Floats

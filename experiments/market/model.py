@@ -11,7 +11,7 @@ from ...agents.behaviour import Behaviour
 from ...agents.firm import Firm
 from ...agents.kinds import kind_of
 from ...agents.portfolio import Portfolio
-from ...iso.coordination.negotiation import NoSecurePlan, SearchFailed
+from ...iso.mechanisms.dialogue import NoSecurePlan, SearchFailed
 from ...iso.messages import Message
 from ...iso.operator import Iso
 from ...iso.rules import Disclosure, MarketRules
@@ -22,17 +22,17 @@ from ...network.errors import SolverError, explained
 from ...network.grid import Grid
 from ...network.horizon import Horizon
 from ..results.accounts import Accounts
-from ..results.market_result import market_result
 from ..results.result import Result, in_full
 from ..results.verdict import judge
 from ..results.wording import counted
 from ..settings import CaseOptions, Settings, Stopping
+from ..shaping import shape_case
 from .collecting import new_collector
 from .history import FirmView, Tick
 from .mesa_model import OrdinaryModel, seed_from
 from .post import Post
+from .result import market_result
 from .scheduler import Stop, verdict
-from .shaping import shape_case
 
 
 class Market(OrdinaryModel):
@@ -196,7 +196,7 @@ class Market(OrdinaryModel):
         return f"<Market {self.case.name!r}: {self.status} after {counted(self.tick, 'tick')}{where}{cost}>"
 
     def _repr_html_(self) -> str:
-        from ..interactive.notebook import market_html
+        from ..ui.notebook import market_html
 
         return market_html(self)
 

@@ -9,10 +9,10 @@ from scipy import sparse
 
 from ...agents.limits import Limits
 from ...agents.portfolio import Portfolio
-from ...iso.auction import Outcome
-from ...iso.coordination.negotiation import Knowledge, Refusal
-from ...iso.coordination.symmetry import twins_in_order
-from ...iso.security.flow_model import flow_model
+from ...iso.auction.clearing import Outcome
+from ...iso.formulations.mip import flow_model
+from ...iso.mechanisms.dialogue import Knowledge, Refusal
+from ...iso.mechanisms.search.symmetry import twins_in_order
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
 from ...network.mip import Found, solve_mip, stays_built

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...iso.auction import Auction, Outcome
-from ...iso.coordination.appraisal import Appraisal, with_row
-from ...iso.coordination.backstop import feasible_plan
-from ...iso.coordination.claims import Claims
-from ...iso.coordination.clock import Asks
-from ...iso.coordination.negotiation import Knowledge, NoSecurePlan, Refusal
-from ...iso.coordination.trials import Trials
+from ...iso.auction.clearing import Auction, Outcome
+from ...iso.mechanisms.clock.asks import Asks
+from ...iso.mechanisms.clock.claims import Claims
+from ...iso.mechanisms.dialogue import Knowledge, NoSecurePlan, Refusal
+from ...iso.mechanisms.search.appraisal import Appraisal, with_row
+from ...iso.mechanisms.search.persuasion import feasible_plan
+from ...iso.mechanisms.search.trials import Trials
 from ...network.arrays import Flags
 from ...network.case import Case
 from ...network.deadline import OutOfTime, until

@@ -1,5 +1,5 @@
 """The page that explains a result."""
 
-from .run_report import redraw, write_report
+from .run.page import redraw, write_report
 
 __all__ = ["redraw", "write_report"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...agents.portfolio import yearly_investment_cost, years_alive
-from ...iso.auction import Outcome
-from ...iso.settlement import settle
+from ...iso.auction.clearing import Outcome
+from ...iso.auction.settlement import settle
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
 from ...network.system import System

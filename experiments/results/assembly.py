@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...iso.auction import Outcome
-from ...iso.coordination.negotiation import Knowledge, capacity_payments
-from ...iso.settlement import settle
+from ...iso.auction.clearing import Outcome
+from ...iso.auction.settlement import settle
+from ...iso.mechanisms.dialogue import Knowledge, capacity_payments
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
 from ...network.errors import SolverError

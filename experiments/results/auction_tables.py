@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...iso.auction import Outcome, flowgate_mw, flowgate_prices
+from ...iso.auction.clearing import Outcome, flowgate_mw, flowgate_prices
 from ...iso.security.check import Failure, SecurityCheck
 from ...network.arrays import Flags, Floats
 from ...network.system import State, System

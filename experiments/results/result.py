@@ -50,7 +50,7 @@ class Result:
         return save_result(self, folder, overwrite=overwrite, report=report)
 
     def _repr_html_(self) -> str:
-        from ..interactive.notebook import result_html
+        from ..ui.notebook import result_html
 
         return result_html(self)
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from ...iso.coordination.negotiation import Award, Knowledge
+from ...iso.mechanisms.dialogue import Award, Knowledge
 from ...iso.security.cuts import Cut
 from ...network.arrays import Flags, Floats
 from ...network.system import System

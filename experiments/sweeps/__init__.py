@@ -13,6 +13,6 @@ def redraw(folder: str | Path, image_format: str | None = None) -> list[Path]:
 
     `image_format` is png (the default), svg or pdf.
     """
-    from . import report  # workers import this package too, and have no use for matplotlib
+    from ..reports import sweep as report  # workers import this package too, and have no use for matplotlib
 
     return report.redraw(folder, image_format)

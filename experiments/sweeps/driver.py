@@ -53,7 +53,7 @@ def sweep(
         sitting = Sitting(read, folder, Meter(progress), is_kept=out is not None)
         sitting.complete(workers, scheduler, overwrite, retry)
         if report and out is not None:
-            from .report import redraw
+            from ..reports.sweep import redraw
 
             redraw(sitting.folder)
         return read_table(sitting.folder, sitting.manifest, "results")

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...network import Case, InputError, bundled_cases, load_case
+from ...network.deadline import PLANNER_SECONDS
 from ...network.errors import shown, suggestion
 from ...network.files.decoding import neighbours
 from ...network.files.toml_files import read_toml
-from ..market.shaping import shape_case
 from ..settings import FIELDS, Settings
+from ..shaping import shape_case
 from .axes import MOST_RUNS, flattened, listed, located, repeated, setting_axis, variant_axis
 from .columns import measure_columns
 from .study import Axis, Study
@@ -22,7 +23,6 @@ _KEYS = (
     "name", "description", "case", "preset", "seeds", "compare", "time_limit", "planner_time_limit", "measures",
     "settings", "vary", "variants",
 )  # fmt: skip
-_PLANNER_SECONDS = 300.0
 _MOST_CASES = 1_000
 _MOST_MEASURES = 12
 
@@ -93,7 +93,7 @@ def _study(document: dict[str, Any], home: Path, cases: dict[str, Case] | None, 
         axes=(Axis("case", tuple(cases), ({},) * len(cases)), *_axes(document, common, vary, pinned)),
         compare=compare,
         time_limit=_seconds("time_limit", document["time_limit"]) if "time_limit" in document else None,
-        planner_time_limit=_seconds("planner_time_limit", document.get("planner_time_limit", _PLANNER_SECONDS)),
+        planner_time_limit=_seconds("planner_time_limit", document.get("planner_time_limit", PLANNER_SECONDS)),
         measures=_measures(document.get("measures"), compare),
     )
     if study.size > MOST_RUNS:

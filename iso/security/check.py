@@ -9,9 +9,9 @@ from ...network.angle_bounds import AngleBounds
 from ...network.arrays import Flags
 from ...network.system import State, System
 from ..cache import Cache
+from ..formulations.angles import Mismatch, MismatchProblem
 from ..rules import SecurityRules
 from .cuts import Cut, benders_cut, unserved_energy_cut
-from .mismatch import Mismatch, MismatchProblem
 from .screening import OutageScreen
 from .states import OperatingStates
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...network.arrays import Flags, Floats
+from ...network.linear_program import Widening
 from ...network.system import State, System
-from ..linear_program import Widening
-from .mismatch import Mismatch
+from ..formulations.angles import Mismatch
 
 TOLERANCE_MW = 1e-6
 

@@ -8,9 +8,9 @@ from scipy import sparse
 
 from ...network.arrays import Flags, Floats, Ints
 from ...network.errors import SolverError
+from ...network.linear_program import Bounds, LinearProgram
 from ...network.system import Service, System
 from ...network.topology import PowerFlow
-from ..linear_program import Bounds, LinearProgram
 
 _BLOCK = 256  # outages at a time, so that memory grows with the lines and not with their square
 _SPLITS = 1e-6

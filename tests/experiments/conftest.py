@@ -2,7 +2,7 @@
 
 import pytest
 
-from gridmarket.experiments.cli import main
+from gridmarket.experiments.ui.cli import main
 
 
 @pytest.fixture

@@ -15,9 +15,8 @@ from sweeping import COMMAND
 
 from gridmarket.experiments import Failed, InputError, Interrupted, Market, evaluate, load_result, plan, run
 from gridmarket.experiments.planner.program import CentralProgram
-from gridmarket.iso import linear_program
 from gridmarket.iso.operator import Iso
-from gridmarket.network import deadline, mip
+from gridmarket.network import deadline, linear_program, mip
 
 STATUS = highspy.HighsModelStatus
 TWO_BUS_OPTIMUM = pytest.approx(166.963e6, abs=500)

@@ -4,11 +4,11 @@ import random
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
-from pathlib import Path
 
 import numpy as np
 import pytest
 from grids import FUTURES, random_case, seeds, small_case, with_budgets, with_retirements, with_rival_sites
+from places import DATA
 from reference import Reference, within_limits
 
 from gridmarket.experiments import Failed, Genco, InputError, Market, evaluate, plan, run
@@ -18,7 +18,7 @@ from gridmarket.experiments.settings import PRESETS
 from gridmarket.iso.security.check import SecurityCheck
 from gridmarket.network import Company, Generator, Line
 
-FAULTS = Path(__file__).parents[1] / "data" / "faults"
+FAULTS = DATA / "faults"
 EVERY_PRESET = pytest.mark.parametrize("preset", PRESETS)
 CASE_FEATURES = {
     "rivals": with_rival_sites,

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ....network.case import Generator
+from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import explained
 from ... import jobs
 from ...results.result import Result
@@ -36,7 +37,7 @@ def perform(content: bytes) -> Record:
 
 def _record(job: Job) -> Record:
     if job.command == "plan":
-        best = jobs.plan(job.case, job.settings, time_limit=job.time_limit or jobs.TIME_LIMIT)
+        best = jobs.plan(job.case, job.settings, time_limit=job.time_limit or PLANNER_SECONDS)
         figures = {"social_cost": best.social_cost, "bound": best.summary.get("bound")}
         reason = why_it_stopped(best) if best.social_cost is None else ""
         return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan}

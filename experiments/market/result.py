@@ -1,0 +1,88 @@
+"""The result of a market, at its end or at any tick on the way."""
+
+from __future__ import annotations
+
+import time
+from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ...network.deadline import OutOfTime, until
+from ...network.errors import SolverError
+from ...network.system import System
+from ..results.assembly import Draft
+from ..results.result import Result
+from ..results.schema import table
+from ..results.signal_tables import cut_table, driver_table, signal_table
+from .history import Tick
+
+if TYPE_CHECKING:
+    from .model import Market
+
+
+def market_result(market: Market, tick: int, latest: bool) -> Result:
+    """`latest` includes the rounds of a tick that is under way or has failed."""
+    ticks, system = market.history[:tick], market.iso.system
+    stop = (
+        market.stop
+        if latest or (tick == market.tick and market.closest_plan is None and not market.is_cut_short)
+        else None
+    )
+    final = stop.final_tick if stop else tick
+    known = ticks[final - 1].known if final else market.iso.known
+    settings = market.settings if latest and not final else market.settings_at(final or tick)
+    draft = Draft("run", stop.status if stop else "running", market.case, settings, known, market.accounts)
+    draft.summary |= {
+        "ticks": tick,
+        "final_tick": final or None,
+        "cycle_length": stop.cycle_length if stop else 0,
+        "backstop_ticks": [past.record.tick for past in ticks if past.record.award.used_backstop],
+    }
+    if stop and stop.error:
+        draft.summary["error"] = stop.error
+    stages = {start: used for start, used in market.settings_after.items() if start < tick or latest}
+    if len(stages) > 1:
+        draft.summary["settings_after_tick"] = {str(start): used.as_json() for start, used in stages.items()}
+    draft.tables["ticks"] = _tick_table(ticks)
+    draft.tables["rounds"] = table("rounds", [row for row in market.iso.rounds if latest or row.tick <= tick])
+    draft.tables["plan_history"] = _history_table(system, ticks)
+    if final:
+        record = ticks[final - 1].record
+        draft.describe(record.award.plan, record.outcome, record.award.signals, ticks[final - 1].firms, as_secure=True)
+        draft.tables["capacity_signals"] = signal_table(system, record.award.plan, record.award.signals)
+        draft.tables["cuts"] = cut_table(system, known.pool.cuts[: record.cuts], record.award.multipliers)
+        with ExitStack() as hurry:
+            if stop and stop.is_cut_short:  # the drivers need security checks of their own, which may be long
+                hurry.enter_context(suppress(OutOfTime, SolverError, MemoryError))
+                hurry.enter_context(until(time.monotonic() + 0.5))
+            draft.tables["payment_drivers"] = driver_table(known, record.award)
+    elif stop and market.closest_plan is not None:
+        draft.describe(market.closest_plan, None, as_secure=False)
+        draft.tables["cuts"] = cut_table(system, known.pool.cuts, np.zeros(0))
+    return draft.finish()
+
+
+def _tick_table(ticks: list[Tick]) -> pd.DataFrame:
+    rows, before = [], False
+    for tick in ticks:
+        record, award = tick.record, tick.record.award
+        changes, before = int((award.plan != before).any(axis=1).sum()), award.plan
+        headline = (
+            record.tick,
+            record.phi,
+            tick.social_cost,
+            record.capacity_payments,
+            record.rounds,
+            record.cuts,
+        )
+        rows.append((*headline, tick.operating_cost, tick.investment_cost, record.loops, award.used_backstop, changes))
+    return table("ticks", rows)
+
+
+def _history_table(system: System, ticks: list[Tick]) -> pd.DataFrame:
+    rows = [
+        (tick.record.tick, *entry) for tick in ticks for entry in system.first_years(tick.record.award.plan).items()
+    ]
+    return table("plan_history", rows)

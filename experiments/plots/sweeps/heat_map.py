@@ -1,0 +1,101 @@
+"""A measure over two settings."""
+
+import math
+from textwrap import fill
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from ....network.arrays import Floats
+from ....network.errors import InputError
+from ...sweeps.columns import measure as about
+from ...sweeps.effects import by_combination, chosen_measure, ranked, tolerance
+from ...sweeps.saved import Sweep
+from ...sweeps.study import Label
+from .. import style
+from . import marks
+
+_MOST_WRITTEN = (24, 12)  # rows and columns of cells that still have room for their figures
+_LETTERS_ACROSS = 62  # of tick labels that fit under the map without slanting
+
+
+def plot_heat_map(
+    sweep: Sweep, ax: Axes | None = None, *, measure: str | None = None, x: str | None = None, y: str | None = None
+) -> Figure:
+    """Draw the mean of a measure for each pair of values, by default of the two columns that move it most.
+
+    A grey cell has no figure, and a star marks a mean that leaves out runs with none.
+    """
+    name = chosen_measure(sweep, measure)
+    if x is not None and x == y:
+        raise InputError(f"A heat map needs two different columns, not {x!r} twice.")
+    spare = [column for column in ranked(sweep, name) if column not in (x, y)][: (x, y).count(None)]
+    if len(spare) < (x, y).count(None):
+        return style.explain(ax, "A heat map needs two varied settings.")
+    spare.sort(key=lambda column: _need_for_rows(sweep.values(column)))
+    x, y = x or spare.pop(0), y or spare.pop(0)
+    across, down = sweep.values(x), sweep.values(y)
+    mean, is_partial = np.full((len(down), len(across)), np.nan), np.zeros((len(down), len(across)), dtype=bool)
+    table = by_combination(sweep, name, [y, x])
+    for (row, column), cell in zip(table.index, table.to_dict("records"), strict=True):
+        place = down.index(row), across.index(column)
+        mean[place], is_partial[place] = cell["mean"], 0 < cell["count"] < cell["size"]
+    if np.isnan(mean).all():
+        return style.explain(ax, f"No run has a figure for {name}.")
+
+    ax = style.canvas(ax, height=min(7.0, max(2.4, 1.0 + 0.36 * len(down))))
+    low, high = float(np.nanmin(mean)), float(np.nanmax(mean))
+    margin = 0.0 if high - low > tolerance(sweep, name) else 0.05 * abs(high) or 1.0  # do not colour rounding errors
+    cells = ax.pcolormesh(
+        np.ma.masked_invalid(mean), cmap=style.SEQUENTIAL, norm=Normalize(low - margin, high + margin), ec="white"
+    )
+    is_written = len(down) <= _MOST_WRITTEN[0] and len(across) <= _MOST_WRITTEN[1]
+    cells.set_linewidth(1.0 if is_written else 0.0)
+    divisor, label = marks.unit_of(sweep, name, (low, high))
+    bar = style.colour_bar(ax, cells, label)
+    marks.measure_axis(bar.yaxis, sweep, name, (low, high))
+    bar.set_ylabel(fill(label, max(26, 5 * len(down))))
+    digits = _digits(mean / divisor, about(name).unit == "count")
+    for (row, column), value in np.ndenumerate(mean) if is_written else ():
+        text = f"{round(value / divisor, digits) + 0.0:,.{digits}f}".replace("-", "−") + "*" * int(
+            is_partial[row, column]
+        )
+        text, ink = ("n/a", style.INK) if np.isnan(value) else (text, style.ink_on(cells, value))
+        style.note(ax, column + 0.5, row + 0.5, text, ink, style.SMALL if len(across) <= 8 else 7.0)
+
+    ax.set(facecolor=style.PALE, ylim=(len(down), 0))
+    ax.spines[:].set_visible(False)
+    ax.tick_params(length=0)
+    _name_cells(ax.yaxis, sweep, y, _MOST_WRITTEN[0])
+    names = _name_cells(ax.xaxis, sweep, x, _MOST_WRITTEN[1])
+    if len(names) * (max(map(len, names)) + 1) > _LETTERS_ACROSS:
+        for text in ax.get_xticklabels():
+            text.set(rotation=30, ha="right", rotation_mode="anchor")
+    return style.figure_of(ax)
+
+
+def _need_for_rows(labels: list[Label]) -> tuple[bool, bool, int]:
+    """Numbers read best across, and many values or long names down the side."""
+    return len(labels) > _MOST_WRITTEN[1], isinstance(labels[0], str), max(len(str(label)) for label in labels)
+
+
+def _name_cells(axis: Axis, sweep: Sweep, column: str, most: int) -> list[str]:
+    labels = sweep.values(column)
+    places = range(0, len(labels), math.ceil(len(labels) / most))
+    names = [marks.value_text(sweep, column, labels[place]) for place in places]
+    axis.set_ticks([place + 0.5 for place in places], names)
+    axis.set_label_text(marks.column_text(column))
+    return names
+
+
+def _digits(values: Floats, is_count: bool) -> int:
+    """Return enough decimals to tell the cells apart."""
+    known = values[~np.isnan(values)]
+    if is_count:
+        return int(not np.allclose(known, known.round()))
+    span = float(np.ptp(known))
+    scale = span if span > 1e-6 * np.abs(known).max() else float(np.abs(known).max())
+    return int(np.clip(1 - math.floor(math.log10(scale / 3)), 0, 4)) if scale else 0

@@ -1,0 +1,90 @@
+"""How the sweep plots show a measure and tell a setting's values apart."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import to_hex
+from matplotlib.lines import Line2D
+
+from ...sweeps.columns import measure
+from ...sweeps.effects import label_text
+from ...sweeps.saved import Sweep
+from ...sweeps.study import Label
+from .. import style
+
+LEGEND_WIDTH = 30  # letters in a line
+_LONGEST_LABEL = 40
+
+
+def unit_of(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, str]:
+    """Return the divisor that puts a measure in a readable unit, and the axis label that names it."""
+    about = measure(name)
+    divisor, unit = 0.01 if about.unit == "%" else 1.0, about.unit
+    if unit == "$":
+        divisor, unit = style.money_unit(values, sweep.currency)
+    words = about.words if name == "phi" else about.words[0].upper() + about.words[1:]
+    return divisor, style.literal(words, 60) + ("" if about.unit == "count" else f" ({style.literal(unit)})")
+
+
+def measure_axis(axis: Axis, sweep: Sweep, name: str, values: Iterable[float]) -> None:
+    divisor, label = unit_of(sweep, name, values)
+    style.plain_numbers(axis, divisor, most=7)
+    if measure(name).unit == "count":
+        style.whole_numbers(axis, most=7)
+    axis.set_label_text(label)
+
+
+def value_text(sweep: Sweep, column: str, label: Label, most: int = _LONGEST_LABEL) -> str:
+    return style.literal(label_text(sweep, column, label), most)
+
+
+def column_text(column: str) -> str:
+    """A variant's name speaks for itself."""
+    return "" if column == "variant" else style.literal(column, _LONGEST_LABEL)
+
+
+def looks(labels: Sequence[Label]) -> dict[Label, dict[str, Any]]:
+    """Return each value's colour and marker: a ramp for numbers in order, and otherwise distinct hues and shapes."""
+    if len(labels) > 3 and all(type(label) in (int, float) for label in labels):
+        ramp = colormaps[style.SEQUENTIAL](np.linspace(0, 0.88, len(labels)))
+        return {label: {"color": to_hex(c), "marker": "o"} for label, c in zip(sorted(labels), ramp, strict=True)}
+    pairs = zip(labels, cycle(style.PALETTE), cycle(style.MARKERS))
+    return {label: {"color": colour, "marker": marker} for label, colour, marker in pairs}
+
+
+def key(label: str, **look: Any) -> Line2D:
+    """Return one entry of a legend."""
+    look = {"lw": 1.4, "markersize": 5} | look
+    return Line2D([], [], label=label or " ", **look)
+
+
+def heading(column: str) -> list[Line2D]:
+    return [key(text, ls="", gid="heading")] if (text := column_text(column)) else []
+
+
+def side_legend(ax: Axes, *groups: Sequence[Line2D]) -> None:
+    """Put the legend beside the Axes, where long names have room and hide no data."""
+    handles = [handle for group in groups if group for handle in (key("", ls=""), *group)][1:]
+    if not handles:
+        return
+    legend = ax.legend(
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(1.02, 1),
+        frameon=False,
+        fontsize=style.SMALL,
+        borderaxespad=0,
+        labelspacing=0.3,
+    )
+    for text, handle in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(fill(text.get_text(), LEGEND_WIDTH, break_long_words=False, break_on_hyphens=False))
+        if handle.get_gid() == "heading":
+            text.set_fontweight("bold")
+        elif not text.get_text():
+            text.set_fontsize(2)

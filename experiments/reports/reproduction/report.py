@@ -1,0 +1,139 @@
+"""The page that sets the paper's results beside ours."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from ....network.files.folders import new_folder, write_files
+from ....network.files.ownership import Kind
+from ....network.files.spreadsheet_text import marked
+from ...plots.images import image_bytes
+from ...results.storage import RUN_FOLDER
+from ...results.wording import money
+from ...settings import Settings, as_text
+from ..page import Cell, Table, data_address, render_page
+from ..run.answer import listed
+from . import thirty_bus, two_bus
+from .comparison import CLOSE, Comparison
+from .fig5 import plot_fig5
+from .studies import RUN_FOLDERS, Studies
+
+MARKER = "comparison.csv"
+_FILES = (MARKER, "report.html", "fig5.png")
+_LOOKS = {"matches": "good strong", "close": "good", "partly matches": "", "differs": "bad"}
+_PHRASES = {
+    "matches": "the same",
+    "close": f"within {CLOSE:.0%}",
+    "partly matches": "partly the same",
+    "differs": "different",
+}
+
+
+def _unrecorded_files(folder: Path) -> list[str]:
+    runs = [f"{run}/{name}" for run in RUN_FOLDERS for name in RUN_FOLDER.unrecorded(folder / run)]
+    return [*_FILES, *runs] if runs else []
+
+
+FOLDER = Kind(
+    "reproduction",
+    MARKER,
+    (*_FILES, *(f"{run}/{RUN_FOLDER.marker}" for run in RUN_FOLDERS)),
+    _unrecorded_files,
+)
+
+
+@dataclass(frozen=True)
+class Part:
+    key: str
+    title: str
+    comparisons: list[Comparison]
+
+    def sentence(self) -> str:
+        """Return the part's verdicts, as in "Two buses. The same: Table V. Different: Table III (profit)."."""
+        tables = [table.table for table in self.comparisons]
+        named: dict[str, list[str]] = {verdict: [] for verdict in _PHRASES}
+        for table in self.comparisons:
+            detail = f" ({table.subject.partition(' (')[0].lower()})" if tables.count(table.table) > 1 else ""
+            named[table.verdict].append(table.table + detail)
+        groups = [
+            f"{_PHRASES[verdict].capitalize()}: {listed(names, 20)}." for verdict, names in named.items() if names
+        ]
+        return " ".join([f"{self.title}.", *groups])
+
+
+def parts(studies: Studies) -> list[Part]:
+    return [
+        Part("two-bus", "Two buses", two_bus.comparisons(studies.two_bus)),
+        Part("market", "30 buses, our market", thirty_bus.market_comparisons(studies)),
+        Part("paper-plan", "30 buses, the paper's plans on refitted loads", thirty_bus.plan_comparisons(studies)),
+    ]
+
+
+def save(studies: Studies, folder: str | Path, overwrite: bool = False) -> None:
+    """Write the page, every compared figure and each study's run folder, whole or not at all."""
+    with new_folder(folder, FOLDER, overwrite) as draft:
+        studies.save(draft)
+        _write(studies, draft, None)
+
+
+def redraw(folder: str | Path, image_format: str | None = None) -> None:
+    _write(Studies.load(Path(folder)), Path(folder), image_format)
+
+
+def _write(studies: Studies, folder: Path, image_format: str | None) -> None:
+    found, figure = parts(studies), plot_fig5(studies)
+    images = {kind: image_bytes(figure, kind) for kind in dict.fromkeys(("png", image_format or "png"))}
+    entries = pd.concat(table.entries.assign(part=part.key) for part in found for table in part.comparisons)
+    page = render_page(
+        Path(__file__).with_name("reproduction.html"),
+        title="The paper's results beside ours",
+        subtitle="Roh, Shahidehpour and Fu (2007), DOI 10.1109/TPWRS.2007.907894",
+        headline=_headline(found),
+        parts=found,
+        looks=_LOOKS,
+        close=f"{CLOSE:.0%}",
+        runs=_run_table(studies),
+        changed=_changed_settings(studies),
+        two_readings=thirty_bus.two_readings(studies),
+        fig5=data_address(images["png"], "png"),
+    )
+    texts = {"report.html": page, MARKER: marked(entries.to_csv(index=False, lineterminator="\n"))}
+    files = {name: text.encode() for name, text in texts.items()}
+    write_files(folder, FOLDER, files | {f"fig5.{kind}": image for kind, image in images.items()})
+
+
+def _headline(found: list[Part]) -> str:
+    small, large = ([table for table in part.comparisons if table.is_years] for part in found[:2])
+    on_two, on_thirty = (all(table.verdict == "matches" for table in tables) for tables in (small, large))
+    text = {
+        (True, True): "Our market builds the paper's plans on both grids.",
+        (True, False): "Our market builds the paper's plans on two buses, but not on 30.",
+        (False, True): "Our market builds the paper's plans on 30 buses, but not on two.",
+        (False, False): "Our market builds the paper's plans on neither grid.",
+    }[on_two, on_thirty]
+    if found[2].comparisons[0].verdict in ("matches", "close"):
+        text += " On the paper's own 30-bus plan, with refitted loads, our auction comes close to its units' revenues."
+    return text
+
+
+def _run_table(studies: Studies) -> Table:
+    rows = [
+        [
+            name,
+            Cell(r.status, "" if r.social_cost else "bad"),
+            r.summary["ticks"],
+            len(r.plan),
+            money(r.social_cost),
+            money(r.capacity_payments),
+        ]
+        for name, r in studies.markets()
+    ]
+    return Table(["Study", "Status", "Ticks", "Built", "Social cost", "Capacity payments"], rows, labels=2)
+
+
+def _changed_settings(studies: Studies) -> str:
+    usual, used = Settings.of().as_json(), studies.two_bus["T&G"].settings
+    changed = {name: value for name, value in used.items() if name != "firms" and value != usual.get(name)}
+    changed |= {f"firms.{firm}.{name}": value for firm, own in used["firms"].items() for name, value in own.items()}
+    return ", ".join(f"{name}={as_text(value)}" for name, value in changed.items())

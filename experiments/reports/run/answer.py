@@ -1,0 +1,110 @@
+"""The opening of a report: did it settle, what is built, at what cost, and who earns what."""
+
+from collections.abc import Sequence
+
+from ....network.case import Generator, Line
+from ...plots.rows import candidates_on_offer
+from ...results.result import Result
+from ...results.wording import caveats, counted, gap_to_optimum, money, shortfall_lines, why_it_stopped
+
+_INSECURE = ("infeasible", "insecure", "search_failed")
+WARNINGS = (*_INSECURE, "max_ticks", "interrupted", "time_limit", "failed")
+_TITLES = {"run": "the market's plan", "evaluate": "a given plan", "plan": "the central planner's plan"}
+
+
+def title(result: Result) -> str:
+    subject = _TITLES[result.command] if "plan" in result.tables else "no plan was reached"
+    return f"{result.case.name}: {'no secure plan' if result.status == 'infeasible' else subject}"
+
+
+def subtitle(result: Result) -> str:
+    case, settings = result.case, result.settings
+    parts = [
+        counted(len(case.buses), "bus", "buses"),
+        counted(len(case.years), "year"),
+        counted(len(candidates_on_offer(result)), "candidate"),
+        counted(len(result.scenarios), "scenario") if len(result.scenarios) else "",
+        counted(result.outages, "outage") if result.outages else "",
+        "" if settings["transmission"] else "no new lines",
+        f"preset {settings['preset']}" if result.command == "run" else "",
+        f"status {result.status}",
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def sentences(result: Result) -> list[str]:
+    """Return the answer, a paragraph an item, the most important first."""
+    short = shortfall_lines(result) if result.status in _INSECURE else []
+    short = short if len(short) <= 3 else [*short[:2], f"{counted(len(short) - 2, 'later year')} also fall short."]
+    short = [" ".join(short)]
+    cost = " ".join(filter(None, [_cost(result), gap_to_optimum(result)]))
+    return list(
+        filter(None, [why_it_stopped(result), *short, _built(result), cost, _earnings(result), *caveats(result)])
+    )
+
+
+def key_figures(result: Result) -> dict[str, str]:
+    if result.social_cost is None:
+        return {}
+    currency = result.case.currency
+    figures = {"Social cost": money(result.social_cost, currency)}
+    if (gap := result.summary.get("optimality_gap")) is not None:
+        figures["Gap to the optimum" if result.optimum_status == "optimal" else "Gap to the best found"] = f"{gap:.2%}"
+    figures["Investment"] = money(result.investment_cost, currency)
+    if result.command == "run":
+        figures["Capacity payments"] = money(result.capacity_payments, currency)
+    if result.unserved_mwh:
+        figures["Unserved energy"] = f"{result.unserved_mwh:,.{0 if result.unserved_mwh >= 100 else 2}f} MWh"
+    return figures | {"Candidates built": f"{len(result.plan)} of {len(candidates_on_offer(result))}"}
+
+
+def listed(items: Sequence[str], most: int) -> str:
+    """Return "a, b and c", or "a, b and 7 more"."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _built(result: Result) -> str:
+    if "plan" not in result.tables:
+        return ""
+    if not result.plan:
+        return "Nothing is built." if candidates_on_offer(result) else "There are no candidates, so nothing is built."
+    groups = []
+    for kind, noun in ((Generator, "unit"), (Line, "line")):
+        sizes = [a.capacity_mw or 0.0 for a in result.case.candidates if isinstance(a, kind) and a.name in result.plan]
+        groups += [f"{counted(len(sizes), noun)} ({sum(sizes):,.6g} MW)"] if sizes else []
+    years = sorted(set(result.plan.values()))
+    if len(result.plan) > 20:
+        when = f", in year {years[0]}" if len(years) == 1 else f", between years {years[0]} and {years[-1]}"
+    else:
+        names = {year: [name for name, first in result.plan.items() if first == year] for year in years}
+        when = ": " + "; ".join(f"{listed(names[year], 20)} in year {year}" for year in years)
+    return f"The plan builds {' and '.join(groups)}{when}."
+
+
+def _cost(result: Result) -> str:
+    if result.social_cost is None:
+        return ""
+    currency = result.case.currency
+    parts = [f"{money(result.operating_cost, currency)} to operate"]
+    parts += [f"{money(result.investment_cost, currency)} to invest"]
+    parts += [f"{money(result.unserved_cost, currency)} for unserved energy"] if result.unserved_cost else []
+    expected = "expected " if len(result.scenarios) > 1 else ""
+    text = f"The {expected}social cost is {money(result.social_cost, currency)} in present value: {listed(parts, 3)}."
+    if result.command != "run":
+        return text
+    if (paid := result.capacity_payments) < 0:
+        return f"{text} The ISO's capacity charges exceed its payments by {money(-paid, currency)}."
+    return f"{text} The ISO pays {money(paid, currency) if paid else 'nothing'} for capacity."
+
+
+def _earnings(result: Result) -> str:
+    outcomes = [
+        f"{firm} breaks even"
+        if abs(profit) < 0.005
+        else f"{firm} {'earns' if profit > 0 else 'loses'} {money(abs(profit), result.case.currency)}"
+        for firm, profit in sorted(result.profits.items(), key=lambda pair: -abs(pair[1]))
+    ]
+    unpaid = "" if result.command == "run" else ", with no capacity payments"
+    return f"Of the firms{unpaid}, {listed(outcomes, 7)}." if outcomes else ""

@@ -1,0 +1,138 @@
+"""Why each candidate was or was not built, and which states each capacity payment is for."""
+
+from typing import Any
+
+import pandas as pd
+
+from ...results.result import Result
+from ...results.wording import counted, money
+from ..page import Cell, Table
+from .answer import listed
+from .tables import MOST_ROWS, Amounts, capped
+
+_MOST_CANDIDATES = 1000
+_HELD_BACK = {
+    "budget": "its owner's budget leaves no room for it",
+    "builds per year": "its owner is at its limit of builds in a year",
+    "site": "another candidate takes its site",
+    "risk": "its risk-averse owner finds the bad futures too costly",
+    "own rule": "its owner's own rule turned it down",
+}
+
+
+def candidate_table(result: Result) -> Table | None:
+    frame, currency = result.candidates, result.case.currency
+    if frame.empty:
+        return None
+    frame = frame.sort_values(["built", "expected_profit"], ascending=False, kind="stable").head(_MOST_CANDIDATES)
+    frame = pd.concat([frame.loc[frame["built"]].sort_values("year", kind="stable"), frame.loc[~frame["built"]]])
+    if result.command == "run":
+        columns = {
+            "expected_margin": "Expected margin",
+            "capacity_payment": "+ Capacity payment",
+            "investment_cost": "− Investment cost",
+            "expected_profit": "= Expected profit",
+            "profit": "Realised profit",
+        }
+        why = _owners_reason
+    else:
+        columns = {"realised_margin": "Margin", "investment_cost": "− Investment cost", "profit": "= Profit"}
+        frame = frame.assign(investment_cost=frame["investment_cost"].where(frame["built"]))
+        why = _given_reason
+    amounts = Amounts(frame[list(columns)], currency)
+    rows = [
+        [
+            Cell(row["name"], "strong" if row["built"] else ""),
+            row["owner"],
+            f"{row['capacity_mw']:,.6g} MW {row['kind']}",
+            f"year {row['year']}" if row["built"] else Cell("no", "muted"),
+            *(amounts.cell(row[column], signed=column.endswith("profit")) for column in columns),
+        ]
+        for row in frame.to_dict("records")
+    ]
+    headings = ["Candidate", "Owner", "Size", "Built", *map(amounts.heading, columns.values())]
+    note = capped(len(frame), len(result.candidates), "candidates.csv")
+    remarks = [why(row, currency) for row in frame.to_dict("records")]
+    return Table(headings, rows, labels=4, note=note, remarks=remarks)
+
+
+def driver_table(result: Result) -> Table | None:
+    """Return each paid candidate with the outages and periods behind its payment, the largest share first."""
+    drivers, case = result.payment_drivers, result.case
+    if drivers.empty:
+        return None
+    drivers = drivers.assign(payment=drivers["payment"] / (1 + case.discount_rate) ** (drivers["year"] - case.years[0]))
+    period = (
+        "subperiod " + drivers["subperiod"] + (", scenario " + drivers["scenario"] if "scenario" in drivers else "")
+    )
+    is_state = drivers["subperiod"] != ""
+    no_state = drivers["source"].map({"commitment": "staying in service"}).fillna("the cap on unserved energy")
+    outage = ("loss of " + drivers["outage"]).where(drivers["outage"] != "", "the intact grid")
+    drivers = drivers.assign(cause=outage.where(is_state, no_state), period=period.where(is_state))
+    totals = drivers.groupby("name")["payment"].sum().sort_values(ascending=False, key=abs)
+    amounts, by_name = Amounts(totals, case.currency), drivers.groupby("name")
+    rows = []
+    for name, total in totals.head(MOST_ROWS).items():
+        own = by_name.get_group(name)
+        rows.append(
+            [name, _year_spans(own["year"]), amounts.cell(total), _shares(own, "cause", 4), _shares(own, "period", 1)]
+        )
+    headings = ["Candidate", "Years paid", amounts.heading("Payment"), "Driven by", "Mostly in"]
+    return Table(headings, rows, labels=2, prose=[3, 4], note=capped(len(rows), len(totals), "payment_drivers.csv"))
+
+
+def _owners_reason(row: dict[Any, Any], currency: str) -> str:
+    reason, profit, payment = row["reason"], row["expected_profit"], row["capacity_payment"]
+    gap = row["investment_cost"] - row["expected_margin"]
+    if row["built"]:
+        if reason == "hedge" and profit < -1e-6 * row["investment_cost"]:
+            text = "Built at an expected loss, as a hedge or by its owner's own rule."
+        elif gap > 0:
+            text = f"Its margin falls {money(gap, currency)} short of its cost, and the capacity payment covers that."
+        elif payment > 1e-6 * row["investment_cost"]:
+            text = "Over its life its margin covers its cost. It is also paid for capacity in some years."
+        else:
+            text = "Its margin alone covers its cost" + (", even after a capacity charge." if payment < 0 else ".")
+        if row["profit"] < -1e-6 * row["investment_cost"] <= profit:
+            text += " The auction then leaves it at a loss."
+        return text
+    if reason == "earliest year":
+        return "It cannot be built within the horizon."
+    if reason == "too late":
+        return "It can no longer be built: its latest_year or last_year is before the case's first year."
+    if reason != "unprofitable":
+        return f"It would pay from year {row['year']}, but {_HELD_BACK.get(reason, reason)}."
+    if gap < 0 and payment < 0:
+        return f"Its margin would cover its cost from year {row['year']}, but a capacity charge keeps it out."
+    if profit > -1e-6 * row["investment_cost"]:
+        return f"At best it would break even, entering in year {row['year']}."
+    shortfall = money(-profit, currency)
+    return f"Margin and payment fall {shortfall} short of its cost, even from its best year, {row['year']}."
+
+
+def _given_reason(row: dict[Any, Any], currency: str) -> str:
+    if not row["built"]:
+        return "Not in the plan."
+    if row["profit"] >= -0.005:
+        return "In the plan. Its margin covers its cost."
+    return f"In the plan. Its owner would need {money(-row['profit'], currency)} more to break even."
+
+
+def _shares(drivers: pd.DataFrame, column: str, most: int) -> str:
+    sizes = drivers["payment"].abs().groupby(drivers[column]).sum().sort_values(ascending=False)
+    shares = sizes / drivers["payment"].abs().sum()
+    if len(shares) == 1 and shares.iloc[0] > 0.995:
+        return str(shares.index[0])
+    named = [f"{cause} ({f'{share:.0%}' if share >= 0.01 else '<1%'})" for cause, share in shares.items()]
+    return listed(named if len(named) <= most else [*named[:most], counted(len(named) - most, "other")], most + 1)
+
+
+def _year_spans(years: pd.Series) -> str:
+    """Return years as "1–3, 5"."""
+    spans: list[list[int]] = []
+    for year in sorted(set(years)):
+        if spans and spans[-1][1] == year - 1:
+            spans[-1][1] = year
+        else:
+            spans.append([year, year])
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in spans)

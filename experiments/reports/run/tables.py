@@ -1,0 +1,164 @@
+"""A report's tables of money, shortfalls and settings. Each is None where the result has nothing for it."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...plots.style import money_unit
+from ...plots.unserved import has_unserved, unserved_years
+from ...results.result import Result
+from ...settings import FIELDS, as_text
+from ..page import Cell, Table
+from .answer import listed
+
+MOST_ROWS = 60
+
+
+class Amounts:
+    """Writes all the money of one table in one unit, which the headings name."""
+
+    def __init__(self, amounts: Any, currency: str) -> None:
+        self._divisor, self._unit = money_unit(np.asarray(amounts, dtype=float).ravel().tolist(), currency)
+
+    def heading(self, text: str) -> str:
+        return re.sub("^([+−=]) ", "\\1\u00a0", f"{text} ({self._unit})")  # a sign stays with its word
+
+    def cell(self, amount: float, signed: bool = False) -> Cell:
+        if math.isnan(amount):
+            return Cell("–", "muted")
+        digits = {1e6: 3, 1e3: 1, 1.0: 2}[self._divisor]
+        scaled = round(amount / self._divisor, digits) + 0.0
+        return Cell(f"{scaled:,.{digits}f}".replace("-", "−"), "bad" if signed and scaled < 0 else "")
+
+
+def capped(shown: int, total: int, file: str) -> str:
+    return f"These are {shown:,} of {total:,}. {file} has them all." if shown < total else ""
+
+
+def cost_table(result: Result) -> Table | None:
+    if result.social_cost is None:
+        return None
+    lines = {
+        "Operating cost": result.operating_cost,
+        "Investment cost": result.investment_cost,
+        "Unserved energy, at the value of lost load": result.unserved_cost or None,
+        "Social cost": result.social_cost,
+        "Lower bound on any plan's social cost": result.summary.get("bound"),
+        "Paid by load for energy": result.load_payments,
+    }
+    if result.command == "run":
+        lines |= {"Capacity payments": result.capacity_payments, "φ: accepted bids plus capacity payments": result.phi}
+    lines = {label: amount for label, amount in lines.items() if amount is not None}
+    amounts = Amounts(list(lines.values()), result.case.currency)
+    rows = [
+        [Cell(text, "strong" if label == "Social cost" else "") for text in (label, amounts.cell(amount).text)]
+        for label, amount in lines.items()
+    ]
+    return Table(["", amounts.heading("Present value")], rows)
+
+
+def comparison_table(result: Result) -> Table | None:
+    """Return the candidates whose year of entry differs between the market and the central planner."""
+    plan, best = result.plan, result.summary.get("optimum_plan")
+    if best is None or plan == best:
+        return None
+    names = [asset.name for asset in result.case.candidates if plan.get(asset.name) != best.get(asset.name)]
+    rows = [
+        [name, *(f"year {years[name]}" if name in years else Cell("not built", "muted") for years in (plan, best))]
+        for name in names[:MOST_ROWS]
+    ]
+    return Table(["Candidate", "Market", "Planner"], rows, labels=3, note=capped(len(rows), len(names), "summary.json"))
+
+
+def firm_table(result: Result) -> Table | None:
+    columns = {
+        "market_revenue": "Market revenue",
+        "capacity_payment": "+ Capacity payments",
+        "operating_cost": "− Operating cost",
+        "investment_cost": "− Investment cost",
+        "profit": "= Realised profit",
+        "expected_profit": "Expected profit",
+    }
+    if result.command != "run":
+        del columns["capacity_payment"], columns["expected_profit"]
+    return _by_firm(result, columns)
+
+
+def spread_table(result: Result) -> Table | None:
+    columns = {
+        "worst_profit": "Worst future",
+        "profit": "Mean",
+        "best_profit": "Best future",
+        "profit_std": "Standard deviation",
+    }
+    return _by_firm(result, columns) if len(result.scenarios) > 1 else None
+
+
+def shortfall_table(result: Result) -> Table | None:
+    """Return the failing states, the worst of each year first."""
+    short = result.shortfalls
+    if short.empty:
+        return None
+    keys = [column for column in ("year", "subperiod", "scenario", "outage") if column in short]
+    states = short.assign(size=short["mw"].abs()).groupby(keys, sort=False)
+    totals = states["size"].sum().sort_values(ascending=False, kind="stable")
+    ranks = totals.groupby(level="year").cumcount().sort_values(kind="stable")
+    rows = []
+    for state in sorted(ranks.index[: max(20, len(result.case.years))], key=lambda state: state[0]):
+        buses = states.get_group(state).sort_values("size", ascending=False)
+        where = [
+            f"{bus} ({abs(mw):,.4g} MW{'' if mw > 0 else ' too much'})"
+            for bus, mw in zip(buses["bus"], buses["mw"], strict=True)
+        ]
+        rows.append([*state[:-1], state[-1] or Cell("none", "muted"), f"{totals[state]:,.2f}", listed(where, 6)])
+    headings = [*map(str.capitalize, keys), "Mismatch (MW)", "At buses"]
+    note = capped(len(rows), len(totals), "shortfalls.csv")
+    return Table(headings, rows, labels=len(keys), prose=[len(keys) + 1], note=note)
+
+
+def unserved_table(result: Result) -> Table | None:
+    if not has_unserved(result):
+        return None
+    columns = {"expected_mwh": "Intact grid (MWh)", "with_outages_mwh": "With each period's worst outage (MWh)"}
+    if not result.outages:
+        del columns["with_outages_mwh"]
+    rows = [
+        [row["year"], *("not checked" if pd.isna(row[column]) else f"{row[column]:,.1f}" for column in columns)]
+        for row in unserved_years(result).to_dict("records")
+    ]
+    return Table(["Year", *columns.values()], rows)
+
+
+def settings_table(result: Result) -> Table:
+    """Return every setting, with those that differ from the defaults first and in bold."""
+    settings = {name: value for name, value in result.settings.items() if name not in ("preset", "firms")}
+    for firm, own in result.settings.get("firms", {}).items():
+        settings |= {f"firms.{firm}.{name}": value for name, value in own.items()}
+    for tick, stage in result.summary.get("settings_after_tick", {}).items():
+        differing = [name for name in FIELDS if stage.get(name) != result.settings.get(name)]
+        settings |= {f"{name}, from tick {int(tick) + 1}": stage.get(name) for name in differing}
+    rows = []
+    for name, value in settings.items():
+        field = FIELDS.get(name)
+        look = "" if field and field.default == value else "strong"
+        meaning = ((field and field.description) or "").replace("$", result.case.currency)
+        rows.append([Cell(name, look), Cell(as_text(value), look), meaning])
+    rows.sort(key=lambda row: not row[0].style)
+    return Table(["Setting", "Value", "Meaning"], rows, labels=2, prose=[2])
+
+
+def _by_firm(result: Result, columns: dict[str, str]) -> Table | None:
+    firms: pd.DataFrame = result.firms
+    if firms.empty:
+        return None
+    firms = firms.loc[firms["profit"].abs().nlargest(MOST_ROWS).index].sort_index()
+    amounts = Amounts(firms[list(columns)], result.case.currency)
+    rows = [
+        [firm["firm"], *(amounts.cell(firm[column], signed=column.endswith("profit")) for column in columns)]
+        for firm in firms.to_dict("records")
+    ]
+    note = capped(len(rows), len(result.firms), "firms.csv")
+    return Table(["Firm", *map(amounts.heading, columns.values())], rows, note=note)

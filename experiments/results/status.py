@@ -1,0 +1,26 @@
+"""How a job stands or has ended. Results and files hold the plain words."""
+
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    # A market
+    RUNNING = "running"
+    CONVERGED = "converged"
+    CYCLE = "cycle"
+    MAX_TICKS = "max_ticks"
+    SEARCH_FAILED = "search_failed"
+    # A given plan
+    SECURE = "secure"
+    INSECURE = "insecure"
+    # The planner
+    OPTIMAL = "optimal"
+    # Any job
+    INFEASIBLE = "infeasible"
+    INTERRUPTED = "interrupted"
+    TIME_LIMIT = "time_limit"
+    FAILED = "failed"
+    CRASHED = "crashed"  # only a sweep outlives that
+
+
+CUT_SHORT = (Status.INTERRUPTED, Status.TIME_LIMIT, Status.FAILED)  # by something other than the job's own rules

@@ -1,0 +1,34 @@
+"""The case as the settings make it."""
+
+from dataclasses import replace
+
+from ..network.case import Case
+from ..network.errors import InputError, suggestion
+from ..network.sampling import sample_scenarios
+from .settings import Settings
+
+
+def shape_case(case: Case, settings: Settings) -> Case:
+    """Apply `transmission` and `sample_scenarios`, after checking the names that the settings mention."""
+    for firm in settings.firms:
+        if firm not in case.owners:
+            hint = suggestion(firm, case.owners) or f" Its firms are {', '.join(case.owners[:20])}."
+            raise InputError(f"Setting 'firms.{firm}': case {case.name!r} has no firm {firm!r}.{hint}")
+    if not isinstance(settings.contingencies, str):
+        names = dict.fromkeys(asset.name for asset in case.assets)
+        for name in settings.contingencies:
+            if name not in names:
+                hint = suggestion(name, ["none", "lines", "units", "all", *names])
+                raise InputError(f"Setting 'contingencies': case {case.name!r} has no line or unit {name!r}.{hint}")
+    if not settings.transmission:
+        case = case.without_candidate_lines()
+    if settings.sample_scenarios:
+        futures = sample_scenarios(
+            settings.sample_scenarios,
+            settings.seed,
+            load_spread=settings.load_spread,
+            growth_spread=settings.growth_spread,
+            cost_spread=settings.cost_spread,
+        )
+        case = replace(case, scenarios=futures)
+    return case

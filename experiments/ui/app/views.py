@@ -1,0 +1,144 @@
+"""The four views of a moment."""
+
+# Solara does not declare the hooks that it exports.
+# pyright: reportPrivateImportUsage=false
+
+from typing import Any
+
+import solara
+
+from ...plots import plot_grid, plot_plan_changes, plot_profit_spread, plot_profits, plot_rounds, plot_signals
+from ...plots.snapshot import Snapshot
+from ...results.result import Result
+from ..stepping import market_sheets as sheets
+from ..stepping.firm_sheets import firm_sheets
+from ..stepping.moment import Moment
+from ..stepping.sheet import Sheet
+from .driver import Scene
+from .elements import Box, Choice, Scrubber, Sheets
+from .pictures import Picture, plot_traces
+from .timeline import timeline_html
+
+Picks = solara.Reactive[dict[str, Any]]  # the year, subperiod, scenario and firm, which outlast a change of view
+
+
+@solara.component
+def MarketView(scene: Scene, picks: Picks) -> None:
+    moment, result = scene.moment, scene.moment.result
+    options = _period_options(result, picks.value)
+    year, subperiod, scenario = (_picked(picks, key, values) for key, values in options.items())
+    period = Snapshot.of(result, None if year is None else int(year), subperiod, scenario)
+    when = {"year": period.year, "subperiod": period.subperiod, "scenario": period.scenario}
+    options = _period_options(result, {"year": str(period.year)})
+    height = 380 if len(result.case.buses) <= 3 else 520
+    with Box("gm-view"):
+        with Box("gm-card"):
+            with Box("gm-pickers"):
+                solara.HTML("h4", "Grid and prices")
+                for key, values in options.items():
+                    if values:
+                        Choice(key.capitalize(), str(when[key]), values, lambda v, k=key: _pick(picks, k, v))
+            Picture("The grid", lambda ax: plot_grid(result, ax, **when), 560, height, [*_auction(moment), when])
+        with Box("gm-stack"):
+            with Box("gm-card"):
+                runs = [*_auction(moment), scene.last_tick, len(scene.earlier)]
+                Picture("Convergence", lambda ax: plot_traces(result, ax, scene.present, scene.earlier), 540, 280, runs)
+            with Box("gm-card"):
+                solara.HTML(unsafe_innerHTML=timeline_html(moment))
+        with Box("gm-card", "gm-wide"):
+            Sheets(*sheets.price_sheets(result, period), name="gm-prices")
+
+
+@solara.component
+def IsoView(scene: Scene, picks: Picks) -> None:
+    moment = scene.moment
+    tick = int(moment.result.rounds["tick"].max()) if moment.result.status == "search_failed" else moment.shown_tick
+    height = min(560, max(320, 90 + 11 * len(moment.accounts.candidates)))
+    with Box("gm-view"):
+        with Box("gm-card"):
+            solara.HTML("h4", "Mismatch, multipliers and payments, round by round")
+            Picture("Rounds", lambda ax: plot_rounds(moment.result, ax, tick=tick or None), 540, height, [moment])
+        with Box("gm-card"):
+            solara.HTML("h4", "Capacity signals")
+            Picture("Capacity signals", lambda ax: plot_signals(moment.standing, ax), 540, height, [moment])
+        with Box("gm-card", "gm-wide", "gm-short"):
+            Sheets(sheets.cut_sheet(moment), name="gm-cuts")
+        with Box("gm-card", "gm-wide"):
+            Sheets(sheets.signal_sheet(moment), name="gm-signals")
+
+
+@solara.component
+def FirmView(scene: Scene, picks: Picks) -> None:
+    moment = scene.moment
+    picked: solara.Reactive[tuple[Moment | None, int]] = solara.use_reactive((None, 0))
+    picked_in, picked_round = picked.value
+    if not moment.firms:
+        with Box("gm-view"), Box("gm-card", "gm-wide"):
+            Sheets(Sheet("Firms", note="No asset in this case has an owner."))
+        return
+    investors = {asset.owner for asset in moment.result.case.candidates}
+    firm = _picked(picks, "firm", list(moment.firms)) or max(moment.firms, key=lambda name: name in investors)
+    futures = _futures(moment.result)
+    scenario = _picked(picks, "scenario", futures) or next(iter(futures), None)
+    inbox = moment.inbox(firm)
+    rounds = sorted(inbox.signals) if inbox else [0]
+    number = picked_round if picked_in is moment and picked_round in rounds else rounds[-1]
+    with Box("gm-view"):
+        with Box("gm-pickers", "gm-wide"):
+            Choice("Firm", firm, moment.firms, lambda name: _pick(picks, "firm", name))
+            if scenario:
+                Choice("Scenario", scenario, futures, lambda name: _pick(picks, "scenario", name))
+            if inbox:
+                span = {"first": rounds[0], "last": rounds[-1]}
+                Scrubber(label="Round", position=number, **span, event_move=lambda to: picked.set((moment, to)))
+            if rounds[0] > 1:
+                solara.HTML("p", "Earlier rounds have left the log; see the setting log_size.", classes=["gm-note"])
+        for sheet in firm_sheets(moment, firm, number or None, scenario):
+            with Box("gm-card", "gm-wide"):
+                Sheets(sheet, name="gm-firm")
+
+
+@solara.component
+def HistoryView(scene: Scene, picks: Picks) -> None:
+    moment, result = scene.moment, scene.moment.result
+    with Box("gm-view"):
+        with Box("gm-card", "gm-wide"):
+            Sheets(sheets.run_sheet(scene.earlier, scene.present), name="gm-runs")
+        with Box("gm-card"):
+            Sheets(sheets.tick_sheet(result), name="gm-ticks")
+        with Box("gm-card"):
+            solara.HTML("h4", "Year of entry in each tick's plan")
+            Picture("Plan changes", lambda ax: plot_plan_changes(result, ax), 540, 330, _auction(moment))
+        with Box("gm-card"):
+            Sheets(sheets.profit_sheet(result), *sheets.unserved_sheets(result), name="gm-profits")
+        with Box("gm-card"):
+            draw = plot_profit_spread if len(result.scenarios) > 1 else plot_profits
+            Picture("Profits", lambda ax: draw(result, ax), 680, 330, _auction(moment))
+
+
+VIEWS = {"Market": MarketView, "ISO": IsoView, "What this firm sees": FirmView, "History and profits": HistoryView}
+
+
+def _auction(moment: Moment) -> list[Any]:
+    """Return what tells one auction from another. It stays the same through the rounds of a tick."""
+    return [moment.accounts, moment.tick, moment.result.status]
+
+
+def _futures(result: Result) -> list[str]:
+    return result.scenarios.sort_values("probability", ascending=False, kind="stable")["scenario"].tolist()
+
+
+def _period_options(result: Result, picks: dict[str, Any]) -> dict[str, list[str]]:
+    years = [str(year) for year in result.case.years]
+    year = picks.get("year") if picks.get("year") in years else years[-1]
+    subperiods = [period.subperiod for period in result.case.periods if str(period.year) == year]
+    return {"year": years, "subperiod": subperiods, "scenario": _futures(result)}
+
+
+def _picked(picks: Picks, key: str, values: list[str]) -> str | None:
+    """Return the user's pick, unless the case has changed under it."""
+    return picks.value[key] if picks.value.get(key) in values else None
+
+
+def _pick(picks: Picks, key: str, value: str) -> None:
+    picks.value = picks.value | {key: value}

@@ -1,0 +1,85 @@
+"""A result on the terminal."""
+
+from collections import defaultdict
+
+from rich import box
+from rich.table import Table
+
+from ...results.result import Result
+from ...results.wording import caveats, gap_to_optimum, money, shortfall_lines, why_it_stopped
+from .streams import as_printed
+from .terminal import EXIT_STATUS, complain, console
+
+
+def print_summary(result: Result) -> None:
+    out = console()
+    out.print(f"{result.case.name}: {result.status}", style="bold")
+    if result.case.description:
+        out.print(result.case.description, style="dim", soft_wrap=True)
+    if result.status in EXIT_STATUS:
+        complain("\n".join([why_it_stopped(result), *shortfall_lines(result)]))
+    else:
+        out.print(why_it_stopped(result), soft_wrap=True)
+    for note in filter(None, [gap_to_optimum(result), *caveats(result)]):
+        out.print(note, soft_wrap=True)
+    if "plan" in result.tables:
+        out.print()
+        out.print(plan_table(result) if result.plan else "Nothing is built.")
+    if result.social_cost is not None:
+        out.print()
+        out.print(_cost_table(result))
+        if result.profits:
+            out.print()
+            out.print(_profit_table(result))
+            if result.command == "run":
+                out.print("Expected: at the prices that the firm planned on. Realised: in the auction.", style="dim")
+
+
+def new_table(first: str, *figures: str) -> Table:
+    """Return a plain table with one column of text, then columns of figures."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column(first, overflow="fold")
+    for heading in figures:
+        table.add_column(heading, justify="right", overflow="fold")
+    return table
+
+
+def plan_table(result: Result) -> Table:
+    size = {asset.name: asset.capacity_mw for asset in result.case.candidates}
+    by_year: dict[int, list[str]] = defaultdict(list)
+    for name in sorted((name for name in size if name in result.plan), key=result.plan.__getitem__):
+        by_year[result.plan[name]].append(f"{name} ({size[name]:g} MW)")
+    table = new_table("Year")
+    table.add_column("Built", overflow="fold")
+    room = console().width - 12
+    for year, names in by_year.items():
+        lines = [names[0]]
+        for name in names[1:]:  # a line breaks between assets, never within one
+            lines[-1:] = [f"{lines[-1]}, {name}"] if len(lines[-1]) + len(name) < room else [f"{lines[-1]},", name]
+        table.add_row(str(year), "\n".join(lines))
+    return table
+
+
+def _cost_table(result: Result) -> Table:
+    table = new_table("Present value, mean of the futures" if len(result.scenarios) else "Present value", "")
+    table.add_row("Social cost", money(result.social_cost, result.case.currency), style="bold")
+    table.add_row("  operating", money(result.operating_cost, result.case.currency))
+    table.add_row("  investment", money(result.investment_cost, result.case.currency))
+    if result.unserved_cost:
+        table.add_row("  unserved energy", money(result.unserved_cost, result.case.currency))
+    if result.command == "run":
+        table.add_row("Capacity payments", money(result.capacity_payments, result.case.currency))
+        table.add_row(as_printed("φ (bids and payments)"), money(result.phi, result.case.currency))
+    return table
+
+
+def _profit_table(result: Result) -> Table:
+    columns = {"profit": "Realised profit"}
+    if result.command == "run":
+        columns = {"capacity_payment": "Capacity payments", "expected_profit": "Expected profit"} | columns
+    if len(result.scenarios) > 1:
+        columns |= {"worst_profit": "Worst future", "best_profit": "Best future"}
+    table = new_table("Firm", *columns.values())
+    for firm in result.firms.to_dict("records"):
+        table.add_row(as_printed(firm["firm"]), *(money(firm[column], result.case.currency) for column in columns))
+    return table

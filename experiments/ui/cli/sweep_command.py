@@ -1,0 +1,71 @@
+"""`sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .options import NoTransmission, Set
+from .terminal import FAILED, INTERRUPTED, complain, console
+
+StudyArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="STUDY",
+        help="A TOML file, or a bundled study: information, step-sizes, informed-firm or risk-and-security.",
+    ),
+]
+Workers = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="Runs at a time; by default one for each core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+]
+Cases = Annotated[list[str] | None, typer.Option("--case", metavar="CASE", help="Study this case instead; repeatable.")]
+RunLimit = Annotated[float | None, typer.Option("--time-limit", metavar="S", help="Seconds for each run.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Where to save or resume; by default a folder in runs/.")
+]
+Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Start again if the folder holds a finished or a different sweep.")
+]
+Retry = Annotated[bool, typer.Option("--retry", help="Repeat the saved runs that failed, crashed or ran out of time.")]
+
+
+def sweep(
+    study: StudyArgument,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    cases: Cases = None,
+    assignments: Set = None,
+    no_transmission: NoTransmission = False,
+    time_limit: RunLimit = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    retry: Retry = False,
+) -> None:
+    """Run every combination of settings in a study. The same command resumes an interrupted sweep."""
+    from ...settings import parse_assignments
+    from ...sweeps import load_sweep
+    from ...sweeps.columns import BROKEN
+    from ...sweeps.driver import Sitting
+    from ...sweeps.progress import Meter
+    from ...sweeps.study_reader import read_study
+
+    pinned = parse_assignments(assignments or []) | ({"transmission": False} if no_transmission else {})
+    sitting = Sitting(read_study(study, cases or None, pinned, time_limit), out, Meter(shown=True))
+    try:
+        sitting.complete(workers, scheduler, overwrite, retry)
+    except KeyboardInterrupt:
+        complain(f"Interrupted. The finished runs are saved in {sitting.folder}, and the same command resumes.")
+        raise typer.Exit(INTERRUPTED) from None
+
+    from ...reports.sweep import findings, write_report
+
+    saved, terminal = load_sweep(sitting.folder), console()
+    for sentence in findings(saved):
+        terminal.print(sentence, soft_wrap=True)
+    with console(stderr=True).status("Drawing the report"):
+        write_report(saved, sitting.folder)
+    terminal.print(f"\nSaved in {sitting.folder}. Open {sitting.folder / 'report.html'}.", soft_wrap=True)
+    raise typer.Exit(FAILED if saved.results["status"].isin(BROKEN).all() else 0)

@@ -1,0 +1,187 @@
+"""What the observer sees: the plan, prices, the ISO's cuts and signals, profits and the ticks so far."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ....iso.security.cuts import TOLERANCE_MW
+from ....network.case import Asset, Line
+from ...results.result import Result
+from ...results.wording import counted, money
+from .moment import Moment
+from .narration import plan_changes, plan_title
+from .session import Trace
+from .sheet import Sheet, figure
+
+if TYPE_CHECKING:
+    from ...plots.snapshot import Snapshot
+
+NOT_STARTED = "Nothing has been proposed yet."
+_NO_AUCTION = "No auction has been held: it comes at the end of a tick, once the plan is secure."
+
+
+def place(asset: Asset) -> str:
+    return f"line {asset.from_bus}–{asset.to_bus}" if isinstance(asset, Line) else f"bus {asset.bus}"
+
+
+def builds_sheet(result: Result, title: str = "Plan", changes: dict[str, str] | None = None) -> Sheet:
+    """List the built candidates and, given `changes`, those that have been dropped."""
+    assets = {asset.name: asset for asset in result.case.candidates}
+    names = [*result.plan, *(name for name in changes or {} if name not in result.plan)]
+    if not names:
+        return Sheet(title, note="Nothing is built.")
+    rows = [
+        [name, assets[name].owner, place(assets[name])]
+        + ([] if changes is None else [changes.get(name, "")])
+        + [f"{assets[name].capacity_mw:,g}", str(result.plan.get(name, "never"))]
+        for name in names
+    ]
+    headings = ["Candidate", "Owner", "Where", *([] if changes is None else ["Change"]), "MW", "From year"]
+    marked = frozenset(row for row, name in enumerate(names) if name in (changes or {}))
+    return Sheet(title, headings, rows, labels=len(headings) - 2, marked=marked)
+
+
+def plan_sheet(moment: Moment) -> Sheet:
+    if not moment.shown_tick:
+        return Sheet(plan_title(moment), note=NOT_STARTED)
+    return builds_sheet(moment.standing, plan_title(moment), plan_changes(moment))
+
+
+def price_sheets(result: Result, period: "Snapshot") -> list[Sheet]:
+    """Return one period's LMPs, and its lines that are new or at their limits."""
+    when = f"year {period.year}, subperiod {period.subperiod}"
+    when += "" if period.scenario is None else f", scenario {period.scenario}"
+    if result.prices.empty:
+        return [Sheet("Prices", note=_NO_AUCTION)]
+    prices, flows = (
+        frame.loc[(frame["year"] == period.year) & (frame["subperiod"] == period.subperiod)]
+        for frame in (result.prices, result.flows)
+    )
+    if period.scenario is not None:
+        prices, flows = (frame.loc[frame["scenario"] == period.scenario] for frame in (prices, flows))
+    buses = [(bus, *map(figure, parts)) for bus, *parts in prices[["bus", "lmp", "energy", "congestion"]].to_numpy()]
+    rent = dict(zip(flows["line"], flows["shadow_price"], strict=True))
+    lines = [line for line in period.lines if line.is_candidate or period.at_limit(line)]
+    rows = [
+        (
+            line.name,
+            place(line),
+            figure(period.flow_mw[line.name], 1),
+            f"{line.capacity_mw:,g}",
+            figure(rent[line.name]),
+        )
+        for line in lines
+    ]
+    return [
+        Sheet(f"Prices in {period.price_unit}, {when}", ("Bus", "LMP", "Energy", "Congestion"), buses),
+        Sheet(
+            "Lines that are new or at their limit",
+            ("Line", "Where", "Flow MW", "Limit MW", f"Shadow {period.price_unit}"),
+            rows,
+            note="" if rows else "There are none.",
+            labels=2,
+            marked=frozenset(row for row, line in enumerate(lines) if period.at_limit(line)),
+        ),
+    ]
+
+
+def signal_sheet(moment: Moment) -> Sheet:
+    title, signals = f"Capacity signals in {moment.result.case.currency}/MW/year", moment.standing.capacity_signals
+    if signals.empty:
+        return Sheet(title, note="There are none." if moment.shown_tick else NOT_STARTED)
+    rows = [
+        [str(name), *(f"{'*' * built}{figure(rate, 0)}" for rate, built in own.to_numpy())]
+        for name, own in signals.set_index("name")[["signal_per_mw_year", "built"]].groupby(level=0, sort=False)
+    ]
+    years = map(str, moment.result.case.years)
+    return Sheet(title, ["Year", *years], rows, note="* In service, and so paid. A negative signal is a charge.")
+
+
+def cut_sheet(moment: Moment) -> Sheet:
+    """List the cuts that matter now first: those broken, then those with a price."""
+    cuts = moment.standing.cuts
+    if cuts.empty:
+        return Sheet("Cuts", note="The security check has found no mismatch so far.")
+    cuts = cuts.assign(broken=cuts["violation_mw"].where(cuts["violation_mw"] > TOLERANCE_MW, 0.0))
+    cuts = cuts.sort_values(["broken", "multiplier"], ascending=False, kind="stable")
+    columns = {"Cut": cuts["cut"].astype(str), "Year": cuts["year"].astype(str)}
+    columns["Period"] = cuts["subperiod"].where(
+        cuts["reason"] == "mismatch", cuts["reason"].replace("site", "(shared site)")
+    )
+    if "scenario" in cuts:
+        columns["Scenario"] = cuts["scenario"]
+    if moment.result.outages or cuts["outage"].ne("").any():
+        columns["Outage"] = cuts["outage"].where(cuts["outage"].ne("") | cuts["reason"].ne("mismatch"), "(intact)")
+    labels = len(columns)
+    columns["Mismatch MW"] = cuts["mismatch_mw"].map(figure)
+    columns["Broken by MW"] = cuts["broken"].map(lambda mw: figure(mw) if mw else "met")
+    if cuts["multiplier"].any():
+        columns[f"|π| {moment.result.case.currency}/MW/year"] = cuts["multiplier"].map(lambda price: figure(price, 0))
+    broken = int((cuts["broken"] > 0).sum())
+    return Sheet(
+        f"{counted(len(cuts), 'cut')}, {broken or 'none'} broken",
+        list(columns),
+        list(zip(*columns.values(), strict=True)),
+        note="A cut rules out the plan that gave it, which had this mismatch, and every plan that is no better there.",
+        labels=labels,
+        marked=frozenset(range(broken)),
+    )
+
+
+def profit_sheet(result: Result) -> Sheet:
+    title = "Profits, in present values"
+    if result.firms.empty:
+        return Sheet(title, note=_NO_AUCTION if result.social_cost is None else "No asset has an owner.")
+    columns = {"profit": "Realised"}
+    if result.command == "run":
+        columns = {"capacity_payment": "Capacity payments", "expected_profit": "Expected"} | columns
+    if len(result.scenarios) > 1:
+        columns |= {"worst_profit": "Worst future", "best_profit": "Best future"}
+    rows = [
+        (firm["firm"], *(money(firm[column], result.case.currency) for column in columns))
+        for firm in result.firms.to_dict("records")
+    ]
+    return Sheet(title, ("Firm", *columns.values()), rows)
+
+
+def unserved_sheets(result: Result) -> list[Sheet]:
+    """Return the yearly unserved energy, if there is any."""
+    if not (result.unserved["with_outages_mwh"] > 1e-6).any():
+        return []
+    rows = [(f"{year:.0f}", figure(intact, 1), figure(worst, 1)) for year, intact, worst in result.unserved.to_numpy()]
+    return [Sheet("Expected unserved energy in MWh", ("Year", "Intact grid", "With the worst outages"), rows)]
+
+
+def scenario_sheet(result: Result) -> Sheet:
+    rows = [(name, *(f"{value:.4g}" for value in values)) for name, *values in result.scenarios.to_numpy()]
+    headings = ("Scenario", "Probability", "Load factor", "Extra growth", "Cost factor")
+    return Sheet("Futures", headings, rows, note="" if rows else "This case has one future.")
+
+
+def tick_sheet(result: Result, title: str = "Ticks") -> Sheet:
+    rows = [
+        (
+            str(tick["tick"]),
+            *(money(tick[column], result.case.currency) for column in ("phi", "social_cost", "capacity_payments")),
+            *(f"{tick[column]:,}" for column in ("rounds", "cuts", "plan_changes")),
+        )
+        for tick in result.ticks.to_dict("records")
+    ]
+    headings = ("Tick", "φ", "Social cost", "Payments", "Rounds", "Cuts", "Changes")
+    return Sheet(title, headings, rows, note="" if rows else "No tick is complete.")
+
+
+def run_sheet(earlier: Sequence[Trace], present: Trace) -> Sheet:
+    """Compare the present run with those that branches have left behind."""
+    rows = [
+        (
+            "now" if trace is present else str(number),
+            trace.label,
+            trace.result.status,
+            str(trace.result.summary["ticks"]),
+            money(trace.result.social_cost, trace.result.case.currency),
+            money(trace.result.capacity_payments, trace.result.case.currency),
+        )
+        for number, trace in enumerate([*earlier, present], start=1)
+    ]
+    headings = ("Run", "Settings", "Status", "Ticks", "Social cost", "Payments")
+    return Sheet("Runs", headings, rows, labels=3, marked=frozenset([len(earlier)]))

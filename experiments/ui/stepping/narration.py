@@ -1,0 +1,106 @@
+"""Where the market is and why, in words."""
+
+import math
+
+from ....iso.records import RoundRecord
+from ....iso.security.cuts import TOLERANCE_MW
+from ....iso.stopping import phi_change
+from ...results.result import Result
+from ...results.wording import caveats, counted, money, shortfall_lines, why_it_stopped
+from .moment import Moment
+
+_PHASES = {
+    "multipliers": ("Lagrangian loop", "The ISO adjusts its capacity signals."),
+    "backstop": ("Backstop", "No multipliers drew a secure plan, so the ISO raises targeted payments."),
+    "clock": ("Clock auction", "The ISO asks at what payment each candidate would enter; nothing is on offer yet."),
+    "limits": ("Asking about limits", "The ISO asks what the firms could build at any price; nothing is on offer."),
+    "scale": ("Asking about scale", "No bid shows what money is worth, so the ISO asks; nothing is on offer."),
+    "award": ("Award", "The ISO offers the payments for the plan that it has chosen."),
+}
+_ENDINGS = {"max_ticks": "stopped at max_ticks", "search_failed": "search failed", "cycle": "stopped in a cycle"}
+
+
+def round_name(record: RoundRecord) -> str:
+    loop = f"Benders iteration {record.loop}, " if record.loop else ""
+    phase = _PHASES.get(record.phase, (record.phase,))[0]
+    return f"Tick {record.tick}, round {record.round:,}: {loop}{phase}"
+
+
+def headline(moment: Moment) -> str:
+    """Return which loop the market is in."""
+    status = moment.result.status
+    if moment.round:
+        return round_name(moment.round)
+    if status != "running":
+        failed = status in ("infeasible", "search_failed")  # in a tick that was never completed
+        return f"Tick {moment.tick + failed}: {_ENDINGS.get(status, status)}"
+    return f"Tick {moment.tick}: price loop" if moment.tick else "Tick 0: ready"
+
+
+def explanation(moment: Moment) -> str:
+    """Return what has just happened, or why the market stopped."""
+    result = moment.result
+    if moment.round:
+        return " ".join(filter(None, [_PHASES.get(moment.round.phase, ("", ""))[1], _verdict(moment)]))
+    if result.status != "running":
+        return why_it_stopped(result)
+    if not moment.tick:
+        return "In the first round the ISO sends a price forecast, and each firm proposes what to build."
+    last, phi = result.ticks.iloc[-1], result.ticks["phi"].tolist()
+    text = f"The plan was secure after {counted(int(last['rounds']), 'round')}, and the auction has set new prices."
+    if len(phi) > 1:
+        change, epsilon = phi_change(*phi[-2:]), result.settings["epsilon"]
+        text += f" φ changed by {change:.2%}; ε is {100 * epsilon:g}%."
+        if change <= epsilon:
+            text += " With patience, stable_plan, a price lag or new settings, that is not yet enough."
+    return text
+
+
+def remarks(result: Result) -> list[str]:
+    """Return where an insecure plan falls short, and what else a reader should know."""
+    insecure = result.status in ("infeasible", "search_failed", "insecure")
+    return [*(shortfall_lines(result) if insecure else []), *caveats(result)]
+
+
+def key_figures(result: Result) -> dict[str, str]:
+    """Return the present values that sum up a result; none before the first auction."""
+    if result.social_cost is None:
+        return {}
+    currency = result.case.currency
+    figures = {"Social cost": money(result.social_cost, currency)}
+    if result.command == "run":
+        figures |= {"φ": money(result.phi, currency), "Capacity payments": money(result.capacity_payments, currency)}
+    if result.unserved_mwh:
+        figures["Unserved energy"] = f"{result.unserved_mwh:,.1f} MWh"
+    return figures
+
+
+def plan_changes(moment: Moment) -> dict[str, str]:
+    """Return name → how its entry differs from that in the tick before."""
+    now, before = moment.standing.plan, moment.plan_before
+    changes = {name: f"new in year {year}" for name, year in now.items() if name not in before}
+    changes |= {name: f"year {before[name]} → {year}" for name, year in now.items() if before.get(name, year) != year}
+    return changes | {name: f"dropped; was year {year}" for name, year in before.items() if name not in now}
+
+
+def plan_title(moment: Moment) -> str:
+    if moment.round:
+        return f"Proposed in round {moment.round.round:,} of tick {moment.round.tick}"
+    if moment.shown_tick > moment.tick:
+        return "The closest plan found, which is insecure"
+    return f"Plan of tick {moment.shown_tick}" if moment.shown_tick else "Candidates"
+
+
+def _verdict(moment: Moment) -> str:
+    assert moment.round is not None
+    if math.isnan(moment.round.mismatch_mw):  # the round only asked a question
+        return ""
+    violation = moment.standing.cuts["violation_mw"]
+    if violation.empty:
+        return "It has no cuts yet."
+    added = len(violation) - moment.round.cuts
+    news = f"Its security check has just added {counted(added, 'cut')}. " if added else ""
+    if broken := int((violation > TOLERANCE_MW).sum()):
+        worst = f"{round(violation.max(), 3):,.4g} MW"
+        return f"{news}The proposal breaks {broken:,} of {counted(len(violation), 'cut')}, the worst by {worst}."
+    return f"{news}The proposal meets every cut."

@@ -1,0 +1,232 @@
+"""The stepper's commands. Each method's docstring is its line of the help."""
+
+import shlex
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ....network.errors import InputError, shown, suggestion
+from ...results.storage import RUN_FOLDER
+from ...settings import FIELDS, Settings, as_text, parse_assignments
+from ..cli.options import output_folder
+from ..stepping import market_sheets as sheets
+from ..stepping.firm_sheets import firm_sheets
+from ..stepping.session import Session, differences
+from ..stepping.sheet import Sheet
+from .screen import Screen
+
+if TYPE_CHECKING:
+    from ...plots.snapshot import Snapshot
+
+
+class Quit(Exception):
+    """The user has asked to leave."""
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    short: str
+    arguments: str  # as the help shows them
+    most: int | None  # how many it takes
+    action: Callable[..., None]
+
+    @property
+    def usage(self) -> str:
+        return f"{self.name} {self.arguments}".strip()
+
+
+class Stepper:
+    def __init__(self, session: Session, screen: Screen) -> None:
+        self.session, self.screen = session, screen
+        self._scenario: str | None = None
+        self.commands = (
+            Command("tick", "t", "[N]", 1, self.tick),
+            Command("round", "r", "[N]", 1, self.round),
+            Command("loop", "l", "", 0, self.loop),
+            Command("end", "e", "", 0, self.end),
+            Command("back", "b", "[TICK]", 1, self.back),
+            Command("set", "", "[KEY=VALUE ...]", None, self.set),
+            Command("reset", "", "", 0, self.reset),
+            Command("plan", "", "", 0, self.plan),
+            Command("prices", "p", "[YEAR [SUBPERIOD]]", 2, self.prices),
+            Command("signals", "s", "", 0, self.signals),
+            Command("cuts", "c", "", 0, self.cuts),
+            Command("firm", "f", "NAME [ROUND]", 2, self.firm),
+            Command("profits", "", "", 0, self.profits),
+            Command("ticks", "", "", 0, self.ticks),
+            Command("scenario", "", "[NAME]", 1, self.scenario),
+            Command("save", "", "[DIR] [--overwrite]", 2, self.save),
+            Command("help", "h", "", 0, self.help),
+            Command("quit", "q", "", 0, self.quit),
+        )
+
+    def obey(self, line: str) -> None:
+        """Carry out one line. An empty one is a tick, and one that starts with # is a comment."""
+        if line.lstrip().startswith("#"):
+            return
+        word, *arguments = _words(line) or ["tick"]
+        known = {name: command for command in self.commands for name in (command.name, command.short) if name}
+        known |= {"run": known["end"], "inbox": known["firm"], "exit": known["quit"], "?": known["help"]}
+        if (command := known.get(word.lower())) is None:
+            raise InputError(f"There is no command {shown(word)}.{suggestion(word, known)} `help` lists them.")
+        if command.most is not None and len(arguments) > command.most:
+            hint = " Put a name that has spaces in quotes." if "N" in command.arguments.replace("[N]", "") else ""
+            raise InputError(f"Too many words; write: {command.usage}.{hint}")
+        command.action(*arguments)
+
+    def tick(self, count: str = "1") -> None:
+        """Finish this tick, or do the next N. Enter alone does one."""
+        self._ticks(_whole(count, "A number of ticks", least=1))
+
+    def round(self, count: str = "1") -> None:
+        """Exchange capacity signals and proposals once, or N times."""
+        rounds = _whole(count, "A number of rounds", least=1)
+        self._advance(lambda: self.session.step_round(rounds))
+
+    def loop(self) -> None:
+        """Go to the end of this inner loop, such as one Lagrangian loop."""
+        self._advance(self.session.step_loop)
+
+    def end(self) -> None:
+        """Run until the market stops. Ctrl-C pauses."""
+        self._ticks(float("inf"))
+
+    def back(self, tick: str | None = None) -> None:
+        """Go back one tick, or to any tick computed so far."""
+        if tick is None:
+            self.session.back()
+        else:
+            self.session.go_to(_whole(tick, "A tick", least=0))
+        self.screen.status(self.session.moment)
+
+    def set(self, *assignments: str) -> None:
+        """Branch from this tick under changed settings; alone, list the settings."""
+        session, before = self.session, self.session.settings
+        if not assignments:
+            self.screen.sheets(_settings_sheet(before))
+            return
+        with self.screen.working(session):
+            session.branch(parse_assignments(list(assignments)))
+        if session.settings.sample_scenarios != before.sample_scenarios:
+            self._scenario = None
+        changed = ", ".join(differences(before, session.settings)) or "the same settings"
+        self.screen.say(f"Going on from tick {session.tick} with {changed}. `ticks` compares the runs.")
+
+    def reset(self) -> None:
+        """Start again under the settings now in force."""
+        self.session.reset()
+        self.screen.status(self.session.moment)
+
+    def plan(self) -> None:
+        """What is built and when, with the changes since the tick before."""
+        self.screen.sheets(sheets.plan_sheet(self.session.moment))
+
+    def prices(self, year: str | None = None, subperiod: str | None = None) -> None:
+        """LMPs and congested lines; by default at the last year's peak."""
+        period = self._period(None if year is None else _whole(year, "A year"), subperiod, self._scenario)
+        self.screen.sheets(*sheets.price_sheets(self.session.moment.result, period))
+
+    def signals(self) -> None:
+        """The capacity signal for each candidate and year."""
+        self.screen.sheets(sheets.signal_sheet(self.session.moment))
+
+    def cuts(self) -> None:
+        """The ISO's cuts, with their mismatches, outages and multipliers."""
+        self.screen.sheets(sheets.cut_sheet(self.session.moment))
+
+    def firm(self, name: str | None = None, round_number: str | None = None) -> None:
+        """A firm's inbox and its sums for each candidate; by default in the last round."""
+        moment = self.session.moment
+        if name is None:
+            raise InputError(f"Name a firm: {', '.join(moment.firms[:20]) or 'this case has none'}.")
+        number = None if round_number is None else _whole(round_number, "A round", least=1)
+        self.screen.sheets(*firm_sheets(moment, name, number, self._scenario))
+
+    def profits(self) -> None:
+        """Each firm's expected and realised profit, and any unserved energy."""
+        result = self.session.moment.result
+        self.screen.sheets(sheets.profit_sheet(result), *sheets.unserved_sheets(result))
+
+    def ticks(self) -> None:
+        """φ and costs by tick, beside the runs that branches have left."""
+        session = self.session
+        for number, trace in enumerate(session.earlier, start=1):
+            self.screen.sheets(sheets.tick_sheet(trace.result, f"Ticks of run {number}"))
+        self.screen.sheets(sheets.tick_sheet(session.moment.result))
+        if session.earlier:
+            self.screen.sheets(sheets.run_sheet(session.earlier, session.trace))
+
+    def scenario(self, name: str | None = None) -> None:
+        """Choose the future that prices and firm show; alone, list the futures."""
+        if name is None:
+            self.screen.sheets(sheets.scenario_sheet(self.session.moment.result))
+            return
+        self._scenario = self._period(None, None, name).scenario
+        self.screen.say(f"Showing scenario {self._scenario}.")
+
+    def save(self, *words: str) -> None:
+        """Write the run folder as it stands; by default a new one in runs/."""
+        overwrite, paths = "--overwrite" in words, [word for word in words if word != "--overwrite"]
+        if len(paths) > 1 or any(not path or path.startswith("--") for path in paths):
+            raise InputError("Write: save [DIR] [--overwrite]. Put a path that has spaces in quotes.")
+        result = self.session.moment.result
+        name = f"{result.case.name}-{result.settings['preset']}"
+        folder = output_folder(Path(paths[0]) if paths else None, overwrite, name, RUN_FOLDER)
+        result.save(folder, overwrite=overwrite)
+        self.screen.say(f"Saved in {folder}. Open {folder / 'report.html'}.")
+
+    def help(self) -> None:
+        """List the commands."""
+        rows = [(command.usage, command.short, command.action.__doc__ or "") for command in self.commands]
+        self.screen.sheets(Sheet("Commands", ("Command", "Short", "What it does"), rows, labels=3))
+
+    def quit(self) -> None:
+        """Leave, as the end of input also does."""
+        raise Quit
+
+    def _ticks(self, count: float) -> None:
+        target = self.session.tick + count
+        self._advance(self.session.step_tick)
+        while self.session.tick < target and not self.session.finished and not self.session.paused.is_set():
+            self._advance(self.session.step_tick)
+
+    def _advance(self, move: Callable[[], None]) -> None:
+        if self.session.finished:
+            self.screen.say("The market has stopped. Go back, set something to branch, or save.")
+            return
+        with self.screen.working(self.session):
+            move()
+        self.screen.status(self.session.moment)
+
+    def _period(self, year: int | None, subperiod: str | None, scenario: str | None) -> "Snapshot":
+        from ...plots.snapshot import Snapshot  # its package loads matplotlib, which stepping does not need
+
+        return Snapshot.of(self.session.moment.result, year, subperiod, scenario)
+
+
+def _words(line: str) -> list[str]:
+    lexer = shlex.shlex(line, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.escape, lexer.quotes = "", '"'  # Windows paths have backslashes, and names have apostrophes
+    try:
+        return list(lexer)
+    except ValueError:
+        raise InputError("A quotation mark is not closed.") from None
+
+
+def _whole(text: str, what: str, least: int | None = None) -> int:
+    try:
+        number = int(text)
+    except ValueError:
+        raise InputError(f"{what} is a whole number, not {shown(text)}.") from None
+    if least is not None and number < least:
+        raise InputError(f"{what} is at least {least}, not {number}.")
+    return number
+
+
+def _settings_sheet(settings: Settings) -> Sheet:
+    rows = [("preset", settings.preset), *((key, as_text(getattr(settings, key))) for key in FIELDS)]
+    rows += [(f"firms.{firm}.{key}", as_text(v)) for firm, own in settings.firms.items() for key, v in own.items()]
+    return Sheet("Settings", ("Key", "Value"), rows, note="`gridmarket settings` describes them.", labels=2)

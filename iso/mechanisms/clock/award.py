@@ -1,0 +1,101 @@
+"""Which offers the clock auction accepts.
+
+Asks are quoted one project at a time, so accepting all that look good would overbuild. The ISO instead changes
+the standing plan a move at a time, and keeps a move only if its own auction confirms that it pays.
+"""
+
+import numpy as np
+
+from ....network.arrays import Flags, Floats
+from ..dialogue import Dialogue, Knowledge
+from ..search.appraisal import Appraisal
+from ..search.limits import firms_accept
+from ..search.trials import Trials
+
+_PACKAGE_ATTEMPTS = 30
+_MIP_WORK_PER_PERIOD = 1000  # takes about as long as clearing a period
+_SMALL_GRID_BUSES = 30
+_OVERHAUL_BUSES = 400  # over all periods
+
+
+class AwardSearch:
+    def __init__(self, known: Knowledge, appraisal: Appraisal, plan: Flags) -> None:
+        self._known, self._appraisal = known, appraisal
+        self._trials = Trials(known, appraisal)
+        self._mip_work = known.rules.search_effort * _MIP_WORK_PER_PERIOD
+        self.plan = plan
+
+    def improve(self) -> Dialogue[None]:
+        """Make the simplest kind of move that helps: one offer at a time, a package, a what-if, or an overhaul."""
+        for moves in (self._singles, self._package, self._what_ifs, self._overhaul):
+            before = self.plan
+            yield from moves()
+            if self.plan is not before:
+                return
+
+    def _singles(self) -> Dialogue[None]:
+        """Revise one candidate's entry year at a time, the most promising first."""
+        for candidate in self._trials.worth_moving(self.plan):
+            for _ in self._appraisal.rows:  # a move that fails leaves a cut or a refusal, so the next try differs
+                revised = self._appraisal.best_entry(self.plan, candidate)
+                if revised is None or (yield from self._adopt(revised)):
+                    break
+
+    def _package(self) -> Dialogue[None]:
+        """Replace the assets that security needs by the cheapest set that would do, in one move."""
+        ask = self._appraisal.ask
+        effort = 1 if (ask < 0).any() else 10  # where no project pays its way, this is the whole problem
+        yield from self._select(ask, with_fuel=False, work_limit=effort * self._mip_work)
+
+    def _overhaul(self) -> Dialogue[None]:
+        """Weigh all claims against fuel at once. Only a small case, where one project matters most, can afford it."""
+        system = self._known.system
+        if system.unit_bid.any() and system.bus_count * len(system.horizon) <= _OVERHAUL_BUSES:
+            work_limit = self._known.selection_work + self._mip_work
+            yield from self._select(self._appraisal.claim, with_fuel=True, work_limit=work_limit)
+
+    def _select(self, weight: Floats, with_fuel: bool, work_limit: int) -> Dialogue[None]:
+        from ..search.selection import Selection
+
+        selection = Selection(self._known, np.where(self._appraisal.barred, np.inf, weight), 1e-4, with_fuel)
+        for _ in range(_PACKAGE_ATTEMPTS):
+            plan = selection.secure_plan(work_limit)
+            if plan is None or (plan == self.plan).all():
+                return
+            if (yield from firms_accept(self._known, plan)):
+                if (settled := self._trials.settled(plan)) is not None and (yield from self._adopt(settled)):
+                    return
+                yield from self._adopt(plan)
+                return
+
+    def _what_ifs(self) -> Dialogue[None]:
+        """Force a route of new lines in, or one candidate in or out, and let the others adjust.
+
+        On a larger grid one project is a smaller share of the cost, and gets less of the effort.
+        """
+        appraisal, system = self._appraisal, self._known.system
+        effort = self._known.rules.search_effort * min(1.0, _SMALL_GRID_BUSES / system.bus_count) ** 2
+        limit = appraisal.work + effort
+        for held, row in self._trials.what_ifs(self.plan):
+            for _ in range(3):  # each refusal changes the trial
+                if appraisal.work >= limit:
+                    return
+                refusals = len(self._known.refusals)
+                if (trial := self._trials.forcing(self.plan, held, row)) is not None:
+                    yield from self._adopt(trial)
+                if refusals == len(self._known.refusals):
+                    break
+
+    def _adopt(self, plan: Flags) -> Dialogue[bool]:
+        """Make a plan the standing one if it costs less, is secure, and is within its owners' limits."""
+        known = self._known
+        if self._appraisal.change(self.plan, plan) >= 0:
+            return False
+        if cuts := known.security.cuts(plan):
+            known.pool.add(cuts)
+            self._appraisal.pool.add(cuts)
+            return False
+        if known.rules_out(plan) or not (yield from firms_accept(known, plan)):
+            return False
+        self.plan = plan
+        return True

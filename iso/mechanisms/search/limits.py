@@ -1,0 +1,75 @@
+"""Finding out what the firms will not build at any price. The ISO sees refusals, never the limits behind them."""
+
+import numpy as np
+
+from ....network.arrays import Flags, Floats
+from ..dialogue import Dialogue, Knowledge, Offer, Refusal, learn_price_scale
+
+ANY_PRICE = 1e9  # times the price scale
+
+# A wish is (candidate, year, sign): +1 for "in service by then", -1 for "not yet in service then".
+Wish = tuple[int, int, int]
+
+
+def firms_accept(known: Knowledge, target: Flags) -> Dialogue[bool]:
+    """Return whether every firm can build its part of `target`. What one cannot is struck out for good."""
+    plan = yield from _insist(known, np.where(target, 1.0, -1.0))
+    owners = np.array([candidate.owner for candidate in known.system.candidates])
+    refusers = dict.fromkeys(owners[(plan != target).any(axis=1)])
+    for owner in refusers:
+        yield from _strike_out(known, target, owners == owner)
+    return not refusers
+
+
+def _strike_out(known: Knowledge, target: Flags, own: Flags) -> Dialogue[None]:
+    """Narrow a firm's part of the target to a few wishes that it cannot meet together, and rule those out."""
+    years = target.shape[1]
+    entry = {int(candidate): years - int(target[candidate].sum()) for candidate in np.flatnonzero(own)}
+    wishes: list[Wish] = [(candidate, year, 1) for candidate, year in entry.items() if year < years]
+    if (yield from _granted(known, wishes)):  # only a cap on builds per year makes waiting a burden
+        wishes += [(candidate, year - 1, -1) for candidate, year in entry.items() if year > 0]
+    for wish in list(wishes):
+        others = [other for other in wishes if other != wish]
+        if not (yield from _granted(known, others)):
+            wishes = others
+    for position, (candidate, year, sign) in enumerate(list(wishes)):
+        # A wish that is refused even in a milder form rules out more plans.
+        for milder in range(years - 1, year, -1) if sign > 0 else range(year):
+            trial = [*wishes[:position], (candidate, milder, sign), *wishes[position + 1 :]]
+            if not (yield from _granted(known, trial)):
+                wishes = trial
+                break
+    signs = _signs(known, wishes)
+    known.refusals.append(Refusal(signs, float((signs > 0).sum() - 1)))
+
+    # Equal payments draw as many candidates as the firm can have by a year, or can add in it.
+    this_year = np.eye(years)
+    standing = this_year[max((year for _, year, _ in wishes), default=0)]
+    yield from _learn_most(known, np.outer(own, standing))
+    for entering in this_year - np.eye(years, k=-1):
+        yield from _learn_most(known, np.outer(own, entering))
+
+
+def _learn_most(known: Knowledge, signs: Floats) -> Dialogue[None]:
+    """A firm that is paid Σ signs × plan shows the most that the sum can be."""
+    if not any(np.array_equal(refusal.sign, signs) for refusal in known.refusals):
+        known.refusals.append(Refusal(signs, float((signs * (yield from _insist(known, signs))).sum())))
+
+
+def _granted(known: Knowledge, wishes: list[Wish]) -> Dialogue[bool]:
+    if not wishes:
+        return True
+    plan = yield from _insist(known, _signs(known, wishes))
+    return all(plan[candidate, year] == (sign > 0) for candidate, year, sign in wishes)
+
+
+def _signs(known: Knowledge, wishes: list[Wish]) -> Floats:
+    signs = np.zeros(known.system.plan_shape)
+    for candidate, year, sign in wishes:
+        signs[candidate, year] = sign
+    return signs
+
+
+def _insist(known: Knowledge, signs: Floats) -> Dialogue[Flags]:
+    yield from learn_price_scale(known)
+    return (yield Offer(signs * ANY_PRICE * known.yearly_scale().max(initial=0.0), "limits"))

@@ -1,0 +1,61 @@
+"""Where lumpy investments leave no multipliers that support a secure plan, the ISO pays for one directly."""
+
+import numpy as np
+
+from ....network.arrays import Flags, Floats
+from ..dialogue import Award, Dialogue, Knowledge, NoSecurePlan, Offer, SearchFailed, learn_price_scale
+from .limits import firms_accept
+
+_FIRST_RAISE = 1e-3  # times the price scale
+_GROWTH = 0.05
+_GENTLE_RAISES = 150  # by then a payment is ten times the price scale, and it starts to double
+_MOST_RAISES = 250
+_TRIES_AT_CLOSEST = 30
+
+
+def backstop(known: Knowledge, proposal: Award) -> Dialogue[Award]:
+    """Return the secure plan nearest the best proposal, with targeted payments that make it the firms' choice."""
+    target = yield from feasible_plan(known, np.where(proposal.plan, -1.0, 1.0), gap=0.01)
+    targeted = yield from persuade(known, target, proposal.signals, "backstop")
+    return Award(target, proposal.signals + targeted, proposal.multipliers, targeted, used_backstop=True)
+
+
+def feasible_plan(known: Knowledge, weight: Floats, gap: float) -> Dialogue[Flags]:
+    """Return the secure plan of least Σ weight × plan that every firm can build, or prove that there is none."""
+    from .selection import Selection  # CVXPY takes a second to load, and many runs never come here
+
+    selection = Selection(known, weight, gap)
+    while (plan := selection.secure_plan()) is not None:
+        if (yield from firms_accept(known, plan)):
+            return plan
+    closest = Selection(known, np.ones(weight.shape), gap)
+    best = (np.inf, np.zeros(weight.shape, dtype=bool))
+    for _ in range(_TRIES_AT_CLOSEST):
+        plan = closest.least_insecure_plan()
+        if (yield from firms_accept(known, plan)):
+            cuts = known.security.cuts(plan)
+            best = min(best, (sum(cut.mismatch_mw for cut in cuts), plan), key=lambda pair: pair[0])
+            if not known.pool.add(cuts):
+                break
+    raise NoSecurePlan(best[1])
+
+
+def persuade(known: Knowledge, target: Flags, signals: Floats, phase: str) -> Dialogue[Floats]:
+    """Raise a payment, or a charge, on each candidate-year that differs from the target until its owner agrees.
+
+    Returns what was added to the signals, [candidate, year] in $/year.
+    """
+    size, raises = np.zeros(target.shape), np.zeros(target.shape, dtype=int)
+    while True:
+        targeted = np.where(target, size, -size)
+        plan = yield Offer(signals + targeted, phase)
+        differs = plan != target
+        if not differs.any():
+            return targeted
+        if raises.max() > _MOST_RAISES:  # only a user's own firm class can go back on its word
+            raise SearchFailed(plan)
+        yield from learn_price_scale(known)
+        raises += differs
+        growth = np.where(raises > _GENTLE_RAISES, 1.0, _GROWTH)
+        differs &= ~known.system.too_late  # an entry is decided before these years, in which a unit may have retired
+        size = size + differs * np.maximum(_FIRST_RAISE * known.yearly_scale()[:, None], growth * size)

@@ -1,0 +1,125 @@
+"""Plans that the ISO works out on paper, from the asks that it holds, before putting any to the firms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....network.arrays import Flags
+from ...security.cuts import Cut
+from ..dialogue import Knowledge
+from .appraisal import Appraisal, with_row
+from .routes import promising_routes
+
+_REPAIRS = 4
+
+
+class Trials:
+    def __init__(self, known: Knowledge, appraisal: Appraisal) -> None:
+        self._known, self._appraisal = known, appraisal
+        self._checked: set[tuple[int, bytes]] = set()
+
+    def worth_moving(self, plan: Flags) -> list[int]:
+        """Return the candidates that would cost less in another entry year, the greatest gain first."""
+        appraisal = self._appraisal
+        hopeful = np.flatnonzero(appraisal.promise(plan) < 0).tolist()
+        moves = {candidate: appraisal.best_entry(plan, candidate) for candidate in hopeful}
+        gains = {candidate: appraisal.change(plan, moved) for candidate, moved in moves.items() if moved is not None}
+        return sorted(gains, key=gains.__getitem__)
+
+    def what_ifs(self, plan: Flags) -> list[tuple[list[int], Flags]]:
+        """Return (candidates, their row of the plan) for each change worth forcing, the boldest kinds first."""
+        appraisal, years = self._appraisal, plan.shape[1]
+        entry = years - plan.sum(axis=1)
+        earliest = years - np.cumprod(~appraisal.barred[:, ::-1], axis=1).sum(axis=1)
+        stands, may_enter = np.flatnonzero(entry < years), np.flatnonzero(earliest < entry)
+        stands = stands[np.argsort(-(appraisal.claim * plan).sum(axis=1)[stands], kind="stable")]
+        missing = appraisal.ask.sum(axis=1) / (np.abs(appraisal.claim).sum(axis=1) + 1e-300)
+        may_enter = may_enter[np.argsort(missing[may_enter], kind="stable")]
+        latest = self._known.system.last_entry
+        halfway = np.minimum((earliest + entry) // 2, latest)
+        tries = [
+            *((candidate, years) for candidate in stands),
+            *((candidate, halfway[candidate]) for candidate in may_enter),
+            *((candidate, entry[candidate] + 1) for candidate in stands if entry[candidate] < latest[candidate]),
+            *((candidate, earliest[candidate]) for candidate in may_enter),
+            *((candidate, min(entry[candidate] - 1, latest[candidate])) for candidate in may_enter),
+        ]
+        routes = promising_routes(self._known, plan, np.where(earliest < years, appraisal.claim.sum(axis=1), np.inf))
+        return [
+            *(
+                (route, appraisal.rows[min((earliest[route].max() + years) // 2, latest[route].min())])
+                for route in routes
+            ),
+            *(([int(candidate)], appraisal.rows[year]) for candidate, year in dict.fromkeys(tries)),
+        ]
+
+    def forcing(self, plan: Flags, held: list[int], row: Flags) -> Flags | None:
+        """Return the best secure plan found near `plan` once the `held` candidates are given this row."""
+        trial = self._within_limits(with_row(plan, held, row), held)
+        trial = None if trial is None else self.settled(trial, held)
+        if trial is None or (trial != plan).any(axis=1).sum() == 1:  # one change alone has been tried already
+            return None
+        return self.settled(trial)
+
+    def settled(self, plan: Flags, held: Sequence[int] = ()) -> Flags | None:
+        """Return a secure plan that no one change of entry year improves, leaving `held` as it is."""
+        for _ in range(_REPAIRS):
+            secure = self.repaired(plan, held)
+            if secure is None:
+                return None
+            plan = self._descended(secure, held)
+            if not [cut for year, built in enumerate(plan.T) for cut in self._cuts_in(year, built)]:
+                return plan
+        return self.repaired(plan, held)
+
+    def _descended(self, plan: Flags, held: Sequence[int]) -> Flags:
+        while candidates := [candidate for candidate in self.worth_moving(plan) if candidate not in held]:
+            for candidate in candidates:
+                if (moved := self._appraisal.best_entry(plan, candidate)) is not None:
+                    plan = moved
+        return plan
+
+    def repaired(self, plan: Flags, held: Sequence[int] = ()) -> Flags | None:
+        """Make a plan secure year by year, each time adding what relieves its cuts most for the money."""
+        known, appraisal = self._known, self._appraisal
+        for year, row in enumerate(appraisal.rows[:-1]):
+            while cuts := self._cuts_in(year, plan[:, year]):
+                relief = np.sum([np.minimum(-cut.slope, cut.mismatch_mw) for cut in cuts], axis=0)
+                added = row & ~plan
+                price = np.maximum((appraisal.ask * added).sum(axis=1), 1e-3 * (appraisal.claim * added).sum(axis=1))
+                usable = np.flatnonzero(added[:, year] & ~(appraisal.barred & added).any(axis=1) & (relief > 1e-9))
+                ranked = usable[np.argsort(price[usable] / relief[usable], kind="stable")].tolist()
+                options = (  # a firm that can build no more this year may have room in an earlier one
+                    with_row(plan, candidate, entry)
+                    for entry in appraisal.rows[year::-1]
+                    for candidate in ranked
+                    if candidate not in held and not (appraisal.barred[candidate] & entry).any()
+                )
+                if (repaired := next((option for option in options if not known.rules_out(option)), None)) is None:
+                    return None
+                plan = repaired
+        return plan
+
+    def _cuts_in(self, year: int, built: Flags) -> list[Cut]:
+        security = self._known.security
+        if (key := (year, built.tobytes())) not in self._checked:
+            self._checked.add(key)
+            periods = [p for p in security.system.horizon.periods_in[year] if p not in security.states.covered_by]
+            self._appraisal.work += len(periods) * (1 + len(security.states.outages) // 4)  # most are screened
+        self._appraisal.pool.add(cuts := security.cuts_in(year, built))
+        return cuts
+
+    def _within_limits(self, plan: Flags, held: list[int]) -> Flags | None:
+        """Make room for `held` within a firm's known limits or on a shared site, by delaying one other candidate."""
+        if self._is_allowed(plan):
+            return plan
+        appraisal = self._appraisal
+        options = []
+        for candidate in np.flatnonzero(plan[:, -1]).tolist():
+            later = (with_row(plan, candidate, row) for row in appraisal.rows[-int(plan[candidate].sum()) :])
+            if candidate not in held and (option := next(filter(self._is_allowed, later), None)) is not None:
+                options.append(option)
+        return min(options, key=lambda option: (appraisal.ask * option).sum(), default=None)
+
+    def _is_allowed(self, plan: Flags) -> bool:
+        return not self._known.rules_out(plan)

@@ -1,0 +1,148 @@
+"""Costs stay private: marked figures are hunted through everything that each agent holds or is sent."""
+
+import ast
+import gc
+from dataclasses import FrozenInstanceError, fields, replace
+from types import FunctionType, GeneratorType, ModuleType
+
+import mesa
+import numpy as np
+import pytest
+from places import ROOT
+
+from gridmarket.experiments import Market, load_case
+from gridmarket.network import Case, Company, Generator, Line
+
+INVESTMENT = {"A2": 100_000.123, "B1": 150_000.456, "T2": 10_000.789}
+RUNNING = {"A1": 29.111, "A2": 28.222, "B1": 68.333, "T2": 0.0444}
+COMPANIES = (Company("A", 0.01357, 9_111_111.5), Company("B", 0.02468, 9_222_222.5), Company("T", 0.03579, 9_333_333.5))
+
+
+def marked_case():
+    """Two-bus with unmistakable private figures, and bids that give none of them away."""
+    case = load_case("two-bus")
+
+    def marked(asset):
+        private = {"investment_cost": INVESTMENT.get(asset.name), "operating_cost": RUNNING.get(asset.name, 0.0)}
+        return replace(asset, bid=asset.offer_price, **private)
+
+    units, lines = tuple(map(marked, case.generators)), tuple(map(marked, case.lines))
+    return replace(case, generators=units, lines=lines, companies=COMPANIES)
+
+
+def secrets_of(owners):
+    assets = [asset for asset in marked_case().assets if asset.owner and asset.owner in owners]
+    costs = [a.investment_cost * size for a in assets if a.is_candidate for size in (1, a.capacity_mw, 1 / 8760)]
+    limits = [figure for firm in COMPANIES if firm.name in owners for figure in (firm.discount_rate, firm.budget)]
+    return {*costs, *limits, *(asset.operating_cost for asset in assets)}
+
+
+def reachable(root):
+    """Return all that can be reached from `root`, through closures and paused generators, but not through the model."""
+    found, waiting = {}, [root]
+    while waiting:
+        item = waiting.pop()
+        if id(item) in found or isinstance(item, type | ModuleType | mesa.Model):
+            continue
+        found[id(item)] = item
+        if isinstance(item, FunctionType):
+            waiting += item.__closure__ or ()
+        elif isinstance(item, np.ndarray):
+            waiting += [item.base, *(item.flat if item.dtype == object else ())]
+        else:
+            waiting += gc.get_referents(item)
+    return list(found.values())
+
+
+def leaks(objects, secrets):
+    arrays = [np.ravel(x) for x in objects if isinstance(x, float | np.ndarray) and np.asarray(x).dtype.kind == "f"]
+    numbers = np.abs(np.concatenate([[0.0], *arrays]))
+    return {secret for secret in secrets if np.isclose(numbers, secret, rtol=1e-12, atol=0).any()}
+
+
+@pytest.fixture(scope="module", params=["paper", "informed"])
+def market(request):
+    """A market in the middle of its third tick, so that the ISO's paused negotiation is searched too."""
+    market = Market(marked_case(), preset=request.param, patience=9, max_rounds=60, log_size=100_000)
+    market.step()
+    market.step()
+    market.step_round()
+    assert market.iso.in_tick
+    return market
+
+
+def test_the_search_finds_the_figures_where_they_belong(market):
+    assert {INVESTMENT["A2"], INVESTMENT["A2"] * 50, RUNNING["A1"], COMPANIES[0].budget} <= leaks(
+        reachable(market.firms["A"]), secrets_of("A")
+    )
+    assert any(isinstance(item, GeneratorType) for item in reachable(market.iso))
+
+
+def test_nothing_that_the_iso_holds_reaches_a_cost_a_budget_or_a_firm(market):
+    held = reachable(market.iso)
+    profits = {abs(profit) for profit in market.result().profits.values() if profit}
+    assert not leaks(held, secrets_of("ABT") | profits)
+    assert not [item for item in held if isinstance(item, Case | Company | Generator | Line)]
+    assert not [item for item in held if type(item).__module__.startswith(("gridmarket.agents", "gridmarket.exp"))]
+
+
+def test_no_message_reaches_a_cost_or_an_agent(market):
+    assert {type(message).__name__ for message in market.log} >= {"Registration", "PriceSignal", "Proposal"}
+    carried = reachable(list(market.log))
+    assert not leaks(carried, secrets_of("ABT"))
+    assert not [item for item in carried if isinstance(item, mesa.Agent)]
+
+
+@pytest.mark.parametrize("name", "ABT")
+def test_no_firm_reaches_anothers_figures_or_assets_or_the_isos_state(market, name):
+    held = reachable(market.firms[name])
+    assert not leaks(held, secrets_of("ABT".replace(name, "")))
+    assert [item for item in held if isinstance(item, mesa.Agent)] == [market.firms[name]]
+    assert {item.owner for item in held if type(item).__name__ in ("Generator", "Line", "UnitData", "LineData")} == {
+        name
+    }
+    assert not [item for item in held if type(item).__name__ in ("Case", "Grid", "System", "Settings")]
+
+
+def test_messages_cannot_be_changed_and_share_no_memory_with_larger_arrays(market):
+    arrays = [item for item in reachable(list(market.log)) if isinstance(item, np.ndarray)]
+    assert arrays
+    assert not [array for array in arrays if array.flags.writeable or array.base is not None]
+    for message in {type(message): message for message in market.log}.values():
+        with pytest.raises(FrozenInstanceError):
+            setattr(message, fields(message)[-1].name, None)
+
+
+def syntax_of(folder):
+    return [(path, node) for path in (ROOT / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
+
+
+def imports_of(folder):
+    """Return the package's own modules that a folder imports, such as ("iso", "messages")."""
+    found = set()
+    for path, node in syntax_of(folder):
+        if isinstance(node, ast.ImportFrom):
+            package = ("gridmarket", *path.relative_to(ROOT).parts)[: -node.level] if node.level else ()
+            found |= {(*package, *filter(None, (node.module or "").split(".")), alias.name) for alias in node.names}
+        elif isinstance(node, ast.Import):
+            found |= {tuple(alias.name.split(".")) for alias in node.names}
+    return {parts[1:3] for parts in found if parts[0] == "gridmarket"}
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [("network", {"network"}), ("iso", {"network", "iso"}), ("agents", {"network", "iso", "agents"})],
+)
+def test_imports_run_one_way(folder, allowed):
+    assert {parts[0] for parts in imports_of(folder)} == allowed
+
+
+def test_firms_take_only_the_messages_from_the_iso():
+    assert {parts for parts in imports_of("agents") if parts[0] == "iso"} == {("iso", "messages")}
+
+
+@pytest.mark.parametrize("folder", ["iso", "agents"])
+def test_no_agent_follows_mesas_reference_back_to_the_model(folder):
+    uses = [(path, node.attr) for path, node in syntax_of(folder) if isinstance(node, ast.Attribute)]
+    assert uses
+    assert not [path for path, attribute in uses if attribute == "model"]

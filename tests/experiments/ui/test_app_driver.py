@@ -1,0 +1,118 @@
+"""The thread that works a tab's session, and the start of the server. Neither needs a browser."""
+
+import queue
+import socket
+from importlib.util import find_spec
+
+import pytest
+from stepping import RESTLESS, Gated, assert_identical
+
+from gridmarket.experiments import InputError, Settings, run
+from gridmarket.experiments.ui.app import server
+from gridmarket.experiments.ui.app.driver import Driver
+from gridmarket.experiments.ui.cli import main
+
+
+class Tab:
+    """Stands in for the page."""
+
+    def __init__(self, **settings):
+        self.scene, self._news = None, queue.Queue()
+        self.driver = Driver(lambda scene: setattr(self, "scene", scene), self._news.put)
+        self.driver.open("two-bus", Settings.of(RESTLESS, settings))
+        self.idle()
+
+    def until(self, condition):
+        while not condition(activity := self._news.get(timeout=120)):
+            pass
+        return activity
+
+    def idle(self):
+        self.until(lambda activity: activity.doing)
+        return self.until(lambda activity: not activity.doing)
+
+
+@pytest.fixture
+def gate(tmp_path, monkeypatch):
+    monkeypatch.setenv("GATE", str(tmp_path / "gate"))
+    yield tmp_path / "gate"
+    (tmp_path / "gate").unlink(missing_ok=True)
+
+
+def test_play_goes_to_the_end_of_the_same_run(monkeypatch):
+    monkeypatch.setattr("gridmarket.experiments.ui.app.driver._SECONDS_A_TICK", 0)
+    tab = Tab()
+    tab.driver.play()
+    assert not tab.idle().playing
+    assert tab.scene.finished
+    assert_identical(tab.scene.moment.result, run("two-bus", RESTLESS))
+
+
+def test_steps_asked_for_while_a_round_computes_are_all_done(gate):
+    tab = Tab(expectation=Gated)
+    gate.write_text("wait")
+    tab.driver.step_tick()
+    for _ in range(3):
+        tab.driver.step_round()
+    gate.unlink()
+    for _ in range(4):
+        tab.idle()
+    assert tab.scene.moment.round[:2] == (2, 3)
+
+
+def test_going_back_stops_the_tick_under_way_and_the_steps_that_wait(gate):
+    tab = Tab(expectation=Gated)
+    tab.driver.step_tick()
+    tab.idle()
+    gate.write_text("wait")
+    tab.driver.step_tick()
+    tab.driver.step_tick()
+    tab.until(lambda activity: activity.doing)
+    tab.driver.go_to(0)
+    gate.unlink()
+    tab.until(lambda activity: activity.doing == "Going back")
+    tab.until(lambda activity: not activity.doing)
+    assert (tab.scene.moment.tick, tab.scene.last_tick) == (0, 1)
+
+
+def test_errors_become_messages_and_the_next_request_clears_them(gate):
+    tab, applied = Tab(expectation=Gated), []
+    tab.driver.branch({"step_up": "fast"}, 0, then=lambda: applied.append(True))
+    assert "Setting 'step_up' cannot be 'fast'" in tab.idle().error
+    assert not applied
+    gate.write_text("fail")
+    tab.driver.step_tick()
+    assert tab.idle().error == ""
+    tab.driver.step_tick()
+    assert "ZeroDivisionError" in tab.idle().error
+    assert tab.scene.moment.tick == 1
+
+
+def complaint(capsys, *flags):
+    with pytest.raises(SystemExit) as stopped:
+        main(["app", "two-bus", "--no-browser", *flags])
+    assert stopped.value.code == 2
+    return capsys.readouterr().err
+
+
+def test_a_missing_extra_says_how_to_install_it(capsys, monkeypatch):
+    monkeypatch.setattr(server, "find_spec", lambda name: None if name == "solara" else find_spec(name))
+    assert 'pip install ".[app]"' in complaint(capsys)
+
+
+def test_a_busy_port_is_named(capsys, monkeypatch, tmp_path):
+    monkeypatch.setattr(server, "find_assets", lambda: tmp_path)
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"Port {port} is in use" in complaint(capsys, "--port", str(port))
+
+
+def test_bad_settings_are_reported_before_the_server_starts(capsys):
+    assert "no firm 'Z'" in complaint(capsys, "--set", "firms.Z.price_lag=1")
+
+
+def test_a_blank_host_is_loopback_and_a_malformed_one_is_refused():
+    with server.listen("", 0) as listener:
+        assert listener.getsockname()[0] == "127.0.0.1"
+    with pytest.raises(InputError, match="not a known name or address"):
+        server.listen("..", 0)
