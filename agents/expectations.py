@@ -1,13 +1,29 @@
 """How a firm turns the prices it has been sent into the prices it plans on."""
 
+from typing import Any
+
 from ..network.arrays import Floats
+from ..network.case import Generator, Line
 from .behaviour import Behaviour
+
+
+def _prices_of(kind: str) -> Any:
+    return property(lambda self: self.prices[kind], lambda self, price: self.prices.update({kind: price}))
+
+
+class ExpectedPrices:
+    """Gives the prices of units and lines their own names."""
+
+    prices: dict[str, Floats]  # kind of asset → [period, asset, ...] $/MWh
+
+    energy_price: Floats = _prices_of(Generator.kind)  # [period, unit]
+    flowgate_price: Floats = _prices_of(Line.kind)  # [period, line, direction]
 
 
 class Expectation:
     """The paper's rule: the latest prices. Subclass it and override `update`.
 
-    A firm has one instance for its energy prices and one for its flowgate prices.
+    A firm has one instance for each kind of asset: one for its energy prices, and one for its flowgate prices.
     """
 
     def __init__(self, behaviour: Behaviour) -> None:

@@ -5,36 +5,32 @@ import numpy as np
 
 from ..iso.messages import ISO, CapacitySignal, Correspondent, Forecast, PriceSignal, Proposal, Registration
 from ..network.arrays import Flags, Floats, frozen
+from ..network.case import Line
 from ..network.horizon import extrapolate
 from .behaviour import Behaviour
-from .expectations import EXPECTATIONS, Expectation
+from .expectations import EXPECTATIONS, Expectation, ExpectedPrices
 from .investment import InvestmentProblem, Outlook
 from .portfolio import Portfolio
 
 
-class Firm(Correspondent):
+class Firm(Correspondent, ExpectedPrices):
     """To model other conduct, subclass `Genco` or `Transco` and override `operating_margins` or `propose`."""
 
     def __init__(self, model: mesa.Model, portfolio: Portfolio, behaviour: Behaviour) -> None:
         super().__init__(model, portfolio.company.name)
         self.portfolio = portfolio
-        periods = len(portfolio.horizon)
-        self.energy_price: Floats = np.zeros((periods, len(portfolio.units)))  # expected, $/MWh
-        self.flowgate_price: Floats = np.zeros((periods, len(portfolio.lines), 2))  # expected, $/MWh
+        self.prices = portfolio.fleet.split(np.zeros((len(portfolio.horizon), len(portfolio.fleet.asset_of))))
         self._price_messages = 0
         self._outlook: Outlook | None = None
         self.adopt(behaviour)
-        self.outbox.append(
-            Registration(sender=self.name, recipient=ISO, tick=0, units=portfolio.unit_data, lines=portfolio.line_data)
-        )
+        self.outbox.append(Registration.of(portfolio.fleet.assets, sender=self.name, recipient=ISO, tick=0))
 
     def adopt(self, behaviour: Behaviour) -> None:
         """Behave in this way from now on, keeping the prices expected so far."""
         self.behaviour = behaviour
         rule = behaviour.expectation
         rule = EXPECTATIONS[rule] if isinstance(rule, str) else rule
-        self._energy_rule: Expectation = rule(behaviour)
-        self._flowgate_rule: Expectation = rule(behaviour)
+        self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in self.prices}
         own = self.portfolio.company.risk_aversion
         self.risk_aversion = own if behaviour.risk_aversion is None else behaviour.risk_aversion
         self.problem = InvestmentProblem(self.portfolio, self.risk_aversion, behaviour.cvar_tail, behaviour.shortcuts)
@@ -55,7 +51,8 @@ class Firm(Correspondent):
 
     def operating_margins(self) -> Floats:
         """Return what each asset is expected to earn over its running cost, [period, asset] in $/h."""
-        raise NotImplementedError
+        fleet, costs = self.portfolio.fleet, self.portfolio.costs
+        return fleet.margins(fleet.joined(self.prices), costs.operating) - costs.no_load.T[fleet.horizon.year]
 
     @property
     def outlook(self) -> Outlook:
@@ -67,15 +64,13 @@ class Firm(Correspondent):
         return self._outlook
 
     def _expect(self, message: Forecast | PriceSignal) -> None:
-        horizon = self.portfolio.horizon
+        horizon, fleet = self.portfolio.horizon, self.portfolio.fleet
         self._outlook = None
         if isinstance(message, Forecast):
-            self.energy_price = np.outer(extrapolate(message.price, horizon), np.ones(len(self.portfolio.units)))
+            forecast = fleet.split(fleet.prices_at(extrapolate(message.price, horizon)[:, None]))
+            self.prices |= {kind: price for kind, price in forecast.items() if kind != Line.kind}  # it has no spread
             return
         self._price_messages += 1
-        energy, flowgate = (
-            extrapolate(message.energy_price, horizon),
-            extrapolate(message.flowgate_price, horizon),
-        )
-        self.energy_price = self._energy_rule.update(self.energy_price, energy, self._price_messages)
-        self.flowgate_price = self._flowgate_rule.update(self.flowgate_price, flowgate, self._price_messages)
+        for kind, price in message.prices.items():
+            observed = extrapolate(price, horizon)
+            self.prices[kind] = self._rules[kind].update(self.prices[kind], observed, self._price_messages)

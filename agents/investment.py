@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..network.arrays import Flags, Floats
+from ..network.entry import standing_from, stays_built
 from ..network.errors import SolverError
 from .limits import Limits
 from .portfolio import Portfolio
@@ -65,7 +66,7 @@ class InvestmentProblem:
         reluctance = _RELUCTANCE * np.maximum(cost, 1e-3 * self._money) * rank
         drift = 1.0 + np.outer(rank, np.sqrt(np.arange(len(self._discount)) + 2.0)) / 10
         self._cost = (portfolio.investment_cost + reluctance[:, None] * drift) * self._discount
-        self._years = np.arange(len(self._discount))
+        self._years = len(self._discount)
         self._outlook: Outlook | None = None
         self._expected_margin = np.zeros(self._cost.shape)
         self._last: tuple[Floats, Flags] | None = None
@@ -99,10 +100,7 @@ class InvestmentProblem:
             profit = outlook.existing_margin + (outlook.candidate_margin * plan).sum(axis=(1, 2))
             worst = tail_weights(profit, self._probability, self._tail)
             weights = (1 - self._risk) * self._probability + self._risk * worst
-            before, plan = (
-                plan,
-                self._best_entries(sure_value + np.tensordot(weights, outlook.candidate_margin, 1)),
-            )
+            before, plan = plan, self._best_entries(sure_value + np.tensordot(weights, outlook.candidate_margin, 1))
             if proved := bool((plan == before).all()):
                 break
         if proved and not self.limits.broken_by(plan):
@@ -116,8 +114,8 @@ class InvestmentProblem:
     def _best_entries(self, value: Floats) -> Flags:
         from_year_on = np.where(self.limits.may_enter[:, ::-1], value[:, ::-1].cumsum(axis=1), -np.inf)
         latest_best = from_year_on.argmax(axis=1)
-        entry = np.where(from_year_on.max(axis=1) > 0, len(self._years) - 1 - latest_best, len(self._years))
-        return self._years >= entry[:, None]
+        entry = np.where(from_year_on.max(axis=1) > 0, self._years - 1 - latest_best, self._years)
+        return standing_from(entry, self._years)
 
     def _solve_mip(self, outlook: Outlook, sure_value: Floats) -> Flags:
         from ..network.mip import solve_mip
@@ -146,16 +144,11 @@ class InvestmentProblem:
         """State the MIP. Prices and signals are parameters, so CVXPY compiles it once."""
         import cvxpy as cp  # it takes a second to load, and many runs never need it
 
-        from ..network.mip import stays_built
-
         limits, scenarios = self.limits, len(self._probability)
         plan = cp.Variable(self._cost.shape, boolean=True)  # X of (1), Y of (5)
         cells = cp.vec(plan, order="C")
         sure_value = cp.Parameter(self._cost.size)
-        candidate_margin, existing_margin = (
-            cp.Parameter((scenarios, self._cost.size)),
-            cp.Parameter(scenarios),
-        )
+        candidate_margin, existing_margin = cp.Parameter((scenarios, self._cost.size)), cp.Parameter(scenarios)
 
         profit = sure_value @ cells  # (1), (5): margin − investment cost + capacity payment
         too_late = limits.allowed & ~limits.may_enter

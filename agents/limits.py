@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ..network.arrays import Flags, Floats
 from ..network.case import entry_years
+from ..network.entry import entering
 from .portfolio import Portfolio
 
 
@@ -31,8 +32,7 @@ class Limits:
             cost = portfolio.investment_cost * scale
             rows += [("budget", cost * year, company.budget * scale * (1 + 1e-9)) for year in this_year]
         if company.max_builds_per_year is not None:
-            entries = this_year - np.eye(len(years), k=-1)
-            everyone = np.ones(len(candidates))
+            entries, everyone = entering(len(years)).T, np.ones(len(candidates))
             rows += [("builds per year", everyone[:, None] * year, company.max_builds_per_year) for year in entries]
         for site in dict.fromkeys(candidate.site for candidate in candidates if candidate.site):
             on_site = np.array([candidate.site == site for candidate in candidates])

@@ -1,44 +1,29 @@
 """All that one firm is given: its own assets, costs and limits, and the calendar."""
 
-from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
+from typing import Any
 
 from ..network.arrays import Floats
 from ..network.case import Asset, Case, Company, Generator, Line
-from ..network.grid import LineData, UnitData, line_data, unit_data
+from ..network.components import Fleet, declared
 from ..network.horizon import Horizon
+from .costs import TrueCosts
 
 
-@dataclass(frozen=True, eq=False)
 class Portfolio:
-    company: Company
-    horizon: Horizon
-    units: tuple[Generator, ...]
-    lines: tuple[Line, ...]  # candidates only: existing lines are regulated, and earn their owner no market profit
-    unit_data: tuple[UnitData, ...]  # what the firm tells the ISO
-    line_data: tuple[LineData, ...]
+    """Existing lines are regulated and earn their owner no market profit, so they are left out."""
 
-    @classmethod
-    def of(cls, case: Case, horizon: Horizon, owner: str) -> "Portfolio":
-        lines = tuple(line for line in case.lines if line.owner == owner and line.is_candidate)
-        return cls(
-            company=next((company for company in case.companies if company.name == owner), Company(owner)),
-            horizon=horizon,
-            units=tuple(unit for unit in case.generators if unit.owner == owner),
-            lines=lines,
-            unit_data=unit_data(case, horizon, owner),
-            line_data=tuple(line_data(line, horizon) for line in lines),
-        )
-
-    @property
-    def assets(self) -> tuple[Asset, ...]:
-        return (*self.units, *self.lines)
-
-    @cached_property
-    def candidates(self) -> tuple[Asset, ...]:
-        return tuple(asset for asset in self.assets if asset.is_candidate)
+    def __init__(self, case: Case, horizon: Horizon, owner: str) -> None:
+        self.company = next((company for company in case.companies if company.name == owner), Company(owner))
+        records = {asset.name: asset for asset in case.assets_of(owner)}
+        self.horizon, self.fleet = horizon, Fleet(declared(tuple(records.values()), case, horizon), horizon)
+        self.assets = tuple(records[asset.name] for asset in self.fleet.assets)
+        self.candidates = tuple(asset for asset in self.assets if asset.is_candidate)
+        self.costs = TrueCosts.of(self.assets, self.fleet)
+        self.investment_cost = self.costs.investment
+        # Units and lines have names of their own, for users' firms: the records, and what the ISO is told of them.
+        self.units, self.lines = (_of_kind(self.assets, kind) for kind in (Generator, Line))
+        self.unit_data, self.line_data = (_of_kind(self.fleet.assets, kind) for kind in (Generator, Line))
 
     @cached_property
     def discount(self) -> Floats:
@@ -46,21 +31,6 @@ class Portfolio:
         rate = self.company.discount_rate
         return self.horizon.discount if rate is None else self.horizon.discount_at(rate)
 
-    @cached_property
-    def investment_cost(self) -> Floats:
-        """[candidate, year] $/year: PIC of (1) and FIC of (5)."""
-        return yearly_investment_cost(self.candidates, self.horizon)
 
-
-def years_alive(asset: Asset, horizon: Horizon) -> Floats:
-    """Return 1 for each year in which an asset can run, and 0 before an existing one starts or after it retires."""
-    years = np.array(horizon.years)
-    first = None if asset.is_candidate else asset.earliest_year
-    last = asset.last_year if isinstance(asset, Generator) else None
-    return ((years >= (-np.inf if first is None else first)) & (years <= (np.inf if last is None else last))) * 1.0
-
-
-def yearly_investment_cost(candidates: tuple[Asset, ...], horizon: Horizon) -> Floats:
-    """Return [candidate, year] in $/year, which a unit stops paying when it retires."""
-    rows = [(c.investment_cost or 0.0) * (c.capacity_mw or 0.0) * years_alive(c, horizon) for c in candidates]
-    return np.array(rows).reshape(len(candidates), len(horizon.years))
+def _of_kind(assets: tuple[Any, ...], record: type[Asset]) -> tuple[Any, ...]:
+    return tuple(asset for asset in assets if asset.kind == record.kind)

@@ -87,13 +87,21 @@ def everything(case: Case) -> dict[str, int]:
     return {candidate.name: case.years[0] for candidate in case.candidates}
 
 
+def result_of(job: Callable[[], Result]) -> Result:
+    """A failure is a result too, and must be the same on both sides."""
+    try:
+        return job()
+    except RuntimeError as error:
+        return error.result  # pyright: ignore[reportAttributeAccessIssue]
+
+
 def serve(part: str) -> None:
     """Do each job that is named on standard input, and answer with its seconds, summary and tables."""
     warnings.simplefilter("ignore")
     jobs = result_jobs() if part == "results" else speed_jobs()
     run("two-bus", shortcuts=False, max_rounds=1)  # loads the libraries
     for name in sys.stdin:
-        seconds, result = timed(jobs[name.strip()])
+        seconds, result = timed(partial(result_of, jobs[name.strip()]))
         pickle.dump((seconds, result.summary, result.tables), sys.stdout.buffer)
         sys.stdout.flush()
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..iso.auction.clearing import lost_load_price
-from ..iso.mechanisms.dialogue import Knowledge
-from ..iso.rules import MarketRules
+from ..iso.auction import lost_load_price
+from ..iso.rules import SecurityRules
+from ..iso.solvers import Solvers
 from ..network import Case, InputError, load_case, read_plan, validate_plan
 from ..network.deadline import PLANNER_SECONDS, OutOfTime, check_time_limit, deadline_after, until
 from ..network.errors import SolverError, explained, warn
@@ -18,6 +18,7 @@ from .endings import Failed, Interrupted
 from .results.accounts import Accounts
 from .results.assembly import Draft
 from .results.result import Result, optimality_gap
+from .results.status import Status
 from .results.wording import why_it_stopped
 from .settings import Settings
 from .shaping import shape_case
@@ -87,13 +88,13 @@ def evaluate(
     settings, case = Settings.of(settings, overrides), load_case(case)
     studied = shape_case(case, settings)
     first_years = read_plan(plan, case) if isinstance(plan, str | Path) else validate_plan(plan or {}, case)
-    known = Knowledge.initial(System.of(studied), settings.group(MarketRules))
-    if lines := [name for name in first_years if name not in known.system.candidate_index]:
+    solvers = Solvers.of(System.of(studied), settings.group(SecurityRules))
+    if lines := [name for name in first_years if name not in solvers.system.candidate_index]:
         raise InputError(f"The plan builds line {lines[0]!r}, but transmission is switched off.")
-    built = known.system.plan_from(first_years)
-    draft = Draft("evaluate", "secure", case, settings, known, Accounts(studied, known.system))
-    if not draft.describe(built, known.auction.run(built), as_secure=False).is_secure:
-        draft.summary["status"] = "insecure"
+    built = solvers.system.plan_from(first_years)
+    draft = Draft("evaluate", Status.SECURE, case, settings, solvers, Accounts(studied, solvers.system))
+    if not draft.describe(built, solvers.auction.run(built), as_secure=False).is_secure:
+        draft.summary["status"] = Status.INSECURE.value
     return draft.finish()
 
 
@@ -113,16 +114,16 @@ def plan_until(deadline: float, case: CaseSource, settings: Settings, time_limit
     from .planner import Planner, bidding_costs
 
     case = load_case(case)
-    studied, rules = shape_case(case, settings), settings.group(MarketRules)
+    studied, rules = shape_case(case, settings), settings.group(SecurityRules)
     # The market's price of lost load follows the bids, and the two social costs must be comparable.
     rules = rules.model_copy(update={"value_of_lost_load": lost_load_price(System.of(studied), rules)})
     studied = bidding_costs(studied)
-    known = Knowledge.initial(System.of(studied), rules)
-    accounts = Accounts(studied, known.system)
-    planner = Planner(studied, known, accounts)
+    solvers = Solvers.of(System.of(studied), rules)
+    accounts = Accounts(studied, solvers.system)
+    planner = Planner(studied, solvers, accounts)
 
-    def result(status: str, **more: str) -> Result:
-        draft = Draft("plan", status, case, settings, known, accounts)
+    def result(status: Status, **more: str) -> Result:
+        draft = Draft("plan", status, case, settings, solvers, accounts)
         if planner.best:
             draft.describe(planner.best.plan, planner.best.outcome, as_secure=True)
         elif planner.closest is not None:
@@ -130,14 +131,14 @@ def plan_until(deadline: float, case: CaseSource, settings: Settings, time_limit
         draft.summary |= {"bound": planner.bound, "time_limit": time_limit, **more}
         return draft.finish()
 
-    status = "interrupted"
+    status = Status.INTERRUPTED
     try:
         return result(status := planner.solve(deadline))
     except KeyboardInterrupt:
         planner.wind_up(_WIND_UP_SECONDS)
         raise Interrupted(result(status)) from None
     except (SolverError, MemoryError) as error:
-        raise Failed(explained(error), result("failed", error=explained(error))) from error
+        raise Failed(explained(error), result(Status.FAILED, error=explained(error))) from error
 
 
 def with_optimum(result: Result, settings: Settings, time_limit: float, deadline: float = math.inf) -> Result:
@@ -145,16 +146,22 @@ def with_optimum(result: Result, settings: Settings, time_limit: float, deadline
     if result.social_cost is None:
         return result
     if (seconds := min(time_limit, deadline - time.monotonic())) <= 0:
-        return _without_optimum(result, "time_limit", "No time was left for the central planner.")
+        return _without_optimum(result, Status.TIME_LIMIT, "No time was left for the central planner.")
     try:
         return compared(result, plan(result.case, settings, time_limit=seconds))
     except Interrupted as stop:
         raise Interrupted(compared(result, stop.result)) from None
     except KeyboardInterrupt:
-        raise Interrupted(_without_optimum(result, "interrupted", "The central planner was interrupted.")) from None
+        raise Interrupted(
+            _without_optimum(result, Status.INTERRUPTED, "The central planner was interrupted.")
+        ) from None
     except Exception as error:
         warn(note := f"The central planner failed. {explained(error)}")
-        return compared(result, error.result) if isinstance(error, Failed) else _without_optimum(result, "failed", note)
+        return (
+            compared(result, error.result)
+            if isinstance(error, Failed)
+            else _without_optimum(result, Status.FAILED, note)
+        )
 
 
 def compared(result: Result, best: Result) -> Result:
@@ -166,11 +173,11 @@ def compared(result: Result, best: Result) -> Result:
         "optimum_status": best.status,
         "optimum_bound": best.bound,
         "optimum_plan": None if optimum is None else best.plan,
-        "optimum_note": "" if best.status == "optimal" else why_it_stopped(best),
+        "optimum_note": "" if best.status == Status.OPTIMAL else why_it_stopped(best),
     }
     return replace(result, summary=result.summary | yardstick)
 
 
-def _without_optimum(result: Result, status: str, note: str) -> Result:
+def _without_optimum(result: Result, status: Status, note: str) -> Result:
     figures = dict.fromkeys(("optimum", "optimality_gap", "optimum_bound", "optimum_plan"))
-    return replace(result, summary=result.summary | figures | {"optimum_status": status, "optimum_note": note})
+    return replace(result, summary=result.summary | figures | {"optimum_status": status.value, "optimum_note": note})

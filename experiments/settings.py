@@ -9,7 +9,11 @@ from pydantic import BaseModel, Field, ValidationError
 from pydantic.fields import FieldInfo
 
 from ..agents.behaviour import Behaviour
-from ..iso.rules import MOST_ITEMS, MOST_STEPS, Disclosure, MarketRules, SettingsGroup
+from ..agents.expectations import Expectation
+from ..iso.mechanisms import MECHANISMS, MarketRules
+from ..iso.mechanisms.interface import Mechanism
+from ..iso.mechanisms.multipliers.steps import StepRule
+from ..iso.rules import MOST_ITEMS, MOST_STEPS, Disclosure, SettingsGroup
 from ..network.errors import InputError, shown, suggestion
 
 Group = TypeVar("Group", bound=BaseModel)
@@ -57,15 +61,7 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
 }
 PER_FIRM = (*Disclosure.model_fields, *Behaviour.model_fields)
-_ONLY_FOR = {
-    "multipliers": ("signal_detail", "step_rule", "step_up", "step_down", "max_rounds", "max_loops", "backstop"),
-    "clock": ("clock_increment", "search_effort"),
-}
-_PLUG_INS = {
-    "expectation": ("..agents.expectations", "Expectation"),
-    "step_rule": ("..iso.mechanisms.multipliers.steps", "StepRule"),
-    "firm_class": ("..agents.firm", "Firm"),
-}
+_PLUG_INS = {"expectation": Expectation, "step_rule": StepRule, "coordination": Mechanism, "firm_class": None}
 
 
 class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
@@ -139,8 +135,9 @@ def ceiling(name: str) -> int | None:
 
 
 def idle_settings(values: Mapping[str, Any]) -> list[str]:
-    """Return the settings that were changed, but belong to the other kind of coordination."""
-    others = [name for kind, names in _ONLY_FOR.items() if kind != values["coordination"] for name in names]
+    """Return the settings that were changed, but belong to another mechanism. A user's own may heed any."""
+    idle = [kind for name, kind in MECHANISMS.items() if values["coordination"] in MECHANISMS.keys() - {name}]
+    others = [name for kind in idle for name in (*kind.disclosure_settings, *kind.Rules.model_fields)]
     layers = [values, *values["firms"].values()]
     return [name for name in others if any(name in own and own[name] != FIELDS[name].default for own in layers)]
 
@@ -203,7 +200,8 @@ def _parsed(name: str, value: Any) -> Any:
 
 def _plug_in(name: str, value: Any) -> type:
     """Return a user's class, given as itself or as "module:Class"."""
-    module, base = _PLUG_INS[name]
+    if (base := _PLUG_INS[name]) is None:
+        from ..agents.firm import Firm as base  # it loads Mesa, which listing or checking the settings does without
     if isinstance(value, str):
         if ":" not in value:
             words = "".join(f"{word}, " for word in choices(name))
@@ -213,8 +211,8 @@ def _plug_in(name: str, value: Any) -> type:
             value = getattr(import_module(value.partition(":")[0]), value.partition(":")[2])
         except (ImportError, AttributeError, ValueError, TypeError) as error:
             raise InputError(f"Setting {name!r}: cannot load {shown(value)}: {error}. Is it on PYTHONPATH?") from None
-    if not (isinstance(value, type) and issubclass(value, getattr(import_module(module, __package__), base))):
-        raise InputError(f"Setting {name!r} needs a subclass of {base}, not {shown(value)}.")
+    if not (isinstance(value, type) and issubclass(value, base)):
+        raise InputError(f"Setting {name!r} needs a subclass of {base.__name__}, not {shown(value)}.")
     return value
 
 

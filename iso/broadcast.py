@@ -2,36 +2,37 @@
 
 import zlib
 from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from ..network.arrays import Floats, Ints, frozen
+from ..network.components import Fleet
 from ..network.horizon import extrapolate
 from ..network.system import System
 from ..network.topology import zones
-from .auction.quotes import Quote, Quotes, flat_quote, merit_order_price
+from .auction.quotes import Quotes, merit_order_price, promised_margins
 from .messages import ISO, Forecast, Message, PriceSignal, Registration
 from .rules import Disclosure
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
-    """Where a firm's assets stand in the ISO's arrays."""
+    """A firm's assets, and where they stand in the ISO's arrays."""
 
     name: str
-    units: Ints  # among all units
-    lines: Ints  # among the candidate lines
-    candidates: Ints  # among the candidates
+    fleet: Fleet
+    variables: Ints
+    candidates: Ints
 
     @classmethod
     def of(cls, registration: Registration, system: System) -> "Member":
-        assets = (*registration.units, *registration.lines)
-        candidates = [system.candidate_index[asset.name] for asset in assets if asset.is_candidate]
-        lines = [system.candidate_index[line.name] - len(system.candidate_units) for line in registration.lines]
-        units = [system.unit_index[unit.name] for unit in registration.units]
-        return cls(registration.sender, *(np.array(part, dtype=np.intp) for part in (units, lines, candidates)))
+        fleet = Fleet(registration.assets, system.horizon, system.grid.buses)
+        assets = np.array([system.asset_index[asset.name] for asset in fleet.assets], dtype=np.intp)
+        candidates = [system.candidate_index[asset.name] for asset in fleet.assets if asset.is_candidate]
+        return cls(registration.sender, fleet, system.fleet.variables_of(assets), np.array(candidates, dtype=np.intp))
 
 
 class Broadcaster:
@@ -46,43 +47,44 @@ class Broadcaster:
         while len(self._auctions) > longest_lag + 1:
             self._auctions.popleft()
 
-    def message(self, tick: int, member: Member, may_know: Disclosure, seed: int) -> Message | None:
-        """Return the prices due to a firm as a tick opens, or None if none are."""
-        system = self._system
-        seen = int((system.horizon.year < (may_know.foresight_years or np.inf)).sum())
+    def messages(
+        self, tick: int, members: Sequence[Member], disclosure: Mapping[str, Disclosure], seed: int
+    ) -> Iterator[Message]:
+        """Yield the prices that are due to the firms as a tick opens."""
+        prices_for = cache(partial(self._prices, tick))  # most firms may know the same
+        for member in members:
+            may_know, address = disclosure[member.name], {"sender": ISO, "recipient": member.name, "tick": tick}
+            if (found := prices_for(may_know)) is None:
+                continue
+            price, margin = found
+            self.quoted_margin[member.candidates] = margin[member.candidates]
+            if tick == 1:
+                yield Forecast(**address, price=frozen(price))
+                continue
+            price = price[:, member.variables]
+            if may_know.price_noise:
+                # Seeded by firm and tick, so that one firm's settings never change another's errors.
+                rng = np.random.default_rng([seed, tick, zlib.crc32(member.name.encode())])
+                for component, _, own in member.fleet:
+                    price[:, own] = component.blurred(price[:, own], self._places(may_know), rng, may_know.price_noise)
+            yield PriceSignal.of(member.fleet.split(price), **address, auction_tick=tick - 1 - may_know.price_lag)
+
+    def _prices(self, tick: int, may_know: Disclosure) -> tuple[Floats, Floats] | None:
+        """Return the forecast or the quote as far as a firm may see, and the margins that it promises; or None."""
+        system, quote_unbuilt = self._system, may_know.flowgate_quotes == "all"
+        quotes = dict(self._auctions).get(tick - 1 - may_know.price_lag)
         if tick == 1:
             given = may_know.initial_price
             price = merit_order_price(system) if given is None else np.full(len(system.horizon), given)
-            self._note(member, flat_quote(system, price), seen)
-            return Forecast(sender=ISO, recipient=member.name, tick=tick, price=frozen(price[:seen]))
-        due = tick - 1 - may_know.price_lag
-        quotes = dict(self._auctions).get(due)
-        if quotes is None or may_know.price_detail == "none":
+            quote = system.fleet.prices_at(np.broadcast_to(price[:, None], system.load_mw.shape))
+        elif quotes is None or may_know.price_detail == "none":
             return None
-        quote = self._quote(quotes, may_know)
-        self._note(member, quote, seen)
-        energy, flowgate = quote.energy_price[:seen, member.units], quote.flowgate_price[:seen, member.lines]
-        if may_know.price_noise:
-            # Seeded by firm and tick, so that one firm's settings never change another's errors.
-            rng = np.random.default_rng([seed, tick, zlib.crc32(member.name.encode())])
-            place = self._places(may_know)[system.unit_bus[member.units]]
-            places, unit_place = np.unique(place, return_inverse=True)
-            energy = energy * rng.normal(1.0, may_know.price_noise, (seen, len(places)))[:, unit_place]
-            flowgate = flowgate * np.maximum(0.0, rng.normal(1.0, may_know.price_noise, flowgate.shape))
-        return PriceSignal(
-            sender=ISO,
-            recipient=member.name,
-            tick=tick,
-            auction_tick=due,
-            energy_price=frozen(energy),
-            flowgate_price=frozen(flowgate),
-        )
-
-    def _quote(self, quotes: Quotes, may_know: Disclosure) -> Quote:
-        quote_unbuilt = may_know.flowgate_quotes == "all"
-        if may_know.price_detail != "nodal":
-            return quotes.averaged(self._places(may_know), quote_unbuilt)
-        return quotes.with_price_impact(quote_unbuilt) if may_know.price_impact else quotes.nodal(quote_unbuilt)
+        elif may_know.price_detail == "nodal":
+            price = quote = quotes.nodal(quote_unbuilt, may_know.price_impact)
+        else:
+            price = quote = quotes.averaged(self._places(may_know), quote_unbuilt)
+        seen = int((system.horizon.year < (may_know.foresight_years or np.inf)).sum())
+        return price[:seen], promised_margins(system, extrapolate(quote[:seen], system.horizon))
 
     def _places(self, may_know: Disclosure) -> Ints:
         """Return the place [bus] whose price each bus is quoted."""
@@ -93,8 +95,3 @@ class Broadcaster:
     @cached_property
     def _zones(self) -> Ints:
         return zones(self._system)
-
-    def _note(self, member: Member, quote: Quote, seen: int) -> None:
-        horizon = self._system.horizon
-        quote = Quote(*(extrapolate(price[:seen], horizon) for price in (quote.energy_price, quote.flowgate_price)))
-        self.quoted_margin[member.candidates] = quote.margins(self._system)[member.candidates]

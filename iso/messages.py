@@ -1,13 +1,17 @@
 """All that passes between the ISO and the firms. Messages are frozen, and so are their arrays."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 import mesa
 
-from ..network.arrays import Flags, Floats
-from ..network.grid import LineData, UnitData
+from ..network.arrays import Flags, Floats, frozen
+from ..network.case import Generator, Line
+from ..network.components import AssetData
 
 ISO = ""  # no firm can have a blank name, so none can be taken for the ISO
+_NAMED = (Generator.kind, Line.kind)  # the kinds of asset that have fields of their own in a message
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,10 +23,20 @@ class Message:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Registration(Message):
-    """A firm's units and candidate lines, with their bids. Its candidates are these units', then the lines."""
+    """A firm's assets, with their bids. Other messages list its candidates in the order of `assets`."""
 
-    units: tuple[UnitData, ...]
-    lines: tuple[LineData, ...]
+    units: tuple[Any, ...]
+    lines: tuple[Any, ...]
+    others: tuple[AssetData, ...] = ()
+
+    @classmethod
+    def of(cls, assets: Sequence[AssetData], **fields: Any) -> Self:
+        units, lines = (tuple(asset for asset in assets if asset.kind == kind) for kind in _NAMED)
+        return cls(units=units, lines=lines, others=tuple(a for a in assets if a.kind not in _NAMED), **fields)
+
+    @property
+    def assets(self) -> tuple[AssetData, ...]:
+        return (*self.units, *self.others, *self.lines)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +56,17 @@ class PriceSignal(Message):
     auction_tick: int
     energy_price: Floats  # [period, unit] $/MWh
     flowgate_price: Floats  # [period, line, direction] $/MWh; direction 0 is from_bus to to_bus
+    others: tuple[tuple[str, Floats], ...] = ()  # (kind, prices [period, asset, variable])
+
+    @classmethod
+    def of(cls, prices: Mapping[str, Floats], **fields: Any) -> Self:
+        energy, flowgate = (frozen(prices[kind]) for kind in _NAMED)
+        others = tuple((kind, frozen(price)) for kind, price in prices.items() if kind not in _NAMED)
+        return cls(energy_price=energy, flowgate_price=flowgate, others=others, **fields)
+
+    @property
+    def prices(self) -> dict[str, Floats]:
+        return {Generator.kind: self.energy_price, **dict(self.others), Line.kind: self.flowgate_price}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,23 +1,26 @@
 """The ISO as a Mesa agent."""
 
 from collections.abc import Mapping
+from copy import copy, deepcopy
 from typing import Any
 
 import mesa
 import numpy as np
 
 from ..network.arrays import Flags, frozen
-from ..network.errors import SolverError
+from ..network.errors import InputError, SolverError
 from ..network.grid import Grid
 from ..network.system import System
 from .auction.quotes import Quotes
 from .broadcast import Broadcaster, Member
-from .mechanisms.clock.auction import by_clock
-from .mechanisms.dialogue import Award, Dialogue, Knowledge, Offer, capacity_payments
-from .mechanisms.multipliers.lagrangian import by_multipliers
+from .mechanisms import MarketRules, mechanism_for
+from .mechanisms.dialogue import Award, Dialogue, Offer, capacity_payments
+from .mechanisms.interface import Briefing, Mechanism
+from .mechanisms.knowledge import Effort, Knowledge
 from .messages import ISO, CapacitySignal, Correspondent, Proposal, Registration
 from .records import RoundRecord, TickRecord
-from .rules import Disclosure, MarketRules, SecurityRules
+from .rules import Disclosure, SecurityRules
+from .solvers import Solvers
 
 
 class Iso(Correspondent):
@@ -40,29 +43,36 @@ class Iso(Correspondent):
     def register_firms(self) -> None:
         """Learn the assets from the registrations in the inbox."""
         firms = [message for message in self.collect() if isinstance(message, Registration)]
-        units = [unit for firm in firms for unit in firm.units]
-        self.system = System(self._grid, units, [line for firm in firms for line in firm.lines])
-        self.known = Knowledge.initial(self.system, self._rules)
+        self.system = System(self._grid, [asset for firm in firms for asset in firm.assets])
         self._members = [Member.of(firm, self.system) for firm in firms]
         self._broadcaster = Broadcaster(self.system)
         self.proposed = np.zeros(self.system.plan_shape, dtype=bool)  # the firms' latest answer
+        self._start_afresh()
 
     def adopt(self, rules: MarketRules, disclosure: Mapping[str, Disclosure]) -> None:
         """Follow other rules from the next tick on. Cuts hold only under the security rule that gave them."""
-        if any(getattr(rules, name) != getattr(self._rules, name) for name in SecurityRules.model_fields):
-            self.known = Knowledge.initial(self.system, rules)
-        self.known.rules = self._rules = rules
-        self._disclosure = dict(disclosure)
+        before, self._rules, self._disclosure = self._rules, rules, dict(disclosure)
+        if any(getattr(rules, name) != getattr(before, name) for name in SecurityRules.model_fields):
+            self._start_afresh()
+
+    @property
+    def mechanism(self) -> Mechanism:
+        """The one that the rules name. One that they named before keeps its state, in case they do again."""
+        if (kind := mechanism_for(self._rules, self.system)) not in self._mechanisms:
+            self._mechanisms[kind] = kind()
+        return self._mechanisms[kind]
 
     def open_tick(self) -> None:
         """Broadcast prices, and post the first capacity signals."""
-        tick = len(self.ticks) + 1
-        for member in self._members:
-            if message := self._broadcaster.message(tick, member, self._disclosure[member.name], self._rules.seed):
-                self.outbox.append(message)
-        self._round, self._answers, self._known_at_opening = 0, [], self.known.copy()
+        rules, mechanism = self._rules, self.mechanism
+        self.outbox += self._broadcaster.messages(len(self.ticks) + 1, self._members, self._disclosure, rules.seed)
+        mechanism.rules = mechanism.Rules(
+            **{name: value for name, value in rules if name in mechanism.Rules.model_fields}
+        )
+        self._round, self._answers = 0, []
+        self._at_opening = self.known.copy(), copy(self._effort), deepcopy(self._mechanisms)
         self._dialogue, self.in_tick = self._negotiate(), True
-        self._post(next(self._dialogue))
+        self._post(next(self._dialogue, None))
 
     def step(self) -> None:
         """Read the firms' proposals, then post new signals or, once the plan is secure, run the auction.
@@ -82,28 +92,29 @@ class Iso(Correspondent):
             self._dialogue, self.in_tick = dialogue, True
             self._post(offer)
 
+    def _start_afresh(self) -> None:
+        self.solvers = Solvers.of(self.system, self._rules)
+        self.known, self._effort = Knowledge.initial(self.system, self._rules.big_m), Effort()
+        self._mechanisms: dict[type[Mechanism], Mechanism] = {}
+
+    def _negotiate(self) -> Dialogue[Award]:
+        standing, margin = self.ticks[-1].award.plan if self.ticks else None, self._broadcaster.quoted_margin
+        briefing = Briefing(self.system, self.solvers, self.known, self._effort, standing, margin, self._disclosure)
+        return (yield from self.mechanism.negotiate(briefing))
+
     def _repeat_dialogue(self) -> Dialogue[Award]:
         """Go back to what was known as the tick opened, and hear the same answers again."""
-        vars(self.known).update(vars(self._known_at_opening.copy()))
+        known, effort, mechanisms = self._at_opening
+        self.known, self._effort, self._mechanisms = known.copy(), copy(effort), deepcopy(mechanisms)
         dialogue = self._negotiate()
         self.offer = next(dialogue)
         for plan in self._answers:
             self.offer = dialogue.send(plan)
         return dialogue
 
-    def _negotiate(self) -> Dialogue[Award]:
-        if self._rules.coordination == "clock" and self.system.candidates:
-            standing = self.ticks[-1].award.plan if self.ticks else None
-            return (yield from by_clock(self.known, self._broadcaster.quoted_margin, standing))
-        uniform = np.zeros(len(self.system.candidates), dtype=bool)
-        for member in self._members:
-            uniform[member.candidates] = self._disclosure[member.name].signal_detail == "uniform"
-        award = yield from by_multipliers(self.known, uniform)
-        if self.offer.signals is not award.signals and not award.used_backstop:
-            yield Offer(award.signals, "award")  # the firms' last word is then the chosen plan
-        return award
-
-    def _post(self, offer: Offer) -> None:
+    def _post(self, offer: Offer | None) -> None:
+        if not isinstance(offer, Offer) or np.shape(offer.signals) != self.system.plan_shape:
+            raise self._misuse(f"yield an Offer for each round, with signals of the shape {self.system.plan_shape}")
         self.offer = offer
         self._round += 1
         tick = len(self.ticks) + 1
@@ -123,24 +134,27 @@ class Iso(Correspondent):
     def _record_round(self) -> None:
         offer, pool = self.offer, self.known.pool
         figures = (np.nan, np.nan, np.nan)
-        if not offer.is_question:
+        if not offer.phase.is_question:
             mismatch_mw = round(float(pool.violation_mw(self.proposed).max(initial=0.0)), 5)
-            figures = (
-                mismatch_mw,
-                offer.multiplier,
-                capacity_payments(self.system, self.proposed, offer.signals),
-            )
+            figures = (mismatch_mw, offer.multiplier, capacity_payments(self.system, self.proposed, offer.signals))
         self.rounds.append(RoundRecord(len(self.ticks) + 1, self._round, offer.phase, offer.loop, len(pool), *figures))
 
     def _close_tick(self, award: Award) -> None:
         """Step 4: the auction, and φ of (33)."""
-        auction, tick = self.known.auction, len(self.ticks) + 1
-        outcome = auction.run(award.plan)
+        system, auction, tick = self.system, self.solvers.auction, len(self.ticks) + 1
+        if not isinstance(award, Award) or {np.shape(award.plan), np.shape(award.signals)} != {system.plan_shape}:
+            raise self._misuse(f"return an Award, with a plan and signals of the shape {system.plan_shape}")
+        outcome, horizon = auction.run(award.plan), system.horizon
         if outcome is None:
             raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
-        payments = capacity_payments(self.system, award.plan, award.signals)
+        shape = (len(horizon.scenarios), len(system.assets), len(horizon.years))
+        paid = np.broadcast_to(self.mechanism.payments(system, award, outcome), shape)
+        payments = float(horizon.probability @ (paid.sum(axis=1) @ horizon.discount))
         loops = max(record.loop for record in self.rounds[-self._round :])
-        phi = auction.as_bid_cost(outcome) + payments
-        self.ticks.append(TickRecord(tick, award, outcome, payments, phi, self._round, loops, len(self.known.pool)))
+        phi, cuts = auction.as_bid_cost(outcome) + payments, len(self.known.pool)
+        self.ticks.append(TickRecord(tick, award, outcome, paid, payments, phi, self._round, loops, cuts))
         longest_lag = max((rule.price_lag for rule in self._disclosure.values()), default=0)
         self._broadcaster.record(tick, Quotes(auction, award.plan, outcome), longest_lag)
+
+    def _misuse(self, duty: str) -> InputError:
+        return InputError(f"Setting 'coordination': {type(self.mechanism).__name__}.negotiate must {duty}.")

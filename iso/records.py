@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .auction.clearing import Outcome
+from ..network.arrays import Floats
+from .auction import Outcome
 from .mechanisms.dialogue import Award
 
 
@@ -25,7 +26,8 @@ class TickRecord:
     tick: int
     award: Award
     outcome: Outcome
-    capacity_payments: float
+    paid: Floats  # [scenario, asset, year] $/year, beyond the auction
+    capacity_payments: float  # its expected present value
     phi: float  # (33)
     rounds: int
     loops: int

@@ -35,8 +35,10 @@ class AngleBounds:
     def _line_spans(self) -> Floats:
         """Return the widest angle that each line allows between its ends while in service."""
         system = self._system
-        supply = np.maximum(system.max_mw, 0).sum(axis=1) + np.maximum(-system.load_mw, 0).sum(axis=1)
-        demand = np.maximum(-system.min_mw, 0).sum(axis=1) + np.maximum(system.load_mw, 0).sum(axis=1)
+        gives, takes = (np.ravel(mw.maximum(0).sum(axis=0)) for mw in (system.injection, -system.injection))  # [output]
+        above, below = np.maximum(system.output.upper, 0), np.maximum(-system.output.lower, 0)
+        supply = (above * gives + below * takes).sum(axis=1) + np.maximum(-system.load_mw, 0).sum(axis=1)
+        demand = (above * takes + below * gives).sum(axis=1) + np.maximum(system.load_mw, 0).sum(axis=1)
         most_mw = np.minimum(supply, demand).max() + 2 * np.abs(system.susceptance * system.shift).sum()
         if (system.susceptance < 0).any():
             flow_mw = np.where(np.isinf(system.limit_mw), RESONANCE_MARGIN * most_mw, system.limit_mw)

@@ -5,6 +5,7 @@ Years are as the user wrote them in `periods.csv` (1, 2, ... or calendar years).
 """
 
 from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 HOURS_PER_YEAR = 8760.0
 
@@ -19,8 +20,47 @@ class Bus:
     y: float | None = None
 
 
+class Asset:
+    """What the records of every kind of asset have. `network.components` says how each kind behaves."""
+
+    kind: ClassVar[str]  # its name in results
+    bus_columns: ClassVar[tuple[str, ...]] = ("bus",)
+    name: Any
+    owner: Any
+    capacity_mw: Any
+    operating_cost: Any
+    investment_cost: Any
+    # A kind whose table lacks one of these columns has it blank.
+    bid: Any = None
+    earliest_year: Any = None
+    latest_year: Any = None
+    last_year: Any = None
+    site: Any = ""
+    no_load_cost: Any = 0.0
+
+    @property
+    def buses(self) -> tuple[str, ...]:
+        return tuple(getattr(self, column) for column in self.bus_columns)
+
+    @property
+    def is_candidate(self) -> bool:
+        return self.investment_cost is not None
+
+    @property
+    def is_regulated(self) -> bool:
+        """Whether it earns its owner no profit in the market."""
+        return False
+
+    @property
+    def offer_price(self) -> float:
+        """The bid in $/MWh; a blank one is the operating cost."""
+        return self.operating_cost if self.bid is None else self.bid
+
+
 @dataclass(frozen=True)
-class Generator:
+class Generator(Asset):
+    kind = "unit"
+
     name: str
     owner: str  # may be blank for an existing unit
     bus: str
@@ -35,19 +75,13 @@ class Generator:
     no_load_cost: float = 0.0  # $/h while in service, whatever the output
     latest_year: int | None = None  # a candidate cannot enter service after this year
 
-    @property
-    def is_candidate(self) -> bool:
-        return self.investment_cost is not None
-
-    @property
-    def offer_price(self) -> float:
-        """The bid in $/MWh; a blank one is the operating cost."""
-        return self.operating_cost if self.bid is None else self.bid
-
 
 @dataclass(frozen=True)
-class Line:
+class Line(Asset):
     """A branch whose flow is base_mva × (angle at from_bus − angle at to_bus − shift) / reactance."""
+
+    kind = "line"
+    bus_columns = ("from_bus", "to_bus")
 
     name: str
     owner: str  # may be blank for an existing line
@@ -64,8 +98,8 @@ class Line:
     latest_year: int | None = None  # a candidate cannot enter service after this year
 
     @property
-    def is_candidate(self) -> bool:
-        return self.investment_cost is not None
+    def is_regulated(self) -> bool:
+        return not self.is_candidate
 
     @property
     def offer_price(self) -> float:
@@ -126,19 +160,17 @@ class Scenario:
     cost_factor: float = 1.0
 
 
-Asset = Generator | Line
-
-
 def entry_years(candidate: Asset, years: tuple[int, ...]) -> range:
-    """Return those of a case's years in which a candidate may enter service. No unit enters after it retires."""
-    retires = candidate.last_year if isinstance(candidate, Generator) else None
-    latest = min(year for year in (years[-1], candidate.latest_year, retires) if year is not None)
+    """Return those of a case's years in which a candidate may enter service. None enters after it retires."""
+    latest = min(year for year in (years[-1], candidate.latest_year, candidate.last_year) if year is not None)
     return range(max(years[0], candidate.earliest_year or 0), latest + 1)
 
 
 @dataclass(frozen=True, repr=False)
 class Case:
-    """Everything a study needs. Names are unique across generators and lines, and years have no gaps."""
+    """Everything a study needs. Names are unique across all assets, and years have no gaps."""
+
+    asset_tables: ClassVar[tuple[str, ...]] = ("generators", "lines")
 
     name: str
     discount_rate: float
@@ -160,7 +192,7 @@ class Case:
 
     @property
     def assets(self) -> tuple[Asset, ...]:
-        return (*self.generators, *self.lines)
+        return tuple(asset for table in self.asset_tables for asset in getattr(self, table))
 
     @property
     def candidates(self) -> tuple[Asset, ...]:
@@ -169,6 +201,10 @@ class Case:
     @property
     def owners(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(asset.owner for asset in self.assets if asset.owner))
+
+    def assets_of(self, owner: str) -> tuple[Asset, ...]:
+        """Return what a firm trades with. For a blank owner, return what no firm does."""
+        return tuple(asset for asset in self.assets if owner == ("" if asset.is_regulated else asset.owner))
 
     def without_candidate_lines(self) -> "Case":
         """Return the paper's Case G: only generation can be built."""

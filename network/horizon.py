@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
 from .arrays import Floats, Ints, frozen
-from .case import Case, Scenario
+from .case import Asset, Case, Scenario
 
 ONE_FUTURE = Scenario("base", 1.0)
 
@@ -62,9 +63,25 @@ class Horizon:
         return np.array([scenario.cost_factor for scenario in self.scenarios], dtype=float)[self.scenario]
 
     @cached_property
-    def periods_in(self) -> tuple[list[int], ...]:
+    def periods_in(self) -> tuple[slice, ...]:
         """[year], the periods of each year."""
-        return tuple(np.flatnonzero(self.year == year).tolist() for year in range(len(self.years)))
+        return _runs(self.year)
+
+    @cached_property
+    def chronology(self) -> tuple[slice, ...]:
+        """The runs of periods that follow one another in time: those of one year under one scenario."""
+        return _runs(self.year * len(self.scenarios) + self.scenario)
+
+    @cached_property
+    def present_hours(self) -> Floats:
+        """[period], the expected present value of 1 $/h."""
+        return self.expected_hours * self.discount[self.year]
+
+    def years_alive(self, asset: Asset) -> Floats:
+        """Return 1 for each year in which an asset can run, and 0 before an existing one starts or after it retires."""
+        first = -np.inf if asset.is_candidate or asset.earliest_year is None else asset.earliest_year
+        last = np.inf if asset.last_year is None else asset.last_year
+        return np.array([first <= year <= last for year in self.years], dtype=float)
 
     @cached_property
     def discount(self) -> Floats:
@@ -91,7 +108,12 @@ class Horizon:
 
     def present_value(self, hourly: Floats) -> float:
         """The expected present value of a rate [period] in $/h."""
-        return float(hourly @ (self.expected_hours * self.discount[self.year]))
+        return float(hourly @ self.present_hours)
+
+
+def _runs(labels: Ints) -> tuple[slice, ...]:
+    edges = [0, *(np.flatnonzero(np.diff(labels)) + 1).tolist(), len(labels)]
+    return tuple(slice(start, stop) for start, stop in pairwise(edges))
 
 
 def extrapolate(prices: Floats, horizon: Horizon) -> Floats:
@@ -99,7 +121,7 @@ def extrapolate(prices: Floats, horizon: Horizon) -> Floats:
     seen = len(prices)
     if seen == len(horizon):
         return prices
-    last_year = np.array(horizon.periods_in[horizon.year[seen - 1]])
+    last_year = np.flatnonzero(horizon.year == horizon.year[seen - 1])
     rows = []
     for period in range(seen, len(horizon)):
         alike = last_year[horizon.scenario[last_year] == horizon.scenario[period]]

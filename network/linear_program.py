@@ -11,7 +11,6 @@ from scipy import sparse
 from .arrays import Floats
 from .deadline import check_time, seconds_left
 from .solver import INFEASIBLE, failure, new_highs, run_alone
-from .system import System
 
 _Status = highspy.HighsModelStatus
 _ANSWERED = (_Status.kOptimal, *INFEASIBLE)
@@ -24,6 +23,9 @@ class Bounds:
     lower: Floats
     upper: Floats
 
+    def __getitem__(self, part: Any) -> "Bounds":
+        return Bounds(self.lower[part], self.upper[part])
+
 
 class LinearProgram:
     def __init__(self, matrix: sparse.csr_array) -> None:
@@ -35,7 +37,7 @@ class LinearProgram:
             small_matrix_value=1e-12,
             simplex_dual_edge_weight_strategy=1,
         )
-        self._blocks: list[sparse.csr_array] = []
+        self._matrices: list[sparse.csr_array] = []
         count = matrix.shape[1]  # pyright: ignore[reportOptionalSubscript]
         self._columns = np.arange(count, dtype=np.int32)
         self._rows = np.arange(0, dtype=np.int32)
@@ -47,11 +49,11 @@ class LinearProgram:
         zeros = np.zeros(count)
         self._highs.addRows(count, zeros, zeros, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
         self._rows = np.arange(len(self._rows) + count, dtype=np.int32)
-        self._blocks.append(matrix)
+        self._matrices.append(matrix)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """HiGHS cannot be pickled or copied. The rows are enough, since costs and bounds are set for each solve."""
-        return LinearProgram, (sparse.vstack(self._blocks, format="csr"),)
+        return LinearProgram, (sparse.vstack(self._matrices, format="csr"),)
 
     def set_costs(self, cost: Floats) -> None:
         self._highs.changeColsCost(len(self._columns), self._columns, cost)
@@ -98,28 +100,3 @@ class LinearProgram:
     def _set(self, **options: float | str) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
-
-
-class Widening:
-    """Factors that widen every limit by one to three parts in a million.
-
-    That is the same as taking duals at a slightly smaller load, so a price is that of the last MW served.
-    No two factors are equal, which makes the duals unique and so independent of earlier solves. Units widen
-    more than lines: behind a full line, a unit that is just at its own limit still sets the price.
-    """
-
-    def __init__(self, system: System) -> None:
-        spread = np.random.default_rng(0)
-        self.unit = 1e-6 * spread.uniform(2.0, 2.5, len(system.units))
-        self.limit_mw = system.limit_mw * (1.0 + 1e-6 * spread.uniform(1.0, 1.5, len(system.lines)))
-        # A line that bids but carries nothing is priced as if it carried a trickle forwards.
-        trickle_mw = 1e-7 * np.minimum(system.limit_mw, 100.0) * spread.uniform(1.0, 1.5, len(system.lines))
-        self.idle_mw = -trickle_mw * (system.line_bid > 0)
-
-    def output(self, min_mw: Floats, max_mw: Floats) -> Bounds:
-        return Bounds(min_mw - np.abs(min_mw) * self.unit, max_mw + np.abs(max_mw) * self.unit)
-
-
-def preference(count: int) -> Floats:
-    """Return rising numbers in (0, 1] with no equal sums, to break ties in favour of what is listed first."""
-    return np.sqrt((np.arange(count) + np.pi) / (count + np.pi))

@@ -40,16 +40,6 @@ class Found:
     iterations: int = 0  # of the simplex method
 
 
-def stays_built(plan: cp.Variable, too_late: Flags) -> list[cp.Constraint]:
-    """Return (4) and (7): what is built stays built. Nothing enters where `too_late` [candidate, year] is true."""
-    constraints: list[cp.Constraint] = [plan[:, :-1] <= plan[:, 1:]] if too_late.shape[1] > 1 else []
-    if too_late.any():
-        years = too_late.shape[1]
-        entering = plan @ (np.eye(years) - np.eye(years, k=1))
-        constraints.append(cp.vec(entering, order="C")[np.flatnonzero(too_late)] <= 0)
-    return constraints
-
-
 def solve_mip(
     problem: cp.Problem,
     plan: cp.Variable,

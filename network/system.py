@@ -1,8 +1,4 @@
-"""The grid with every known asset, as arrays.
-
-A *plan* is Flags[candidate, year], true from the year in which a candidate enters service: X and Y of the paper.
-One column of it, what stands in one year, is called `built`. Candidates are the units, then the lines.
-"""
+"""The grid with every known asset, as arrays."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -12,18 +8,23 @@ import numpy as np
 from scipy import sparse
 
 from .arrays import Flags, Floats
+from .blocks import Block, blocks_of
 from .case import Case
-from .grid import Grid, LineData, UnitData, line_data, unit_data
+from .components import AssetData, Fleet, LineData, declared
+from .entry import entries, standing_from
+from .grid import Grid
 from .horizon import Horizon
+from .linear_program import Bounds
 
 _USUAL_REACTANCE_PU = 0.1
+_NO_ROWS = np.zeros(0)
 
 
 @dataclass(frozen=True)
 class State:
-    """An operating state in which a plan must serve the load: a period, with one asset lost or none."""
+    """An operating state in which a plan must serve the load: a block of periods, with one asset lost or none."""
 
-    period: int
+    block: int
     outage: str = ""
 
 
@@ -31,88 +32,113 @@ class State:
 class Service:
     """What is in service in one state."""
 
-    min_mw: Floats  # [unit]
-    max_mw: Floats  # [unit]
+    block: Block
+    output: Bounds  # [period, output]
+    linked: Floats  # [row], the right-hand side of the block's links
     line_on: Flags  # [line]
 
 
 class System:
-    """A line's flow in MW is its `susceptance` × (the difference of its ends' angles − its `shift`)."""
+    """The ISO sets the *outputs*: the variables of every asset but the lines. The lines' flows follow from them.
 
-    def __init__(self, grid: Grid, units: Iterable[UnitData] = (), lines: Iterable[LineData] = ()) -> None:
-        self.grid = grid
-        self.horizon = grid.horizon
-        self.load_mw = grid.load_mw
-        self.bus_count = len(grid.buses)
-        # Existing assets come first: at equal bids they are dispatched first.
-        self.units = tuple(sorted((*grid.units, *units), key=lambda unit: unit.is_candidate))
-        self.lines = (*grid.lines, *lines)
-        self.unit_index = {unit.name: index for index, unit in enumerate(self.units)}
+    A line's flow in MW is its `susceptance` × (the difference of its ends' angles − its `shift`).
+    """
+
+    def __init__(self, grid: Grid, registered: Iterable[AssetData] = ()) -> None:
+        self.grid, self.horizon, self.load_mw, self.bus_count = grid, grid.horizon, grid.load_mw, len(grid.buses)
+        # Existing assets come first in each kind: at equal bids they are dispatched first.
+        known = sorted((*grid.assets, *registered), key=lambda asset: asset.is_candidate)
+        self.fleet = Fleet(known, grid.horizon, grid.buses)
+        self.assets = self.fleet.assets
+        self.asset_index = {asset.name: index for index, asset in enumerate(self.assets)}
+        self.bid = self.fleet.by_period([asset.bid for asset in self.assets])  # [period, asset] $/MWh
+        self.bids_its_cost: Flags = self.fleet.of_each_asset(kind.bids_its_cost for kind in self.fleet.components)
+        self._first_year = np.array([asset.first_year for asset in self.assets], dtype=np.intp)
+        self._add_candidates()
+        self._add_lines()
+        self._add_outputs()
+
+    def _add_candidates(self) -> None:
+        self.is_candidate = np.array([asset.is_candidate for asset in self.assets], dtype=bool)
+        self.candidate_assets = np.flatnonzero(self.is_candidate)
+        self.candidate_variables = self.fleet.variables_of(self.candidate_assets)
+        self.on_offer = Fleet([self.assets[index] for index in self.candidate_assets], self.horizon, self.grid.buses)
+        self.candidates = self.on_offer.assets
+        self.candidate_index = {asset.name: index for index, asset in enumerate(self.candidates)}
+        self.candidate_mw = np.array([asset.capacity_mw for asset in self.candidates], dtype=float)
+        # [period, candidate] $/MWh: what the ISO takes each one's operating cost to be.
+        self.candidate_fuel = self.bid[:, self.candidate_assets] * self.bids_its_cost[self.candidate_assets]
+        self.plan_shape = (len(self.candidates), len(self.horizon.years))
+        self.last_entry = np.array([asset.last_entry for asset in self.candidates], dtype=np.intp)
+        self.too_late = standing_from(self.last_entry + 1, self.plan_shape[1])  # [candidate, year], to enter
+        self.rivals = _rivals(self.candidates)  # [site, candidate], for each site that several firms want
+
+    def _add_lines(self) -> None:
+        *_, (lines, self.line_assets, _) = self.fleet
+        self.lines: tuple[LineData, ...] = lines.assets
         self.line_index = {line.name: index for index, line in enumerate(self.lines)}
-        bus = {name: index for index, name in enumerate(grid.buses)}
-
-        shape = (len(self.units), len(self.horizon))
-        self.unit_bus = np.array([bus[unit.bus] for unit in self.units], dtype=np.intp)
-        self.unit_bid = np.array([unit.bid for unit in self.units], dtype=float)  # [unit] $/MWh
-        self.min_mw = np.array([unit.min_mw for unit in self.units]).reshape(shape).T.copy()  # [period, unit]
-        self.max_mw = np.array([unit.max_mw for unit in self.units]).reshape(shape).T.copy()
-
-        self.from_bus = np.array([bus[line.from_bus] for line in self.lines], dtype=np.intp)
-        self.to_bus = np.array([bus[line.to_bus] for line in self.lines], dtype=np.intp)
+        self.from_bus, self.to_bus = lines.bus.T.copy()
         reactance_pu = np.array([line.reactance_pu for line in self.lines], dtype=float)
         angle_unit = _angle_unit(reactance_pu)
         self.susceptance = angle_unit / reactance_pu
-        self.shift = np.radians([line.shift_deg for line in self.lines]) * grid.base_mva / angle_unit
+        self.shift = np.radians([line.shift_deg for line in self.lines]) * self.grid.base_mva / angle_unit
         self.limit_mw = np.array([line.capacity_mw for line in self.lines], dtype=float)
-        self.line_bid = np.array([line.bid for line in self.lines], dtype=float)  # [line] $/MWh
-        self.first_year = np.array([line.first_year for line in self.lines], dtype=np.intp)
-
-        self.candidate_units = np.flatnonzero([unit.is_candidate for unit in self.units])
-        self.candidate_lines = np.flatnonzero([line.is_candidate for line in self.lines])
-        self.candidates = tuple(asset for asset in (*self.units, *self.lines) if asset.is_candidate)
-        self.candidate_index = {asset.name: index for index, asset in enumerate(self.candidates)}
-        self.candidate_mw = np.array([asset.capacity_mw for asset in self.candidates], dtype=float)
-        self.plan_shape = (len(self.candidates), len(self.horizon.years))
-        self.last_entry = np.array([asset.last_entry for asset in self.candidates], dtype=np.intp)
-        self.too_late = np.arange(len(self.horizon.years)) > self.last_entry[:, None]  # [candidate, year], to enter
-        self.rivals = _rivals(self.candidates)  # [site, candidate], for each site that several firms want
+        self.line_bid = self.bid[:, self.line_assets]  # [period, line]
+        self.first_year = self._first_year[self.line_assets]
+        self.candidate_lines = np.flatnonzero(self.is_candidate[self.line_assets])  # among the lines
+        self.line_candidates = np.flatnonzero(self.candidate_assets >= self.line_assets.start)  # among the candidates
         self.permanent = self.first_year == 0  # [line], in service in every year of every plan
         self.permanent[self.candidate_lines] = False
+        ends = (np.arange(len(self.lines)).repeat(2), lines.bus.ravel())
+        signs = np.tile([1.0, -1.0], len(self.lines))  # +1 where a line starts and -1 where it ends
+        self.line_incidence = sparse.csr_array((signs, ends), shape=(len(self.lines), self.bus_count))
 
-        self.unit_incidence = _incidence(self.unit_bus, self.bus_count).T.tocsr()  # [bus, unit], A of (9)
-        self.line_incidence = (  # [line, bus], +1 where a line starts and -1 where it ends
-            _incidence(self.from_bus, self.bus_count) - _incidence(self.to_bus, self.bus_count)
-        ).tocsr()
+    def _add_outputs(self) -> None:
+        self.dispatched = fleet = Fleet(self.assets[: self.line_assets.start], self.horizon, self.grid.buses)
+        self.output, self.injection = fleet.bounds, fleet.injection  # [period, output] and [bus, output]
+        self.touches = abs(self.injection)
+        self.output_bid = fleet.by_variable(self.bid)  # [period, output]
+        self.output_bus = np.concatenate([kind.bus[:, 0] for kind in fleet.components])[fleet.asset_of]  # its first
+        # A *plain* output is its asset's only variable, feeds one bus MW for MW, and is free of the other periods.
+        is_alone = fleet.of_each_asset(k.injected.shape[1:] == (1, 1) and not k.links_periods for k in fleet.components)
+        self.is_plain = is_alone[fleet.asset_of] & (self.injection.sum(axis=0) == 1)
+        self.plain_output = np.full(len(self.assets), -1)  # [asset]; -1 if it has none
+        self.plain_output[fleet.asset_of[self.is_plain]] = np.flatnonzero(self.is_plain)
+        self.blocks = blocks_of(fleet)
+        self.blocks_in: list[list[int]] = [[] for _ in self.horizon.years]
+        for index, block in enumerate(self.blocks):
+            self.blocks_in[block.year].append(index)
 
     @classmethod
     def of(cls, case: Case) -> "System":
         """Assemble the system as the ISO would after hearing from every firm."""
         horizon = Horizon.of(case)
-        units = [unit for owner in case.owners for unit in unit_data(case, horizon, owner)]
-        lines = [
-            line_data(line, horizon)
-            for owner in case.owners
-            for line in case.lines
-            if line.is_candidate and line.owner == owner
-        ]
-        return cls(Grid.of(case, horizon), units, lines)
+        owned = [asset for owner in case.owners for asset in case.assets_of(owner)]
+        return cls(Grid.of(case, horizon), declared(owned, case, horizon))
+
+    def in_service(self, year: int, built: Flags, outage: str = "") -> Flags:
+        """Return which assets are in service."""
+        is_on = self._first_year <= year
+        is_on[self.candidate_assets] = built
+        if outage:
+            is_on[self.asset_index[outage]] = False
+        return is_on
+
+    def lines_on(self, year: int, built: Flags) -> Flags:
+        return self.in_service(year, built)[self.line_assets]
 
     def service(self, state: State, built: Flags) -> Service:
-        unit_on = np.ones(len(self.units), dtype=bool)
-        unit_on[self.candidate_units] = built[: len(self.candidate_units)]
-        line_on = self.first_year <= self.horizon.year[state.period]
-        line_on[self.candidate_lines] = built[len(self.candidate_units) :]
-        if state.outage in self.unit_index:
-            unit_on[self.unit_index[state.outage]] = False
-        elif state.outage:
-            line_on[self.line_index[state.outage]] = False
-        return Service(self.min_mw[state.period] * unit_on, self.max_mw[state.period] * unit_on, line_on)
+        block = self.blocks[state.block]
+        is_on = self.in_service(block.year, built, state.outage)
+        runs = is_on[self.dispatched.asset_of]
+        output = Bounds(self.output.lower[block.periods] * runs, self.output.upper[block.periods] * runs)
+        linked = block.links.equals * is_on[block.links.asset] if block.links else _NO_ROWS
+        return Service(block, output, linked, is_on[self.line_assets])
 
     def plan_from(self, first_years: Mapping[str, int]) -> Flags:
-        plan = np.zeros(self.plan_shape, dtype=bool)
-        for name, year in first_years.items():
-            plan[self.candidate_index[name], year - self.horizon.years[0] :] = True
-        return plan
+        years = self.horizon.years
+        entry = [first_years.get(candidate.name, years[-1] + 1) - years[0] for candidate in self.candidates]
+        return standing_from(entry, len(years))
 
     def first_years(self, plan: Flags) -> dict[str, int]:
         """Return name → first year for the built candidates, earliest first."""
@@ -130,21 +156,14 @@ class System:
         return plan & ~np.any(standing & (standing.cumsum(axis=1) > 1), axis=0).reshape(-1, 1)
 
     def typical_bid(self) -> float:
-        """The median size of the units' nonzero bids in $/MWh, which sets the scale of money; 0 if none."""
-        for bids in (self.unit_bid, self.line_bid):
-            if bids.any():
-                return float(np.median(np.abs(bids[bids != 0])))
+        """The median size of the nonzero bids of the first kind that has any, which sets the scale of money; or 0."""
+        for component in self.fleet.components:
+            if bids := [abs(asset.bid) for asset in component.assets if asset.bid]:
+                return float(np.median(bids))
         return 0.0
 
 
-def entries(plan: Flags) -> Flags:
-    """Return [candidate, year], true only in the year in which a candidate enters service."""
-    entering = plan.copy()
-    entering[:, 1:] &= ~plan[:, :-1]
-    return entering
-
-
-def _rivals(candidates: tuple[UnitData | LineData, ...]) -> Flags:
+def _rivals(candidates: tuple[AssetData, ...]) -> Flags:
     """A firm keeps its own candidates apart by itself, so a site counts only if several firms want it."""
     owners: dict[str, set[str]] = defaultdict(set)
     for candidate in candidates:
@@ -162,7 +181,3 @@ def _angle_unit(reactance_pu: Floats) -> float:
     """
     typical = np.median(np.abs(reactance_pu)) if len(reactance_pu) else _USUAL_REACTANCE_PU
     return 256.0 ** round(np.log(typical / _USUAL_REACTANCE_PU) / np.log(256))
-
-
-def _incidence(bus: np.ndarray, bus_count: int) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(bus)), (np.arange(len(bus)), bus)), shape=(len(bus), bus_count))

@@ -50,6 +50,7 @@ class PowerFlow:
     def __init__(self, system: System, line_on: Flags) -> None:
         self._system, self._line_on = system, line_on
         self.island = islands(system, line_on)
+        self.membership = sparse.csr_array((np.ones(system.bus_count), (self.island, np.arange(system.bus_count))))
         self._is_free = np.ones(system.bus_count)
         self._is_free[reference_buses(self.island)] = 0.0
         incidence, susceptance = system.line_incidence, system.susceptance * line_on

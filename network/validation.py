@@ -8,7 +8,7 @@ from itertools import pairwise
 from operator import attrgetter
 from statistics import median_low
 
-from .case import HOURS_PER_YEAR, Case
+from .case import HOURS_PER_YEAR, Asset, Case
 from .errors import InputError, shown, suggestion, warn
 from .files import limits
 from .files.places import Places, Source
@@ -119,9 +119,7 @@ def _check_references(case: Case, places: Places) -> None:
     buses = dict.fromkeys(bus.name for bus in case.buses)
     subperiods = dict.fromkeys(period.subperiod for period in case.periods)
     for table, column, kind, known in (
-        ("generators", "bus", "bus", buses),
-        ("lines", "from_bus", "bus", buses),
-        ("lines", "to_bus", "bus", buses),
+        *((table, column, "bus", buses) for table, assets in _asset_tables(case) for column in assets[0].bus_columns),
         ("loads", "bus", "bus", buses),
         ("loads", "subperiod", "subperiod", subperiods),
         ("availability", "subperiod", "subperiod", subperiods),
@@ -166,12 +164,8 @@ def _check_generators(case: Case, places: Places) -> None:
 
 
 def _check_lines(case: Case, places: Places) -> None:
-    units = {unit.name: index for index, unit in enumerate(case.generators)}
     for index, line in enumerate(case.lines):
-        if line.name in units:
-            other = places.row("generators", units[line.name])
-            column, cause = "name", f"duplicate name {line.name!r}, already in {other}."
-        elif line.from_bus == line.to_bus:
+        if line.from_bus == line.to_bus:
             column, cause = "to_bus", f"the line begins and ends at the same bus, {line.to_bus!r}."
         elif line.is_candidate and line.capacity_mw is None:
             column, cause = "capacity_mw", "a candidate line needs a capacity, since its cost is per MW."
@@ -180,15 +174,23 @@ def _check_lines(case: Case, places: Places) -> None:
         raise places.error("lines", index, column, cause)
 
 
+def _asset_tables(case: Case) -> list[tuple[str, tuple[Asset, ...]]]:
+    return [(table, assets) for table in case.asset_tables if (assets := getattr(case, table))]
+
+
 def _check_assets(case: Case, places: Places) -> None:
     years = case.years
     calendar = years[0] >= _FIRST_CALENDAR_YEAR
-    for table, assets in (("generators", case.generators), ("lines", case.lines)):
+    seen: dict[str, tuple[str, int]] = {}
+    for table, assets in _asset_tables(case):
         for index, asset in enumerate(assets):
+            if (other := seen.setdefault(asset.name, (table, index))) != (table, index):
+                cause = f"duplicate name {asset.name!r}, already in {places.row(*other)}."
+                raise places.error(table, index, "name", cause)
             if asset.is_candidate and not asset.owner:
                 cause = "a candidate needs an owner. For an existing asset, leave investment_cost blank."
                 raise places.error(table, index, "owner", cause)
-            first, last = asset.earliest_year, getattr(asset, "last_year", None)
+            first, last = asset.earliest_year, asset.last_year
             for column, year in (("earliest_year", first), ("last_year", last), ("latest_year", asset.latest_year)):
                 if year is not None and (year >= _FIRST_CALENDAR_YEAR) != calendar:
                     cause = (

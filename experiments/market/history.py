@@ -1,40 +1,64 @@
-"""What the observer keeps of each tick."""
+"""What the observer keeps of a market, tick by tick."""
 
 from dataclasses import dataclass
 
-from ...agents.firm import Firm
-from ...agents.limits import Limits
-from ...agents.portfolio import Portfolio
-from ...iso.mechanisms.dialogue import Knowledge
-from ...iso.messages import Message
+from ...iso.mechanisms.knowledge import Knowledge
+from ...iso.operator import Iso
 from ...iso.records import TickRecord
-from ...network.arrays import Floats
-
-
-@dataclass(frozen=True, eq=False)
-class FirmView:
-    """A firm at the end of a tick."""
-
-    portfolio: Portfolio
-    limits: Limits
-    risk_aversion: float
-    energy_price: Floats  # [period, unit] $/MWh, expected
-    flowgate_price: Floats  # [period, line, direction] $/MWh, expected
-    margin: Floats  # [asset, year] $/year over running cost, expected
-    received: tuple[Message, ...]  # the tick's price message, if any, and its last capacity signal
-
-    @classmethod
-    def of(cls, firm: Firm, received: tuple[Message, ...]) -> "FirmView":
-        margin = firm.portfolio.horizon.expected_yearly(firm.operating_margins())
-        prices = (firm.energy_price.copy(), firm.flowgate_price.copy())
-        return cls(firm.portfolio, firm.problem.limits, firm.risk_aversion, *prices, margin, received)
+from ...iso.solvers import Solvers
+from ...network.arrays import Flags
+from ...network.case import Case
+from ..results.accounts import Accounts
+from ..results.firm_view import FirmView
+from ..results.status import CUT_SHORT, Status
+from ..settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
 class Tick:
     record: TickRecord
-    known: Knowledge  # the ISO's, which a change of security rule replaces
+    solvers: Solvers  # these two are the ISO's, which a change of security rule replaces
+    known: Knowledge
     firms: dict[str, FirmView]
     operating_cost: float  # present values in $
     investment_cost: float
     social_cost: float
+
+
+@dataclass(frozen=True)
+class Stop:
+    status: Status
+    final_tick: int | None  # None where no tick ended in a secure plan
+    cycle_length: int = 0
+    error: str = ""  # why it failed
+
+
+class Observed:
+    """The part of a market that its results are drawn from."""
+
+    case: Case
+    settings: Settings
+    settings_after: dict[int, Settings]  # tick → the settings from then on
+    iso: Iso
+    accounts: Accounts
+    history: list[Tick]
+    stop: Stop | None
+    closest_plan: Flags | None  # the best insecure plan, if a tick found no secure one
+
+    @property
+    def tick(self) -> int:
+        """How many ticks are complete."""
+        return len(self.history)
+
+    @property
+    def status(self) -> str:
+        return (self.stop.status if self.stop else Status.RUNNING).value
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether Ctrl-C, a time limit or a failure stopped it. `branch()` goes on from its last complete tick."""
+        return self.status in CUT_SHORT
+
+    def settings_at(self, tick: int) -> Settings:
+        """Return the settings under which a tick ran."""
+        return self.settings_after[max(start for start in self.settings_after if start < max(tick, 1))]

@@ -11,31 +11,33 @@ from ...agents.behaviour import Behaviour
 from ...agents.firm import Firm
 from ...agents.kinds import kind_of
 from ...agents.portfolio import Portfolio
-from ...iso.mechanisms.dialogue import NoSecurePlan, SearchFailed
+from ...iso.mechanisms import MarketRules
+from ...iso.mechanisms.dialogue import NoAward, NoSecurePlan
 from ...iso.messages import Message
 from ...iso.operator import Iso
-from ...iso.rules import Disclosure, MarketRules
+from ...iso.rules import Disclosure
 from ...network import Case, InputError, load_case
-from ...network.arrays import Flags
 from ...network.deadline import OutOfTime, check_time
 from ...network.errors import SolverError, explained
 from ...network.grid import Grid
 from ...network.horizon import Horizon
 from ..results.accounts import Accounts
+from ..results.firm_view import FirmView
 from ..results.result import Result, in_full
+from ..results.status import Status
 from ..results.verdict import judge
 from ..results.wording import counted
 from ..settings import CaseOptions, Settings, Stopping
 from ..shaping import shape_case
 from .collecting import new_collector
-from .history import FirmView, Tick
+from .history import Observed, Stop, Tick
 from .mesa_model import OrdinaryModel, seed_from
 from .post import Post
 from .result import market_result
-from .scheduler import Stop, verdict
+from .scheduler import verdict
 
 
-class Market(OrdinaryModel):
+class Market(OrdinaryModel, Observed):
     """`step()` is one tick, `step_round()` one exchange of signals and proposals, and `run()` goes to the end.
 
     `rng` is Mesa's name for the setting `seed`.
@@ -63,33 +65,16 @@ class Market(OrdinaryModel):
         super().__init__(rng=self.settings.seed)
         self.studied_case = shape_case(self.case, self.settings)
         horizon = Horizon.of(self.studied_case)
-        portfolios = [Portfolio.of(self.studied_case, horizon, owner) for owner in self.studied_case.owners]
+        portfolios = [Portfolio(self.studied_case, horizon, owner) for owner in self.studied_case.owners]
         self.firms = {p.company.name: self._found(p) for p in portfolios if p.assets}
         self.iso = Iso(self, Grid.of(self.studied_case, horizon), *self._iso_settings())
         self.post = Post([self.iso, *self.firms.values()], self.settings.log_size)
         self.post.deliver(self.firms.values())
         self.iso.register_firms()
         self.accounts = Accounts(self.studied_case, self.iso.system)
-        self.history: list[Tick] = []
-        self.stop: Stop | None = None
-        self.closest_plan: Flags | None = None  # the best insecure plan, if a tick found no secure one
-        self.settings_after: dict[int, Settings] = {0: self.settings}  # tick → the settings from then on
+        self.history, self.stop, self.closest_plan, self.settings_after = [], None, None, {0: self.settings}
         self._own_collector = new_collector()
         vars(self).setdefault("datacollector", self._own_collector)  # a subclass that sets another collects for it
-
-    @property
-    def tick(self) -> int:
-        """How many ticks are complete."""
-        return len(self.history)
-
-    @property
-    def status(self) -> str:
-        return self.stop.status if self.stop else "running"
-
-    @property
-    def is_cut_short(self) -> bool:
-        """Whether Ctrl-C, a time limit or a failure stopped it. `branch()` goes on from its last complete tick."""
-        return self.stop is not None and self.stop.is_cut_short
 
     @property
     def log(self) -> deque[Message]:
@@ -136,9 +121,11 @@ class Market(OrdinaryModel):
         if self.stop:
             return
         if isinstance(cause, KeyboardInterrupt | OutOfTime):
-            self._halt(Stop("time_limit" if isinstance(cause, OutOfTime) else "interrupted", self.tick or None))
+            self._halt(
+                Stop(Status.TIME_LIMIT if isinstance(cause, OutOfTime) else Status.INTERRUPTED, self.tick or None)
+            )
         else:
-            self._halt(Stop("failed", self.tick or None, error=explained(cause)))
+            self._halt(Stop(Status.FAILED, self.tick or None, error=explained(cause)))
 
     def result(self, tick: int | None = None) -> Result:
         """Return the result so far, or as it stood after an earlier tick."""
@@ -182,10 +169,6 @@ class Market(OrdinaryModel):
         if settings != before:
             market._adopt(settings)
         return market
-
-    def settings_at(self, tick: int) -> Settings:
-        """Return the settings under which a tick ran."""
-        return self.settings_after[max(start for start in self.settings_after if start < max(tick, 1))]
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_on_round": None}  # it belongs to one call of `run`
@@ -236,20 +219,22 @@ class Market(OrdinaryModel):
         self.post.deliver(self.firms.values())
         try:
             self.iso.step()
-        except (NoSecurePlan, SearchFailed) as failure:
+        except NoAward as failure:
             self.closest_plan = self.iso.system.without_rivals(failure.closest)
             proved = isinstance(failure, NoSecurePlan)
-            self._halt(Stop("infeasible", None) if proved else Stop("search_failed", self.tick or None))
+            self._halt(Stop(Status.INFEASIBLE, None) if proved else Stop(Status.SEARCH_FAILED, self.tick or None))
         if len(self.iso.ticks) > self.tick:
             self._observe()
 
     def _observe(self) -> None:
-        record = self.iso.ticks[-1]
-        if fault := judge(self.studied_case, self.iso.known.security, record.award.plan).fault(as_secure=True):
+        record, solvers = self.iso.ticks[-1], self.iso.solvers
+        if fault := judge(self.studied_case, solvers.security, record.award.plan).fault(as_secure=True):
             raise SolverError(f"The plan of tick {record.tick} fails its final check. {fault}")
-        costs = self.accounts.costs(record.award.plan, record.outcome, self.iso.known.auction.lost_load_price)
+        costs = self.accounts.costs(record.award.plan, record.outcome, solvers.auction.lost_load_price)
         views = {name: self.view(name) for name in self.firms}
-        self.history.append(Tick(record, self.iso.known, views, costs.operating, costs.investment, costs.social))
+        self.history.append(
+            Tick(record, solvers, self.iso.known, views, costs.operating, costs.investment, costs.social)
+        )
         lag = max((self.settings.group(Disclosure, name).price_lag for name in self.firms), default=0)
         if stop := verdict(self.history, self.settings.group(Stopping), lag, since=max(self.settings_after)):
             self._halt(stop)

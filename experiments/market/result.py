@@ -1,10 +1,7 @@
 """The result of a market, at its end or at any tick on the way."""
 
-from __future__ import annotations
-
 import time
 from contextlib import ExitStack, suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,24 +13,20 @@ from ..results.assembly import Draft
 from ..results.result import Result
 from ..results.schema import table
 from ..results.signal_tables import cut_table, driver_table, signal_table
-from .history import Tick
-
-if TYPE_CHECKING:
-    from .model import Market
+from ..results.status import Status
+from .history import Observed, Tick
 
 
-def market_result(market: Market, tick: int, latest: bool) -> Result:
+def market_result(market: Observed, tick: int, latest: bool) -> Result:
     """`latest` includes the rounds of a tick that is under way or has failed."""
     ticks, system = market.history[:tick], market.iso.system
-    stop = (
-        market.stop
-        if latest or (tick == market.tick and market.closest_plan is None and not market.is_cut_short)
-        else None
-    )
+    ended_there = tick == market.tick and market.closest_plan is None and not market.is_cut_short
+    stop = market.stop if latest or ended_there else None
     final = stop.final_tick if stop else tick
-    known = ticks[final - 1].known if final else market.iso.known
+    then = ticks[final - 1] if final else market.iso
+    solvers, pool = then.solvers, then.known.pool
     settings = market.settings if latest and not final else market.settings_at(final or tick)
-    draft = Draft("run", stop.status if stop else "running", market.case, settings, known, market.accounts)
+    draft = Draft("run", stop.status if stop else Status.RUNNING, market.case, settings, solvers, market.accounts)
     draft.summary |= {
         "ticks": tick,
         "final_tick": final or None,
@@ -50,17 +43,17 @@ def market_result(market: Market, tick: int, latest: bool) -> Result:
     draft.tables["plan_history"] = _history_table(system, ticks)
     if final:
         record = ticks[final - 1].record
-        draft.describe(record.award.plan, record.outcome, record.award.signals, ticks[final - 1].firms, as_secure=True)
+        draft.describe(record.award.plan, record.outcome, record, ticks[final - 1].firms, as_secure=True)
         draft.tables["capacity_signals"] = signal_table(system, record.award.plan, record.award.signals)
-        draft.tables["cuts"] = cut_table(system, known.pool.cuts[: record.cuts], record.award.multipliers)
+        draft.tables["cuts"] = cut_table(system, pool.cuts[: record.cuts], record.award.multipliers)
         with ExitStack() as hurry:
-            if stop and stop.is_cut_short:  # the drivers need security checks of their own, which may be long
+            if stop and market.is_cut_short:  # the drivers need security checks of their own, which may be long
                 hurry.enter_context(suppress(OutOfTime, SolverError, MemoryError))
                 hurry.enter_context(until(time.monotonic() + 0.5))
-            draft.tables["payment_drivers"] = driver_table(known, record.award)
+            draft.tables["payment_drivers"] = driver_table(solvers.security, pool, record.award)
     elif stop and market.closest_plan is not None:
         draft.describe(market.closest_plan, None, as_secure=False)
-        draft.tables["cuts"] = cut_table(system, known.pool.cuts, np.zeros(0))
+        draft.tables["cuts"] = cut_table(system, pool.cuts, np.zeros(0))
     return draft.finish()
 
 
@@ -69,14 +62,7 @@ def _tick_table(ticks: list[Tick]) -> pd.DataFrame:
     for tick in ticks:
         record, award = tick.record, tick.record.award
         changes, before = int((award.plan != before).any(axis=1).sum()), award.plan
-        headline = (
-            record.tick,
-            record.phi,
-            tick.social_cost,
-            record.capacity_payments,
-            record.rounds,
-            record.cuts,
-        )
+        headline = (record.tick, record.phi, tick.social_cost, record.capacity_payments, record.rounds, record.cuts)
         rows.append((*headline, tick.operating_cost, tick.investment_cost, record.loops, award.used_backstop, changes))
     return table("ticks", rows)
 

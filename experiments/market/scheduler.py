@@ -1,26 +1,13 @@
 """When a run stops, and which tick then gives its plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...iso.stopping import CYCLE_RULES, has_converged
+from ..results.status import Status
 from ..settings import Stopping
-from .history import Tick
-
-
-@dataclass(frozen=True)
-class Stop:
-    status: str
-    final_tick: int | None  # None where no tick ended in a secure plan
-    cycle_length: int = 0
-    error: str = ""  # why it failed
-
-    @property
-    def is_cut_short(self) -> bool:
-        """Whether something other than the market's own rules stopped it, perhaps in the middle of a round."""
-        return self.status in ("interrupted", "time_limit", "failed")
+from .history import Stop, Tick
 
 
 def verdict(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) -> Stop | None:
@@ -32,11 +19,11 @@ def verdict(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) ->
     latest = [tick.record for tick in recent[-(rules.patience + lag + 1) :]]
     plan_rests = not rules.stable_plan or all(np.array_equal(r.award.plan, latest[0].award.plan) for r in latest)
     if plan_rests and has_converged([record.phi for record in latest], rules.epsilon, rules.patience + lag):
-        return Stop("converged", len(ticks))
+        return Stop(Status.CONVERGED, len(ticks))
     if length := cycle_length(recent, lag):
         chosen = min((tick.record for tick in recent[-length:]), key=CYCLE_RULES[rules.cycle_rule])
-        return Stop("cycle", chosen.tick, length)
-    return Stop("max_ticks", len(ticks)) if len(ticks) >= rules.max_ticks else None
+        return Stop(Status.CYCLE, chosen.tick, length)
+    return Stop(Status.MAX_TICKS, len(ticks)) if len(ticks) >= rules.max_ticks else None
 
 
 def cycle_length(ticks: Sequence[Tick], lag: int) -> int:
@@ -60,6 +47,5 @@ def _same(one: Tick, other: Tick) -> bool:
         return False
     pairs = [(award.signals, again.signals)]
     for name, firm in one.firms.items():
-        pairs += [(firm.energy_price, other.firms[name].energy_price)]
-        pairs += [(firm.flowgate_price, other.firms[name].flowgate_price)]
+        pairs += [(price, other.firms[name].prices[kind]) for kind, price in firm.prices.items()]
     return all(np.abs(a - b).max(initial=0.0) <= 1e-6 * np.abs(a).max(initial=0.0) for a, b in pairs)

@@ -5,17 +5,18 @@ from collections.abc import Callable, Iterable
 
 import cvxpy as cp
 import numpy as np
-from scipy import sparse
 
 from ...agents.limits import Limits
 from ...agents.portfolio import Portfolio
-from ...iso.auction.clearing import Outcome
-from ...iso.formulations.mip import flow_model
-from ...iso.mechanisms.dialogue import Knowledge, Refusal
+from ...iso.auction import Outcome
+from ...iso.formulations.mip import flow_model, summed
+from ...iso.mechanisms.knowledge import Refusal
 from ...iso.mechanisms.search.symmetry import twins_in_order
+from ...iso.solvers import Solvers
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
-from ...network.mip import Found, solve_mip, stays_built
+from ...network.entry import stays_built
+from ...network.mip import Found, solve_mip
 from ...network.system import State
 from ..results.accounts import Accounts
 
@@ -24,12 +25,13 @@ _TYPICAL_COST = 1e4  # a candidate-year is rescaled to cost about this, which su
 
 
 class CentralProgram:
-    def __init__(self, case: Case, known: Knowledge, accounts: Accounts) -> None:
-        self._known, self._accounts, self._system = known, accounts, known.system
+    def __init__(self, case: Case, solvers: Solvers, accounts: Accounts) -> None:
+        self._security, self._accounts, self._system = solvers.security, accounts, solvers.system
+        self._lost_load_price = solvers.auction.lost_load_price
         self.barred = np.zeros(self._system.plan_shape, dtype=bool)  # [candidate, year], where it cannot stand
         self.limits: list[Refusal] = []
         for owner in dict.fromkeys(candidate.owner for candidate in case.candidates):
-            self._add_limits(Portfolio.of(case, self._system.horizon, owner))
+            self._add_limits(Portfolio(case, self._system.horizon, owner))
         self.fixed_cost, self._sunk_cost = self._fixed_costs()
         self._money = (np.abs(self.fixed_cost).mean() if self.fixed_cost.any() else 1.0) / _TYPICAL_COST
         self._outages: list[State] = []
@@ -49,10 +51,10 @@ class CentralProgram:
         operating_cost, secure = self._operation(plan)
         if self._auction_costs:
             cost = cp.Variable(self._system.plan_shape[1])
-            secure += [cost >= operating_cost / self._money, *self._no_less_than_the_auction(plan, cost)]
+            secure += [cost >= operating_cost / self._money, self._no_less_than_the_auction(plan, cost)]
             operating_cost = cost * self._money
         social_cost = cp.sum(operating_cost) + cp.sum(cp.multiply(self.fixed_cost, plan))
-        in_order = twins_in_order(self._known, plan, np.where(self.barred, np.inf, self.fixed_cost))
+        in_order = twins_in_order(self._security, plan, np.where(self.barred, np.inf, self.fixed_cost))
         problem = cp.Problem(cp.Minimize(social_cost / self._money), secure + self._legal(plan) + in_order)
         self._earlier_bound, self.found = self.bound, Found()
         return solve_mip(problem, plan, "the planner's MIP", {"mip_rel_gap": GAP}, self.found, meanwhile).plan
@@ -63,7 +65,7 @@ class CentralProgram:
         if new := [state for state in failed if state.outage and state not in self._outages]:
             self._outages += new
             return
-        for year in sorted({int(self._system.horizon.year[state.period]) for state in failed}):
+        for year in sorted({self._system.blocks[state.block].year for state in failed}):
             self._excluded.append(Refusal.of_one_year(plan, year))  # it slipped through on a rounding error
 
     def learn_auction_costs(self, plan: Flags, outcome: Outcome) -> bool:
@@ -73,22 +75,21 @@ class CentralProgram:
         it must. So the auction's cost of each year is handed back to the MIP, for that exact set of assets.
         """
         horizon, known_before = self._system.horizon, len(self._auction_costs)
-        hourly = (outcome.output_mw * self._accounts.unit_cost).sum(axis=1)
-        hourly += np.abs(outcome.flow_mw) @ self._accounts.line_cost
-        hourly += outcome.unserved_mw.sum(axis=1) * self._known.auction.lost_load_price
+        hourly = outcome.dispatch_cost(self._system, self._accounts.true.operating, self._lost_load_price)
         for year, cost in enumerate(horizon.expected_yearly(hourly[:, None])[0] * horizon.discount):
             self._auction_costs[year, tuple(plan[:, year].tolist())] = float(cost)
         return len(self._auction_costs) > known_before
 
-    def _no_less_than_the_auction(self, plan: cp.Variable, cost: cp.Variable) -> list[cp.Constraint]:
-        system, horizon, unit_cost = self._system, self._system.horizon, self._accounts.unit_cost
-        floor = np.minimum(0.0, np.minimum(unit_cost * system.min_mw, unit_cost * system.max_mw)).sum(axis=1)
-        floor = horizon.expected_yearly(floor[:, None])[0] * horizon.discount
-        constraints: list[cp.Constraint] = []
-        for (year, built), known_cost in self._auction_costs.items():
-            differences = np.where(built, -1.0, 1.0) @ plan[:, year] + sum(built)
-            constraints.append(cost[year] >= (known_cost - (known_cost - floor[year]) * differences) / self._money)
-        return constraints
+    def _no_less_than_the_auction(self, plan: cp.Variable, cost: cp.Variable) -> cp.Constraint:
+        """A known cost holds for its own set of assets. Any one difference lowers it to what no dispatch is below."""
+        system, horizon = self._system, self._system.horizon
+        rate = system.dispatched.by_variable(self._accounts.true.operating)
+        hourly = np.minimum(0.0, np.minimum(rate * system.output.lower, rate * system.output.upper)).sum(axis=1)
+        floor = horizon.expected_yearly(hourly[:, None])[0] * horizon.discount
+        year, built = map(np.array, zip(*self._auction_costs, strict=True))
+        known_cost = np.array(list(self._auction_costs.values()))
+        differences = cp.sum(cp.multiply(np.where(built, -1.0, 1.0).T, plan[:, year]), axis=0) + built.sum(axis=1)
+        return cost[year] >= (known_cost - cp.multiply(known_cost - floor[year], differences)) / self._money
 
     def _add_limits(self, portfolio: Portfolio) -> None:
         limits = Limits.of(portfolio)
@@ -110,35 +111,20 @@ class CentralProgram:
 
     def _operation(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
         """Return the expected present cost [year] of dispatch, and the constraints of every state."""
-        known, accounts, system, horizon = self._known, self._accounts, self._system, self._system.horizon
-        cap_mwh, periods = known.rules.max_unserved_mwh, np.arange(len(horizon))
-        states = [*map(State, range(len(horizon))), *self._outages]  # the intact grid's come first
-        model = flow_model(system, states, plan, known.security.angle_bounds, curtailable=cap_mwh is not None)
-        present_hours = horizon.expected_hours * horizon.discount[horizon.year]
-
-        def by_year(weight: Floats) -> cp.Expression:
-            """Return the matrix that sums weight [period, item] × a vector [period × item] over each year."""
-            cells = horizon.year.repeat(weight.shape[1]), np.arange(weight.size)
-            return cp.Constant(sparse.csr_array((weight.ravel(), cells), shape=(len(horizon.years), weight.size)))
-
-        cost = by_year(present_hours[:, None] * accounts.unit_cost) @ model.output_mw[: accounts.unit_cost.size]
-        if len(paying := np.flatnonzero(accounts.line_cost)):
-            carried_mw = cp.abs(model.flow_mw[(periods[:, None] * len(system.lines) + paying).ravel()])
-            cost += by_year(np.outer(present_hours, accounts.line_cost[paying])) @ carried_mw
+        blocks, cap_mwh = self._system.blocks, self._security.rules.max_unserved_mwh
+        states = [*map(State, range(len(blocks))), *self._outages]
+        model = flow_model(self._system, states, plan, self._security.angle_bounds, curtailable=cap_mwh is not None)
+        cost = model.yearly_cost(self._accounts.true.operating, self._lost_load_price)
         if cap_mwh is None:
             return cost, model.constraints
-        cost += by_year(present_hours[:, None] * known.auction.lost_load_price) @ model.unserved_mw[: len(horizon)]
-        worst_mw = cp.Variable(len(horizon), nonneg=True)
-        return cost, [
-            *model.constraints,
-            model.unserved_mw <= worst_mw[[state.period for state in states]],
-            by_year(horizon.expected_hours[:, None]) @ worst_mw <= cap_mwh,
-        ]
+        worst_mw = cp.Variable(len(blocks), nonneg=True)
+        by_year = summed(np.array([block.year for block in blocks]), np.array([[block.hours] for block in blocks]))
+        within_cap = [model.unserved_mw <= worst_mw[[state.block for state in states]], by_year @ worst_mw <= cap_mwh]
+        return cost, model.constraints + within_cap
 
     def _fixed_costs(self) -> tuple[Floats, float]:
-        """Return the present cost of each candidate-year, and the no-load cost of the existing units."""
-        system, accounts, horizon = self._system, self._accounts, self._system.horizon
-        no_load = horizon.expected_yearly(accounts.no_load_cost.T[horizon.year]) * horizon.discount
-        fixed_cost = accounts.investment_cost * horizon.discount
-        fixed_cost[: len(system.candidate_units)] += no_load[system.candidate_units]
-        return fixed_cost, float(np.delete(no_load, system.candidate_units, axis=0).sum())
+        """Return the present cost of each candidate-year, and the no-load cost of the existing assets."""
+        system, true, horizon = self._system, self._accounts.true, self._system.horizon
+        no_load = horizon.expected_yearly(true.no_load.T[horizon.year]) * horizon.discount
+        fixed_cost = true.investment * horizon.discount + no_load[system.is_candidate]
+        return fixed_cost, float(no_load[~system.is_candidate].sum())

@@ -4,22 +4,24 @@ import math
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ...iso.auction.clearing import Auction, Outcome
-from ...iso.mechanisms.clock.asks import Asks
-from ...iso.mechanisms.clock.claims import Claims
-from ...iso.mechanisms.dialogue import Knowledge, NoSecurePlan, Refusal
-from ...iso.mechanisms.search.appraisal import Appraisal, with_row
+from ...iso.auction import Auction, Outcome
+from ...iso.mechanisms.dialogue import NoSecurePlan
+from ...iso.mechanisms.knowledge import Effort, Knowledge, Refusal
+from ...iso.mechanisms.search.appraisal import Appraisal, Asks, with_row
 from ...iso.mechanisms.search.persuasion import feasible_plan
 from ...iso.mechanisms.search.trials import Trials
+from ...iso.solvers import Solvers
 from ...network.arrays import Flags
-from ...network.case import Case
+from ...network.case import Asset, Case
 from ...network.deadline import OutOfTime, until
 from ...network.errors import SolverError
 from ...network.system import State
 from ..results.accounts import Accounts
+from ..results.status import Status
 from .program import GAP, CentralProgram
 
 GRACE_SECONDS = 2.0  # beyond the limit, to find any secure plan or to check the MIP's last
@@ -35,27 +37,31 @@ class SecurePlan:
 
 def bidding_costs(case: Case) -> Case:
     """Return the case as a planner dispatches it: by true operating costs, whatever the firms would bid."""
-    return replace(
-        case,
-        generators=tuple(replace(unit, bid=None) for unit in case.generators),
-        lines=tuple(replace(line, bid=line.operating_cost) for line in case.lines),
-    )
+
+    def honest(asset: Any) -> Asset:
+        return asset if asset.offer_price == asset.operating_cost else replace(asset, bid=asset.operating_cost)
+
+    return replace(case, **{table: tuple(map(honest, getattr(case, table))) for table in case.asset_tables})
 
 
 class Planner:
-    def __init__(self, case: Case, known: Knowledge, accounts: Accounts) -> None:
-        self._known, self._accounts, self._system = known, accounts, known.system
-        self._program = program = CentralProgram(case, known, accounts)
+    """It borrows the ISO's searches, as an ISO that has been told every limit and every cost."""
+
+    def __init__(self, case: Case, solvers: Solvers, accounts: Accounts) -> None:
+        self._accounts, self._system = accounts, solvers.system
+        self._program = program = CentralProgram(case, solvers, accounts)
         self.best: SecurePlan | None = None
         self.closest: Flags | None = None  # where no plan is secure, the one that comes closest
         self._considered: Flags | None = None
-
-        # The planner borrows the ISO's searches, as an ISO that has been told every limit and every cost.
-        costs = np.where(program.barred, np.inf, program.fixed_cost / self._system.horizon.discount)
-        known.refusals = [*program.limits, Refusal(program.barred * 1.0, 0.0)]
-        known.claims, known.price_scale = Claims(np.where(program.barred, np.nan, costs)), 1.0
         self._nothing = np.zeros(self._system.plan_shape, dtype=bool)
-        self._trials = Trials(known, Appraisal(known, Asks(costs, costs), self._nothing))
+        pool = Knowledge.initial(self._system, solvers.security.rules.big_m).pool
+        self._known = Knowledge(self._system, pool, 1.0, [*program.limits, Refusal(program.barred * 1.0, 0.0)])
+        self._search_with(solvers)
+
+    def _search_with(self, solvers: Solvers) -> None:
+        costs = np.where(self._program.barred, np.inf, self._program.fixed_cost / self._system.horizon.discount)
+        appraisal = Appraisal(solvers.auction, self._known, Asks(costs, costs), costs, self._nothing)
+        self._solvers, self._trials = solvers, Trials(solvers, self._known, appraisal)
 
     @property
     def bound(self) -> float | None:
@@ -64,8 +70,8 @@ class Planner:
         bound = min(bound, self.best.social_cost if self.best else math.inf)
         return bound if math.isfinite(bound) and self.closest is None else None
 
-    def solve(self, deadline: float) -> str:
-        """Search until `time.monotonic()` reaches the deadline. Returns "optimal", "time_limit" or "infeasible"."""
+    def solve(self, deadline: float) -> Status:
+        """Search until `time.monotonic()` reaches the deadline."""
         now = time.monotonic()
         last_moment = max(deadline, now) + GRACE_SECONDS
         try:
@@ -76,22 +82,23 @@ class Planner:
                     self._consider(self._fullest_plan())
                 if not self._system.candidates:
                     self._find_any()
-                    return "optimal"
+                    return Status.OPTIMAL
                 with suppress(OutOfTime), until(deadline):
                     if self._prove_best():
-                        return "optimal"
+                        return Status.OPTIMAL
                     self._find_any()
                     raise SolverError("HiGHS calls the planner's MIP infeasible, yet a secure plan exists.")
                 self._consider_latest()
                 self._find_any()
         except NoSecurePlan as failure:
             self.closest = failure.closest
-            return "infeasible"
-        return "time_limit"
+            return Status.INFEASIBLE
+        return Status.TIME_LIMIT
 
     def wind_up(self, seconds: float) -> None:
         """After Ctrl-C, check the MIP's last plan if there is time."""
-        self._known.auction = Auction(self._system, self._known.rules)  # the old one may have been cut off mid-change
+        auction = Auction(self._system, self._solvers.security.rules)  # the old one may have been cut off mid-change
+        self._search_with(replace(self._solvers, auction=auction))
         with suppress(OutOfTime), until(time.monotonic() + seconds):
             self._consider_latest()
 
@@ -106,7 +113,9 @@ class Planner:
             latest = self._keep_if_better(plan)
             least = latest if least is None or latest.social_cost < least.social_cost else least
             tolerance = 10 * GAP * abs(least.social_cost)
-            is_exact = self._known.rules.max_unserved_mwh is None or least.social_cost - program.bound <= tolerance
+            is_exact = (
+                self._solvers.security.rules.max_unserved_mwh is None or least.social_cost - program.bound <= tolerance
+            )
             if is_exact or not program.learn_auction_costs(plan, latest.outcome):
                 # Which plans were seen on the way depends on timing, so a tie goes to the MIP's own.
                 if self.best is None or least.social_cost <= self.best.social_cost + tolerance:
@@ -125,7 +134,7 @@ class Planner:
             self._keep_if_better(secure)
 
     def _keep_if_better(self, plan: Flags) -> SecurePlan:
-        auction = self._known.auction
+        auction = self._solvers.auction
         if (outcome := auction.run(plan)) is None:
             raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
         secure = SecurePlan(plan, outcome, self._accounts.costs(plan, outcome, auction.lost_load_price).social)
@@ -147,7 +156,7 @@ class Planner:
             return
         near = self._program.found.plan
         weight = self._program.fixed_cost * (1.0 if near is None else np.where(near, -1.0, 1.0))
-        dialogue = feasible_plan(self._known, weight, gap=0.01)
+        dialogue = feasible_plan(self._solvers, self._known, Effort(), weight, gap=0.01)
         try:
             offer = next(dialogue)
             while True:  # the limits are all known, so the firms would accept whatever is put to them
@@ -156,11 +165,12 @@ class Planner:
             self._keep_if_better(end.value)
 
     def _failed_states(self, plan: Flags) -> list[State]:
-        security, capped = self._known.security, self._known.rules.max_unserved_mwh is not None
+        security = self._solvers.security
+        capped = security.rules.max_unserved_mwh is not None
         return [
             failure.state
             for year, built in enumerate(plan.T)
             if security.cuts_in(year, built)
-            for failures in security.failures(year, built, every_period=capped)
+            for failures in security.failures(year, built, every_block=capped)
             for failure in failures[:3]
         ]

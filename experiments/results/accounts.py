@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...agents.portfolio import yearly_investment_cost, years_alive
-from ...iso.auction.clearing import Outcome
+from ...agents.costs import TrueCosts
+from ...iso.auction import Outcome
 from ...iso.auction.settlement import settle
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
@@ -27,7 +27,7 @@ class Costs:
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """Each is [scenario, asset, year], in $/year or MWh/year; assets are the system's units, then its lines."""
+    """Each is [scenario, asset, year], in $/year or MWh/year."""
 
     energy_mwh: Floats
     market_revenue: Floats
@@ -43,17 +43,9 @@ class Ledger:
 class Accounts:
     def __init__(self, case: Case, system: System) -> None:
         self.case, self.system = case, system
-        horizon = system.horizon
-        units, lines = {unit.name: unit for unit in case.generators}, {line.name: line for line in case.lines}
-        self.units = tuple(units[unit.name] for unit in system.units)
-        self.lines = tuple(lines[line.name] for line in system.lines)
-        self.assets = (*self.units, *self.lines)
-        self.candidates = np.concatenate([system.candidate_units, len(units) + system.candidate_lines])  # among assets
-        self.investment_cost = yearly_investment_cost(tuple(self.assets[i] for i in self.candidates), horizon)
-        self.unit_cost = np.outer(horizon.cost_factor, [unit.operating_cost for unit in self.units])  # $/MWh
-        self.line_cost = np.array([line.operating_cost for line in self.lines], dtype=float)
-        no_load = np.array([unit.no_load_cost * years_alive(unit, horizon) for unit in self.units])
-        self.no_load_cost = no_load.reshape(len(units), len(horizon.years))  # [unit, year] $/h
+        records = {asset.name: asset for asset in case.assets}
+        self.assets = tuple(records[asset.name] for asset in system.assets)
+        self.true = TrueCosts.of(self.assets, system.fleet)
 
     def costs(self, plan: Flags, outcome: Outcome, lost_load_price: float) -> Costs:
         horizon = self.system.horizon
@@ -64,35 +56,28 @@ class Accounts:
         )
 
     def investment(self, plan: Flags) -> float:
-        return float((self.investment_cost * plan).sum(axis=0) @ self.system.horizon.discount)
+        return float((self.true.investment * plan).sum(axis=0) @ self.system.horizon.discount)
 
-    def ledger(self, plan: Flags, signals: Floats, outcome: Outcome) -> Ledger:
-        horizon, paid = self.system.horizon, settle(self.system, outcome)
-        energy_mwh = horizon.yearly(np.hstack([outcome.output_mw, np.abs(outcome.flow_mw)]))
-        payment, investment = np.zeros(energy_mwh.shape), np.zeros(energy_mwh.shape)
-        payment[:, self.candidates], investment[:, self.candidates] = (
-            signals * plan,
-            self.investment_cost * plan,
-        )
+    def ledger(self, plan: Flags, paid: Floats | float, outcome: Outcome) -> Ledger:
+        """`paid` is what the mechanism pays, as in `TickRecord`."""
+        system, horizon = self.system, self.system.horizon
+        energy_mwh = horizon.yearly(outcome.sold_mw(system))
+        investment = np.zeros(energy_mwh.shape)
+        investment[:, system.candidate_assets] = self.true.investment * plan
         return Ledger(
             energy_mwh=energy_mwh,
-            market_revenue=horizon.yearly(np.hstack([paid.unit_revenue, paid.line_revenue])),
-            capacity_payment=payment,
+            market_revenue=horizon.yearly(settle(system, outcome).revenue),
+            capacity_payment=np.broadcast_to(paid, energy_mwh.shape),
             operating_cost=horizon.yearly(self._running_cost(plan, outcome)),
             investment_cost=investment,
         )
 
     def owned_by(self, firm: str) -> Flags:
-        """[asset]: a firm's units and merchant lines. Existing lines are regulated, and are in nobody's profit."""
-        return np.array(
-            [a.owner == firm and (index < len(self.units) or a.is_candidate) for index, a in enumerate(self.assets)],
-            dtype=bool,
-        )
+        """[asset]: what is in a firm's profit."""
+        return np.array([asset.owner == firm and not asset.is_regulated for asset in self.assets], dtype=bool)
 
     def _running_cost(self, plan: Flags, outcome: Outcome) -> Floats:
         """Return [period, asset] in $/h."""
-        system = self.system
-        no_load = self.no_load_cost.copy()
-        no_load[system.candidate_units] *= plan[: len(system.candidate_units)]
-        units = outcome.output_mw * self.unit_cost + no_load.T[system.horizon.year]
-        return np.hstack([units, np.abs(outcome.flow_mw) * self.line_cost])
+        system, no_load = self.system, self.true.no_load.copy()
+        no_load[system.candidate_assets] *= plan
+        return outcome.sold_mw(system) * self.true.operating + no_load.T[system.horizon.year]

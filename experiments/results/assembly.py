@@ -10,19 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...iso.auction.clearing import Outcome
+from ...iso.auction import Outcome
 from ...iso.auction.settlement import settle
-from ...iso.mechanisms.dialogue import Knowledge, capacity_payments
-from ...network.arrays import Flags, Floats
+from ...iso.records import TickRecord
+from ...iso.solvers import Solvers
+from ...network.arrays import Flags
 from ...network.case import Case
 from ...network.errors import SolverError
-from ..market.history import FirmView
 from ..settings import Settings
 from .accounts import Accounts
 from .auction_tables import auction_tables, shortfall_table, unserved_table
+from .firm_view import FirmView
 from .money_tables import candidate_table, firm_tables, settlement_table
 from .result import Result
 from .schema import FORMAT_VERSION, table
+from .status import Status
 from .verdict import Verdict, judge
 
 _FIGURES = (
@@ -35,23 +37,23 @@ class Draft:
     """A result in the making. Figures that do not apply stay None."""
 
     def __init__(
-        self, command: str, status: str, case: Case, settings: Settings, known: Knowledge, accounts: Accounts
+        self, command: str, status: Status, case: Case, settings: Settings, solvers: Solvers, accounts: Accounts
     ) -> None:
-        self._case, self._known, self._accounts = case, known, accounts
+        self._case, self._solvers, self._accounts = case, solvers, accounts
         self.tables: dict[str, pd.DataFrame] = {}
         self.summary: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "command": command,
             "case": case.name,
             "currency": case.currency,
-            "status": status,
+            "status": status.value,
             "ticks": 0,
             "plan": {},
             "broken_limits": [],
             **dict.fromkeys(_FIGURES),
             "profits": {},
-            "outages": len(known.security.states.outages),
-            "outages_left_out": list(known.security.states.left_out),
+            "outages": len(solvers.security.states.outages),
+            "outages_left_out": list(solvers.security.states.left_out),
         }
         self._settings = settings
 
@@ -59,7 +61,7 @@ class Draft:
         self,
         plan: Flags,
         outcome: Outcome | None,
-        signals: Floats | None = None,
+        record: TickRecord | None = None,
         views: Mapping[str, FirmView] | None = None,
         *,
         as_secure: bool,
@@ -68,9 +70,14 @@ class Draft:
 
         No result can hold a plan that nobody could build, or one that is given `as_secure` and is not.
         """
-        known, accounts, system = self._known, self._accounts, self._known.system
-        signals, views = np.zeros(plan.shape) if signals is None else signals, views or {}
-        verdict = judge(accounts.case, known.security, plan)
+        security, auction, accounts, system = (
+            self._solvers.security,
+            self._solvers.auction,
+            self._accounts,
+            self._solvers.system,
+        )
+        signals, views = record.award.signals if record else np.zeros(plan.shape), views or {}
+        verdict = judge(accounts.case, security, plan)
         if fault := verdict.fault(as_secure):
             raise SolverError(f"The plan that was found fails its final check, and is not reported. {fault}")
         first_years = system.first_years(plan)
@@ -81,27 +88,25 @@ class Draft:
         }
         self.tables["plan"] = table("plan", [(c.name, first_years.get(c.name, 0)) for c in system.candidates])
         failures = []
-        if known.rules.max_unserved_mwh is not None or not verdict.is_secure:
-            failures = known.security.all_failures(plan)
-            self.tables["shortfalls"] = shortfall_table(known.security, plan, failures)
+        if security.rules.max_unserved_mwh is not None or not verdict.is_secure:
+            failures = security.all_failures(plan)
+            self.tables["shortfalls"] = shortfall_table(security, plan, failures)
         if outcome is None:
             return verdict
-        costs, ledger = (
-            accounts.costs(plan, outcome, known.auction.lost_load_price),
-            accounts.ledger(plan, signals, outcome),
-        )
-        payments = capacity_payments(system, plan, signals)
+        costs = accounts.costs(plan, outcome, auction.lost_load_price)
+        ledger = accounts.ledger(plan, record.paid if record else 0.0, outcome)
+        payments = record.capacity_payments if record else 0.0
         self.tables |= auction_tables(system, plan, outcome) | firm_tables(accounts, ledger, plan, views)
         self.tables["settlement"] = settlement_table(accounts, ledger)
         self.tables["candidates"] = candidate_table(accounts, ledger, plan, signals, views)
-        self.tables["unserved"] = unserved_table(known.security, outcome, failures)
+        self.tables["unserved"] = unserved_table(security, outcome, failures)
         self.summary |= {
             "social_cost": costs.social,
             "operating_cost": costs.operating,
             "unserved_cost": costs.unserved,
-            "lost_load_price": known.auction.lost_load_price,
+            "lost_load_price": auction.lost_load_price,
             "capacity_payments": payments,
-            "phi": known.auction.as_bid_cost(outcome) + payments,
+            "phi": auction.as_bid_cost(outcome) + payments,
             "load_payments": system.horizon.present_value(settle(system, outcome).load_payment),
             "unserved_mwh": float(self.tables["unserved"]["expected_mwh"].to_numpy().sum()),
             "profits": dict(zip(self.tables["firms"]["firm"], self.tables["firms"]["profit"].tolist(), strict=True)),
@@ -109,7 +114,7 @@ class Draft:
         return verdict
 
     def finish(self) -> Result:
-        scenarios = self._known.system.horizon.scenarios
+        scenarios = self._solvers.system.horizon.scenarios
         if not self._accounts.case.scenarios:
             self.tables.pop("scenario_profits", None)
             self.tables = {name: frame.drop(columns="scenario", errors="ignore") for name, frame in self.tables.items()}

@@ -1,52 +1,39 @@
 """Prices, dispatch, flows and shortfalls as frames."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...iso.auction.clearing import Outcome, flowgate_mw, flowgate_prices
+from ...iso.auction import Outcome
 from ...iso.security.check import Failure, SecurityCheck
 from ...network.arrays import Flags, Floats
-from ...network.system import State, System
+from ...network.components.component import Columns
+from ...network.system import System
 from ...network.topology import islands, reference_buses
-from .schema import table
+from .schema import TABLES, table
 
 
 def auction_tables(system: System, plan: Flags, outcome: Outcome) -> dict[str, pd.DataFrame]:
-    energy = energy_prices(system, plan, outcome)
-    gates = system.candidate_lines
-    line_names = [line.name for line in system.lines]
-    return {
-        "prices": _by_period(
-            "prices",
-            system,
+    """Return the grid's tables and each component's, those of the schema first and in its order."""
+    energy, mw, price = energy_prices(system, plan, outcome), outcome.mw(), outcome.prices(system)
+    columns = {
+        "prices": (
             {"bus": system.grid.buses},
-            lmp=outcome.lmp,
-            energy=energy,
-            congestion=outcome.lmp - energy,
+            {"lmp": outcome.lmp, "energy": energy, "congestion": outcome.lmp - energy},
         ),
-        "flowgates": _by_period(
-            "flowgates",
-            system,
-            {
-                "line": [line_names[line] for line in gates.repeat(2)],
-                "direction": ["forward", "reverse"] * len(gates),
-            },
-            fmp=flowgate_prices(system, outcome)[:, gates],
-            dispatched_mw=flowgate_mw(outcome.flow_mw[:, gates]),
-        ),
-        "dispatch": _by_period("dispatch", system, {"generator": [u.name for u in system.units]}, mw=outcome.output_mw),
-        "flows": _by_period("flows", system, {"line": line_names}, mw=outcome.flow_mw, shadow_price=outcome.rent),
+        "flows": ({"line": list(system.line_index)}, {"mw": outcome.flow_mw, "shadow_price": outcome.rent}),
+        **{component.table: component.columns(mw[:, own], price[:, own]) for component, _, own in system.fleet},
     }
+    names = dict.fromkeys([*TABLES, *columns])
+    return {name: _by_period(name, system, *columns[name]) for name in names if name in columns}
 
 
 def energy_prices(system: System, plan: Flags, outcome: Outcome) -> Floats:
     """Return ρ of (27), [period, bus]: the LMP at the first bus of each bus's island."""
     energy = np.empty(outcome.lmp.shape)
     for year, periods in enumerate(system.horizon.periods_in):
-        island = islands(system, system.service(State(periods[0]), plan[:, year]).line_on)
+        island = islands(system, system.lines_on(year, plan[:, year]))
         energy[periods] = outcome.lmp[periods][:, reference_buses(island)[island]]
     return energy
 
@@ -55,13 +42,13 @@ def shortfall_table(security: SecurityCheck, plan: Flags, failures: list[list[Fa
     system = security.system
     rows = []
     for short in security.shortfalls(plan, failures):
-        year, subperiod, scenario = period_label(system, short.state.period)
+        year, subperiod, scenario = period_label(system, short.period)
         rows.append((year, subperiod, short.state.outage, system.grid.buses[short.bus], round(short.mw, 6), scenario))
     return table("shortfalls", rows)
 
 
 def unserved_table(security: SecurityCheck, outcome: Outcome, failures: list[list[Failure]]) -> pd.DataFrame:
-    """Return each year's expected unserved energy on the intact grid, and with each period's worst outage.
+    """Return each year's expected unserved energy on the intact grid, and with each block's worst outage.
 
     Without a cap, outages are not checked where the intact grid already fails, so that year's second figure is blank.
     """
@@ -70,8 +57,9 @@ def unserved_table(security: SecurityCheck, outcome: Outcome, failures: list[lis
     worst_mw = intact_mw.copy()
     capped = security.rules.max_unserved_mwh is not None
     for worst, *_ in failures if security.states.outages else ():
-        period, checked = worst.state.period, capped or worst.state.outage
-        worst_mw[period] = max(worst.mismatch.total_mw, intact_mw[period]) if checked else np.nan
+        block, checked = security.system.blocks[worst.state.block], capped or worst.state.outage
+        mean_mw = max(worst.mismatch.total_mw, block.weight @ intact_mw[block.periods]) / len(block)
+        worst_mw[block.periods] = mean_mw if checked else np.nan
     intact, with_outages = horizon.expected_yearly(np.column_stack([intact_mw, worst_mw]))
     return table("unserved", {"year": horizon.years, "expected_mwh": intact, "with_outages_mwh": with_outages})
 
@@ -83,7 +71,7 @@ def period_label(system: System, period: int) -> tuple[int, str, str]:
     return int(horizon.calendar_year[period]), horizon.subperiod[period], scenario
 
 
-def _by_period(name: str, system: System, labels: dict[str, Sequence[str]], **values: Floats) -> pd.DataFrame:
+def _by_period(name: str, system: System, labels: Columns, figures: Columns) -> pd.DataFrame:
     horizon, count = system.horizon, len(next(iter(labels.values())))
     scenarios = np.array([scenario.name for scenario in horizon.scenarios], dtype=object)
     columns: dict[str, Any] = {
@@ -92,4 +80,5 @@ def _by_period(name: str, system: System, labels: dict[str, Sequence[str]], **va
         "scenario": scenarios[horizon.scenario].repeat(count),
     }
     columns |= {column: np.tile(np.array(texts, dtype=object), len(horizon)) for column, texts in labels.items()}
-    return table(name, columns | {column: value.ravel() for column, value in values.items()})
+    columns |= {column: values.ravel() for column, values in figures.items()}
+    return table(name, columns) if name in TABLES else pd.DataFrame(columns)

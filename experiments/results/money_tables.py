@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...network.arrays import Flags, Floats
-from ...network.case import Asset, Generator
-from ..market.history import FirmView
 from .accounts import Accounts, Ledger
+from .firm_view import FirmView
 from .schema import table
 
 _MONEY = ("market_revenue", "capacity_payment", "operating_cost", "investment_cost", "profit")
@@ -23,8 +22,8 @@ def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
     amounts = {name: np.tensordot(horizon.probability, getattr(ledger, name), 1).T for name in ("energy_mwh", *_MONEY)}
     labels = {
         "name": [a.name for a in assets],
-        "owner": ["" if _is_regulated(a) else a.owner for a in assets],
-        "kind": list(map(_kind, assets)),
+        "owner": ["" if a.is_regulated else a.owner for a in assets],
+        "kind": [a.kind for a in assets],
     }
     frame = table(
         "settlement",
@@ -32,7 +31,7 @@ def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
         | {column: texts * len(horizon.years) for column, texts in labels.items()}
         | {column: amount.ravel() + 0.0 for column, amount in amounts.items()},
     )
-    is_regulated = np.tile(list(map(_is_regulated, assets)), len(horizon.years))
+    is_regulated = np.tile([a.is_regulated for a in assets], len(horizon.years))
     return frame.loc[~is_regulated.astype(bool) | frame[list(_MONEY)].ne(0).any(axis=1)].reset_index(drop=True)
 
 
@@ -55,26 +54,10 @@ def firm_tables(
             margin = sum((row * on) @ horizon.discount for row, on in zip(view.margin, stands, strict=True))
         profits = present["profit"][:, own].sum(axis=1)
         spread = (profits.min(), profits.max(), np.sqrt(horizon.probability @ (profits - profit) ** 2))
-        firms.append(
-            (
-                firm,
-                margin,
-                revenue,
-                payment,
-                running,
-                investment,
-                margin + payment - investment,
-                profit,
-                *spread,
-            )
-        )
-        by_scenario += zip(
-            (s.name for s in horizon.scenarios),
-            horizon.probability,
-            [firm] * len(profits),
-            profits,
-            strict=True,
-        )
+        expected = margin + payment - investment
+        firms.append((firm, margin, revenue, payment, running, investment, expected, profit, *spread))
+        futures = zip(horizon.scenarios, horizon.probability, profits, strict=True)
+        by_scenario += [(scenario.name, probability, firm, amount) for scenario, probability, amount in futures]
     return {"firms": table("firms", firms), "scenario_profits": table("scenario_profits", by_scenario)}
 
 
@@ -87,7 +70,7 @@ def candidate_table(
     """
     system, horizon = accounts.system, accounts.system.horizon
     rows = []
-    for index, position in enumerate(accounts.candidates):
+    for index, position in enumerate(system.candidate_assets):
         asset, built = accounts.assets[position], bool(plan[index, -1])
         view = views.get(asset.owner)
         discount = view.portfolio.discount if view else horizon.discount
@@ -95,21 +78,19 @@ def candidate_table(
         if view:
             margin = view.margin[view.portfolio.assets.index(asset)]
             own = [system.candidate_index[candidate.name] for candidate in view.portfolio.candidates]
-            value = (margin + signals[index] - accounts.investment_cost[index]) * discount
+            value = (margin + signals[index] - accounts.true.investment[index]) * discount
             stands, reason = _appraise(view, plan[own], own.index(index), value)
         expected, payment, cost = (
-            float((row * stands) @ discount) for row in (margin, signals[index], accounts.investment_cost[index])
+            float((row * stands) @ discount) for row in (margin, signals[index], accounts.true.investment[index])
         )
-        realised = np.nan
+        realised = profit = np.nan
         if ledger and built:
-            realised = (
-                horizon.probability
-                @ (ledger.market_revenue[:, position] - ledger.operating_cost[:, position])
-                @ discount
-            )
+            earned = ledger.market_revenue[:, position] - ledger.operating_cost[:, position]
+            realised, paid = horizon.probability @ np.array([earned, ledger.capacity_payment[:, position]]) @ discount
+            profit = realised + paid - cost
         year = horizon.years[int(stands.argmax())] if stands.any() else 0
-        sums = (expected, payment, cost, expected + payment - cost, realised, realised + payment - cost)
-        rows.append((asset.name, asset.owner, _kind(asset), asset.capacity_mw, built, year, reason, *sums))
+        sums = (expected, payment, cost, expected + payment - cost, realised, profit)
+        rows.append((asset.name, asset.owner, asset.kind, asset.capacity_mw, built, year, reason, *sums))
     return table("candidates", rows)
 
 
@@ -127,11 +108,3 @@ def _appraise(view: FirmView, own_plan: Flags, candidate: int, value: Floats) ->
     if from_year_on.max() <= 1e-6 * cost:
         return trial[candidate], "unprofitable"
     return trial[candidate], next(iter(view.limits.broken_by(trial)), "risk" if view.risk_aversion else "own rule")
-
-
-def _is_regulated(asset: Asset) -> bool:
-    return _kind(asset) == "line" and not asset.is_candidate
-
-
-def _kind(asset: Asset) -> str:
-    return "unit" if isinstance(asset, Generator) else "line"

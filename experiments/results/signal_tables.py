@@ -5,8 +5,9 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from ...iso.mechanisms.dialogue import Award, Knowledge
-from ...iso.security.cuts import Cut
+from ...iso.mechanisms.dialogue import Award
+from ...iso.security.check import SecurityCheck
+from ...iso.security.cuts import Cut, CutPool
 from ...network.arrays import Flags, Floats
 from ...network.system import System
 from .auction_tables import period_label
@@ -31,18 +32,18 @@ def cut_table(system: System, cuts: list[Cut], multipliers: Floats) -> pd.DataFr
     return table("cuts", rows)
 
 
-def driver_table(known: Knowledge, award: Award) -> pd.DataFrame:
+def driver_table(security: SecurityCheck, pool: CutPool, award: Award) -> pd.DataFrame:
     """Split each yearly payment to a built candidate among the states that call for it.
 
     What the multipliers pay is split by each cut's term in (24)-(25). A targeted payment is split by the MW
     that each state would lack without the candidate; where none would, its source is "commitment": the year
     is paid for because the asset, once built for an earlier year or on a higher forecast, has to stay.
     """
-    system, pool = known.system, known.pool
+    system, all_targeted = security.system, award.targeted
     amounts: dict[tuple[int, int, str, str, str, str], float] = defaultdict(float)
     priced = np.flatnonzero(award.multipliers)
     for candidate, year in np.argwhere(award.plan & (award.signals != 0)).tolist():
-        targeted = award.targeted[candidate, year]
+        targeted = all_targeted[candidate, year]
         rows = priced[pool.year[priced] == year]
         terms = pool.coefficient[rows, candidate] * award.multipliers[rows]
         if abs(terms.sum() + targeted - award.signals[candidate, year]) > 1e-9 * np.abs(award.signals[candidate, year]):
@@ -51,7 +52,7 @@ def driver_table(known: Knowledge, award: Award) -> pd.DataFrame:
         if targeted:
             without = award.plan[:, year].copy()
             without[candidate] = False
-            cuts = known.security.cuts_in(year, without)
+            cuts = security.cuts_in(year, without)
             parts.append(("targeted", cuts, np.array([cut.mismatch_mw for cut in cuts]), targeted))
             if not cuts:
                 amounts[candidate, year, "commitment", "", "", ""] = targeted
@@ -69,5 +70,5 @@ def driver_table(known: Knowledge, award: Award) -> pd.DataFrame:
 def _state_label(system: System, cut: Cut) -> tuple[str, str, str]:
     if cut.state is None:
         return "", "", ""
-    _, subperiod, scenario = period_label(system, cut.state.period)
+    _, subperiod, scenario = period_label(system, system.blocks[cut.state.block].periods.start)
     return subperiod, cut.state.outage, scenario

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...agents.portfolio import yearly_investment_cost
+from ...agents.costs import yearly_investment_cost
 from ...iso.security.check import SecurityCheck
 from ...network.arrays import Flags
 from ...network.case import Case
+from ...network.entry import entries
 from ...network.errors import InputError
 from ...network.files.plans import validate_plan
-from ...network.system import System, entries
+from ...network.system import System
 from .wording import counted, money
 
 _ROUNDING = 1e-8

@@ -1,8 +1,7 @@
-"""The auction over the whole horizon: dispatch, LMPs, FMPs and as-bid costs for a plan."""
+"""The auction over the whole horizon, cleared and remembered block by block."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
@@ -10,45 +9,15 @@ from ...network.arrays import Flags, Floats
 from ...network.errors import SolverError
 from ...network.system import Service, State, System
 from ..cache import Cache
-from ..formulations.angles import MismatchProblem
-from ..formulations.ptdf import Clearing, Dispatch, Prices
+from ..formulations.angles import MismatchProblems
+from ..formulations.ptdf import Clearing, Dispatch
 from ..rules import SecurityRules
-
-
-@dataclass(frozen=True, eq=False)
-class Cleared:
-    """One period's auction."""
-
-    dispatch: Dispatch
-    prices: Prices
-    unserved_mw: Floats  # [bus]
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """Every period's auction under one plan."""
-
-    output_mw: Floats  # [period, unit]
-    flow_mw: Floats  # [period, line]
-    lmp: Floats  # [period, bus] $/MWh
-    rent: Floats  # [period, line] $/MWh, the shadow price of a full line
-    unserved_mw: Floats  # [period, bus]
-
-
-def flowgate_mw(flow_mw: Floats) -> Floats:
-    """Return FG of (30), [..., direction]: a flow dispatches the flowgate of its own direction only."""
-    return np.stack([np.maximum(flow_mw, 0.0), np.maximum(-flow_mw, 0.0)], axis=-1)
-
-
-def flowgate_prices(system: System, outcome: Outcome) -> Floats:
-    """Return the FMPs [period, line, direction]: bid plus rent in the direction of flow, otherwise 0."""
-    return (system.line_bid + outcome.rent)[..., None] * (flowgate_mw(outcome.flow_mw) > 0)
+from .outcome import Outcome
 
 
 def lost_load_price(system: System, rules: SecurityRules) -> float:
-    if rules.value_of_lost_load is not None:
-        return rules.value_of_lost_load
-    return float(system.unit_bid.max(initial=0.0) * system.horizon.cost_factor.max())
+    given = rules.value_of_lost_load
+    return float(system.output_bid.max(initial=0.0)) if given is None else given
 
 
 class Auction:
@@ -58,32 +27,35 @@ class Auction:
         self.system = system
         self.lost_load_price = lost_load_price(system, rules)
         self._may_curtail = rules.max_unserved_mwh is not None
-        self._clearing = Clearing(system)
-        self._none_unserved = np.zeros(system.bus_count)
-        size = 2 * (system.bus_count + len(system.lines)) + len(system.units)
-        self._cleared: Cache[Cleared | None] = Cache(rules.cache, size)
-        self._costs: Cache[float] = Cache(rules.cache, 0)
+        self._clearings: dict[object, Clearing] = {}  # by the form of their blocks
+        self._curtailment = MismatchProblems(system, curtailable=True)
+        periods = max(map(len, system.blocks))
+        size = 2 * (system.bus_count + len(system.lines)) + len(system.is_plain)
+        self._cleared: Cache[Outcome | None] = Cache(rules.cache, periods * size)
+        self._costs: Cache[list[float]] = Cache(rules.cache, 4 * periods)
 
     def run(self, plan: Flags) -> Outcome | None:
         """Clear every period; None if some period cannot be balanced even by curtailing load."""
-        periods: list[Cleared] = []
-        for period, year in enumerate(self.system.horizon.year):
-            if (cleared := self.clear(period, plan[:, year])) is None:
+        years = []
+        for year, built in enumerate(plan.T):
+            if (cleared := self.clear_year(year, built)) is None:
                 return None
-            periods.append(cleared)
-        return Outcome(
-            output_mw=np.array([period.dispatch.output_mw for period in periods]),
-            flow_mw=np.array([period.dispatch.flow_mw for period in periods]),
-            lmp=np.array([period.prices.lmp for period in periods]),
-            rent=np.array([period.prices.rent for period in periods]),
-            unserved_mw=np.array([period.unserved_mw for period in periods]),
-        )
+            years += cleared
+        return Outcome.joined(years)
 
-    def clear(self, period: int, built: Flags) -> Cleared | None:
-        return self._cleared.get((period, built.tobytes()), lambda: self._clear(period, built))
+    def clear_year(self, year: int, built: Flags) -> list[Outcome] | None:
+        blocks = []
+        for block in self.system.blocks_in[year]:
+            if (cleared := self.clear(block, built)) is None:
+                return None
+            blocks.append(cleared)
+        return blocks
 
-    def energy_cost(self, period: int, built: Flags, flipped: Sequence[int] = ()) -> float:
-        """Return the units' as-bid cost in $/h, or inf where load would go unserved against the rules.
+    def clear(self, block: int, built: Flags) -> Outcome | None:
+        return self._cleared.get((block, built.tobytes()), lambda: self._clear(block, built))
+
+    def fuel_cost(self, block: int, built: Flags, flipped: Sequence[int] = ()) -> list[float]:
+        """Return the as-bid cost in $/h in each period of a block, or inf where load goes unserved against the rules.
 
         The candidates in `flipped` are first added to or removed from `built`. Flowgate bids are left out: they
         repay an investment, and use up no fuel.
@@ -92,62 +64,60 @@ class Auction:
         for candidate in flipped:
             changed[candidate] ^= True
 
-        def solve() -> float:
-            if len(flipped) and all(self._stands_idle(period, built, candidate) for candidate in flipped):
-                return self.energy_cost(period, built)
-            return self._energy_cost(period, changed)
+        def solve() -> list[float]:
+            if flipped and all(map(partial(self._stands_idle, block, built), flipped)):
+                return self.fuel_cost(block, built)
+            return self._fuel_cost(self.system.service(State(block), changed))
 
-        return self._costs.get((period, changed.tobytes()), solve)
+        return self._costs.get((block, changed.tobytes()), solve)
 
     def as_bid_cost(self, outcome: Outcome) -> float:
         """Return the present value of (26) over the horizon, with unserved energy at its price."""
         system = self.system
-        hourly = (
-            outcome.output_mw @ system.unit_bid * system.horizon.cost_factor
-            + np.abs(outcome.flow_mw) @ system.line_bid
-            + outcome.unserved_mw.sum(axis=1) * self.lost_load_price
-        )
-        return system.horizon.present_value(hourly)
+        return system.horizon.present_value(outcome.dispatch_cost(system, system.bid, self.lost_load_price))
 
-    @cached_property
-    def _curtailment(self) -> MismatchProblem:
-        return MismatchProblem(self.system, curtailable=True)
+    def _clearing(self, service: Service) -> Clearing:
+        if (form := service.block.form) not in self._clearings:
+            self._clearings[form] = Clearing(self.system, service.block)
+        return self._clearings[form]
 
-    def _dispatch(self, period: int, service: Service, may_curtail: bool) -> tuple[Dispatch | None, Floats]:
-        load_mw = self.system.load_mw[period]
-        dispatch = self._clearing.dispatch(period, service, load_mw)
+    def _dispatch(self, service: Service, may_curtail: bool) -> tuple[Dispatch | None, Floats | None]:
+        """Return the dispatch and the load that it leaves unserved, if any."""
+        dispatch = self._clearing(service).dispatch(service)
         if dispatch is None and may_curtail:
-            unserved_mw = self._curtailment.least_curtailment(period, service)
+            unserved_mw = self._curtailment.of(service.block).least_curtailment(service)
             if unserved_mw is not None:
-                return self._clearing.dispatch(period, service, load_mw - unserved_mw), unserved_mw
-        return dispatch, self._none_unserved
+                return self._clearing(service).dispatch(service, unserved_mw), unserved_mw
+        return dispatch, None
 
-    def _clear(self, period: int, built: Flags) -> Cleared | None:
-        service = self.system.service(State(period), built)
-        dispatch, unserved_mw = self._dispatch(period, service, may_curtail=True)
+    def _clear(self, block: int, built: Flags) -> Outcome | None:
+        service = self.system.service(State(block), built)
+        dispatch, unserved_mw = self._dispatch(service, may_curtail=True)
         if dispatch is None:
             return None
-        prices = self._clearing.prices(period, service, self.system.load_mw[period] - unserved_mw)
-        if prices is None:
+        if (prices := self._clearing(service).prices(service, unserved_mw)) is None:
             raise SolverError("HiGHS dispatched a period but could not price it; the case may be badly scaled.")
-        return Cleared(dispatch, prices, unserved_mw)
+        unserved_mw = np.zeros(prices[0].shape) if unserved_mw is None else unserved_mw
+        return Outcome(dispatch.output_mw, dispatch.flow_mw, *prices, unserved_mw)
 
-    def _stands_idle(self, period: int, built: Flags, candidate: int) -> bool:
-        """Whether a candidate is a unit that, built or not, would produce nothing."""
-        system = self.system
-        if candidate >= len(system.candidate_units) or system.min_mw[period, system.candidate_units[candidate]]:
+    def _stands_idle(self, block: int, built: Flags, candidate: int) -> bool:
+        """Whether a candidate has a plain output that, built or not, would be 0."""
+        system, periods = self.system, self.system.blocks[block].periods
+        output = system.plain_output[system.candidate_assets[candidate]]
+        if output < 0 or system.output.lower[periods, output].any():
             return False
-        unit, cleared = system.candidate_units[candidate], self.clear(period, built)
-        if cleared is None or cleared.unserved_mw.any():
+        if (cleared := self.clear(block, built)) is None or cleared.unserved_mw.any():
             return False
-        bid = system.unit_bid[unit] * system.horizon.cost_factor[period]
-        too_dear = cleared.prices.lmp[system.unit_bus[unit]] < bid - 1e-5 * abs(bid)  # the marginal unit is not
-        return not system.max_mw[period, unit] or (too_dear and not cleared.dispatch.output_mw[unit])
+        for step, period in enumerate(range(periods.start, periods.stop)):
+            bid = system.output_bid[period, output]
+            too_dear = cleared.lmp[step, system.output_bus[output]] < bid - 1e-5 * abs(bid)  # the marginal unit is not
+            if system.output.upper[period, output] and not (too_dear and not cleared.output_mw[step, output]):
+                return False
+        return True
 
-    def _energy_cost(self, period: int, built: Flags) -> float:
-        system = self.system
-        dispatch, unserved_mw = self._dispatch(period, system.service(State(period), built), self._may_curtail)
+    def _fuel_cost(self, service: Service) -> list[float]:
+        dispatch, unserved_mw = self._dispatch(service, self._may_curtail)
         if dispatch is None:
-            return np.inf
-        bid_cost = dispatch.output_mw @ system.unit_bid * system.horizon.cost_factor[period]
-        return float(bid_cost + unserved_mw.sum() * self.lost_load_price)
+            return [np.inf] * len(service.block)
+        cost = np.vecdot(dispatch.output_mw, self.system.output_bid[service.block.periods])
+        return (cost if unserved_mw is None else cost + unserved_mw.sum(axis=1) * self.lost_load_price).tolist()

@@ -1,129 +1,155 @@
 """The security check of one state: the least mismatch between load and what can reach it, eqs. (8)-(16)."""
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import highspy
 import numpy as np
 from scipy import sparse
 
-from ...network.arrays import Floats, Ints
+from ...network.arrays import Floats
+from ...network.blocks import Block
 from ...network.errors import SolverError
-from ...network.linear_program import Bounds, LinearProgram, Widening, preference
+from ...network.linear_program import Bounds, LinearProgram
 from ...network.system import Service, System
 from ...network.topology import islands
+from .widening import Widening, preference
 
 SECURE_MW = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Mismatch:
-    total_mw: float  # W of (8)
-    output_mw: Floats  # [unit], a dispatch that attains it
-    bus_dual: Floats  # [bus], the rise in W per MW of load; unset while W is 0
-    limit_dual: Floats  # [line], |γ| of (13): the fall in W per MW of a line's limit
-    angle_dual: Floats  # [line], |φ| of (11): the fall in W per MW by which a flow could defy its angles
+    """The duals are per MW in one period, at a weight of 1. They are empty while W is 0."""
+
+    total_mw: float  # W of (8), summed over the block's periods by their weights
+    output_mw: Floats  # [period, output], a dispatch that attains it
+    bus_dual: Floats  # [period, bus], the rise in W per MW of load
+    limit_dual: Floats  # [period, line], |γ| of (13): the fall in W per MW of a line's limit
+    angle_dual: Floats  # [period, line], |φ| of (11): the fall in W per MW by which a flow could defy its angles
 
 
 class MismatchProblem:
-    """A line out of service has no flow and no angle row, which is what (11) and (13) mean for a large M.
+    """Checks any block that has the form of `block`. With `curtailable`, load may also be shed, bus by bus.
 
-    With `curtailable`, load may also be shed, bus by bus, and W is the least load shed.
+    A line out of service has no flow and no angle row, which is what (11) and (13) mean for a large M.
     """
 
-    def __init__(self, system: System, curtailable: bool = False) -> None:
-        self._system = system
-        self.widening = Widening(system)
-        self._curtailable = curtailable
-        buses, lines, units = system.bus_count, len(system.lines), len(system.units)
+    def __init__(self, system: System, block: Block, widening: Widening, curtailable: bool) -> None:
+        self._system, self._widening, self._curtailable = system, widening, curtailable
         self._shifters = np.flatnonzero(system.shift)
-        # Columns: outputs, flows, angles, S1 and S2 of (9), load shed, and flow that defies a phase shift.
-        self._flow = slice(units, units + lines)
-        self._slack = slice(units + lines + buses, units + lines + 3 * buses)
-        self._shed = slice(self._slack.stop, self._slack.stop + buses * curtailable)
-        self._defiance = slice(self._shed.stop, self._shed.stop + 2 * len(self._shifters))
-        eye, shifters = sparse.eye_array(buses), sparse.csc_array(sparse.eye_array(lines))[:, self._shifters]
-        slacks = [eye, -eye, eye][: 2 + curtailable]
-        balance = [system.unit_incidence, -system.line_incidence.T, None, *slacks, None, None]  # (9)
-        angles = -sparse.diags_array(system.susceptance) @ system.line_incidence
-        kirchhoff = [None, sparse.eye_array(lines), angles, *[None] * len(slacks), shifters, -shifters]  # (10), (11)
-        self._program = LinearProgram(sparse.csr_array(sparse.block_array([balance, kirchhoff])))
-        self._angle_room = np.r_[0.0, np.full(buses - 1, np.inf)]  # (16)
+        each_bus, each_line = sparse.eye_array(system.bus_count, format="csc"), sparse.eye_array(len(system.lines))
+        shifters = sparse.csc_array(each_line)[:, self._shifters]
+        # Each period's columns, as they stand in the balance (9) of each bus and in the flow (10)-(11) of each line.
+        columns = [
+            (system.injection, None),  # outputs
+            (-system.line_incidence.T, each_line),  # flows
+            (None, -sparse.diags_array(system.susceptance) @ system.line_incidence),  # angles
+            (sparse.hstack([each_bus, -each_bus]), None),  # S1 and S2: what a bus is short of, or cannot get rid of
+            (each_bus if curtailable else each_bus[:, :0], None),  # load shed
+            (None, sparse.hstack([shifters, -shifters])),  # flow that defies a phase shift, either way
+        ]
+        widths = [(in_flow if in_balance is None else in_balance).shape[1] for in_balance, in_flow in columns]  # pyright: ignore
+        self._outputs, self._flow, angle, self._slack, self._shed, self._defiance = (
+            slice(*ends) for ends in pairwise(accumulate(widths, initial=0))
+        )
+        rows = sparse.csr_array(sparse.block_array(list(zip(*columns, strict=True))))
+        self._program = LinearProgram(block.stacked(rows))
+        self._lower, self._upper = np.zeros((2, len(block), sum(widths)))
+        free = slice(angle.start + 1, angle.stop)  # (16)
+        self._lower[:, free], self._upper[:, free] = -np.inf, np.inf
 
-    def solve(self, period: int, service: Service) -> Mismatch:
+    def solve(self, service: Service) -> Mismatch:
         """Return the least total of S1 and S2. Load that may be shed is then shed for free."""
-        charged = np.r_[self._slack, self._defiance]
-        return self._read(self._least_slack(charged, period, service, widened=True), charged, period, service)
+        cost = self._charge(service.block, self._slack, self._defiance)
+        return self._read(self._least_slack(service, widened=True), cost, service)
 
-    def shed(self, period: int, service: Service) -> Mismatch | None:
+    def shed(self, service: Service) -> Mismatch | None:
         """Return the least load shed, or None if shedding alone cannot balance the grid."""
-        self._charge(self._shed, 1.0)
-        solution = self._solve(period, service, slack_mw=0.0, widened=True)
-        return None if solution is None else self._read(solution, self._shed, period, service)
+        cost = self._charge(service.block, self._shed)
+        solution = self._solve(service, slack_mw=0.0, widened=True)
+        return None if solution is None else self._read(solution, cost, service)
 
-    def least_curtailment(self, period: int, service: Service) -> Floats | None:
-        """Return the MW shed at each bus under the exact limits, with ties settled the same way every time."""
-        self._charge(self._shed, 1e3 + 1e-3 * preference(self._system.bus_count))
-        solution = self._solve(period, service, slack_mw=0.0, widened=False)
-        return None if solution is None else np.round(np.array(solution.col_value)[self._shed], 9)
+    def least_curtailment(self, service: Service) -> Floats | None:
+        """Return the MW shed [period, bus] under the exact limits, with ties settled the same way every time."""
+        order = preference(len(service.block) * self._system.bus_count).reshape(len(service.block), -1)
+        self._charge(service.block, self._shed, price=1e3 + 1e-3 * order)
+        solution = self._solve(service, slack_mw=0.0, widened=False)
+        return None if solution is None else np.round(self._values(solution)[:, self._shed], 9)
 
-    def imbalance(self, period: int, service: Service) -> Floats:
-        """Return the MW that each bus is short, or if negative cannot get rid of."""
-        if (unserved_mw := self.least_curtailment(period, service)) is not None:
+    def imbalance(self, service: Service) -> Floats:
+        """Return the MW [period, bus] that each bus is short, or if negative cannot get rid of."""
+        if (unserved_mw := self.least_curtailment(service)) is not None:
             return unserved_mw
-        value = np.array(self._least_slack(slice(self._slack.start, None), period, service, widened=False).col_value)
-        short, surplus, shed = value[self._slack.start : self._shed.stop].reshape(3, -1)
-        forward, reverse = value[self._defiance].reshape(2, -1)
-        return short - surplus + shed - self._system.line_incidence[self._shifters].T @ (forward - reverse)
+        self._charge(service.block, self._slack, self._shed, self._defiance)
+        value = self._values(self._least_slack(service, widened=False))
+        (short, surplus), (forward, reverse) = (np.hsplit(value[:, part], 2) for part in (self._slack, self._defiance))
+        return (
+            short - surplus + value[:, self._shed] - (forward - reverse) @ self._system.line_incidence[self._shifters]
+        )
 
-    def _least_slack(
-        self, charged: slice | Ints, period: int, service: Service, widened: bool
-    ) -> highspy.HighsSolution:
+    def _least_slack(self, service: Service, widened: bool) -> highspy.HighsSolution:
         """No slack at a bus relieves a loop that a phase shift overloads, so then the shift itself may give."""
-        self._charge(charged, 1.0)
         for defiance_mw in (0.0, np.inf):
-            if (solution := self._solve(period, service, np.inf, widened, defiance_mw)) is not None:
+            if (solution := self._solve(service, np.inf, widened, defiance_mw)) is not None:
                 return solution
         raise SolverError("HiGHS could not solve the security check; the case may be badly scaled.")
 
-    def _charge(self, columns: slice | Ints, price: Floats | float) -> None:
-        cost = np.zeros(self._defiance.stop)
-        cost[columns] = price
-        self._program.set_costs(cost)
+    def _charge(self, block: Block, *parts: slice, price: Floats | float = 1.0) -> Floats:
+        cost = np.zeros(self._lower.shape)
+        for columns in parts:
+            cost[:, columns] = price * block.weight[:, None]
+        self._program.set_costs(cost.ravel())
+        return cost
+
+    def _values(self, solution: highspy.HighsSolution) -> Floats:
+        return np.array(solution.col_value).reshape(self._lower.shape)
 
     def _solve(
-        self, period: int, service: Service, slack_mw: float, widened: bool, defiance_mw: float = 0.0
+        self, service: Service, slack_mw: float, widened: bool, defiance_mw: float = 0.0
     ) -> highspy.HighsSolution | None:
-        system, load_mw = self._system, self._system.load_mw[period]
-        output, limit_mw = Bounds(service.min_mw, service.max_mw), system.limit_mw  # (14), (15)
-        if widened:
-            output, limit_mw = self.widening.output(service.min_mw, service.max_mw), self.widening.limit_mw
-        flow_mw = np.where(service.line_on, limit_mw, 0.0)  # (12), (13)
-        shed_mw = np.maximum(load_mw, 0.0) if self._curtailable else np.zeros(0)
-        slack, defiance = np.full(2 * system.bus_count, slack_mw), np.full(2 * len(self._shifters), defiance_mw)
-        columns = Bounds(
-            np.concatenate(
-                [output.lower, -flow_mw, -self._angle_room, np.zeros(self._defiance.stop - self._slack.start)]
-            ),
-            np.concatenate([output.upper, flow_mw, self._angle_room, slack, shed_mw, defiance]),
-        )
+        system, lower, upper = self._system, self._lower, self._upper
+        load_mw = system.load_mw[service.block.periods]
+        output = self._widening.output(service.output) if widened else service.output  # (14), (15)
+        flow_mw = np.where(service.line_on, self._widening.limit_mw if widened else system.limit_mw, 0.0)  # (12), (13)
+        lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
+        lower[:, self._flow], upper[:, self._flow] = -flow_mw, flow_mw
+        upper[:, self._slack], upper[:, self._defiance] = slack_mw, defiance_mw
+        if self._curtailable:
+            upper[:, self._shed] = np.maximum(load_mw, 0.0)
         shifted, room = -system.susceptance * system.shift, np.where(service.line_on, 0.0, np.inf)
-        rows = Bounds(np.concatenate([load_mw, shifted - room]), np.concatenate([load_mw, shifted + room]))
-        return self._program.solve(columns, rows)
+        rows = (
+            np.concatenate([*(part for load in load_mw for part in (load, flows)), service.linked])
+            for flows in (shifted - room, shifted + room)
+        )
+        return self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(*rows))
 
-    def _read(self, solution: highspy.HighsSolution, charged: slice | Ints, period: int, service: Service) -> Mismatch:
-        system = self._system
-        value = np.array(solution.col_value)
-        total_mw, output_mw = float(value[charged].sum()), value[: len(system.units)].copy()
+    def _read(self, solution: highspy.HighsSolution, cost: Floats, service: Service) -> Mismatch:
+        system, block, value = self._system, service.block, self._values(solution)
+        total_mw, output_mw = float(np.vdot(cost, value)), value[:, self._outputs].copy()
         if total_mw <= SECURE_MW:
             return Mismatch(0.0, output_mw, np.zeros(0), np.zeros(0), np.zeros(0))
-        row_dual = np.round(solution.row_dual, 10)
-        bus_dual, angle_dual = row_dual[: system.bus_count], row_dual[system.bus_count :]
+        row_dual = np.round(solution.row_dual[: len(block) * (system.bus_count + len(system.lines))], 10)
+        bus_dual, angle_dual = np.hsplit(row_dual.reshape(len(block), -1) / block.weight[:, None], [system.bus_count])
         # An island with nothing to balance has many duals; 0 is always one, and gives the same cut every time.
-        island = islands(system, service.line_on)
-        duty = np.abs(system.load_mw[period]) + system.unit_incidence @ np.maximum(
-            service.min_mw, -service.max_mw
-        ).clip(0)
+        island, output = islands(system, service.line_on), service.output
+        has_duty = (output.lower > 0) | (output.upper < 0) | (~system.is_plain & (output.upper > 0))
+        duty = np.abs(system.load_mw[block.periods]) + (system.touches @ has_duty.T).T
         duty += np.bincount(system.from_bus, np.abs(system.shift) * service.line_on, system.bus_count)
-        bus_dual[np.bincount(island, duty)[island] == 0] = 0.0
-        limit_dual = np.abs(bus_dual[system.from_bus] - bus_dual[system.to_bus] - angle_dual)
+        for dual, own in zip(bus_dual, duty, strict=True):
+            dual[np.bincount(island, own)[island] == 0] = 0.0
+        limit_dual = np.abs(bus_dual[:, system.from_bus] - bus_dual[:, system.to_bus] - angle_dual)
         return Mismatch(round(total_mw, 9), output_mw, bus_dual, limit_dual, np.abs(angle_dual))
+
+
+class MismatchProblems:
+    """One problem for each form of block, made when it is first needed."""
+
+    def __init__(self, system: System, curtailable: bool) -> None:
+        self._system, self._curtailable, self.widening = system, curtailable, Widening(system)
+        self._by_form: dict[object, MismatchProblem] = {}
+
+    def of(self, block: Block) -> MismatchProblem:
+        if block.form not in self._by_form:
+            self._by_form[block.form] = MismatchProblem(self._system, block, self.widening, self._curtailable)
+        return self._by_form[block.form]

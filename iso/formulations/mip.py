@@ -1,7 +1,7 @@
 """Operating states as CVXPY constraints, for the problems in which the plan is a variable.
 
-All states are stated at once, in vectors that run by state and then by unit, line or bus. CVXPY compiles a few
-large constraints far faster than many small ones.
+A *step* is one period of one state. All steps are stated at once, in vectors that run by step and then by output,
+line or bus. CVXPY compiles a few large constraints far faster than many small ones.
 """
 
 from collections.abc import Sequence
@@ -13,80 +13,107 @@ import numpy as np
 from scipy import sparse
 
 from ...network.angle_bounds import AngleBounds
-from ...network.arrays import Flags, Floats
+from ...network.arrays import Flags, Floats, Ints
 from ...network.deadline import check_time
 from ...network.system import State, System
 
 
 @dataclass(frozen=True, eq=False)
 class FlowModel:
-    output_mw: cp.Expression  # [state × unit]
-    flow_mw: cp.Expression  # [state × line]
-    unserved_mw: cp.Expression  # [state]
+    system: System
+    output_mw: Any  # [step × output]
+    flow_mw: Any  # [step × line]
+    unserved_mw: cp.Expression  # [state], summed over its periods by their weights
     constraints: list[cp.Constraint]
+
+    def yearly_cost(self, rate: Floats, lost_load_price: float) -> cp.Expression:
+        """Return `Outcome.dispatch_cost` as an expected present value [year]. The first states must be the intact grid's."""
+        system, horizon = self.system, self.system.horizon
+        hours = horizon.present_hours[:, None]
+        block_year = np.array([block.year for block in system.blocks])
+        block_hours = np.array([block.hours for block in system.blocks]) * horizon.discount[block_year]
+        per_output = hours * system.dispatched.by_variable(rate)
+        cost = summed(horizon.year, per_output) @ self.output_mw[: per_output.size]
+        if len(paying := np.flatnonzero(rate[:, system.line_assets].any(axis=0))):
+            carried_mw = cp.abs(self.flow_mw[_position(len(horizon), len(system.lines), paying).ravel()])
+            cost += summed(horizon.year, hours * rate[:, system.line_assets][:, paying]) @ carried_mw
+        return cost + summed(block_year, block_hours[:, None] * lost_load_price) @ self.unserved_mw[: len(block_year)]
 
 
 def flow_model(
     system: System, states: Sequence[State], plan: cp.Variable, bounds: AngleBounds, curtailable: bool
 ) -> FlowModel:
     """Return (9)-(16) with no mismatch, in each of the states."""
-    count, units, lines = len(system.candidates), system.candidate_units, system.candidate_lines
-    fixed_min_mw, fixed_max_mw, fixed_on = _services(system, states, np.zeros(count, dtype=bool))
-    min_mw, max_mw, line_on = _services(system, states, np.ones(count, dtype=bool))
-    periods = [state.period for state in states]
-    load_mw, line_mw = system.load_mw[periods].ravel(), np.where(line_on, system.limit_mw, 0.0)
+    check_time()
+    blocks = [system.blocks[state.block] for state in states]
+    state = np.arange(len(states)).repeat([len(block) for block in blocks])  # [step]
+    period = np.concatenate([np.arange(block.periods.start, block.periods.stop) for block in blocks])  # [step]
+    everything = np.ones(len(system.candidates), dtype=bool)
+    # [state, asset]: whether it is in service if it is built, and its place among the plan's cells, or else -1.
+    is_on = np.array([system.in_service(b.year, everything, s.outage) for s, b in zip(states, blocks, strict=True)])
+    cell, cells = np.full(is_on.shape, -1), cp.vec(plan, order="C")
+    cell[:, system.candidate_assets] = np.arange(plan.size).reshape(plan.shape).T[[block.year for block in blocks]]
 
-    def in_each_state(matrix: Any) -> sparse.csr_array:
-        return sparse.csr_array(sparse.kron(sparse.eye_array(len(states)), matrix, format="csr"))
+    def in_each_step(matrix: Any) -> sparse.csr_array:
+        return sparse.csr_array(sparse.kron(sparse.eye_array(len(period)), matrix, format="csr"))
 
-    def position(items: np.ndarray, width: int) -> np.ndarray:
-        """Return where the items stand in a vector with `width` entries for each state, [state, item]."""
-        return np.arange(len(states))[:, None] * width + items
+    def by_step(values: Any, assets: Ints | slice) -> Any:
+        return values[:, assets][state].ravel()
 
-    output = _variable(np.minimum(fixed_min_mw, min_mw), np.maximum(fixed_max_mw, max_mw))  # (14)
+    asset_of, load_mw = system.dispatched.asset_of, system.load_mw[period].ravel()
+    output_cell, line_cell = by_step(cell, asset_of), by_step(cell, system.line_assets)
+    runs, line_on, is_new = by_step(is_on, asset_of), by_step(is_on, system.line_assets), output_cell >= 0
+    min_mw, max_mw = system.output.lower[period].ravel() * runs, system.output.upper[period].ravel() * runs
+    line_mw = np.where(line_on, np.tile(system.limit_mw, len(period)), 0.0)
+
+    output = _variable(np.minimum(min_mw * ~is_new, min_mw), np.maximum(max_mw * ~is_new, max_mw))  # (14)
     flow = _variable(-line_mw, line_mw)  # (12)
     shed = _variable(np.zeros_like(load_mw), np.maximum(load_mw, 0.0)) if curtailable else cp.Constant(0 * load_mw)
     angle = cp.Variable(len(load_mw))
-    incidence = in_each_state(system.line_incidence)
-    supply = shed + (in_each_state(system.unit_incidence) @ output if system.units else 0)
+    incidence = in_each_step(system.line_incidence)
+    supply = shed + (in_each_step(system.injection) @ output if len(asset_of) else 0)
     export = incidence.T @ flow if system.lines else 0
     constraints: list[cp.Constraint] = [supply - export == load_mw, angle[:: system.bus_count] == 0]  # (9), (16)
 
-    def defiance(at: np.ndarray) -> cp.Expression:
+    def defiance(at: Ints) -> cp.Expression:
         """Return by how much each flow differs from the one that its angles drive."""
         line = at % len(system.lines)
         return flow[at] - cp.multiply(system.susceptance[line], incidence[at] @ angle - system.shift[line])
 
-    if fixed_on.any():
-        constraints.append(defiance(np.flatnonzero(fixed_on)) == 0)  # (10)
-    cells = cp.vec(plan, order="C")
-    cell = np.arange(count) * system.plan_shape[1] + system.horizon.year[periods][:, None]  # [state, candidate]
-    if len(units):
-        at, stands = position(units, len(system.units)).ravel(), cells[cell[:, : len(units)].ravel()]
-        constraints.append(output[at] <= cp.multiply(max_mw.ravel()[at], stands))  # (15)
-        if min_mw[:, units].any():
-            constraints.append(output[at] >= cp.multiply(min_mw.ravel()[at], stands))
-    if (usable := line_on[:, lines]).any():
-        at, stands = position(lines, len(system.lines))[usable], cells[cell[:, len(units) :][usable]]
-        big_m = np.array([bounds.big_m(state.outage) for state in states])[usable]
-        room, capacity = cp.multiply(big_m, 1 - stands), cp.multiply(line_mw.ravel()[at], stands)
+    if len(at := np.flatnonzero(line_on & (line_cell < 0))):
+        constraints.append(defiance(at) == 0)  # (10)
+    if len(at := np.flatnonzero(is_new)):
+        constraints.append(output[at] <= cp.multiply(max_mw[at], cells[output_cell[at]]))  # (15)
+        if min_mw[at].any():
+            constraints.append(output[at] >= cp.multiply(min_mw[at], cells[output_cell[at]]))
+    if len(at := np.flatnonzero(line_on & (line_cell >= 0))):
+        usable: Flags = is_on[:, system.line_assets][:, system.candidate_lines][state]
+        big_m, stands = np.array([bounds.big_m(each.outage) for each in states])[state][usable], cells[line_cell[at]]
+        room, capacity = cp.multiply(big_m, 1 - stands), cp.multiply(line_mw[at], stands)
         constraints += [defiance(at) <= room, defiance(at) >= -room]  # (11)
         constraints += [flow[at] <= capacity, flow[at] >= -capacity]  # (13)
-    return FlowModel(output, flow, in_each_state(np.ones((1, system.bus_count))) @ shed, constraints)
-
-
-def _services(system: System, states: Sequence[State], built: Flags) -> tuple[Floats, Floats, Flags]:
-    """Return each unit's least and most output [state, unit], and the lines in service [state, line]."""
-    check_time()
-    services = [system.service(state, built) for state in states]
-    return (
-        np.array([service.min_mw for service in services]),
-        np.array([service.max_mw for service in services]),
-        np.array([service.line_on for service in services]),
+    if links := [block.links for block in blocks if block.links]:
+        row = np.arange(len(links)).repeat([len(own.asset) for own in links]), np.concatenate([o.asset for o in links])
+        stands = cp.hstack([cells, np.ones(1)])[cell[row] % (plan.size + 1)]  # an existing asset's is the last
+        equals = np.concatenate([own.equals for own in links]) * is_on[row]
+        matrix = sparse.csr_array(sparse.block_diag([own.matrix for own in links]))
+        constraints.append(matrix @ output == cp.multiply(equals, stands))
+    weight = np.concatenate([block.weight for block in blocks])
+    return FlowModel(
+        system, output, flow, summed(state, np.outer(weight, np.ones(system.bus_count))) @ shed, constraints
     )
 
 
+def summed(group: Ints, weight: Floats) -> cp.Expression:
+    """Return the matrix that sums weight [row, item] × a vector [row × item] over each rising `group` [row]."""
+    cells = group.repeat(weight.shape[1]), np.arange(weight.size)
+    return cp.Constant(sparse.csr_array((weight.ravel(), cells), shape=(group[-1] + 1, weight.size)))
+
+
+def _position(steps: int, width: int, items: Ints) -> Ints:
+    """Return where the items stand in a vector with `width` entries for each step, [step, item]."""
+    return np.arange(steps)[:, None] * width + items
+
+
 def _variable(lower: Floats, upper: Floats) -> Any:
-    if not lower.size:  # older CVXPY has no empty vector
-        return lower.ravel()
-    return cp.Variable(lower.size, bounds=[lower.ravel(), upper.ravel()])
+    return cp.Variable(lower.size, bounds=[lower, upper]) if lower.size else lower  # older CVXPY has no empty vector

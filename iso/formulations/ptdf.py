@@ -1,8 +1,8 @@
-"""The joint energy and flowgate auction of one period, eqs. (26)-(32), in the paper's PTDF form.
+"""The joint energy and flowgate auction of one block, eqs. (26)-(32), in the paper's PTDF form.
 
 The PTDFs are those of the permanent lines that bid nothing. Every other line is a pair of flowgates that
-carry power between its ends, tied to the angles by one row while it is in service. A line's row joins the
-model only once it is needed, so the linear program stays small on a large grid.
+carry power between its ends, tied to the angles by one row while it is in service. A line's rows join the
+model only once they are needed, so the linear program stays small on a large grid.
 """
 
 from dataclasses import dataclass
@@ -11,10 +11,13 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ...network.arrays import Flags, Floats, Ints
-from ...network.linear_program import Bounds, LinearProgram, Widening, preference
+from ...network.arrays import Floats, Ints
+from ...network.blocks import Block
+from ...network.linear_program import Bounds, LinearProgram
 from ...network.system import Service, System
 from ...network.topology import PowerFlow, islands
+from ..cache import Cache
+from .widening import Widening, preference
 
 _TYPICAL_COST = 100.0  # bids are rescaled to this, so that the solver's tolerances suit any currency
 _TIE_BREAK = 1e-4
@@ -25,26 +28,16 @@ _DECIMALS = 8  # drops the rounding noise that differs with the starting basis
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
-    output_mw: Floats  # [unit]
-    flow_mw: Floats  # [line], positive from from_bus to to_bus
-
-
-@dataclass(frozen=True, eq=False)
-class Prices:
-    lmp: Floats  # [bus] $/MWh
-    rent: Floats  # [line] $/MWh: the shadow price μ of a full line
-
-
-@dataclass(frozen=True, eq=False)
-class _Solved:
-    dispatch: Dispatch
-    solution: highspy.HighsSolution
+    output_mw: Floats  # [period, output]
+    flow_mw: Floats  # [period, line], positive from from_bus to to_bus
 
 
 class Clearing:
-    def __init__(self, system: System) -> None:
+    """Clears any block that has the form of `block`. Where `unserved_mw` [period, bus] is given, that load is left out."""
+
+    def __init__(self, system: System, block: Block) -> None:
         self._system = system
-        self._is_gate = ~system.permanent | (system.line_bid != 0)
+        self._is_gate = ~system.permanent | system.line_bid.any(axis=0)
         self._gates = np.flatnonzero(self._is_gate)
         self._flow = PowerFlow(system, ~self._is_gate)
         self._island_count = int(self._flow.island.max()) + 1
@@ -52,105 +45,112 @@ class Clearing:
         self._money = (system.typical_bid() or 1.0) / _TYPICAL_COST
         self._price_decimals = _DECIMALS - int(np.floor(np.log10(self._money * _TYPICAL_COST)))
 
-        # Columns: outputs, forward flowgates, reverse flowgates, and each island's angle against the first's.
-        units, gates = len(system.units), len(self._gates)
-        self._forward, self._reverse = slice(units, units + gates), slice(units + gates, units + 2 * gates)
-        self._angle = slice(units + 2 * gates, None)
+        # Each period's columns: outputs, forward and reverse flowgates, and each island's angle against the first's.
+        outputs, gates = len(system.is_plain), len(self._gates)
+        self._outputs, self._forward = slice(outputs), slice(outputs, outputs + gates)
+        self._reverse, self._angle = slice(outputs + gates, outputs + 2 * gates), slice(outputs + 2 * gates, None)
         ends = system.line_incidence[self._gates].T
         nothing = sparse.csr_array((system.bus_count, self._island_count))
-        self._injection = sparse.csr_array(sparse.hstack([system.unit_incidence, -ends, ends, nothing]))
-        self._angle_room = np.r_[0.0, np.full(self._island_count - 1, np.inf)]
-        self._tie_break = _TIE_BREAK * np.r_[preference(units), np.zeros(2 * gates + self._island_count)]
+        self._injection = sparse.csr_array(sparse.hstack([system.injection, -ends, ends, nothing]))
+        self._cost, self._lower, self._upper = np.zeros((3, len(block), self._angle.start + self._island_count))
+        self._upper[:, self._angle.start + 1 :], self._lower[:, self._angle.start + 1 :] = np.inf, -np.inf
+        self._tie_break = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
 
-        # Rows: the balance (27) of each island, then (28) or (29) for each watched line.
-        membership = sparse.csr_array((np.ones(system.bus_count), (self._flow.island, np.arange(system.bus_count))))
-        self._program = LinearProgram(sparse.csr_array(membership @ self._injection))
-        self._no_flow = np.zeros(len(system.lines))
+        # Rows: the balance (27) of each period and island, the links, then (28) or (29) by watched line and period.
+        self._program = LinearProgram(block.stacked(sparse.csr_array(self._flow.membership @ self._injection)))
         self._watched: Ints = np.zeros(0, dtype=np.intp)
         self._unwatched = np.ones(len(system.lines), dtype=bool)
-        self._loaded: tuple[Floats, Floats, Floats] = (np.zeros(0), np.zeros(0), np.zeros(0))
+        self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines))
         self._corridor = np.unique(
             np.minimum(system.from_bus, system.to_bus) * system.bus_count + np.maximum(system.from_bus, system.to_bus),
             return_inverse=True,
         )[1]
 
-    def dispatch(self, period: int, service: Service, load_mw: Floats) -> Dispatch | None:
+    def dispatch(self, service: Service, unserved_mw: Floats | None = None) -> Dispatch | None:
         """Return the dispatch of least as-bid cost, or None if the load cannot be served."""
-        self._program.set_costs(self._bids(period) + self._tie_break)
-        exact = Bounds(service.min_mw, service.max_mw)
-        solved = self._solve(exact, Bounds(self._no_flow, self._system.limit_mw), service.line_on, load_mw)
-        solved = solved or self._solve_widened(service, load_mw)
-        return solved.dispatch if solved else None
+        self._set_bids(service.block, self._tie_break)
+        solved = self._solve(service, unserved_mw, widened=False) or self._solve(service, unserved_mw, widened=True)
+        return solved[0] if solved else None
 
-    def prices(self, period: int, service: Service, load_mw: Floats) -> Prices | None:
-        """Return the prices of the last MW served: LMP = ρ + PTDFᵀ μ, from the duals of (27)-(29)."""
-        system = self._system
-        self._program.set_costs(self._bids(period))
-        solved = self._solve_widened(service, load_mw)
-        if solved is None:
+    def prices(self, service: Service, unserved_mw: Floats | None = None) -> tuple[Floats, Floats] | None:
+        """Return the LMPs [period, bus] and the rents μ [period, line] of the last MW served, in $/MWh.
+
+        LMP = ρ + PTDFᵀ μ, from the duals of (27)-(29).
+        """
+        system, block = self._system, service.block
+        self._set_bids(block, 0.0)
+        if (solved := self._solve(service, unserved_mw, widened=True)) is None:
             return None
-        row_dual, column_dual = np.array(solved.solution.row_dual), np.array(solved.solution.col_dual)
-        line_dual = np.zeros(len(system.lines))
-        line_dual[self._watched] = row_dual[self._island_count :]
-        lmp = row_dual[self._flow.island] + self._flow.congestion(line_dual)
+        dispatch, solution = solved
+        row_dual, column_dual = np.array(solution.row_dual), np.array(solution.col_dual).reshape(self._cost.shape)
+        balances = len(block) * self._island_count
+        line_dual = np.zeros((len(block), len(system.lines)))
+        line_dual[:, self._watched] = row_dual[balances + len(service.linked) :].reshape(-1, len(block)).T
+        lmp = row_dual[:balances].reshape(len(block), -1)[:, self._flow.island]
         rent = np.abs(line_dual)
-        rent[self._gates] = np.maximum(0.0, -np.minimum(column_dual[self._forward], column_dual[self._reverse]))
-        rent = self._share_between_parallel_lines(rent * service.line_on, solved.dispatch.flow_mw)
-        lmp, rent = (np.round(price * self._money, self._price_decimals) + 0.0 for price in (lmp, rent))
-        if self._island_count > 1:
-            self._price_idle_islands(lmp, period, service, load_mw, solved.dispatch)
-        return Prices(lmp, rent)
-
-    def _bids(self, period: int) -> Floats:
-        system = self._system
-        gate_bid = system.line_bid[self._gates]
-        unit_bid = system.unit_bid * system.horizon.cost_factor[period]
-        return np.concatenate([unit_bid, gate_bid, gate_bid, np.zeros(self._island_count)]) / self._money
-
-    def _solve_widened(self, service: Service, load_mw: Floats) -> _Solved | None:
-        output = self._widening.output(service.min_mw, service.max_mw)
-        return self._solve(output, Bounds(self._widening.idle_mw, self._widening.limit_mw), service.line_on, load_mw)
-
-    def _solve(self, output: Bounds, forward: Bounds, line_on: Flags, load_mw: Floats) -> _Solved | None:
-        limit_mw, gate_on = forward.upper, line_on[self._gates]
-        gate_mw = np.where(gate_on, limit_mw[self._gates], 0.0)
-        columns = Bounds(
-            np.concatenate(
-                [output.lower, forward.lower[self._gates] * gate_on, np.zeros(len(gate_mw)), -self._angle_room]
-            ),
-            np.concatenate([output.upper, gate_mw, gate_mw, self._angle_room]),
+        rent[:, self._gates] = np.maximum(
+            0.0, -np.minimum(column_dual[:, self._forward], column_dual[:, self._reverse])
         )
-        demand, idle_flow = self._loading(load_mw)
+        for period, flow_mw in enumerate(dispatch.flow_mw):
+            lmp[period] += self._flow.congestion(line_dual[period])
+            rent[period] = self._share_between_parallel_lines(rent[period] * service.line_on, flow_mw)
+        money = self._money / block.weight[:, None]
+        lmp, rent = ((price * money).round(self._price_decimals) + 0.0 for price in (lmp, rent))
+        if self._island_count > 1:
+            self._price_idle_islands(lmp, service, self._load(block, unserved_mw), dispatch)
+        return lmp, rent
+
+    def _set_bids(self, block: Block, tie_break: Floats | float) -> None:
+        system, cost = self._system, self._cost
+        cost[:, self._outputs] = system.output_bid[block.periods] / self._money + tie_break
+        cost[:, self._forward] = cost[:, self._reverse] = system.line_bid[block.periods, self._gates] / self._money
+        self._program.set_costs((cost * block.weight[:, None]).ravel())
+
+    def _solve(
+        self, service: Service, unserved_mw: Floats | None, widened: bool
+    ) -> tuple[Dispatch, highspy.HighsSolution] | None:
+        gates, line_on, lower, upper = self._gates, service.line_on, self._lower, self._upper
+        output = self._widening.output(service.output) if widened else service.output
+        limit_mw = self._widening.limit_mw if widened else self._system.limit_mw
+        lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
+        lower[:, self._forward] = self._widening.idle_mw[gates] * line_on[gates] if widened else 0.0
+        upper[:, self._forward] = upper[:, self._reverse] = np.where(line_on[gates], limit_mw[gates], 0.0)
+        demand, idle_flow = self._loading(service.block, unserved_mw)
         # A flowgate's row is an equality in service and void otherwise; any other line's is its limit.
         room = np.where(self._is_gate, np.where(line_on, 0.0, np.inf), limit_mw)
-        missing = np.flatnonzero(self._is_gate & line_on & self._unwatched)
+        (missing,) = (self._is_gate & line_on & self._unwatched).nonzero()
         while True:
             if len(missing):
                 self._watch(missing)
-            centre, half = -idle_flow[self._watched], room[self._watched]
-            rows = Bounds(np.concatenate([demand, centre - half]), np.concatenate([demand, centre + half]))
-            solution = self._program.solve(columns, rows)
+            centre, half = -idle_flow[self._watched], room[self._watched, None]
+            rows = (np.concatenate([demand, service.linked, side.ravel()]) for side in (centre - half, centre + half))
+            solution = self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(*rows))
             if solution is None:
                 return None
-            value = np.array(solution.col_value)
-            flow = idle_flow + self._flow.transfer(self._injection @ value)
-            flow[self._gates] = value[self._forward] - value[self._reverse]
-            missing = np.flatnonzero((np.abs(flow) > limit_mw + _OVERLOAD_MW) & self._unwatched)
+            value = np.array(solution.col_value).reshape(lower.shape)
+            flow = (idle_flow + self._flow.transfer(self._injection @ value.T)).T
+            flow[:, gates] = value[:, self._forward] - value[:, self._reverse]
+            most_mw = np.abs(flow).max(axis=0)
+            (missing,) = ((most_mw > limit_mw + _OVERLOAD_MW) & self._unwatched).nonzero()
             if not len(missing):
-                output_mw = value[: self._forward.start]
-                dispatch = Dispatch(np.round(output_mw, _DECIMALS) + 0.0, np.round(flow, _DECIMALS) + 0.0)
-                return _Solved(dispatch, solution)
-            missing = missing[np.argsort(limit_mw[missing] / np.abs(flow[missing]))[:_ROWS_AT_ONCE]]
+                return Dispatch(value[:, self._outputs].round(_DECIMALS) + 0.0, flow.round(_DECIMALS) + 0.0), solution
+            missing = missing[np.argsort(limit_mw[missing] / most_mw[missing])[:_ROWS_AT_ONCE]]
 
-    def _loading(self, load_mw: Floats) -> tuple[Floats, Floats]:
-        """Return each island's demand, and the flows if its first bus alone served it."""
-        if not np.array_equal(load_mw, self._loaded[0]):
-            demand = np.bincount(self._flow.island, load_mw).astype(float)
-            self._loaded = (load_mw, demand, self._flow.flows(-load_mw))
-        return self._loaded[1:]
+    def _load(self, block: Block, unserved_mw: Floats | None) -> Floats:
+        return self._system.load_mw[block.periods] - (0.0 if unserved_mw is None else unserved_mw)
+
+    def _loading(self, block: Block, unserved_mw: Floats | None) -> tuple[Floats, Floats]:
+        """Return the demand [period × island], and the flows [line, period] if each island's first bus served it."""
+
+        def worked_out() -> tuple[Floats, Floats]:
+            load_mw = self._load(block, unserved_mw)
+            demand = np.concatenate([np.bincount(self._flow.island, load) for load in load_mw])
+            return demand, np.column_stack([self._flow.flows(-load) for load in load_mw])
+
+        return self._loadings.get(block.periods.start, worked_out) if unserved_mw is None else worked_out()
 
     def _watch(self, lines: Ints) -> None:
-        system, island = self._system, self._flow.island
+        system, island, periods = self._system, self._flow.island, len(self._cost)
         rows = np.asarray(self._flow.ptdf(lines) @ self._injection)
         for row, line in zip(rows, lines, strict=True):
             if self._is_gate[line]:
@@ -159,8 +159,11 @@ class Clearing:
                 row[self._reverse][gate] += 1.0
                 row[self._angle][island[system.from_bus[line]]] += system.susceptance[line]
                 row[self._angle][island[system.to_bus[line]]] -= system.susceptance[line]
-        rows[np.abs(rows) < 1e-11] = 0.0
-        self._program.add_rows(sparse.csr_array(rows))
+        row, column = np.nonzero(np.abs(rows) >= 1e-11)
+        period = np.arange(periods)[:, None]
+        cells = (row * periods + period).ravel(), (period * rows.shape[1] + column).ravel()
+        shape = (len(lines) * periods, self._cost.size)
+        self._program.add_rows(sparse.csr_array((np.tile(rows[row, column], periods), cells), shape=shape))
         self._watched = np.concatenate([self._watched, lines])
         self._unwatched[lines] = False
 
@@ -172,13 +175,13 @@ class Clearing:
         pooled = np.bincount(self._corridor, weight * rent)[self._corridor]
         return np.divide(pooled, total, out=rent, where=weight > 0)
 
-    def _price_idle_islands(
-        self, lmp: Floats, period: int, service: Service, load_mw: Floats, dispatch: Dispatch
-    ) -> None:
+    def _price_idle_islands(self, lmp: Floats, service: Service, load_mw: Floats, dispatch: Dispatch) -> None:
         """An island that serves nothing has no last MW: its price is its cheapest bid, or 0 without a unit."""
         system = self._system
-        island = islands(system, service.line_on)
-        activity = np.bincount(island, np.abs(load_mw) + system.unit_incidence @ np.abs(dispatch.output_mw))
-        for idle in np.flatnonzero(activity == 0):
-            bids = system.unit_bid[(island[system.unit_bus] == idle) & (service.max_mw > 0)]
-            lmp[island == idle] = bids.min() * system.horizon.cost_factor[period] if len(bids) else 0.0
+        island, bids = islands(system, service.line_on), system.output_bid[service.block.periods]
+        # An asset that leads to another bus, or to another period, gives the island the price found there.
+        is_busy = (dispatch.output_mw != 0) | (~system.is_plain & (service.output.upper > 0))
+        for period, activity in enumerate(np.abs(load_mw) + (system.touches @ is_busy.T).T):
+            for idle in np.flatnonzero(np.bincount(island, activity) == 0):
+                offered = bids[period, (island[system.output_bus] == idle) & (service.output.upper[period] > 0)]
+                lmp[period, island == idle] = offered.min() if len(offered) else 0.0

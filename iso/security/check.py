@@ -9,14 +9,13 @@ from ...network.angle_bounds import AngleBounds
 from ...network.arrays import Flags
 from ...network.system import State, System
 from ..cache import Cache
-from ..formulations.angles import Mismatch, MismatchProblem
+from ..formulations.angles import Mismatch, MismatchProblems
 from ..rules import SecurityRules
 from .cuts import Cut, benders_cut, unserved_energy_cut
 from .screening import OutageScreen
 from .states import OperatingStates
 
-_CUTS_PER_PERIOD = 3  # the worst outages; the others get their turn if they still fail once these are met
-_WORTH_A_SAFER_DISPATCH = 30  # line outages
+_CUTS_PER_BLOCK = 3  # the worst outages; the others get their turn if they still fail once these are met
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +28,7 @@ class Failure:
 @dataclass(frozen=True)
 class Shortfall:
     state: State
+    period: int
     bus: int
     mw: float  # negative where must-run output has nowhere to go
 
@@ -39,12 +39,10 @@ class SecurityCheck:
         self.rules = rules
         self.states = OperatingStates.of(system, rules)
         self._capped = rules.max_unserved_mwh is not None
-        self._problem = MismatchProblem(system, curtailable=self._capped)
+        self._problems = MismatchProblems(system, curtailable=self._capped)
         self._cuts: Cache[list[Cut]] = Cache(rules.cache, 30 * len(system.candidates))
         self._screen: tuple[bytes, OutageScreen] | None = None
-        outages = self.states.outages
-        self._lines = np.array([system.line_index[n] for n in outages if n in system.line_index], dtype=np.intp)
-        self._units = np.array([system.unit_index[n] for n in outages if n in system.unit_index], dtype=np.intp)
+        self._outages = np.array([system.asset_index[name] for name in self.states.outages], dtype=np.intp)
 
     @cached_property
     def angle_bounds(self) -> AngleBounds:
@@ -57,44 +55,42 @@ class SecurityCheck:
     def cuts_in(self, year: int, built: Flags) -> list[Cut]:
         return self._cuts.get((year, built.tobytes()), lambda: self._derive_cuts(year, built))
 
-    def failures(self, year: int, built: Flags, every_period: bool = True) -> list[list[Failure]]:
-        """Return the failing states of a year, grouped by period, the worst of each period first."""
+    def failures(self, year: int, built: Flags, every_block: bool = True) -> list[list[Failure]]:
+        """Return the failing states of a year, grouped by block, the worst of each block first."""
         covered_by = self.states.covered_by
         found: dict[int, list[Failure]] = {}
-        for period in sorted(self.system.horizon.periods_in[year], key=lambda period: period in covered_by):
-            if period not in covered_by or not self.rules.screening:
-                found[period] = self._failures_in(period, built)
-            elif every_period:  # only what fails under the heavier load can fail under this one
-                suspects = {failure.state.outage for failure in found[covered_by[period]]}
-                found[period] = (
-                    self._failures_in(period, built, None if "" in suspects else suspects) if suspects else []
-                )
-        wanted = [period for period in sorted(found) if every_period or period not in covered_by]
-        return [sorted(found[period], key=_severity) for period in wanted if found[period]]
+        for block in sorted(self.system.blocks_in[year], key=lambda block: block in covered_by):
+            if block not in covered_by or not self.rules.screening:
+                found[block] = self._failures_in(block, built)
+            elif every_block:  # only what fails under the heavier load can fail under this one
+                suspects = {failure.state.outage for failure in found[covered_by[block]]}
+                found[block] = self._failures_in(block, built, None if "" in suspects else suspects) if suspects else []
+        wanted = [block for block in sorted(found) if every_block or block not in covered_by]
+        return [sorted(found[block], key=_severity) for block in wanted if found[block]]
 
     def all_failures(self, plan: Flags) -> list[list[Failure]]:
-        return [period for year, built in enumerate(plan.T) for period in self.failures(year, built)]
+        return [block for year, built in enumerate(plan.T) for block in self.failures(year, built)]
 
     def shortfalls(self, plan: Flags, failures: list[list[Failure]] | None = None) -> list[Shortfall]:
         """Return where load goes unserved, from `all_failures` of the plan if the caller has them."""
         failures = self.all_failures(plan) if failures is None else failures
-        problem = MismatchProblem(self.system, curtailable=True)
-        shortfalls = []
-        for state in (failure.state for period in failures for failure in period):
-            service = self.system.service(state, plan[:, self.system.horizon.year[state.period]])
-            mw = problem.imbalance(state.period, service)
-            shortfalls += [Shortfall(state, int(bus), float(mw[bus])) for bus in np.flatnonzero(np.abs(mw) > 1e-7)]
+        problems, shortfalls = MismatchProblems(self.system, curtailable=True), []
+        for state in (failure.state for block in failures for failure in block):
+            block = self.system.blocks[state.block]
+            mw = problems.of(block).imbalance(self.system.service(state, plan[:, block.year]))
+            short = np.argwhere(np.abs(mw) > 1e-7).tolist()
+            shortfalls += [Shortfall(state, block.periods.start + at, bus, float(mw[at, bus])) for at, bus in short]
         return shortfalls
 
     def _derive_cuts(self, year: int, built: Flags) -> list[Cut]:
-        periods = self.failures(year, built, every_period=self._capped)
-        unbalanced = [[failure for failure in failures if not failure.curtailable] for failures in periods]
-        cuts = [self._cut(failure, built) for failures in unbalanced for failure in failures[:_CUTS_PER_PERIOD]]
-        if cuts or not periods or self.rules.max_unserved_mwh is None:
+        blocks = self.failures(year, built, every_block=self._capped)
+        unbalanced = [[failure for failure in failures if not failure.curtailable] for failures in blocks]
+        cuts = [self._cut(failure, built) for failures in unbalanced for failure in failures[:_CUTS_PER_BLOCK]]
+        if cuts or not blocks or self.rules.max_unserved_mwh is None:
             return cuts
-        # Under a cap, a period counts with the load shed in its worst state.
-        worst = [failures[0] for failures in periods]
-        hours = self.system.horizon.expected_hours[[failure.state.period for failure in worst]]
+        # Under a cap, a block counts with the load shed in its worst state.
+        worst = [failures[0] for failures in blocks]
+        hours = np.array([self.system.blocks[failure.state.block].hours for failure in worst])
         excess_mwh = hours @ [failure.mismatch.total_mw for failure in worst] - self.rules.max_unserved_mwh
         if excess_mwh <= 1e-5 * hours.sum():
             return []
@@ -102,44 +98,40 @@ class SecurityCheck:
 
     def _cut(self, failure: Failure, built: Flags) -> Cut:
         big_m = self.angle_bounds.big_m(failure.state.outage)
-        return benders_cut(self.system, self._problem.widening, big_m, failure.state, built, failure.mismatch)
+        return benders_cut(self.system, self._problems.widening, big_m, failure.state, built, failure.mismatch)
 
     def _test(self, state: State, built: Flags) -> Failure:
         service = self.system.service(state, built)
-        if self._capped and (shed := self._problem.shed(state.period, service)) is not None:
+        problem = self._problems.of(service.block)
+        if self._capped and (shed := problem.shed(service)) is not None:
             return Failure(state, shed, curtailable=True)
-        return Failure(state, self._problem.solve(state.period, service), curtailable=False)
+        return Failure(state, problem.solve(service), curtailable=False)
 
-    def _failures_in(self, period: int, built: Flags, suspects: set[str] | None = None) -> list[Failure]:
-        system = self.system
-        intact = self._test(State(period), built)
+    def _failures_in(self, block: int, built: Flags, suspects: set[str] | None = None) -> list[Failure]:
+        """A *witness* is a dispatch that serves the load. The outages that one survives need no solve."""
+        system, screening = self.system, self.rules.screening
+        intact = self._test(State(block), built)
         failures = [intact] if intact.mismatch.total_mw else []
         if not self.states.outages or (failures and not self._capped):
             return failures
-        service, load_mw = system.service(State(period), built), system.load_mw[period]
-        lines = self._lines[service.line_on[self._lines]]
-        units = self._units[(service.max_mw[self._units] != 0) | (service.min_mw[self._units] != 0)]
+        service = system.service(State(block), built)
+        can_run = system.dispatched.total(np.abs(service.output.lower) + np.abs(service.output.upper)).any(axis=0)
+        outages = self._outages[np.concatenate([can_run, service.line_on])[self._outages]]
         if suspects is not None:
-            lines = lines[[system.lines[line].name in suspects for line in lines]]
-            units = units[[system.units[unit].name in suspects for unit in units]]
-        witness = None if failures else intact.mismatch.output_mw
-        if witness is not None and self.rules.screening and len(lines) >= _WORTH_A_SAFER_DISPATCH:
-            witness = self._screen_for(service.line_on).safest_dispatch(load_mw, witness, service, lines)
+            outages = outages[[system.assets[asset].name in suspects for asset in outages]]
+        witness = None
+        if screening and not failures:
+            witness = self._screen_for(service.line_on).safer_dispatch(service, intact.mismatch.output_mw, outages)
         while True:
-            if witness is not None and self.rules.screening:
-                screen = self._screen_for(service.line_on)
-                lines = lines[~screen.survives_lines(load_mw, witness, lines)]
-                units = units[~screen.survives_units(load_mw, witness, service, units)]
-            if len(lines):
-                outage, lines = system.lines[lines[0]].name, lines[1:]
-            elif len(units):
-                outage, units = system.units[units[0]].name, units[1:]
-            else:
+            if witness is not None:
+                outages = outages[~self._screen_for(service.line_on).survives(service, witness, outages)]
+            if not len(outages):
                 return failures
-            tested = self._test(State(period, outage), built)
+            outage, outages = system.assets[outages[0]].name, outages[1:]
+            tested = self._test(State(block, outage), built)
             if tested.mismatch.total_mw:
                 failures.append(tested)
-            usable = not tested.mismatch.total_mw and outage in system.line_index
+            usable = screening and not tested.mismatch.total_mw and outage in system.line_index
             witness = tested.mismatch.output_mw if usable else None
 
     def _screen_for(self, line_on: Flags) -> OutageScreen:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...network.arrays import Flags, Floats
-from ...network.linear_program import Widening
 from ...network.system import State, System
 from ..formulations.angles import Mismatch
+from ..formulations.widening import Widening
 
 TOLERANCE_MW = 1e-6
 
@@ -38,28 +38,36 @@ def benders_cut(
     system: System, widening: Widening, big_m: Floats, state: State, built: Flags, mismatch: Mismatch
 ) -> Cut:
     """Return the cut (17) of an insecure state. A candidate that is the state's outage can change nothing."""
-    units, lines = system.candidate_units, system.candidate_lines
-    everything = system.service(state, np.ones_like(built))
-    output = widening.output(everything.min_mw, everything.max_mw)
-    price = mismatch.bus_dual[system.unit_bus[units]]
-    unit_slope = -price * np.where(price > 0, output.upper[units], output.lower[units])
-    line_mw = np.where(everything.line_on[lines], widening.limit_mw[lines], 0.0)
-    no_units = np.zeros(len(units))
+    everything, fleet = system.service(state, np.ones_like(built)), system.dispatched
+    block, line_mw = everything.block, np.where(everything.line_on, widening.limit_mw, 0.0)
+
+    def of_candidates(dispatched: Floats, lines: Floats) -> Floats:
+        """Sum figures [period, asset] over the block, and keep the candidates'."""
+        return block.weight @ np.hstack([dispatched, lines])[:, system.candidate_assets]
+
+    # A candidate relieves W by what it would earn, at no cost, if the duals were prices.
+    counts = system.in_service(block.year, np.ones_like(built), state.outage) & system.is_candidate
+    price, free = fleet.prices_at(mismatch.bus_dual) * counts[fleet.asset_of], np.zeros((len(block), len(fleet.assets)))
+    relief_mw = fleet.margins(price, free, block.periods, widening.output(everything.output))
+    angle_dual, safe_m = of_candidates(free, mismatch.angle_dual), np.zeros(len(built))
+    safe_m[system.line_candidates] = big_m
     return Cut(
-        year=int(system.horizon.year[state.period]),
+        year=block.year,
         state=state,
         reason="mismatch",
         mismatch_mw=mismatch.total_mw,
         built=built.copy(),
-        slope=np.concatenate([unit_slope, -mismatch.limit_dual[lines] * line_mw]),
-        angle_dual=np.concatenate([no_units, mismatch.angle_dual[lines]]),
-        angle_term=np.concatenate([no_units, mismatch.angle_dual[lines] * big_m]),
-        available_mw=np.concatenate([everything.max_mw[units], line_mw]),
+        slope=-of_candidates(relief_mw, mismatch.limit_dual * line_mw),
+        angle_dual=angle_dual,
+        angle_term=angle_dual * safe_m,
+        available_mw=of_candidates(
+            fleet.total(everything.output.upper * fleet.sells), np.tile(line_mw, (len(block), 1))
+        ),
     )
 
 
 def unserved_energy_cut(cuts: list[Cut], hours: Floats, excess_mwh: float) -> Cut:
-    """Return the hour-weighted mean of the periods' cuts, which caps a year's expected unserved energy."""
+    """Return the hour-weighted mean of the blocks' cuts, which caps a year's expected unserved energy."""
     weight = hours / hours.sum()
     return Cut(
         year=cuts[0].year,
@@ -88,7 +96,7 @@ def site_cuts(system: System) -> list[Cut]:
 class CutPool:
     """Every cut so far, as one matrix. Cuts stay valid whatever the prices, so they are kept across ticks."""
 
-    def __init__(self, system: System, big_m: float | None = None) -> None:
+    def __init__(self, system: System, big_m: float | None = None, cuts: Iterable[Cut] = ()) -> None:
         self._big_m = big_m
         self._years = np.arange(system.plan_shape[1])
         self._known: set[tuple[int, State | None, str, bytes]] = set()
@@ -98,6 +106,7 @@ class CutPool:
         self.year = np.zeros(0, dtype=np.intp)  # [cut]
         self._available_mw = np.zeros_like(self.coefficient)
         self._in_year = np.zeros((0, len(self._years)))
+        self.add(cuts)
 
     def __len__(self) -> int:
         return len(self.cuts)

@@ -1,4 +1,4 @@
-"""The operating states in which a plan must be secure: every period, intact and after each listed outage."""
+"""The operating states in which a plan must be secure: every block, intact and after each listed outage."""
 
 from dataclasses import dataclass
 
@@ -17,7 +17,7 @@ _PEERS = 20  # a period is compared with this many heavier ones, which keeps lon
 class OperatingStates:
     outages: tuple[str, ...]
     left_out: tuple[str, ...]  # lines whose loss cuts off load that no candidate could rescue
-    covered_by: dict[int, int]  # period → a period of its year whose security implies its own
+    covered_by: dict[int, int]  # block → a block of its year whose security implies its own
 
     @classmethod
     def of(cls, system: System, rules: SecurityRules) -> "OperatingStates":
@@ -31,10 +31,11 @@ class OperatingStates:
 
 
 def _listed_outages(system: System, rules: SecurityRules) -> list[str]:
-    lines, units = list(system.line_index), list(system.unit_index)
+    """Lines come first, since a dispatch that survives the loss of one is a new witness for the screen."""
+    assets = [asset for component in reversed(system.fleet.components) for asset in component.assets]
     if isinstance(rules.contingencies, str):
-        return {"none": [], "lines": lines, "units": units, "all": lines + units}[rules.contingencies]
-    return [name for name in lines + units if name in rules.contingencies]
+        return [asset.name for asset in assets if rules.contingencies in ("all", f"{asset.kind}s")]
+    return [asset.name for asset in assets if asset.name in rules.contingencies]
 
 
 def _hopeless_lines(system: System) -> set[str]:
@@ -52,8 +53,9 @@ def _hopeless_lines(system: System) -> set[str]:
 
 def _hopeless_bridges(system: System, line_on: Flags, periods: Flags) -> set[str]:
     grid = graph(system, line_on)
-    floor_mw, ceiling_mw = system.min_mw[periods], system.max_mw[periods]
-    floor_mw[:, system.candidate_units] = np.minimum(floor_mw[:, system.candidate_units], 0.0)
+    may_be_unbuilt = system.is_candidate[system.dispatched.asset_of]
+    least, most = system.output.lower[periods], system.output.upper[periods]
+    least = np.where(may_be_unbuilt, np.minimum(least, 0.0), least)
     hopeless = set()
     for start, end in nx.bridges(grid):
         (line,) = map(int, grid[start][end])
@@ -61,16 +63,16 @@ def _hopeless_bridges(system: System, line_on: Flags, periods: Flags) -> set[str
         island = islands(system, line_on)
         line_on[line] = True
         for side in (island == island[start], island == island[end]):
-            load_mw, units = system.load_mw[periods][:, side].sum(axis=1), side[system.unit_bus]
-            short = load_mw > ceiling_mw[:, units].sum(axis=1) + 1e-6
-            if (short | (load_mw < floor_mw[:, units].sum(axis=1) - 1e-6)).any():
+            load_mw, feeds = system.load_mw[periods][:, side].sum(axis=1), system.injection.T @ side
+            floor_mw, ceiling_mw = np.minimum(least * feeds, most * feeds), np.maximum(least * feeds, most * feeds)
+            if ((load_mw > ceiling_mw.sum(axis=1) + 1e-6) | (load_mw < floor_mw.sum(axis=1) - 1e-6)).any():
                 hopeless.add(system.lines[line].name)
     return hopeless
 
 
 def _covered_periods(system: System) -> dict[int, int]:
     """Find periods whose load is a fraction of another's, so that its dispatch, scaled down, serves them."""
-    if system.shift.any():  # the flows that a phase shift drives do not scale with the load
+    if system.shift.any() or system.blocks[0].links:  # neither a phase shift nor a link scales with the load
         return {}
     size = np.abs(system.load_mw).sum(axis=1)
 
@@ -78,12 +80,12 @@ def _covered_periods(system: System) -> dict[int, int]:
         share = size[light] / size[heavy] if size[heavy] else 1.0
         return bool(
             (np.abs(system.load_mw[light] - share * system.load_mw[heavy]) <= 1e-13 * size[heavy]).all()
-            and (share * system.max_mw[heavy] <= system.max_mw[light]).all()
-            and (share * system.min_mw[heavy] >= system.min_mw[light]).all()
+            and (share * system.output.upper[heavy] <= system.output.upper[light]).all()
+            and (share * system.output.lower[heavy] >= system.output.lower[light]).all()
         )
 
     covered_by = {}
-    for periods in system.horizon.periods_in:
+    for periods in system.blocks_in:
         heaviest: list[int] = []
         for period in sorted(periods, key=lambda period: -size[period]):
             cover = next((heavy for heavy in heaviest[:_PEERS] if covers(heavy, period)), None)

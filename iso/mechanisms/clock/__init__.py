@@ -1,1 +1,1 @@
-"""."""
+"""The mechanism of the `informed` preset: a clock auction."""

@@ -1,32 +1,26 @@
 """The clock: rounds of capacity signals that find the payment at which each candidate would enter each year."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ..dialogue import Dialogue, Knowledge, Offer, learn_price_scale
-from ..search.limits import ANY_PRICE
+from ..dialogue import Dialogue, Offer, Phase
+from ..knowledge import Knowledge
+from ..search.appraisal import Asks
+from ..search.limits import ANY_PRICE, learn_price_scale
 
 _FLOOR = 1e-4  # times the price scale: below it the clock's steps are absolute, and above it relative
 
 
-@dataclass(frozen=True, eq=False)
-class Asks:
-    """The last signals [candidate, year] in $/year that each owner turned down and took; inf if it took none.
-
-    An ask is net of what the owner expects from the market, so a project that pays its way has a negative one.
-    """
-
-    declined: Floats
-    taken: Floats
-
-    def middle(self) -> Floats:
-        """Return the best guess of each ask; NaN where there is none."""
-        return np.where(np.isfinite(self.taken), (self.taken + self.declined) / 2, np.nan)
+class ClockPhase(Phase):
+    CLOCK = (
+        "clock",
+        "Clock auction",
+        "The ISO asks at what payment each candidate would enter; nothing is on offer yet.",
+        True,
+    )
 
 
-def run_clock(known: Knowledge) -> Dialogue[Asks]:
+def run_clock(known: Knowledge, increment: float) -> Dialogue[Asks]:
     """Find the asks year by year. Candidates that their owner cannot build together go in separate lots.
 
     The ask for a candidate's last year of entry covers all later years too, since they come with it or not at all.
@@ -40,7 +34,7 @@ def run_clock(known: Knowledge) -> Dialogue[Asks]:
             lot = yield from _can_enter(known, waiting, year)
             if not lot.any():
                 break
-            declined, taken = yield from _bisect(known, lot, year)
+            declined, taken = yield from _bisect(known, lot, year, increment)
             asks.declined[lot, year], asks.taken[lot, year] = declined[lot], taken[lot]
             waiting &= ~lot
         if year:
@@ -56,17 +50,17 @@ def _can_enter(known: Knowledge, waiting: Flags, year: int) -> Dialogue[Flags]:
     """
     signals = _signals(known, waiting, year, ANY_PRICE * known.yearly_scale())
     signals[waiting, year + 1 :] = 0.0
-    return waiting & (yield Offer(signals, "clock"))[:, year]
+    return waiting & (yield Offer(signals, ClockPhase.CLOCK))[:, year]
 
 
-def _bisect(known: Knowledge, lot: Flags, year: int) -> Dialogue[tuple[Floats, Floats]]:
+def _bisect(known: Knowledge, lot: Flags, year: int, increment: float) -> Dialogue[tuple[Floats, Floats]]:
     """Move each candidate's signal down if it was taken and up if not, by half as much every round."""
     floor = _FLOOR * known.yearly_scale()
     width = 2 * float(np.arcsinh(ANY_PRICE / _FLOOR))
     low = np.full(len(lot), -width / 2)
-    while width > known.rules.clock_increment:
+    while width > increment:
         width /= 2
-        plan = yield Offer(_signals(known, lot, year, floor * np.sinh(low + width)), "clock")
+        plan = yield Offer(_signals(known, lot, year, floor * np.sinh(low + width)), ClockPhase.CLOCK)
         low = np.where(plan[:, year], low, low + width)
     return floor * np.sinh(low), floor * np.sinh(low + width)
 

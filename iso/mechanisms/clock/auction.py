@@ -1,32 +1,52 @@
 """A tick under `coordination = "clock"`: find the asks, revise the plan, and pay only the money it is missing."""
 
 import numpy as np
+from pydantic import Field
 
 from ....network.arrays import Flags, Floats
 from ....network.system import System
-from ..dialogue import Award, Dialogue, Knowledge
-from ..search.appraisal import Appraisal
+from ...rules import MOST_ITEMS, SettingsGroup
+from ..dialogue import Award, CommonPhase, Dialogue
+from ..interface import Briefing, Mechanism
+from ..search.appraisal import Appraisal, Asks
 from ..search.limits import firms_accept
 from ..search.persuasion import feasible_plan, persuade
 from ..search.trials import Trials
-from .asks import Asks, run_clock
+from .asks import ClockPhase, run_clock
 from .award import AwardSearch
+from .claims import Claims
 
 _GREEDY_ATTEMPTS = 30
 
 
-def by_clock(known: Knowledge, quoted_margin: Floats, standing: Flags | None) -> Dialogue[Award]:
-    """`quoted_margin` [candidate, year] is what the prices sent to each owner promise a candidate, in $/year."""
-    discount = known.system.horizon.discount
-    asks = yield from run_clock(known)
-    known.claims = known.claims.revised(asks.middle() + _by_year_of_entry(known.system, quoted_margin), standing)
-    if standing is None or known.security.cuts(standing):
-        standing = yield from _first_plan(known, asks)
-    search = AwardSearch(known, Appraisal(known, asks, standing), standing)
-    yield from search.improve()
-    signals = missing_money(asks, search.plan, discount)
-    signals = signals + (yield from persuade(known, search.plan, signals, "award"))
-    return Award(search.plan, signals, np.zeros(0), signals)
+class ClockRules(SettingsGroup):
+    clock_increment: float = Field(
+        default=0.001, ge=1e-5, le=0.5, description="Relative precision at which the clock auction stops."
+    )
+    search_effort: int = Field(
+        default=20_000,
+        ge=0,
+        le=MOST_ITEMS,
+        description="How hard the clock auction looks for a better plan: about this many periods cleared a tick.",
+    )
+
+
+class Clock(Mechanism):
+    Rules, Phases = ClockRules, ClockPhase
+    rules: ClockRules
+    claims = Claims(np.zeros(0))  # none before the first clock
+
+    def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
+        system, solvers, known, standing = briefing.system, briefing.solvers, briefing.known, briefing.standing
+        asks = yield from run_clock(known, self.rules.clock_increment)
+        self.claims = self.claims.revised(asks.middle() + _by_year_of_entry(system, briefing.quoted_margin), standing)
+        if standing is None or solvers.security.cuts(standing):
+            standing = yield from _first_plan(briefing, asks, self.claims.value)
+        appraisal = Appraisal(solvers.auction, known, asks, self.claims.value, standing)
+        search = AwardSearch(briefing, appraisal, standing, self.rules.search_effort)
+        yield from search.improve()
+        signals = missing_money(asks, search.plan, system.horizon.discount)
+        return Award(search.plan, signals + (yield from persuade(known, search.plan, signals, CommonPhase.AWARD)))
 
 
 def _by_year_of_entry(system: System, margin: Floats) -> Floats:
@@ -38,11 +58,12 @@ def _by_year_of_entry(system: System, margin: Floats) -> Floats:
     return counted
 
 
-def _first_plan(known: Knowledge, asks: Asks) -> Dialogue[Flags]:
-    """Buy a plan for security alone: greedily if that works, or else by the backstop's MIP, which cannot miss."""
+def _first_plan(briefing: Briefing, asks: Asks, claims: Floats) -> Dialogue[Flags]:
+    """Buy a plan for security alone: greedily if that works, or else by the ISO's MIP, which cannot miss."""
+    solvers, known = briefing.solvers, briefing.known
     nothing = np.zeros(known.system.plan_shape, dtype=bool)
-    appraisal = Appraisal(known, asks, nothing)
-    trials = Trials(known, appraisal)
+    appraisal = Appraisal(solvers.auction, known, asks, claims, nothing)
+    trials = Trials(solvers, known, appraisal)
     for _ in range(_GREEDY_ATTEMPTS):
         plan = trials.repaired(nothing)
         known.pool.add(appraisal.pool.cuts)
@@ -51,7 +72,7 @@ def _first_plan(known: Knowledge, asks: Asks) -> Dialogue[Flags]:
         if (yield from firms_accept(known, plan)):
             return plan
     weight = np.maximum(asks.taken, 0.0) + 1e-4 * known.yearly_scale()[:, None] * (asks.taken <= 0)
-    return (yield from feasible_plan(known, weight * known.system.horizon.discount, gap=0.05))
+    return (yield from feasible_plan(solvers, known, briefing.effort, weight * known.system.horizon.discount, gap=0.05))
 
 
 def missing_money(asks: Asks, plan: Flags, discount: Floats) -> Floats:

@@ -7,7 +7,8 @@ the standing plan a move at a time, and keeps a move only if its own auction con
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ..dialogue import Dialogue, Knowledge
+from ..dialogue import Dialogue
+from ..interface import Briefing
 from ..search.appraisal import Appraisal
 from ..search.limits import firms_accept
 from ..search.trials import Trials
@@ -19,10 +20,10 @@ _OVERHAUL_BUSES = 400  # over all periods
 
 
 class AwardSearch:
-    def __init__(self, known: Knowledge, appraisal: Appraisal, plan: Flags) -> None:
-        self._known, self._appraisal = known, appraisal
-        self._trials = Trials(known, appraisal)
-        self._mip_work = known.rules.search_effort * _MIP_WORK_PER_PERIOD
+    def __init__(self, briefing: Briefing, appraisal: Appraisal, plan: Flags, search_effort: int) -> None:
+        self._solvers, self._known, self._effort = briefing.solvers, briefing.known, briefing.effort
+        self._appraisal, self._trials = appraisal, Trials(self._solvers, self._known, appraisal)
+        self._search_effort, self._mip_work = search_effort, search_effort * _MIP_WORK_PER_PERIOD
         self.plan = plan
 
     def improve(self) -> Dialogue[None]:
@@ -50,14 +51,15 @@ class AwardSearch:
     def _overhaul(self) -> Dialogue[None]:
         """Weigh all claims against fuel at once. Only a small case, where one project matters most, can afford it."""
         system = self._known.system
-        if system.unit_bid.any() and system.bus_count * len(system.horizon) <= _OVERHAUL_BUSES:
-            work_limit = self._known.selection_work + self._mip_work
+        if system.output_bid.any() and system.bus_count * len(system.horizon) <= _OVERHAUL_BUSES:
+            work_limit = self._effort.work + self._mip_work
             yield from self._select(self._appraisal.claim, with_fuel=True, work_limit=work_limit)
 
     def _select(self, weight: Floats, with_fuel: bool, work_limit: int) -> Dialogue[None]:
         from ..search.selection import Selection
 
-        selection = Selection(self._known, np.where(self._appraisal.barred, np.inf, weight), 1e-4, with_fuel)
+        weight = np.where(self._appraisal.barred, np.inf, weight)
+        selection = Selection(self._solvers, self._known, self._effort, weight, 1e-4, with_fuel)
         for _ in range(_PACKAGE_ATTEMPTS):
             plan = selection.secure_plan(work_limit)
             if plan is None or (plan == self.plan).all():
@@ -74,7 +76,7 @@ class AwardSearch:
         On a larger grid one project is a smaller share of the cost, and gets less of the effort.
         """
         appraisal, system = self._appraisal, self._known.system
-        effort = self._known.rules.search_effort * min(1.0, _SMALL_GRID_BUSES / system.bus_count) ** 2
+        effort = self._search_effort * min(1.0, _SMALL_GRID_BUSES / system.bus_count) ** 2
         limit = appraisal.work + effort
         for held, row in self._trials.what_ifs(self.plan):
             for _ in range(3):  # each refusal changes the trial
@@ -91,7 +93,7 @@ class AwardSearch:
         known = self._known
         if self._appraisal.change(self.plan, plan) >= 0:
             return False
-        if cuts := known.security.cuts(plan):
+        if cuts := self._solvers.security.cuts(plan):
             known.pool.add(cuts)
             self._appraisal.pool.add(cuts)
             return False

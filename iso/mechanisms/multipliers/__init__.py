@@ -1,1 +1,1 @@
-"""."""
+"""The paper's mechanism: cuts priced by Lagrangian multipliers."""

@@ -1,43 +1,146 @@
 """Steps 2 and 3 of the paper: the Benders loop around the Lagrangian loop."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from ....network.arrays import Flags, Floats
 from ....network.case import HOURS_PER_YEAR
 from ....network.system import System
-from ...rules import MarketRules
+from ...rules import MOST_STEPS, SettingsGroup
 from ...security.cuts import TOLERANCE_MW, CutPool
-from ..dialogue import Award, Dialogue, Knowledge, Offer, SearchFailed, capacity_payments, learn_price_scale
-from ..search.persuasion import backstop
+from ..dialogue import Award, CommonPhase, Dialogue, Offer, Phase, SearchFailed, capacity_payments
+from ..interface import Briefing, Mechanism
+from ..search.limits import learn_price_scale
+from ..search.persuasion import feasible_plan, persuade
 from .steps import STEP_RULES, StepRule
 
 
-def by_multipliers(known: Knowledge, uniform: Flags) -> Dialogue[Award]:
-    """Lead the firms to a secure plan. `uniform` [candidate] marks those paid a uniform signal.
+class MultiplierRules(SettingsGroup):
+    step_rule: str | type = Field(
+        default="fixed",
+        description="How multiplier steps change within a tick: fixed, diminishing, adaptive, or your own class.",
+        json_schema_extra={"choices": ["fixed", "diminishing", "adaptive"]},
+    )
+    step_up: float = Field(
+        default=0.02,
+        gt=0,
+        le=1e6,
+        description="St⁺ of (23): the rise of a violated cut's multiplier, as a share of the typical bid.",
+    )
+    step_down: float = Field(
+        default=0.002,
+        ge=0,
+        le=1e6,
+        description="St⁻ of (22): the fall of a slack cut's multiplier, likewise.",
+    )
+    max_rounds: int = Field(default=200, ge=1, le=MOST_STEPS, description="Rounds in one Lagrangian loop.")
+    max_loops: int = Field(
+        default=20,
+        ge=1,
+        le=MOST_STEPS,
+        description="Lagrangian loops (Benders iterations) in a tick before the ISO gives up.",
+    )
+    backstop: bool = Field(
+        default=True, description="Where the multipliers support no secure plan, make targeted payments."
+    )
 
-    Multipliers start each tick at 0, so that a tick depends only on the prices and the cuts.
-    """
-    pool = known.pool
-    multipliers = np.zeros(0)
-    proposals: dict[bytes, Award] = {}
-    for loop in range(1, known.rules.max_loops + 1):
-        multipliers = np.concatenate([multipliers, np.zeros(len(pool) - len(multipliers))])
-        multipliers = yield from _lagrangian_loop(known, uniform, loop, multipliers, proposals)
-        admitted = [award for award in proposals.values() if _violation_mw(pool, award) <= TOLERANCE_MW]
-        if not admitted:
-            break
-        chosen = least_payment(known.system, admitted)
-        cuts = known.security.cuts(chosen.plan)
-        if not cuts:
-            return chosen
-        if not pool.add(cuts):
-            break
-    closest = min(proposals.values(), key=lambda award: round(_violation_mw(pool, award), 6))
-    if not known.rules.backstop:
-        raise SearchFailed(closest.plan)
-    return (yield from backstop(known, closest))
+
+class MultiplierPhase(Phase):
+    MULTIPLIERS = "multipliers", "Lagrangian loop", "The ISO adjusts its capacity signals."
+    BACKSTOP = "backstop", "Backstop", "No multipliers drew a secure plan, so the ISO raises targeted payments."
+
+
+class Multipliers(Mechanism):
+    """Multipliers start each tick at 0, so that a tick depends only on the prices and the cuts."""
+
+    Rules, Phases = MultiplierRules, MultiplierPhase
+    rules: MultiplierRules
+    disclosure_settings = ("signal_detail",)
+    advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."
+
+    def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
+        rounds, pool = _Rounds(briefing, self.rules), briefing.known.pool
+        for loop in range(1, self.rules.max_loops + 1):
+            yield from rounds.lagrangian_loop(loop)
+            admitted = [award for award in rounds.proposals.values() if _violation_mw(pool, award) <= TOLERANCE_MW]
+            if not admitted:
+                break
+            chosen = least_payment(briefing.system, admitted)
+            if not (cuts := briefing.solvers.security.cuts(chosen.plan)):
+                if not rounds.was_last_word(chosen):
+                    yield Offer(chosen.signals, CommonPhase.AWARD)
+                return chosen
+            if not pool.add(cuts):
+                break
+        closest = min(rounds.proposals.values(), key=lambda award: round(_violation_mw(pool, award), 6))
+        if not self.rules.backstop:
+            raise SearchFailed(closest.plan)
+        return (yield from _backstop(briefing, closest))
+
+    @classmethod
+    def remarks(cls, summary: Mapping[str, Any]) -> list[str]:
+        if not (ticks := summary.get("backstop_ticks")):
+            return []
+        of_all = f"{len(ticks)} of {summary['ticks']:,} tick{'' if summary['ticks'] == 1 else 's'}"
+        used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
+        return [f"The backstop made targeted payments in {of_all}. {used}"]
+
+
+class _Rounds:
+    """The rounds of one tick. `proposals` holds each plan that they have drawn, with the cheapest signals that did."""
+
+    def __init__(self, briefing: Briefing, rules: MultiplierRules) -> None:
+        self._known, self._rules, self._multipliers = briefing.known, rules, np.zeros(0)
+        details = [briefing.disclosure[candidate.owner].signal_detail for candidate in briefing.system.candidates]
+        self._uniform: Flags = np.array([detail == "uniform" for detail in details], dtype=bool)
+        self.proposals: dict[bytes, Award] = {}
+        self._count = 0  # of the rounds so far; questions about the scale of money count as one
+        self._drawn_in: dict[bytes, int] = {}  # the round of each of the proposals
+
+    def was_last_word(self, proposal: Award) -> bool:
+        """Whether the firms have been asked nothing since. If they have, its signals must be offered once more."""
+        return self._drawn_in[proposal.plan.tobytes()] == self._count
+
+    def lagrangian_loop(self, loop: int) -> Dialogue[None]:
+        known, pool, rules, uniform = self._known, self._known.pool, self._rules, self._uniform
+        rule: StepRule = (STEP_RULES[rules.step_rule] if isinstance(rules.step_rule, str) else rules.step_rule)()
+        size_mw = np.array([cut.mismatch_mw for cut in pool.cuts])
+        multipliers = np.concatenate([self._multipliers, np.zeros(len(pool) - len(self._multipliers))])
+        for number in range(1, rules.max_rounds + 1):
+            signals = pool.capacity_signals(multipliers)
+            if uniform.any():
+                signals[uniform] = pool.uniform_signals(multipliers)[uniform]
+            plan = yield Offer(signals, MultiplierPhase.MULTIPLIERS, loop, abs(float(multipliers.min(initial=0.0))))
+            self._note(Award(plan, signals, multipliers, priced=signals))
+
+            violation_mw = pool.violation_mw(plan)
+            violation_mw[np.abs(violation_mw) <= TOLERANCE_MW] = 0.0
+            if not (violation_mw > 0).any() and not multipliers.any():
+                break
+            if not known.price_scale:
+                self._count += 1
+                yield from learn_price_scale(known)
+            step = rule.factor(number, violation_mw) * known.price_scale * HOURS_PER_YEAR
+            multipliers = updated_multipliers(multipliers, np.clip(violation_mw / size_mw, -1, 1), step, rules)
+        self._multipliers = multipliers
+
+    def _note(self, award: Award) -> None:
+        self._count += 1
+        earlier = self.proposals.get(key := award.plan.tobytes())
+        if earlier is None or least_payment(self._known.system, [earlier, award]) is award:
+            self.proposals[key], self._drawn_in[key] = award, self._count
+
+
+def _backstop(briefing: Briefing, proposal: Award) -> Dialogue[Award]:
+    """Where lumpy investments leave no multipliers that support a secure plan, pay for the nearest one directly."""
+    nearness = np.where(proposal.plan, -1.0, 1.0)
+    target = yield from feasible_plan(briefing.solvers, briefing.known, briefing.effort, nearness, gap=0.01)
+    targeted = yield from persuade(briefing.known, target, proposal.signals, MultiplierPhase.BACKSTOP)
+    return replace(proposal, plan=target, signals=proposal.signals + targeted, used_backstop=True)
 
 
 def least_payment(system: System, awards: Iterable[Award]) -> Award:
@@ -48,35 +151,9 @@ def least_payment(system: System, awards: Iterable[Award]) -> Award:
     return tied[0] if len(tied) == 1 else min(tied, key=_variation)
 
 
-def updated_multipliers(multipliers: Floats, violation: Floats, step: Floats | float, rules: MarketRules) -> Floats:
+def updated_multipliers(multipliers: Floats, violation: Floats, step: Floats | float, rules: MultiplierRules) -> Floats:
     """Return π after one subgradient step, eqs. (22)-(23), projected onto π ≤ 0."""
     return np.minimum(0.0, multipliers - step * np.where(violation > 0, rules.step_up, rules.step_down) * violation)
-
-
-def _lagrangian_loop(
-    known: Knowledge, uniform: Flags, loop: int, multipliers: Floats, proposals: dict[bytes, Award]
-) -> Dialogue[Floats]:
-    """Adjust the multipliers for `max_rounds`, noting in `proposals` the cheapest signals that drew each plan."""
-    system, pool, rules = known.system, known.pool, known.rules
-    rule: StepRule = (STEP_RULES[rules.step_rule] if isinstance(rules.step_rule, str) else rules.step_rule)()
-    size_mw = np.array([cut.mismatch_mw for cut in pool.cuts])
-    untargeted = np.zeros(system.plan_shape)
-    for number in range(1, rules.max_rounds + 1):
-        signals = pool.capacity_signals(multipliers)
-        if uniform.any():
-            signals[uniform] = pool.uniform_signals(multipliers)[uniform]
-        plan = yield Offer(signals, "multipliers", loop, abs(float(multipliers.min(initial=0.0))))
-        award, key = Award(plan, signals, multipliers, untargeted), plan.tobytes()
-        proposals[key] = least_payment(system, [proposals[key], award]) if key in proposals else award
-
-        violation_mw = pool.violation_mw(plan)
-        violation_mw[np.abs(violation_mw) <= TOLERANCE_MW] = 0.0
-        if not (violation_mw > 0).any() and not multipliers.any():
-            break
-        yield from learn_price_scale(known)
-        step = rule.factor(number, violation_mw) * known.price_scale * HOURS_PER_YEAR
-        multipliers = updated_multipliers(multipliers, np.clip(violation_mw / size_mw, -1, 1), step, rules)
-    return multipliers
 
 
 def _violation_mw(pool: CutPool, award: Award) -> float:

@@ -4,13 +4,29 @@ All sums are present $.
 """
 
 from dataclasses import dataclass
+from operator import mul
 
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.margins import unit_margin
-from ..clock.asks import Asks
-from ..dialogue import Knowledge
+from ....network.entry import standing_from
+from ...auction import Auction
+from ..knowledge import Knowledge
+
+
+@dataclass(frozen=True, eq=False)
+class Asks:
+    """The last signals [candidate, year] in $/year that each owner turned down and took; inf if it took none.
+
+    An ask is net of what the owner expects from the market, so a project that pays its way has a negative one.
+    """
+
+    declined: Floats
+    taken: Floats
+
+    def middle(self) -> Floats:
+        """Return the best guess of each ask; NaN where there is none."""
+        return np.where(np.isfinite(self.taken), (self.taken + self.declined) / 2, np.nan)
 
 
 @dataclass(eq=False)
@@ -23,18 +39,22 @@ class _Flips:
 
 
 class Appraisal:
-    def __init__(self, known: Knowledge, asks: Asks, standing: Flags) -> None:
-        self._known, self._system, self._horizon = known, known.system, known.system.horizon
+    """`claims` [candidate, year] is what each project is taken to cost, in $/year."""
+
+    def __init__(self, auction: Auction, known: Knowledge, asks: Asks, claims: Floats, standing: Flags) -> None:
+        self._auction, self._known, self._system, self._horizon = auction, known, known.system, known.system.horizon
+        self._hours: list[list[float]] = [
+            self._horizon.expected_hours[own].tolist() for own in self._horizon.periods_in
+        ]
         self.pool = known.pool.copy()  # gathers the cuts of plans tried on paper, which are not worth keeping
         discount, offered = self._horizon.discount, np.isfinite(asks.taken)
         taken, declined = np.where(offered, asks.taken, 0.0), np.where(offered, asks.declined, 0.0)
         # All [candidate, year]. What stands but drew no ask can stay, at no known price.
         self.barred = ~offered & ~standing
         self.ask = taken * discount
-        self.claim = np.where(offered, known.claims.value, 0.0) * discount
+        self.claim = np.where(offered, claims, 0.0) * discount
         self._doubt = (taken - declined) * discount
-        years = len(discount)
-        self.rows = np.arange(years) >= np.arange(years + 1)[:, None]  # [entry year or never, year]
+        self.rows = standing_from(range(len(discount) + 1), len(discount))  # [entry year or never, year]
         self.work = 0  # periods cleared, whether or not the auction had them cached
         self._flips: dict[tuple[int, bytes], _Flips] = {}
 
@@ -86,41 +106,37 @@ class Appraisal:
 
         Cost is convex in capacity, so a new asset saves at most this margin and a built unit at least it.
         """
-        system, horizon = self._system, self._horizon
-        units, lines = system.candidate_units, system.candidate_lines
-        self.work += len(horizon.periods_in[year])
-        worth = np.zeros(len(built))
-        for period in horizon.periods_in[year]:
-            cleared = self._known.auction.clear(period, built)
-            if cleared is None or cleared.unserved_mw.any():
-                return np.full(len(built), np.nan)
-            lmp, bid = cleared.prices.lmp, system.unit_bid[units] * horizon.cost_factor[period]
-            output = system.min_mw[period, units], system.max_mw[period, units]
-            spread = np.abs(lmp[system.to_bus[lines]] - lmp[system.from_bus[lines]])
-            hourly = [unit_margin(lmp[system.unit_bus[units]], bid, *output), spread * system.limit_mw[lines]]
-            worth += np.concatenate(hourly) * horizon.expected_hours[period]
-        worth[len(units) :][built[len(units) :]] = np.nan  # a line also steers flows, for better or worse
-        return worth * horizon.discount[year]
+        system, periods = self._system, self._horizon.periods_in[year]
+        self.work += len(self._hours[year])
+        cleared = self._auction.clear_year(year, built)
+        if cleared is None or any(block.unserved_mw.any() for block in cleared):
+            return np.full(len(built), np.nan)
+        price = system.on_offer.prices_at(np.concatenate([block.lmp for block in cleared]))
+        hourly = system.on_offer.margins(price, system.candidate_fuel[periods], periods)
+        worth = (hourly * self._horizon.expected_hours[periods, None]).sum(axis=0)
+        lines = system.line_candidates
+        worth[lines[built[lines]]] = np.nan  # a line also steers flows, for better or worse
+        return worth * self._horizon.discount[year]
 
     def _change(self, year: int, standing: Flags, flipped: list[int]) -> float:
         built = standing.copy()
         built[flipped] ^= True
         if (self.barred[:, year] & built).any() or not self.pool.admits(year, built):
             return np.inf
-        self.work += len(self._horizon.periods_in[year])
+        self.work += len(self._hours[year])
         claims = np.where(built[flipped], 1.0, -1.0) @ self.claim[flipped, year]
-        before, after = self._energy_cost(year, standing, []), self._energy_cost(year, standing, flipped)
+        before, after = self._fuel_cost(year, standing, []), self._fuel_cost(year, standing, flipped)
         if after == np.inf:
             return np.inf
         return float(claims + self._doubt[flipped, year].sum() + after - before + 1e-9 * abs(after))
 
-    def _energy_cost(self, year: int, built: Flags, flipped: list[int]) -> float:
-        auction, total = self._known.auction, 0.0
-        for period in self._horizon.periods_in[year]:
-            total += self._horizon.expected_hours[period] * auction.energy_cost(period, built, flipped)
-            if total == np.inf:
-                break
-        return total * self._horizon.discount[year]
+    def _fuel_cost(self, year: int, built: Flags, flipped: list[int]) -> float:
+        hourly: list[float] = []
+        for block in self._system.blocks_in[year]:
+            hourly += self._auction.fuel_cost(block, built, flipped)
+            if hourly[-1] == np.inf:
+                return np.inf
+        return sum(map(mul, self._hours[year], hourly)) * self._horizon.discount[year]
 
 
 def with_row(plan: Flags, candidates: int | list[int], row: Flags) -> Flags:

@@ -1,14 +1,39 @@
-"""Finding out what the firms will not build at any price. The ISO sees refusals, never the limits behind them."""
+"""Asking the firms what money is worth, and what they will not build at any price. The ISO never sees their limits."""
 
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ..dialogue import Dialogue, Knowledge, Offer, Refusal, learn_price_scale
+from ....network.case import HOURS_PER_YEAR
+from ....network.entry import entering
+from ..dialogue import CommonPhase, Dialogue, Offer
+from ..knowledge import Knowledge, Refusal
 
 ANY_PRICE = 1e9  # times the price scale
 
 # A wish is (candidate, year, sign): +1 for "in service by then", -1 for "not yet in service then".
 Wish = tuple[int, int, int]
+
+
+def learn_price_scale(known: Knowledge) -> Dialogue[None]:
+    """Where no bid shows what money is worth, find the flat payment that draws half of what can be drawn."""
+    if known.price_scale:
+        return
+    shape = known.system.plan_shape
+
+    def drawn(log_price: float) -> Dialogue[int]:
+        payment = np.exp(log_price) * HOURS_PER_YEAR * known.system.candidate_mw
+        plan = yield Offer(np.broadcast_to(payment[:, None], shape), CommonPhase.SCALE)
+        return int(plan.sum())
+
+    low, high = np.log(1e-12), np.log(1e12)
+    fewest, most = (yield from drawn(low)), (yield from drawn(high))
+    if most <= fewest:
+        known.price_scale = 1.0
+        return
+    while high - low > 1e-9:  # this fine, a change of currency changes nothing else
+        middle = (low + high) / 2
+        low, high = (low, middle) if 2 * (yield from drawn(middle)) >= fewest + most else (middle, high)
+    known.price_scale = float(np.exp(high))
 
 
 def firms_accept(known: Knowledge, target: Flags) -> Dialogue[bool]:
@@ -43,11 +68,10 @@ def _strike_out(known: Knowledge, target: Flags, own: Flags) -> Dialogue[None]:
     known.refusals.append(Refusal(signs, float((signs > 0).sum() - 1)))
 
     # Equal payments draw as many candidates as the firm can have by a year, or can add in it.
-    this_year = np.eye(years)
-    standing = this_year[max((year for _, year, _ in wishes), default=0)]
+    standing = np.eye(years)[max((year for _, year, _ in wishes), default=0)]
     yield from _learn_most(known, np.outer(own, standing))
-    for entering in this_year - np.eye(years, k=-1):
-        yield from _learn_most(known, np.outer(own, entering))
+    for added in entering(years).T:
+        yield from _learn_most(known, np.outer(own, added))
 
 
 def _learn_most(known: Knowledge, signs: Floats) -> Dialogue[None]:
@@ -72,4 +96,4 @@ def _signs(known: Knowledge, wishes: list[Wish]) -> Floats:
 
 def _insist(known: Knowledge, signs: Floats) -> Dialogue[Flags]:
     yield from learn_price_scale(known)
-    return (yield Offer(signs * ANY_PRICE * known.yearly_scale().max(initial=0.0), "limits"))
+    return (yield Offer(signs * ANY_PRICE * known.yearly_scale().max(initial=0.0), CommonPhase.LIMITS))

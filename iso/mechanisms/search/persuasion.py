@@ -1,10 +1,12 @@
-"""Where lumpy investments leave no multipliers that support a secure plan, the ISO pays for one directly."""
+"""Finding a secure plan that the firms can build, and paying them until they choose it."""
 
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ..dialogue import Award, Dialogue, Knowledge, NoSecurePlan, Offer, SearchFailed, learn_price_scale
-from .limits import firms_accept
+from ...solvers import Solvers
+from ..dialogue import Dialogue, NoSecurePlan, Offer, Phase, SearchFailed
+from ..knowledge import Effort, Knowledge
+from .limits import firms_accept, learn_price_scale
 
 _FIRST_RAISE = 1e-3  # times the price scale
 _GROWTH = 0.05
@@ -13,34 +15,27 @@ _MOST_RAISES = 250
 _TRIES_AT_CLOSEST = 30
 
 
-def backstop(known: Knowledge, proposal: Award) -> Dialogue[Award]:
-    """Return the secure plan nearest the best proposal, with targeted payments that make it the firms' choice."""
-    target = yield from feasible_plan(known, np.where(proposal.plan, -1.0, 1.0), gap=0.01)
-    targeted = yield from persuade(known, target, proposal.signals, "backstop")
-    return Award(target, proposal.signals + targeted, proposal.multipliers, targeted, used_backstop=True)
-
-
-def feasible_plan(known: Knowledge, weight: Floats, gap: float) -> Dialogue[Flags]:
+def feasible_plan(solvers: Solvers, known: Knowledge, effort: Effort, weight: Floats, gap: float) -> Dialogue[Flags]:
     """Return the secure plan of least Σ weight × plan that every firm can build, or prove that there is none."""
     from .selection import Selection  # CVXPY takes a second to load, and many runs never come here
 
-    selection = Selection(known, weight, gap)
+    selection = Selection(solvers, known, effort, weight, gap)
     while (plan := selection.secure_plan()) is not None:
         if (yield from firms_accept(known, plan)):
             return plan
-    closest = Selection(known, np.ones(weight.shape), gap)
+    closest = Selection(solvers, known, effort, np.ones(weight.shape), gap)
     best = (np.inf, np.zeros(weight.shape, dtype=bool))
     for _ in range(_TRIES_AT_CLOSEST):
         plan = closest.least_insecure_plan()
         if (yield from firms_accept(known, plan)):
-            cuts = known.security.cuts(plan)
+            cuts = solvers.security.cuts(plan)
             best = min(best, (sum(cut.mismatch_mw for cut in cuts), plan), key=lambda pair: pair[0])
             if not known.pool.add(cuts):
                 break
     raise NoSecurePlan(best[1])
 
 
-def persuade(known: Knowledge, target: Flags, signals: Floats, phase: str) -> Dialogue[Floats]:
+def persuade(known: Knowledge, target: Flags, signals: Floats, phase: Phase) -> Dialogue[Floats]:
     """Raise a payment, or a charge, on each candidate-year that differs from the target until its owner agrees.
 
     Returns what was added to the signals, [candidate, year] in $/year.

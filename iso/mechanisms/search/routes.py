@@ -6,31 +6,31 @@ import networkx as nx
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.system import State
-from ..dialogue import Knowledge
+from ...auction import Auction
 
 _MOST_LINES = 6
 _MOST_ROUTES = 12
 
 
-def promising_routes(known: Knowledge, plan: Flags, claim: Floats) -> list[list[int]]:
+def promising_routes(auction: Auction, plan: Flags, claim: Floats) -> list[list[int]]:
     """Return the cheapest chain of unbuilt lines between two buses, for those whose price spread best repays it.
 
     `claim` [candidate] is each one's present cost, or inf where it is not on offer.
     """
-    system, horizon = known.system, known.system.horizon
-    first_line = len(system.candidate_units)
+    system, horizon = auction.system, auction.system.horizon
+    lines = dict(zip(system.line_candidates.tolist(), system.candidate_lines.tolist(), strict=True))
     corridors = nx.Graph()
     for candidate in np.argsort(-claim, kind="stable").tolist():  # of parallel ones, the cheapest is added last
-        if candidate >= first_line and np.isfinite(claim[candidate]) and not plan[candidate, -1]:
-            line = system.candidate_lines[candidate - first_line]
+        if candidate in lines and np.isfinite(claim[candidate]) and not plan[candidate, -1]:
+            line = lines[candidate]
             ends = int(system.from_bus[line]), int(system.to_bus[line])
             corridors.add_edge(*ends, weight=max(claim[candidate], 0.0), candidate=candidate)
-    if not corridors or (outcome := known.auction.run(plan)) is None:
+    if not corridors or (outcome := auction.run(plan)) is None:
         return []
     # A bus with no line, load or unit has no price to speak of, so a route can only pass through it.
-    line_on = system.service(State(len(horizon) - 1), plan[:, -1]).line_on
-    ends = {*system.from_bus[line_on], *system.to_bus[line_on], *system.unit_bus, *np.flatnonzero(system.load_mw[-1])}
+    line_on = system.lines_on(len(horizon.years) - 1, plan[:, -1])
+    is_busy = np.abs(system.load_mw[-1]) + system.touches.sum(axis=1)
+    ends = {*system.from_bus[line_on], *system.to_bus[line_on], *np.flatnonzero(is_busy)}
     routes = []
     for start in sorted(ends & set(corridors)):
         for end, buses in nx.single_source_dijkstra_path(corridors, start).items():

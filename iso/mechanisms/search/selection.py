@@ -7,12 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from ....network.arrays import Flags, Floats
+from ....network.entry import stays_built
 from ....network.errors import SolverError
-from ....network.mip import solve_mip, stays_built
+from ....network.mip import solve_mip
 from ....network.system import State
 from ...formulations.mip import flow_model
 from ...security.cuts import Cut
-from ..dialogue import Knowledge, Refusal
+from ...solvers import Solvers
+from ..knowledge import Effort, Knowledge, Refusal
 from .symmetry import twins_in_order
 
 _CUTS_BEFORE_WHOLE_STATE = 4
@@ -39,8 +41,10 @@ class Selection:
     `with_fuel` adds the as-bid cost of dispatch, so the weights must then be present $.
     """
 
-    def __init__(self, known: Knowledge, weight: Floats, gap: float, with_fuel: bool = False) -> None:
-        self._known, self._with_fuel = known, with_fuel
+    def __init__(
+        self, solvers: Solvers, known: Knowledge, effort: Effort, weight: Floats, gap: float, with_fuel: bool = False
+    ) -> None:
+        self._solvers, self._known, self._effort, self._with_fuel = solvers, known, effort, with_fuel
         self._barred = np.isinf(weight)
         weight = np.where(self._barred, 0.0, weight)
         self._money = (np.abs(weight).mean() or 1.0) if weight.size else 1.0
@@ -52,15 +56,15 @@ class Selection:
 
     def secure_plan(self, work_limit: float = np.inf) -> Flags | None:
         """Return the best secure plan; None if there is none, or once the run's work has reached the limit."""
-        known = self._known
+        known, effort = self._known, self._effort
         question = (self._weight.tobytes(), self._barred.tobytes(), len(known.refusals), self._with_fuel)
-        if known.last_selection and known.last_selection[0] == question:
-            return known.last_selection[1]
-        while known.selection_work < work_limit:
+        if effort.last and effort.last[0] == question:
+            return effort.last[1]
+        while effort.work < work_limit:
             if (plan := self._solve(soft=False)) is None:
                 return None
-            if not (cuts := known.security.cuts(plan)):
-                known.last_selection = (question, plan)
+            if not (cuts := self._solvers.security.cuts(plan)):
+                effort.last = (question, plan)
                 return plan
             self._learn(plan, cuts)
         return None
@@ -76,15 +80,16 @@ class Selection:
         if not known.pool.add(cuts):
             # The plan slipped through its own cuts on a rounding error, so it is excluded by name.
             self._excluded += [Refusal.of_one_year(plan, cut.year) for cut in cuts]
-        if known.rules.max_unserved_mwh is None:
+        if self._solvers.security.rules.max_unserved_mwh is None:
             self._failures.update(cut.state for cut in cuts if cut.state and cut.angle_dual.any())
             for state, failures in self._failures.most_common():
-                has_room = (len(self._whole_states) + 1) * known.system.bus_count <= _WHOLE_STATE_BUSES
+                periods = sum(len(known.system.blocks[whole.block]) for whole in (*self._whole_states, state))
+                has_room = periods * known.system.bus_count <= _WHOLE_STATE_BUSES
                 if failures >= _CUTS_BEFORE_WHOLE_STATE and has_room and state not in self._whole_states:
                     self._whole_states.append(state)
 
     def _solve(self, soft: bool) -> Flags | None:
-        known, system = self._known, self._known.system
+        known, system, security = self._known, self._known.system, self._solvers.security
         if not self._weight.size:
             return None if len(known.pool) else np.zeros(self._weight.shape, dtype=bool)
         plan = cp.Variable(self._weight.shape, boolean=True)
@@ -97,7 +102,7 @@ class Selection:
             signs = sparse.csr_array(np.array([refusal.sign.ravel() for refusal in refusals]))
             constraints.append(cp.Constant(signs) @ cells <= np.array([refusal.most for refusal in refusals]))
         else:  # a firm may refuse one twin and not the other
-            constraints += twins_in_order(known, plan, np.where(self._barred, np.inf, self._weight))
+            constraints += twins_in_order(security, plan, np.where(self._barred, np.inf, self._weight))
         if len(known.pool):
             matrix, limit_mw = self._cut_rows()
             if soft:
@@ -110,26 +115,25 @@ class Selection:
                 objective = cp.sum(short_mw) + 1e-4 * objective
             constraints.append(cp.Constant(matrix) @ cells <= limit_mw)
         for state in self._whole_states:
-            constraints += flow_model(system, [state], plan, known.security.angle_bounds, curtailable=False).constraints
+            constraints += flow_model(system, [state], plan, security.angle_bounds, curtailable=False).constraints
         if self._with_fuel:
             fuel, dispatch = self._dispatch(plan)
             objective, constraints = objective + fuel / self._money, constraints + dispatch
         problem = cp.Problem(cp.Minimize(objective), constraints)
-        for effort in (_THOROUGH if cells.size <= _SMALL_CELLS else _ROUGH, _FIRST_FOUND):
-            found = solve_mip(problem, plan, "the ISO's choice of a plan", {"mip_rel_gap": self._gap, **effort})
+        for limits in (_THOROUGH if cells.size <= _SMALL_CELLS else _ROUGH, _FIRST_FOUND):
+            found = solve_mip(problem, plan, "the ISO's choice of a plan", {"mip_rel_gap": self._gap, **limits})
             if found.plan is not None or found.is_proved:
-                known.selection_work += max(found.iterations, 100) * problem.size_metrics.num_scalar_variables
+                self._effort.work += max(found.iterations, 100) * problem.size_metrics.num_scalar_variables
                 return found.plan
         raise SolverError("HiGHS could not solve the ISO's choice of a plan; the case may be badly scaled.")
 
     def _dispatch(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
         """Return the present as-bid cost of serving every period on the intact grid, and its constraints."""
-        known, system, horizon = self._known, self._known.system, self._known.system.horizon
-        states, capped = list(map(State, range(len(horizon)))), known.rules.max_unserved_mwh is not None
-        model = flow_model(system, states, plan, known.security.angle_bounds, curtailable=capped)
-        hours = horizon.expected_hours * horizon.discount[horizon.year]
-        fuel = np.outer(hours * horizon.cost_factor, system.unit_bid).ravel() @ model.output_mw
-        return fuel + known.auction.lost_load_price * hours @ model.unserved_mw, model.constraints
+        system, security = self._known.system, self._solvers.security
+        states, capped = list(map(State, range(len(system.blocks)))), security.rules.max_unserved_mwh is not None
+        model = flow_model(system, states, plan, security.angle_bounds, curtailable=capped)
+        fuel = model.yearly_cost(system.bid * system.bids_its_cost, self._solvers.auction.lost_load_price)
+        return cp.sum(fuel), model.constraints
 
     def _cut_rows(self) -> tuple[sparse.csr_array, Floats]:
         """Return the cuts with the safe big-M, whatever M the multipliers use, over the plan's cells."""

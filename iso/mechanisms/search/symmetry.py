@@ -6,17 +6,17 @@ from itertools import pairwise
 import cvxpy as cp
 
 from ....network.arrays import Floats
-from ..dialogue import Knowledge
+from ...security.check import SecurityCheck
 
 
-def twins_in_order(known: Knowledge, plan: cp.Variable, cost: Floats) -> list[cp.Constraint]:
+def twins_in_order(security: SecurityCheck, plan: cp.Variable, cost: Floats) -> list[cp.Constraint]:
     """Of two lines that differ in name only, let the one that costs no more in any year enter no later.
 
     Swapping them keeps a plan secure and no dearer, so no optimum is lost. `cost` is [candidate, year].
     """
-    system, outages = known.system, set(known.security.states.outages)
+    system, outages = security.system, set(security.states.outages)
     twins: dict[tuple[object, ...], list[int]] = defaultdict(list)
-    for candidate, index in enumerate(system.candidate_lines, start=len(system.candidate_units)):
+    for candidate, index in zip(system.line_candidates.tolist(), system.candidate_lines, strict=True):
         line = system.lines[index]
         circuit = (line.from_bus, line.to_bus, line.reactance_pu, line.capacity_mw, line.shift_deg, line.bid)
         twins[*circuit, line.owner, line.site, line.last_entry, line.name in outages].append(candidate)

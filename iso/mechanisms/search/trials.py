@@ -6,7 +6,8 @@ import numpy as np
 
 from ....network.arrays import Flags
 from ...security.cuts import Cut
-from ..dialogue import Knowledge
+from ...solvers import Solvers
+from ..knowledge import Knowledge
 from .appraisal import Appraisal, with_row
 from .routes import promising_routes
 
@@ -14,8 +15,8 @@ _REPAIRS = 4
 
 
 class Trials:
-    def __init__(self, known: Knowledge, appraisal: Appraisal) -> None:
-        self._known, self._appraisal = known, appraisal
+    def __init__(self, solvers: Solvers, known: Knowledge, appraisal: Appraisal) -> None:
+        self._solvers, self._known, self._appraisal = solvers, known, appraisal
         self._checked: set[tuple[int, bytes]] = set()
 
     def worth_moving(self, plan: Flags) -> list[int]:
@@ -44,12 +45,11 @@ class Trials:
             *((candidate, earliest[candidate]) for candidate in may_enter),
             *((candidate, min(entry[candidate] - 1, latest[candidate])) for candidate in may_enter),
         ]
-        routes = promising_routes(self._known, plan, np.where(earliest < years, appraisal.claim.sum(axis=1), np.inf))
+        claim = np.where(earliest < years, appraisal.claim.sum(axis=1), np.inf)
+        routes = promising_routes(self._solvers.auction, plan, claim)
+        midway = [min((earliest[route].max() + years) // 2, latest[route].min()) for route in routes]
         return [
-            *(
-                (route, appraisal.rows[min((earliest[route].max() + years) // 2, latest[route].min())])
-                for route in routes
-            ),
+            *zip(routes, appraisal.rows[midway], strict=True),
             *(([int(candidate)], appraisal.rows[year]) for candidate, year in dict.fromkeys(tries)),
         ]
 
@@ -101,11 +101,11 @@ class Trials:
         return plan
 
     def _cuts_in(self, year: int, built: Flags) -> list[Cut]:
-        security = self._known.security
+        security, system = self._solvers.security, self._solvers.system
         if (key := (year, built.tobytes())) not in self._checked:
             self._checked.add(key)
-            periods = [p for p in security.system.horizon.periods_in[year] if p not in security.states.covered_by]
-            self._appraisal.work += len(periods) * (1 + len(security.states.outages) // 4)  # most are screened
+            periods = sum(len(system.blocks[b]) for b in system.blocks_in[year] if b not in security.states.covered_by)
+            self._appraisal.work += periods * (1 + len(security.states.outages) // 4)  # most are screened
         self._appraisal.pool.add(cuts := security.cuts_in(year, built))
         return cuts
 

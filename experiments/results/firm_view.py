@@ -1,0 +1,28 @@
+"""What the observer keeps of a firm."""
+
+from dataclasses import dataclass
+
+from ...agents.expectations import ExpectedPrices
+from ...agents.firm import Firm
+from ...agents.limits import Limits
+from ...agents.portfolio import Portfolio
+from ...iso.messages import Message
+from ...network.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FirmView(ExpectedPrices):
+    """A firm at the end of a tick."""
+
+    portfolio: Portfolio
+    limits: Limits
+    risk_aversion: float
+    prices: dict[str, Floats]  # expected
+    margin: Floats  # [asset, year] $/year over running cost, expected
+    received: tuple[Message, ...]  # the tick's price message, if any, and its last capacity signal
+
+    @classmethod
+    def of(cls, firm: Firm, received: tuple[Message, ...]) -> "FirmView":
+        margin = firm.portfolio.horizon.expected_yearly(firm.operating_margins())
+        prices = {kind: price.copy() for kind, price in firm.prices.items()}
+        return cls(firm.portfolio, firm.problem.limits, firm.risk_aversion, prices, margin, received)

@@ -1,0 +1,164 @@
+"""What a kind of asset says about itself. The formulations, cuts, quotes, firms and tables are built from that.
+
+In each period an asset has a few *variables*, such as a unit's output or a line's two flowgates. Arrays by variable
+run through one asset's variables, then the next asset's.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..arrays import Floats, Ints
+from ..case import Asset, Case, entry_years
+from ..errors import InputError
+from ..horizon import Horizon
+from ..linear_program import Bounds, LinearProgram
+from ..margins import unit_margin
+
+KINDS: dict[str, type["Component[Any]"]] = {}
+Columns = dict[str, Any]  # of a result table: labels [row of one period], then figures [period, row]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AssetData:
+    """What the ISO is told of an asset. Its costs are private, and so is a candidate's earliest year."""
+
+    kind: str
+    name: str
+    owner: str
+    buses: tuple[str, ...]
+    capacity_mw: float  # inf: unlimited
+    bid: float  # $/MWh, before `Component.by_period`
+    is_candidate: bool
+    site: str
+    first_year: int  # position of the year in which an existing asset enters service
+    last_entry: int  # position of the last year in which a candidate may enter service; negative if none
+
+    @classmethod
+    def of(cls, asset: Asset, horizon: Horizon, **more: Any) -> Any:
+        """Fill in what all kinds share. `more` holds a subclass's own fields."""
+        start = horizon.years[0]
+        return cls(
+            kind=asset.kind,
+            name=asset.name,
+            owner=asset.owner,
+            buses=asset.buses,
+            capacity_mw=np.inf if asset.capacity_mw is None else asset.capacity_mw,
+            bid=asset.offer_price,
+            is_candidate=asset.is_candidate,
+            site=asset.site,
+            first_year=0 if asset.is_candidate else max(0, (asset.earliest_year or 0) - start),
+            last_entry=entry_years(asset, horizon.years).stop - 1 - start,
+            **more,
+        )
+
+
+Data = TypeVar("Data", bound=AssetData)
+
+
+class Component(Generic[Data]):
+    """Some assets of one kind. A subclass gives `record`, `table`, `variables`, `declare`, `injection` and `bounds`."""
+
+    record: ClassVar[type[Asset]]  # a row of the case
+    table: ClassVar[str]  # the name of its result table
+    variables: ClassVar[Mapping[str, bool]]  # name → whether it is a sale, to which the bid and operating cost apply
+    links_periods: ClassVar[bool] = False  # whether it has `links`
+    bids_its_cost: ClassVar[bool] = True  # false where the bid repays an investment, and stands for no fuel
+    is_quoted_unbuilt: ClassVar[bool] = True  # false where that takes the setting `flowgate_quotes=all`
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        KINDS[cls.record.kind] = cls
+
+    def __init__(self, assets: Sequence[Data], horizon: Horizon, bus_index: Mapping[str, int]) -> None:
+        self.assets, self.horizon, self.kind = tuple(assets), horizon, self.record.kind
+        self.shape = (len(assets), len(self.variables))
+        self.sells = np.tile(list(self.variables.values()), len(assets))  # [variable]
+        buses = [bus_index.get(bus, 0) for asset in assets for bus in asset.buses]
+        self.bus = np.array(buses, dtype=np.intp).reshape(len(assets), len(self.record.bus_columns))  # [asset, end]
+        self.injected = np.broadcast_to(self.injection(), (*self.shape, self.bus.shape[1]))
+
+    @classmethod
+    def declare(cls, assets: Sequence[Any], case: Case, horizon: Horizon) -> list[Data]:
+        """Return what the ISO is told of these records."""
+        raise NotImplementedError
+
+    def injection(self) -> ArrayLike:
+        """Return the MW that one unit of each variable puts into each of an asset's buses, [(asset,) variable, end]."""
+        raise NotImplementedError
+
+    def bounds(self, asset: Data) -> tuple[ArrayLike, ArrayLike]:
+        """Return the least and the most of each variable while in service, [(period,) variable]."""
+        raise NotImplementedError
+
+    def links(self, asset: Data, periods: slice) -> tuple[Any, Floats]:
+        """Return A [row, period × variable] and b [row], where A x = b ties the periods of one block together."""
+        raise NotImplementedError
+
+    def by_period(self, per_mwh: Floats) -> Floats:
+        """Return bids or operating costs [asset] as they are in each period, [period, asset] in $/MWh."""
+        return np.broadcast_to(per_mwh, (len(self.horizon), len(per_mwh)))
+
+    def prices_at(self, lmp: Floats) -> Floats:
+        """Return what each variable earns at these bus prices, [period, variable] in $/MWh."""
+        return (lmp[:, self.bus[:, None]] * self.injected).sum(axis=-1).reshape(len(lmp), -1)
+
+    def margin(self, price: Floats, cost: Floats, bounds: Bounds, periods: slice) -> Floats:
+        """Return the most that each asset earns over its `cost` if it takes the prices as given, [period, asset] $/h."""
+        cost = cost.repeat(self.shape[1], axis=1) * self.sells
+        if self.links_periods:
+            hourly = (price - cost) * self._best_schedule(price - cost, bounds, periods)
+        else:
+            hourly = unit_margin(price, cost, bounds.lower, bounds.upper)
+        return self.by_asset(hourly).sum(axis=-1)
+
+    def prices_to_earn(self, saving: Floats, price: Floats, cost: Floats, bounds: Bounds, mw: Floats) -> Floats:
+        """Return prices at which each asset's margin is its `saving` [period, asset], where that is finite.
+
+        `price` and `mw` [period, variable] are the auction's. A margin grows in step with the gaps between prices and
+        costs, so each year's gaps are scaled.
+        """
+        horizon, width = self.horizon, self.shape[1]
+        margin = horizon.yearly(self.margin(price, cost, bounds, slice(0, len(horizon))))
+        saving = horizon.yearly(saving)
+        scale = np.divide(saving.clip(0), margin, out=np.ones(margin.shape), where=np.isfinite(saving) & (margin > 0))
+        cost = cost.repeat(width, axis=1) * self.sells
+        return cost + (price - cost) * scale[horizon.scenario, :, horizon.year].repeat(width, axis=1)
+
+    def blurred(self, price: Floats, place: Ints, rng: np.random.Generator, noise: float) -> Floats:
+        """Return the prices with a relative error, which is the same for all assets in one `place` [bus]."""
+        places, own = np.unique(place[self.bus[:, 0]], return_inverse=True)
+        return price * rng.normal(1.0, noise, (len(price), len(places)))[:, own.repeat(self.shape[1])]
+
+    def columns(self, mw: Floats, price: Floats) -> tuple[Columns, Columns]:
+        """Return the labels and the figures of its result table, from the auction's values [period, variable]."""
+        figures = dict(zip(self.variables, np.moveaxis(self.by_asset(mw), -1, 0), strict=True))
+        return {"name": [asset.name for asset in self.assets]}, figures
+
+    def by_asset(self, values: Floats) -> Floats:
+        """Return [period, variable] as [period, asset, its variable]."""
+        return values.reshape(len(values), *self.shape)
+
+    def _best_schedule(self, gain: Floats, bounds: Bounds, periods: slice) -> Floats:
+        """Return the values [period, variable] that gain most within the links, by a linear program for each block."""
+        gain = self.by_asset(gain * self.horizon.hours[periods, None])
+        lower, upper, best = self.by_asset(bounds.lower), self.by_asset(bounds.upper), np.zeros(gain.shape)
+        for block in (block for block in self.horizon.chronology if periods.start <= block.start < periods.stop):
+            for index, asset in enumerate(self.assets):
+                own = np.s_[block.start - periods.start : block.stop - periods.start, index]
+                if not gain[own].any():
+                    continue
+                matrix, equals = self.links(asset, block)
+                program = LinearProgram(sparse.csr_array(matrix))
+                program.set_costs(-gain[own].ravel() / np.abs(gain[own]).max())
+                solution = program.solve(Bounds(lower[own].ravel(), upper[own].ravel()), Bounds(equals, equals))
+                if solution is None:
+                    raise InputError(
+                        f"{asset.name!r} cannot keep to its own limits, whatever the rest of the grid does."
+                    )
+                best[own] = np.reshape(solution.col_value, (-1, self.shape[1]))
+        return best.reshape(len(best), -1)

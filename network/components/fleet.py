@@ -1,0 +1,142 @@
+"""Assets of any kinds as one set of arrays."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Flags, Floats, Ints
+from ..case import Asset, Case
+from ..horizon import Horizon
+from ..linear_program import Bounds
+from .component import KINDS, AssetData, Component
+from .generator import Units
+from .line import Lines
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """The rows that tie a block's periods together: matrix @ x = equals, or 0 for an asset out of service."""
+
+    matrix: sparse.csr_array  # [row, period × variable]
+    equals: Floats  # [row]
+    asset: Ints  # [row]
+
+
+def kinds_of(assets: Iterable[Asset | AssetData]) -> list[type[Component[Any]]]:
+    """Return the kinds in the order of every array: units first and lines last, even where there are none."""
+    others = {asset.kind for asset in assets} - {Units.record.kind, Lines.record.kind}
+    return [Units, *(KINDS[kind] for kind in sorted(others)), Lines]
+
+
+def declared(assets: Sequence[Asset], case: Case, horizon: Horizon) -> tuple[AssetData, ...]:
+    """Return what the ISO is told of some of a case's assets."""
+    by_kind = {kind: [asset for asset in assets if asset.kind == kind.record.kind] for kind in kinds_of(assets)}
+    return tuple(data for kind, own in by_kind.items() for data in kind.declare(own, case, horizon))
+
+
+class Fleet:
+    """Without `buses`, as a firm sees its own fleet, all assets stand at one bus."""
+
+    def __init__(self, assets: Sequence[AssetData], horizon: Horizon, buses: Sequence[str] = ()) -> None:
+        self.horizon, self._bus_count = horizon, len(buses) or 1
+        index = {name: position for position, name in enumerate(buses)}
+        self.components = tuple(
+            kind([asset for asset in assets if asset.kind == kind.record.kind], horizon, index)
+            for kind in kinds_of(assets)
+        )
+        self.assets = tuple(asset for component in self.components for asset in component.assets)
+        widths = self.of_each_asset(len(component.variables) for component in self.components)
+        self.asset_of: Ints = np.arange(len(self.assets)).repeat(widths)  # [variable]
+        self.sells: Flags = np.concatenate([component.sells for component in self.components])  # [variable]
+
+    def __iter__(self) -> Iterator[tuple[Component[Any], slice, slice]]:
+        """Yield each component with its assets and its variables."""
+        asset = variable = 0
+        for component in self.components:
+            count, width = component.shape
+            yield component, slice(asset, asset + count), slice(variable, variable + count * width)
+            asset, variable = asset + count, variable + count * width
+
+    def of_each_asset(self, by_component: Iterable[Any]) -> Any:
+        return np.repeat(list(by_component), [len(component.assets) for component in self.components])
+
+    def variables_of(self, assets: Ints) -> Ints:
+        """Return the variables of the assets, in the same order."""
+        first = np.searchsorted(self.asset_of, np.arange(len(self.assets) + 1))
+        return np.array([each for asset in assets for each in range(first[asset], first[asset + 1])], dtype=np.intp)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """[period, variable], in service."""
+        lower, upper = np.empty((2, len(self.horizon), len(self.asset_of)))
+        for component, _, variables in self:
+            least, most = component.by_asset(lower[:, variables]), component.by_asset(upper[:, variables])  # views
+            for index, asset in enumerate(component.assets):
+                least[:, index], most[:, index] = component.bounds(asset)
+        return Bounds(lower, upper)
+
+    @cached_property
+    def injection(self) -> sparse.csr_array:
+        """[bus, variable] MW: A of (9)."""
+        parts = []
+        for component, _, variables in self:
+            asset, variable, end = np.nonzero(component.injected)
+            column = variables.start + asset * component.shape[1] + variable
+            parts.append((component.injected[asset, variable, end], component.bus[asset, end], column))
+        mw, bus, column = map(np.concatenate, zip(*parts, strict=True))
+        return sparse.csr_array((mw, (bus, column)), shape=(self._bus_count, len(self.asset_of)))
+
+    def links(self, periods: slice) -> Links:
+        steps = np.arange(periods.stop - periods.start)[:, None] * len(self.asset_of)
+        matrices, equals, owners = [], [], []
+        for component, assets, _ in self:
+            for index, asset in enumerate(component.assets if component.links_periods else (), assets.start):
+                matrix, rows = component.links(asset, periods)
+                own, columns = sparse.coo_array(matrix), (steps + np.flatnonzero(self.asset_of == index)).ravel()
+                shape = (len(rows), len(steps) * len(self.asset_of))
+                matrices.append(sparse.csr_array((own.data, (own.row, columns[own.col])), shape=shape))
+                equals.append(rows)
+                owners.append(np.full(len(rows), index))
+        return Links(sparse.csr_array(sparse.vstack(matrices)), np.concatenate(equals), np.concatenate(owners))
+
+    def by_period(self, per_mwh: Sequence[float]) -> Floats:
+        """Return each asset's bid or operating cost in every period, [period, asset] in $/MWh."""
+        return np.hstack([component.by_period(np.array(per_mwh[own], dtype=float)) for component, own, _ in self])
+
+    def by_variable(self, rate: Floats) -> Floats:
+        """Return what each variable costs, [period, variable], at a bid or operating cost [period, asset]."""
+        return rate[:, self.asset_of] * self.sells
+
+    def total(self, values: Floats) -> Floats:
+        """Sum [period, variable] to [period, asset]."""
+        return np.hstack([component.by_asset(values[:, own]).sum(axis=-1) for component, _, own in self])
+
+    def prices_at(self, lmp: Floats) -> Floats:
+        return np.hstack([component.prices_at(lmp) for component in self.components])
+
+    def margins(
+        self, price: Floats, cost: Floats, periods: slice | None = None, bounds: Bounds | None = None
+    ) -> Floats:
+        """Return each asset's best margin [period, asset] in $/h, at prices by variable and costs by asset.
+
+        The arrays are those of `periods`, which are whole blocks; by default, of all.
+        """
+        periods = periods or slice(0, len(self.horizon))
+        bounds = bounds or self.bounds[periods]
+        return np.hstack([kind.margin(price[:, at], cost[:, own], bounds[:, at], periods) for kind, own, at in self])
+
+    def split(self, values: Floats) -> dict[str, Floats]:
+        """Return kind → [period, asset], with one more axis where an asset has several variables."""
+        parts = {component.kind: component.by_asset(values[:, own]) for component, _, own in self}
+        return {kind: part[..., 0] if part.shape[-1] == 1 else part for kind, part in parts.items()}
+
+    def joined(self, by_kind: Mapping[str, Floats]) -> Floats:
+        """Undo `split`. A user's rule may have left out axes along which nothing varies."""
+        values = np.empty((len(self.horizon), len(self.asset_of)))
+        for kind, view in self.split(values).items():
+            view[...] = by_kind[kind]
+        return values
