@@ -17,7 +17,6 @@ from gridmarket.experiments import Market, evaluate, run
 from gridmarket.iso.auction.quotes import Quotes
 from gridmarket.network import Bus, Case, Generator, Line, Period, Scenario
 from gridmarket.network.arrays import Flags, Floats
-from gridmarket.network.margins import line_margin, unit_margin
 
 RISK_AVERSION = 0.7
 SEEDS = range(5000, 5100)
@@ -59,36 +58,33 @@ def _draw(rng: np.random.Generator, size: int) -> Case:
 def premiums(market: Market, quotes: Quotes) -> Floats:
     """Return [candidate, year] in present $: a project's mean margin less its margin as a cautious owner weighs it."""
     system, horizon = market.iso.system, market.iso.system.horizon
-    quote, lines = quotes.with_price_impact(quote_unbuilt=True), system.candidate_lines
-    hourly = [
-        unit_margin(quote.energy_price, np.outer(horizon.cost_factor, system.unit_bid), system.min_mw, system.max_mw),
-        line_margin(quote.flowgate_price, 0.0, system.limit_mw[lines]),
-    ]
-    margin = horizon.yearly(np.hstack(hourly)) * horizon.discount  # [future, asset, year]
-    assets = (*system.units, *(system.lines[line] for line in lines))
+    hourly = system.fleet.margins(
+        quotes.nodal(quote_unbuilt=True, price_impact=True), system.bid * system.bids_its_cost
+    )
+    margin = horizon.yearly(hourly) * horizon.discount  # [future, asset, year]
     premium = np.zeros(margin.shape[1:])
     for firm in market.firms:
-        own = [asset.owner == firm for asset in assets]
+        own = [asset.owner == firm for asset in system.assets]
         worst = tail_weights(margin[:, own].sum(axis=(1, 2)), horizon.probability, market.settings.cvar_tail)
         premium[own] = RISK_AVERSION * np.tensordot(horizon.probability - worst, margin[:, own], axes=1)
-    return premium[[asset.is_candidate for asset in assets]]
+    return premium[system.is_candidate]
 
 
 def gaps(case: Case) -> tuple[float, float, float]:
     """Return the gaps of a risk-neutral market, of a risk-averse one, and of the best equilibrium (NaN if none)."""
     market = Market(case, preset="informed", risk_aversion=RISK_AVERSION)
-    averse, known = market.run().social_cost, market.iso.known
-    candidates, years = known.system.plan_shape
+    averse, solvers = market.run().social_cost, market.iso.solvers
+    candidates, years = solvers.system.plan_shape
     rows = np.arange(years) >= np.arange(years + 1)[:, None]
     every: list[Flags] = [rows[list(entries)] for entries in product(range(years + 1), repeat=candidates)]
     secure = [
-        (plan, outcome) for plan in every if not known.security.cuts(plan) and (outcome := known.auction.run(plan))
+        (plan, outcome) for plan in every if not solvers.security.cuts(plan) and (outcome := solvers.auction.run(plan))
     ]
     plans = np.array([plan for plan, _ in secure])
     costs = np.array([market.accounts.costs(plan, outcome, 0.0).social for plan, outcome in secure])
     equilibrium = np.nan
     for index in costs.argsort():
-        cautious = costs + (plans * premiums(market, Quotes(known.auction, *secure[index]))).sum(axis=(1, 2))
+        cautious = costs + (plans * premiums(market, Quotes(solvers.auction, *secure[index]))).sum(axis=(1, 2))
         if cautious[index] <= cautious.min() * (1 + 1e-4):
             equilibrium = costs[index]
             break

@@ -14,7 +14,7 @@ import pandas as pd
 import pypsa
 from measuring import case_named, print_header, print_row, timed
 
-from gridmarket.iso.auction.clearing import Auction
+from gridmarket.iso.auction import Auction
 from gridmarket.iso.rules import SecurityRules
 from gridmarket.network import Case
 from gridmarket.network.system import System
@@ -24,7 +24,7 @@ def ours(case: Case) -> float:
     system = System.of(case)
     outcome = Auction(system, SecurityRules()).run(np.ones(system.plan_shape, dtype=bool))
     assert outcome is not None
-    return float((outcome.output_mw @ system.unit_bid).sum())
+    return float((outcome.output_mw * system.output_bid).sum())
 
 
 def with_pypsa(case: Case) -> float:

@@ -4,7 +4,7 @@ import zlib
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -51,10 +51,10 @@ class Broadcaster:
         self, tick: int, members: Sequence[Member], disclosure: Mapping[str, Disclosure], seed: int
     ) -> Iterator[Message]:
         """Yield the prices that are due to the firms as a tick opens."""
-        prices_for = cache(partial(self._prices, tick))  # most firms may know the same
+        by_rule = {rule: self._prices(tick, rule) for rule in {*disclosure.values()}}  # most firms may know the same
         for member in members:
             may_know, address = disclosure[member.name], {"sender": ISO, "recipient": member.name, "tick": tick}
-            if (found := prices_for(may_know)) is None:
+            if (found := by_rule[may_know]) is None:
                 continue
             price, margin = found
             self.quoted_margin[member.candidates] = margin[member.candidates]

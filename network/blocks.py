@@ -23,7 +23,7 @@ class Block:
         return len(self.weight)
 
     def stacked(self, rows: sparse.csr_array) -> sparse.csr_array:
-        """Return one period's rows for each period in turn, then the links. A period's first columns are the outputs."""
+        """Return the rows once for each period, then the links. A period's first columns must be the outputs."""
         if self.links is None:
             return rows
         each, outputs = sparse.eye_array(len(self)), self.links.matrix.shape[1] // len(self)  # pyright: ignore

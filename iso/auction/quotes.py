@@ -1,4 +1,4 @@
-"""The prices that the ISO can quote after an auction, at each level of detail. A quote is [period, variable] in $/MWh."""
+"""What the ISO can quote after an auction, at each level of detail. A quote is [period, variable] in $/MWh."""
 
 from functools import cached_property
 

@@ -38,7 +38,7 @@ class MismatchProblem:
     def __init__(self, system: System, block: Block, widening: Widening, curtailable: bool) -> None:
         self._system, self._widening, self._curtailable = system, widening, curtailable
         self._shifters = np.flatnonzero(system.shift)
-        each_bus, each_line = sparse.eye_array(system.bus_count, format="csc"), sparse.eye_array(len(system.lines))
+        each_bus, each_line = sparse.eye_array(system.bus_count), sparse.eye_array(len(system.lines))
         shifters = sparse.csc_array(each_line)[:, self._shifters]
         # Each period's columns, as they stand in the balance (9) of each bus and in the flow (10)-(11) of each line.
         columns = [
@@ -46,7 +46,7 @@ class MismatchProblem:
             (-system.line_incidence.T, each_line),  # flows
             (None, -sparse.diags_array(system.susceptance) @ system.line_incidence),  # angles
             (sparse.hstack([each_bus, -each_bus]), None),  # S1 and S2: what a bus is short of, or cannot get rid of
-            (each_bus if curtailable else each_bus[:, :0], None),  # load shed
+            (each_bus if curtailable else sparse.csr_array((system.bus_count, 0)), None),  # load shed
             (None, sparse.hstack([shifters, -shifters])),  # flow that defies a phase shift, either way
         ]
         widths = [(in_flow if in_balance is None else in_balance).shape[1] for in_balance, in_flow in columns]  # pyright: ignore

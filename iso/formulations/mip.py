@@ -27,7 +27,7 @@ class FlowModel:
     constraints: list[cp.Constraint]
 
     def yearly_cost(self, rate: Floats, lost_load_price: float) -> cp.Expression:
-        """Return `Outcome.dispatch_cost` as an expected present value [year]. The first states must be the intact grid's."""
+        """Return `Outcome.dispatch_cost` in expected present $ [year]. The intact grid's states must come first."""
         system, horizon = self.system, self.system.horizon
         hours = horizon.present_hours[:, None]
         block_year = np.array([block.year for block in system.blocks])

@@ -33,7 +33,7 @@ class Dispatch:
 
 
 class Clearing:
-    """Clears any block that has the form of `block`. Where `unserved_mw` [period, bus] is given, that load is left out."""
+    """Clears any block that has the form of `block`. Load in `unserved_mw` [period, bus] is left out."""
 
     def __init__(self, system: System, block: Block) -> None:
         self._system = system
@@ -144,7 +144,7 @@ class Clearing:
 
         def worked_out() -> tuple[Floats, Floats]:
             load_mw = self._load(block, unserved_mw)
-            demand = np.concatenate([np.bincount(self._flow.island, load) for load in load_mw])
+            demand = np.concatenate([np.bincount(self._flow.island, load).astype(float) for load in load_mw])
             return demand, np.column_stack([self._flow.flows(-load) for load in load_mw])
 
         return self._loadings.get(block.periods.start, worked_out) if unserved_mw is None else worked_out()

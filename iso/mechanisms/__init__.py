@@ -16,7 +16,7 @@ MECHANISMS: dict[str, type[Mechanism]] = {"multipliers": Multipliers, "clock": C
 class _Choice(SettingsGroup):
     coordination: Literal[*MECHANISMS] | type = Field(  # pyright: ignore[reportInvalidTypeForm]
         default="multipliers",
-        description="Capacity signals come from the paper's Lagrangian multipliers, a clock auction, or your own class.",
+        description="Capacity signals come from the paper's multipliers, a clock auction, or your own class.",
     )
 
 

@@ -38,17 +38,19 @@ def benders_cut(
     system: System, widening: Widening, big_m: Floats, state: State, built: Flags, mismatch: Mismatch
 ) -> Cut:
     """Return the cut (17) of an insecure state. A candidate that is the state's outage can change nothing."""
-    everything, fleet = system.service(state, np.ones_like(built)), system.dispatched
-    block, line_mw = everything.block, np.where(everything.line_on, widening.limit_mw, 0.0)
+    block, fleet, everything = system.blocks[state.block], system.dispatched, np.ones_like(built)
+    counts = system.in_service(block.year, everything, state.outage) & system.is_candidate
+    line_mw = np.where(counts[system.line_assets], widening.limit_mw, 0.0)
 
     def of_candidates(dispatched: Floats, lines: Floats) -> Floats:
         """Sum figures [period, asset] over the block, and keep the candidates'."""
         return block.weight @ np.hstack([dispatched, lines])[:, system.candidate_assets]
 
     # A candidate relieves W by what it would earn, at no cost, if the duals were prices.
-    counts = system.in_service(block.year, np.ones_like(built), state.outage) & system.is_candidate
     price, free = fleet.prices_at(mismatch.bus_dual) * counts[fleet.asset_of], np.zeros((len(block), len(fleet.assets)))
-    relief_mw = fleet.margins(price, free, block.periods, widening.output(everything.output))
+    output = system.service(state, everything).output
+    relief_mw = fleet.margins(price, free, block.periods, widening.output(output))
+    available_mw = fleet.total(output.upper * fleet.sells)
     angle_dual, safe_m = of_candidates(free, mismatch.angle_dual), np.zeros(len(built))
     safe_m[system.line_candidates] = big_m
     return Cut(
@@ -60,9 +62,7 @@ def benders_cut(
         slope=-of_candidates(relief_mw, mismatch.limit_dual * line_mw),
         angle_dual=angle_dual,
         angle_term=angle_dual * safe_m,
-        available_mw=of_candidates(
-            fleet.total(everything.output.upper * fleet.sells), np.tile(line_mw, (len(block), 1))
-        ),
+        available_mw=of_candidates(available_mw, np.tile(line_mw, (len(block), 1))),
     )
 
 

@@ -6,7 +6,7 @@ run through one asset's variables, then the next asset's.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,31 +39,25 @@ class AssetData:
     last_entry: int  # position of the last year in which a candidate may enter service; negative if none
 
     @classmethod
-    def of(cls, asset: Asset, horizon: Horizon, **more: Any) -> Any:
-        """Fill in what all kinds share. `more` holds a subclass's own fields."""
-        start = horizon.years[0]
-        return cls(
-            kind=asset.kind,
-            name=asset.name,
-            owner=asset.owner,
-            buses=asset.buses,
-            capacity_mw=np.inf if asset.capacity_mw is None else asset.capacity_mw,
-            bid=asset.offer_price,
-            is_candidate=asset.is_candidate,
-            site=asset.site,
-            first_year=0 if asset.is_candidate else max(0, (asset.earliest_year or 0) - start),
-            last_entry=entry_years(asset, horizon.years).stop - 1 - start,
-            **more,
-        )
+    def of(cls, asset: Asset, horizon: Horizon, **given: Any) -> Self:
+        """Any field that is not `given`, or worked out here, is the record's own of that name."""
+        given |= {
+            "capacity_mw": np.inf if asset.capacity_mw is None else asset.capacity_mw,
+            "bid": asset.offer_price,
+            "first_year": 0 if asset.is_candidate else max(0, (asset.earliest_year or 0) - horizon.years[0]),
+            "last_entry": entry_years(asset, horizon.years).stop - 1 - horizon.years[0],
+        }
+        return cls(**{name: getattr(asset, name) for name in cls.__dataclass_fields__ if name not in given}, **given)
 
 
 Data = TypeVar("Data", bound=AssetData)
 
 
 class Component(Generic[Data]):
-    """Some assets of one kind. A subclass gives `record`, `table`, `variables`, `declare`, `injection` and `bounds`."""
+    """Some assets of one kind. A subclass gives `record`, `table`, `variables`, `injection` and `bounds`."""
 
     record: ClassVar[type[Asset]]  # a row of the case
+    data: ClassVar[type[AssetData]] = AssetData  # the part of it that the ISO is told
     table: ClassVar[str]  # the name of its result table
     variables: ClassVar[Mapping[str, bool]]  # name → whether it is a sale, to which the bid and operating cost apply
     links_periods: ClassVar[bool] = False  # whether it has `links`
@@ -83,9 +77,9 @@ class Component(Generic[Data]):
         self.injected = np.broadcast_to(self.injection(), (*self.shape, self.bus.shape[1]))
 
     @classmethod
-    def declare(cls, assets: Sequence[Any], case: Case, horizon: Horizon) -> list[Data]:
+    def declare(cls, assets: Sequence[Any], case: Case, horizon: Horizon) -> Sequence[AssetData]:
         """Return what the ISO is told of these records."""
-        raise NotImplementedError
+        return [cls.data.of(asset, horizon) for asset in assets]
 
     def injection(self) -> ArrayLike:
         """Return the MW that one unit of each variable puts into each of an asset's buses, [(asset,) variable, end]."""
@@ -108,7 +102,7 @@ class Component(Generic[Data]):
         return (lmp[:, self.bus[:, None]] * self.injected).sum(axis=-1).reshape(len(lmp), -1)
 
     def margin(self, price: Floats, cost: Floats, bounds: Bounds, periods: slice) -> Floats:
-        """Return the most that each asset earns over its `cost` if it takes the prices as given, [period, asset] $/h."""
+        """Return the most that each asset earns over its `cost` at given prices, [period, asset] $/h."""
         cost = cost.repeat(self.shape[1], axis=1) * self.sells
         if self.links_periods:
             hourly = (price - cost) * self._best_schedule(price - cost, bounds, periods)

@@ -38,7 +38,7 @@ class Units(Component[UnitData]):
             if given := factors.get(unit.name):
                 max_mw *= [given.get(key, given.get((None, key[1]), 1.0)) for key in periods]
             min_mw = frozen(np.minimum(unit.min_mw, max_mw) * alive)
-            units.append(UnitData.of(unit, horizon, bus=unit.bus, min_mw=min_mw, max_mw=frozen(max_mw * alive)))
+            units.append(UnitData.of(unit, horizon, min_mw=min_mw, max_mw=frozen(max_mw * alive)))
         return units
 
     def injection(self) -> ArrayLike:

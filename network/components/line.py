@@ -1,14 +1,12 @@
 """Lines, each of which sells two flowgates. Nobody dispatches a line: its flow follows the angles of its ends."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
-from ..case import Case, Line
-from ..horizon import Horizon
+from ..case import Line
 from ..linear_program import Bounds
 from ..margins import line_margin
 from .component import AssetData, Columns, Component
@@ -29,15 +27,11 @@ def flowgate_mw(flow_mw: Floats) -> Floats:
 
 class Lines(Component[LineData]):
     record = Line
+    data = LineData
     table = "flowgates"
     variables = {"forward": True, "reverse": True}
     bids_its_cost = False
     is_quoted_unbuilt = False
-
-    @classmethod
-    def declare(cls, assets: Sequence[Line], case: Case, horizon: Horizon) -> list[LineData]:
-        own = ("from_bus", "to_bus", "reactance_pu", "shift_deg")
-        return [LineData.of(line, horizon, **{name: getattr(line, name) for name in own}) for line in assets]
 
     def injection(self) -> ArrayLike:
         return [[-1.0, 1.0], [1.0, -1.0]]

@@ -127,7 +127,7 @@ def test_a_plan_that_nobody_could_build_is_refused(first_years, words):
         evaluate(limited_case(), first_years)
     market = Market(limited_case())
     assert (
-        words in judge(market.case, market.iso.known.security, market.iso.system.plan_from(first_years)).impossibility
+        words in judge(market.case, market.iso.solvers.security, market.iso.system.plan_from(first_years)).impossibility
     )
 
 

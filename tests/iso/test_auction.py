@@ -54,7 +54,7 @@ def shifters_rent(case, plan, system, outcome):
         incidence, flow_mw = system.line_incidence.toarray()[live], outcome.flow_mw[period, live]
         susceptance = np.array([case.base_mva / system.lines[line].reactance_pu for line in live])
         shift = np.radians([system.lines[line].shift_deg for line in live])
-        dual = (system.line_bid + outcome.rent[period])[live] * np.sign(flow_mw) + incidence @ outcome.lmp[period]
+        dual = (system.line_bid + outcome.rent)[period][live] * np.sign(flow_mw) + incidence @ outcome.lmp[period]
         idle, at_bus = flow_mw == 0, incidence.T * susceptance
         dual[idle] = np.linalg.lstsq(at_bus[:, idle], -at_bus[:, ~idle] @ dual[~idle])[0]
         rents.append(susceptance * shift @ dual)
@@ -64,7 +64,7 @@ def shifters_rent(case, plan, system, outcome):
 def assert_money_balances(case, plan, system, outcome):
     """`settle` takes the shifters' rent to be whatever is left over, so it is worked out afresh."""
     paid, shift_rent = settle(system, outcome), shifters_rent(case, plan, system, outcome)
-    received = paid.unit_revenue.sum(axis=1) + paid.line_revenue.sum(axis=1) + shift_rent
+    received = paid.revenue.sum(axis=1) + shift_rent
     assert paid.load_payment == pytest.approx(received, abs=1e-3)
     assert paid.shift_rent == pytest.approx(shift_rent, abs=1e-3)
     assert system.shift.any() or not paid.shift_rent.any()
@@ -82,9 +82,9 @@ def test_the_dispatch_balances_every_bus_at_the_least_as_bid_cost(seed):
     case, plan, system, outcome = auctioned(seed)
     for period, moment, built in periods_of(case, plan):
         output_mw, flow_mw = outcome.output_mw[period], outcome.flow_mw[period]
-        cost = output_mw @ system.unit_bid * moment.cost_factor + np.abs(flow_mw) @ system.line_bid
+        cost = np.r_[output_mw, np.abs(flow_mw)] @ system.bid[period]
         assert cost == pytest.approx(reference.dispatch(case, moment, built).cost, rel=1e-6)
-        net_mw = system.unit_incidence @ output_mw - system.line_incidence.T @ flow_mw
+        net_mw = system.injection @ output_mw - system.line_incidence.T @ flow_mw
         assert net_mw == pytest.approx(moment.load_mw, abs=1e-5)
         assert (np.abs(flow_mw) <= system.limit_mw + 1e-5).all()
 
@@ -116,7 +116,7 @@ def test_lmps_are_the_energy_price_less_ptdfs_times_flowgate_prices(seed):
         fmp = flowgate_prices(system, outcome)[period, live]
         energy = outcome.lmp[period] + ptdf.T @ (fmp[:, 0] - fmp[:, 1])
         # A line that carries nothing has no FMP, but its dual can be anywhere within its bid.
-        doubt = np.abs(ptdf @ incidence.T).T @ (system.line_bid[live] * (flow_mw == 0))
+        doubt = np.abs(ptdf @ incidence.T).T @ (system.line_bid[period, live] * (flow_mw == 0))
         assert (np.abs(incidence @ energy) <= doubt + 1e-5).all()
         assert not outcome.rent[period, live][np.abs(flow_mw) < system.limit_mw[live] - 1e-3].any()
 
@@ -174,7 +174,7 @@ def test_the_price_beyond_an_idle_line_that_bids_does_not_depend_on_what_was_sol
     for earlier in ([True, False], [False, True]):
         auction = auction_of(case)
         auction.clear(0, np.array(earlier))
-        prices.append(auction.clear(0, np.array([False, False])).prices.lmp)
+        prices.append(auction.clear(0, np.array([False, False])).lmp)
     assert prices[0] == pytest.approx(prices[1])
 
 

@@ -140,7 +140,7 @@ def test_a_lighter_period_can_fail_while_the_peak_is_secure(min_mw, at_night, sh
     units, availability = [Generator("G", "", "1", 100, 10, min_mw=min_mw)], (Availability("G", "night", at_night),)
     check = check_of(small_case([1], units, periods=DAY_AND_NIGHT, availability=availability))
     (shortfall,) = check.shortfalls(np.zeros((0, 1), dtype=bool))
-    assert (shortfall.state.period, shortfall.mw) == (1, pytest.approx(short_mw))
+    assert (shortfall.period, shortfall.mw) == (1, pytest.approx(short_mw))
 
 
 def test_a_cut_on_unserved_energy_counts_each_candidate_for_the_hours_in_which_it_runs():

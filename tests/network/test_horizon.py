@@ -28,11 +28,11 @@ def test_loads_and_output_ranges_equal_the_reference_in_every_period(seed):
             moment.subperiod,
         )
         assert system.load_mw[period] == pytest.approx(moment.load_mw)
-        service = system.service(State(period), everything)
-        for name, index in system.unit_index.items():
-            runs = reference.in_service(units[name], moment.year, units)
-            expected = reference.output_range(case, units[name], moment) if runs else (0, 0)
-            assert (service.min_mw[index], service.max_mw[index]) == pytest.approx(expected)
+        output = system.service(State(period), everything).output
+        for name, unit in units.items():
+            runs, index = reference.in_service(unit, moment.year, units), system.asset_index[name]
+            expected = reference.output_range(case, unit, moment) if runs else (0, 0)
+            assert (output.lower[0, index], output.upper[0, index]) == pytest.approx(expected)
 
 
 def test_the_first_year_is_not_discounted():

@@ -8,7 +8,7 @@ import reference
 from grids import random_case, seeds, small_case
 
 from gridmarket.network import Generator, InputError, Line, load_case
-from gridmarket.network.system import State, System
+from gridmarket.network.system import System
 from gridmarket.network.topology import PowerFlow, islands, zones
 
 UNIT = Generator("G", "", "1", 100, 10)
@@ -51,7 +51,7 @@ def test_ptdf_flows_equal_those_of_the_angle_model(seed):
     names = {candidate.name for candidate, stands in zip(system.candidates, built, strict=True) if stands}
     solution = reference.dispatch(case, moment, names, shed_price=1e4)
     flow_mw = np.array([solution.flow_mw.get(line.name, 0.0) for line in system.lines])
-    line_on = system.service(State(0), built).line_on
+    line_on = system.lines_on(0, built)
     injection = system.line_incidence.T @ flow_mw
     flow = PowerFlow(system, line_on)
 

@@ -55,31 +55,13 @@ class MultiplierPhase(Phase):
 
 
 class Multipliers(Mechanism):
-    """Multipliers start each tick at 0, so that a tick depends only on the prices and the cuts."""
-
     Rules, Phases = MultiplierRules, MultiplierPhase
     rules: MultiplierRules
     disclosure_settings = ("signal_detail",)
     advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
-        rounds, pool = _Rounds(briefing, self.rules), briefing.known.pool
-        for loop in range(1, self.rules.max_loops + 1):
-            yield from rounds.lagrangian_loop(loop)
-            admitted = [award for award in rounds.proposals.values() if _violation_mw(pool, award) <= TOLERANCE_MW]
-            if not admitted:
-                break
-            chosen = least_payment(briefing.system, admitted)
-            if not (cuts := briefing.solvers.security.cuts(chosen.plan)):
-                if not rounds.was_last_word(chosen):
-                    yield Offer(chosen.signals, CommonPhase.AWARD)
-                return chosen
-            if not pool.add(cuts):
-                break
-        closest = min(rounds.proposals.values(), key=lambda award: round(_violation_mw(pool, award), 6))
-        if not self.rules.backstop:
-            raise SearchFailed(closest.plan)
-        return (yield from _backstop(briefing, closest))
+        return by_multipliers(briefing, self.rules)
 
     @classmethod
     def remarks(cls, summary: Mapping[str, Any]) -> list[str]:
@@ -88,6 +70,27 @@ class Multipliers(Mechanism):
         of_all = f"{len(ticks)} of {summary['ticks']:,} tick{'' if summary['ticks'] == 1 else 's'}"
         used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
         return [f"The backstop made targeted payments in {of_all}. {used}"]
+
+
+def by_multipliers(briefing: Briefing, rules: MultiplierRules) -> Dialogue[Award]:
+    """Multipliers start each tick at 0, so that a tick depends only on the prices and the cuts."""
+    rounds, pool = _Rounds(briefing, rules), briefing.known.pool
+    for loop in range(1, rules.max_loops + 1):
+        yield from rounds.lagrangian_loop(loop)
+        admitted = [award for award in rounds.proposals.values() if _violation_mw(pool, award) <= TOLERANCE_MW]
+        if not admitted:
+            break
+        chosen = least_payment(briefing.system, admitted)
+        if not (cuts := briefing.solvers.security.cuts(chosen.plan)):
+            if not rounds.was_last_word(chosen):
+                yield Offer(chosen.signals, CommonPhase.AWARD)
+            return chosen
+        if not pool.add(cuts):
+            break
+    closest = min(rounds.proposals.values(), key=lambda award: round(_violation_mw(pool, award), 6))
+    if not rules.backstop:
+        raise SearchFailed(closest.plan)
+    return (yield from _backstop(briefing, closest))
 
 
 class _Rounds:

@@ -133,7 +133,7 @@ class Selection:
         states, capped = list(map(State, range(len(system.blocks)))), security.rules.max_unserved_mwh is not None
         model = flow_model(system, states, plan, security.angle_bounds, curtailable=capped)
         fuel = model.yearly_cost(system.bid * system.bids_its_cost, self._solvers.auction.lost_load_price)
-        return cp.sum(fuel), model.constraints
+        return fuel.sum(), model.constraints
 
     def _cut_rows(self) -> tuple[sparse.csr_array, Floats]:
         """Return the cuts with the safe big-M, whatever M the multipliers use, over the plan's cells."""

@@ -9,9 +9,9 @@ from reference import Reference
 
 from gridmarket.experiments import Market, evaluate, plan, run
 from gridmarket.experiments.results.wording import caveats
-from gridmarket.iso.mechanisms.clock.asks import Asks
 from gridmarket.iso.mechanisms.clock.auction import missing_money
 from gridmarket.iso.mechanisms.clock.claims import Claims
+from gridmarket.iso.mechanisms.search.appraisal import Asks
 from gridmarket.network import Company, Generator, Line, Scenario
 
 AIM = 0.0025
@@ -91,7 +91,7 @@ def test_the_clock_finds_each_break_even_of_a_firm_that_builds_one_unit_a_year()
     market = Market(replace(case, companies=(Company("A", max_builds_per_year=1),)), preset="informed")
     market.step()
     costs = np.outer(list(sizes.values()), [5e4] * 3)
-    assert market.iso.known.claims.value == pytest.approx(costs, rel=1e-3)
+    assert market.iso.mechanism.claims.value == pytest.approx(costs, rel=1e-3)
 
 
 def test_a_budget_goes_to_the_better_of_two_projects():

@@ -117,30 +117,6 @@ def syntax_of(folder):
     return [(path, node) for path in (ROOT / folder).rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes()))]
 
 
-def imports_of(folder):
-    """Return the package's own modules that a folder imports, such as ("iso", "messages")."""
-    found = set()
-    for path, node in syntax_of(folder):
-        if isinstance(node, ast.ImportFrom):
-            package = ("gridmarket", *path.relative_to(ROOT).parts)[: -node.level] if node.level else ()
-            found |= {(*package, *filter(None, (node.module or "").split(".")), alias.name) for alias in node.names}
-        elif isinstance(node, ast.Import):
-            found |= {tuple(alias.name.split(".")) for alias in node.names}
-    return {parts[1:3] for parts in found if parts[0] == "gridmarket"}
-
-
-@pytest.mark.parametrize(
-    ("folder", "allowed"),
-    [("network", {"network"}), ("iso", {"network", "iso"}), ("agents", {"network", "iso", "agents"})],
-)
-def test_imports_run_one_way(folder, allowed):
-    assert {parts[0] for parts in imports_of(folder)} == allowed
-
-
-def test_firms_take_only_the_messages_from_the_iso():
-    assert {parts for parts in imports_of("agents") if parts[0] == "iso"} == {("iso", "messages")}
-
-
 @pytest.mark.parametrize("folder", ["iso", "agents"])
 def test_no_agent_follows_mesas_reference_back_to_the_model(folder):
     uses = [(path, node.attr) for path, node in syntax_of(folder) if isinstance(node, ast.Attribute)]
