@@ -9,7 +9,7 @@ import pytest
 import reference
 from grids import random_case, seeds, small_case
 
-from gridmarket.iso.auction.clearing import Auction, flowgate_prices
+from gridmarket.iso.auction import Auction, flowgate_prices
 from gridmarket.iso.auction.settlement import settle
 from gridmarket.iso.rules import SecurityRules
 from gridmarket.network import Generator, Line
