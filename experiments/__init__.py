@@ -3,10 +3,12 @@
 Names load on first use, so that `gridmarket --help` need not wait for the solvers.
 """
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ..network.moved import OldPaths
+from .results.presenters import presenters
 
 if TYPE_CHECKING:
     from ..agents.expectations import Expectation
@@ -17,8 +19,7 @@ if TYPE_CHECKING:
     from .importing import import_case
     from .jobs import evaluate, plan, run
     from .market.model import Market
-    from .results.result import Result
-    from .results.storage import load_result
+    from .results.result import Result, load_result
     from .settings import Settings
     from .sweeps import load_sweep, sweep
 
@@ -36,7 +37,7 @@ _HOMES = {
     "evaluate": ".jobs",
     "import_case": ".importing",
     "load_case": "..network",
-    "load_result": ".results.storage",
+    "load_result": ".results.result",
     "load_sweep": ".sweeps",
     "plan": ".jobs",
     "run": ".jobs",
@@ -72,6 +73,16 @@ _MOVED = {
     "sweeps.plots": "plots.sweeps",
 }
 OldPaths(__name__, _MOVED).install()
+
+
+def _loaded_on_use(module: str, function: str) -> Callable[..., Any]:
+    return lambda *arguments: getattr(import_module(module, __name__), function)(*arguments)
+
+
+presenters.write_report = _loaded_on_use(".reports", "write_report")
+presenters.redraw_sweep = _loaded_on_use(".reports.sweep", "redraw")
+presenters.result_html = _loaded_on_use(".ui.notebook", "result_html")
+presenters.market_html = _loaded_on_use(".ui.notebook", "market_html")
 
 
 def __getattr__(name: str) -> Any:

@@ -1,13 +1,7 @@
 """The exceptions with which a job that cannot finish hands over what it has."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from ..network.errors import SolverError
-
-if TYPE_CHECKING:
-    from .results.result import Result
+from .results.result import Result
 
 
 class Interrupted(KeyboardInterrupt):

@@ -22,6 +22,7 @@ from ...network.errors import SolverError, explained
 from ...network.grid import Grid
 from ...network.horizon import Horizon
 from ..results.accounts import Accounts
+from ..results.presenters import presenters
 from ..results.result import Result, in_full
 from ..results.verdict import judge
 from ..results.wording import counted
@@ -196,9 +197,7 @@ class Market(OrdinaryModel):
         return f"<Market {self.case.name!r}: {self.status} after {counted(self.tick, 'tick')}{where}{cost}>"
 
     def _repr_html_(self) -> str:
-        from ..ui.notebook import market_html
-
-        return market_html(self)
+        return presenters.market_html(self)
 
     def _found(self, portfolio: Portfolio) -> Firm:
         behaviour = self.settings.group(Behaviour, portfolio.company.name)

@@ -2,13 +2,40 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
 from ...network.case import Case
 from ...network.errors import suggestion
-from .schema import TABLES, table
+from ...network.files.folders import new_folder
+from .presenters import presenters
+from .schema import table
+from .storage import RUN_FOLDER, read_run, write_run
+
+Value = TypeVar("Value")
+
+
+class _Key(Generic[Value]):
+    """An attribute that is the summary's key of the same name. A result without that key has no such attribute."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, result: "Result | None", owner: type) -> Value:
+        return self if result is None else self.read(result)  # pyright: ignore[reportReturnType]
+
+    def read(self, result: "Result") -> Value:
+        if self.name not in result.summary:
+            raise AttributeError(self.name)
+        return result.summary[self.name]
+
+
+class _Table(_Key[pd.DataFrame]):
+    """An attribute that is the table of the same name, or an empty one with its columns."""
+
+    def read(self, result: "Result") -> pd.DataFrame:
+        return result.tables[self.name] if self.name in result.tables else table(self.name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,43 +50,98 @@ class Result:
     summary: dict[str, Any]
     tables: dict[str, pd.DataFrame]
 
-    @property
-    def status(self) -> str:
-        return self.summary["status"]
+    # The tables. Their columns are in schema.py.
+    ticks = _Table()
+    rounds = _Table()
+    plan_history = _Table()
+    prices = _Table()
+    flowgates = _Table()
+    dispatch = _Table()
+    flows = _Table()
+    capacity_signals = _Table()
+    settlement = _Table()
+    firms = _Table()
+    scenario_profits = _Table()
+    scenarios = _Table()
+    candidates = _Table()
+    cuts = _Table()
+    payment_drivers = _Table()
+    shortfalls = _Table()
+    unserved = _Table()
 
-    @property
-    def plan(self) -> dict[str, int]:
-        return self.summary["plan"]
+    # Of every job
+    format_version = _Key[int]()
+    command = _Key[str]()
+    currency = _Key[str]()
+    status = _Key[str]()  # the value of a Status
+    plan = _Key[dict[str, int]]()
+    broken_limits = _Key[list[str]]()
+    profits = _Key[dict[str, float]]()
+    outages = _Key[int]()
+    outages_left_out = _Key[list[str]]()
+    settings = _Key[dict[str, Any]]()
+    versions = _Key[dict[str, str]]()
+    # None where there was no plan to auction
+    social_cost = _Key[float | None]()
+    operating_cost = _Key[float | None]()
+    investment_cost = _Key[float | None]()
+    unserved_cost = _Key[float | None]()
+    capacity_payments = _Key[float | None]()
+    phi = _Key[float | None]()
+    load_payments = _Key[float | None]()
+    unserved_mwh = _Key[float | None]()
+    lost_load_price = _Key[float | None]()
+    # Of `run`
+    final_tick = _Key[int | None]()
+    cycle_length = _Key[int]()
+    backstop_ticks = _Key[list[int]]()
+    settings_after_tick = _Key[dict[str, dict[str, Any]]]()  # only if they were changed on the way
+    # Of `run` with `compare`
+    optimum = _Key[float | None]()
+    optimality_gap = _Key[float | None]()
+    optimum_status = _Key[str]()
+    optimum_bound = _Key[float | None]()
+    optimum_plan = _Key[dict[str, int] | None]()
+    optimum_note = _Key[str]()
+    # Of `plan`
+    bound = _Key[float | None]()
+    time_limit = _Key[float]()
+    # Of a job that failed
+    error = _Key[str]()
 
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_") or name in self.__dataclass_fields__:
-            raise AttributeError(name)
-        if name in TABLES:
-            return self.tables[name] if name in self.tables else table(name)
-        if name in self.summary:
-            return self.summary[name]
-        raise AttributeError(f"A result has no {name!r}.{suggestion(name, dir(self))}")
+    if not TYPE_CHECKING:  # or a type checker would accept any name
+
+        def __getattr__(self, name: str) -> Any:
+            """Serve a key that a later release has saved, and otherwise suggest a name."""
+            if name.startswith("_") or name in self.__dataclass_fields__:
+                raise AttributeError(name)
+            if name in self.summary:
+                return self.summary[name]
+            raise AttributeError(f"A result has no {name!r}.{suggestion(name, dir(self))}")
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *TABLES, *self.summary})
+        keys = {name for name, member in vars(Result).items() if type(member) is _Key}
+        return sorted(set(super().__dir__()) - keys | set(self.summary))
 
     def save(self, folder: str | Path, *, overwrite: bool = False, report: bool = True) -> Path:
         """Write the run folder, whole or not at all. `report=False` leaves out the plots and the page."""
-        from .storage import save_result
-
-        return save_result(self, folder, overwrite=overwrite, report=report)
+        with new_folder(folder, RUN_FOLDER, overwrite) as draft:
+            write_run(draft, self.case, self.summary, self.tables)
+            if report:
+                presenters.write_report(self, draft)
+        return Path(folder)
 
     def _repr_html_(self) -> str:
-        from ..ui.notebook import result_html
-
-        return result_html(self)
+        return presenters.result_html(self)
 
     def __repr__(self) -> str:
-        cost = self.summary["social_cost"]
-        money = "" if cost is None else f", social cost {in_full(cost, self.case.currency)}"
-        return (
-            f"<Result of {self.summary['command']} on {self.case.name!r}: {self.status}, {len(self.plan)} built{money}>"
-        )
+        money = "" if self.social_cost is None else f", social cost {in_full(self.social_cost, self.case.currency)}"
+        return f"<Result of {self.command} on {self.case.name!r}: {self.status}, {len(self.plan)} built{money}>"
+
+
+def load_result(folder: str | Path) -> Result:
+    """Read a run folder that this or any earlier release saved."""
+    return Result(*read_run(Path(folder)))
 
 
 def currency_prefix(currency: str) -> str:

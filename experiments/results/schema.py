@@ -1,5 +1,8 @@
 """The tables of a result, format version 1. Columns may be added; none is ever renamed or removed."""
 
+import platform
+from functools import cache
+from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
@@ -46,14 +49,25 @@ TEXT = frozenset({
 })  # fmt: skip
 WHOLE = frozenset({"year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut"})
 SWITCHES = frozenset({"backstop", "built"})
+_TYPES = dict.fromkeys(TEXT, str) | dict.fromkeys(WHOLE, int) | dict.fromkeys(SWITCHES, bool)
 
 
-def column_type(column: str) -> type:
-    return str if column in TEXT else int if column in WHOLE else bool if column in SWITCHES else float
+def column_types(name: str) -> dict[str, type]:
+    return {column: _TYPES.get(column, float) for column in TABLES[name]}
 
 
 def table(name: str, data: Any = ()) -> pd.DataFrame:
     """Return a table with its columns in order and typed, from rows or from a dict of columns."""
-    columns = [column for column in TABLES[name] if not isinstance(data, dict) or column in data]
-    frame = pd.DataFrame(data if isinstance(data, dict) else list(data), columns=columns)  # pyright: ignore
-    return frame.astype({column: column_type(column) for column in columns})
+    types = {
+        column: kind for column, kind in column_types(name).items() if not isinstance(data, dict) or column in data
+    }
+    return pd.DataFrame(data if isinstance(data, dict) else list(data), columns=list(types)).astype(types)
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of all that a result's figures depend on."""
+    packages = ("gridmarket", "mesa", "cvxpy", "highspy", "numpy")
+    return {name: _installed(name) for name in packages} | {"python": platform.python_version()}
+
+
+_installed = cache(version)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from ..results.presenters import presenters
 from .driver import sweep
 from .saved import Sweep, load_sweep
 
@@ -13,6 +14,4 @@ def redraw(folder: str | Path, image_format: str | None = None) -> list[Path]:
 
     `image_format` is png (the default), svg or pdf.
     """
-    from ..reports import sweep as report  # workers import this package too, and have no use for matplotlib
-
-    return report.redraw(folder, image_format)
+    return presenters.redraw_sweep(folder, image_format)

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ...network.case import Case
+from ..results.presenters import presenters
 from ..results.wording import counted
 from ..settings import Settings
 from .columns import CRASHED, FAILED, TIME_LIMIT
@@ -53,9 +54,7 @@ def sweep(
         sitting = Sitting(read, folder, Meter(progress), is_kept=out is not None)
         sitting.complete(workers, scheduler, overwrite, retry)
         if report and out is not None:
-            from ..reports.sweep import redraw
-
-            redraw(sitting.folder)
+            presenters.redraw_sweep(sitting.folder, None)
         return read_table(sitting.folder, sitting.manifest, "results")
 
 

@@ -2,9 +2,7 @@
 
 import json
 import math
-import platform
 from collections.abc import Iterator
-from importlib.metadata import version
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,6 +10,8 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from ...network.errors import InputError
+from ..results.saved_files import read_json
+from ..results.schema import versions
 from ..settings import Settings
 from .columns import FORMAT_VERSION, measure_columns
 from .identity import case_key, optimum_key, run_key
@@ -46,7 +46,6 @@ class Manifest(BaseModel, frozen=True):
                 optima.append(optimum_key(case, run.settings))
         axes = {axis.name: axis for axis in study.axes}
         named = zip(axes["variant"].labels, axes["variant"].changes, strict=True) if "variant" in axes else ()
-        packages = {name: version(name) for name in ("gridmarket", "mesa", "cvxpy", "highspy", "numpy")}
         return cls(
             format_version=FORMAT_VERSION,
             name=study.name,
@@ -58,7 +57,7 @@ class Manifest(BaseModel, frozen=True):
             currencies={label: case.currency for label, case in study.cases.items() if case.currency != "$"},
             firms=list(study.firms),
             measures=list(study.measures),
-            versions=packages | {"python": platform.python_version()},
+            versions=versions(),
             runs=runs,
             optima=optima,
         )
@@ -67,19 +66,10 @@ class Manifest(BaseModel, frozen=True):
     def read(cls, folder: Path) -> "Manifest":
         path = folder / MANIFEST
         try:
-            data = json.loads(path.read_text(encoding="utf-8-sig"))
-            if isinstance(data, dict) and (found := data.get("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
-                raise InputError(
-                    f"{path} has format version {found}; this gridmarket reads {FORMAT_VERSION}. Upgrade it."
-                )
-            manifest = cls.model_validate(data)
-        except OSError as error:
-            raise InputError(f"{folder} is not a saved sweep: cannot read {MANIFEST} ({error.strerror}).") from None
+            manifest = cls.model_validate(read_json(path, "sweep", FORMAT_VERSION))
         except ValidationError as error:
             first = error.errors()[0]
             raise InputError(f"{path} is damaged: {'.'.join(map(str, first['loc']))}: {first['msg']}.") from None
-        except (json.JSONDecodeError, UnicodeError) as error:
-            raise InputError(f"{path} is damaged: {error}.") from None
         if not manifest._is_consistent():
             raise InputError(f"{path} is damaged: its runs or measures do not match its axes.")
         return manifest

@@ -13,6 +13,7 @@ from ...network import InputError, write_case
 from ...network.errors import warn
 from ...network.files.folders import (
     DRAFT,
+    folder_in_runs,
     new_folder,
     remove_if_empty,
     replacing,
@@ -63,9 +64,9 @@ def save_record(folder: Path, key: str, record: Record) -> None:
 
 def default_folder(manifest: Manifest) -> tuple[Path, str]:
     """Return the folder in runs/ that holds this study, or else a new one and why the last one would not do."""
-    stem, note = re.sub(r"[^\w.-]+", "-", manifest.name).strip("-.")[:80] or "sweep", ""
-    numbered = re.compile(rf"{re.escape(stem)}(-\d+)?")
-    taken = (path for path in Path("runs").glob(f"{stem}*") if numbered.fullmatch(path.name))
+    first, note = folder_in_runs(manifest.name, "sweep"), ""
+    numbered = re.compile(rf"{re.escape(first.name)}(-\d+)?")
+    taken = (path for path in first.parent.glob(f"{first.name}*") if numbered.fullmatch(path.name))
     usable: dict[Path, int] = {}
     for folder in sorted(taken, key=lambda path: (len(path.name), path.name)):
         try:
@@ -78,7 +79,7 @@ def default_folder(manifest: Manifest) -> tuple[Path, str]:
             usable[folder] = len(earlier.runs)
     if usable:
         return max(usable, key=usable.__getitem__), ""
-    return unused_folder(Path("runs", stem)), note
+    return unused_folder(first), note
 
 
 @contextmanager

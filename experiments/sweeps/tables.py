@@ -12,16 +12,14 @@ from typing import IO, Any
 
 import pandas as pd
 
-from ...network.errors import InputError
 from ...network.files.folders import draft_of, replacing
-from ...network.files.spreadsheet_text import protect, restore
+from ...network.files.spreadsheet_text import protect
 from ..results.result import optimality_gap
-from ..results.storage import EXACT_FLOATS
+from ..results.saved_files import COUNT, read_csv
 from .columns import BROKEN, DETAILS, OF_A_FIRM, measure_columns
 from .manifest import Manifest
 from .store import RESULTS, SWEEP_FOLDER, Record, read_record
 
-_COUNT = "Int64"  # whole numbers, which a broken run leaves blank
 _REMEDY = f"Delete {RESULTS}, and the tables are read from runs/ instead."
 
 
@@ -33,7 +31,7 @@ def column_types(manifest: Manifest, table: str) -> dict[str, Any]:
         {"run": int}
         | {name: type(labels[0]) for name, labels in manifest.axes.items()}
         | {"status": str}
-        | {name: _COUNT if measure.unit == "count" else float for name, measure in measures.items()}
+        | {name: COUNT if measure.unit == "count" else float for name, measure in measures.items()}
         | ({"optimum_status": str} if manifest.optima else {})
         | {"reason": str}
         | ({"currency": str} if manifest.currencies else {})
@@ -77,24 +75,7 @@ def _marked(draft: Path) -> Path:
 
 
 def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:
-    path, types = folder / f"{table}.csv", column_types(manifest, table)
-    try:
-        frame = pd.read_csv(
-            path,
-            dtype=types,
-            keep_default_na=False,
-            na_values={column: [""] for column, kind in types.items() if kind in (float, _COUNT)},
-            **EXACT_FLOATS,
-        )
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{path} is damaged: {str(error).strip()}. {_REMEDY}") from None
-    if missing := [column for column in types if column not in frame]:
-        raise InputError(f"{path} is damaged: it has no column {missing[0]!r}. {_REMEDY}")
-    for column in (column for column, kind in types.items() if kind is str):
-        frame[column] = frame[column].map(restore).astype(str)
-    return frame
+    return read_csv(folder / f"{table}.csv", column_types(manifest, table), remedy=_REMEDY)
 
 
 @dataclass(frozen=True)

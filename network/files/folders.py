@@ -162,6 +162,11 @@ def exchange(target: Path, leaving: Iterable[str], draft: Path, arriving: Iterab
     shutil.rmtree(aside, ignore_errors=True)
 
 
+def folder_in_runs(name: str, fallback: str = "run") -> Path:
+    """Return where a thing of this name is saved by default. A name may hold anything, and a folder's may not."""
+    return Path("runs", re.sub(r"[^\w.-]+", "-", name).strip("-.")[:80] or fallback)
+
+
 def unused_folder(path: Path) -> Path:
     """Return the first of path, path-2, path-3, ... that does not exist."""
     numbered = (path.with_name(f"{path.name}-{number}") for number in count(2))

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ....network import Case, InputError, load_case
-from ...results.result import Result
-from ...results.storage import load_result
+from ...results.result import Result, load_result
 from ...settings import Settings
 from ...shaping import shape_case
 from . import printed

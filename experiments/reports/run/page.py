@@ -7,8 +7,8 @@ from ....network.files.folders import write_files
 from ...plots import plot_convergence
 from ...plots.gallery import figures
 from ...plots.images import check_format, image_bytes
-from ...results.result import Result
-from ...results.storage import RUN_FOLDER, load_result
+from ...results.result import Result, load_result
+from ...results.storage import RUN_FOLDER
 from ..page import TEMPLATES, data_address, render_page
 from . import answer, candidates, tables
 

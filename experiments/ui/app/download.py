@@ -3,7 +3,6 @@
 # Solara does not declare the hooks that it exports.
 # pyright: reportPrivateImportUsage=false
 
-import re
 import shutil
 import threading
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 import solara
 
+from ....network.files.folders import folder_in_runs
 from ...results.result import Result
 from .driver import described
 from .elements import Delivery
@@ -19,7 +19,8 @@ from .elements import Delivery
 
 def zipped(result: Result) -> tuple[str, bytes]:
     """Return the name and the bytes of a zip file that holds the folder which `gridmarket run` would write."""
-    name = re.sub(r"[^\w-]+", "-", f"{result.case.name[:60]}-tick-{result.summary['ticks']}").strip("-")
+    case = result.case.name[:60].replace(".", " ")  # the file's only dot is that of its ending
+    name = folder_in_runs(f"{case}-tick-{result.summary['ticks']}").name
     with TemporaryDirectory() as scratch:
         result.save(Path(scratch, name))
         archive = shutil.make_archive(str(Path(scratch, name)), "zip", scratch, name)

@@ -1,13 +1,14 @@
 """The arguments and flags that several commands share."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ....network.files.folders import check_free, unused_folder
+from ....network.errors import InputError
+from ....network.files.folders import check_free, folder_in_runs, unused_folder
 from ....network.files.ownership import Kind
+from ....network.files.toml_files import read_toml
 
 if TYPE_CHECKING:
     from ...settings import Settings
@@ -40,8 +41,6 @@ def settings_from(
     config: Path | None = None,
 ) -> "Settings":
     """The preset comes first, then the file, then the flags."""
-    from ....network.errors import InputError
-    from ....network.files.toml_files import read_toml
     from ...settings import Settings, parse_assignments
 
     saved = {}
@@ -59,8 +58,6 @@ def settings_from(
 
 def output_folder(out: Path | None, overwrite: bool, name: str, kind: Kind) -> Path:
     """Return `out` if it may be written, or else a folder in runs/ that does not exist yet."""
-    if out is None:
-        stem = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:80] or "run"
-        out = unused_folder(Path("runs", stem))
+    out = out or unused_folder(folder_in_runs(name))
     check_free(out, kind, overwrite)
     return out
