@@ -1,6 +1,7 @@
 """Why a result has nothing for a plot to show, in words for the reader."""
 
 from ..results.result import Result
+from ..results.status import CUT_SHORT, Status
 
 _MADE_BY = {"evaluate": "This plan was given, not found by a market", "plan": "This is the central planner's plan"}
 
@@ -9,16 +10,16 @@ def no_market(result: Result, things: str) -> str:
     """Return why there are no ticks, rounds or signals."""
     if result.command in _MADE_BY:
         return f"{_MADE_BY[result.command]}, so there are no {things}."
-    if result.status == "running":
+    if result.status == Status.RUNNING:
         return f"No {things} yet: the first tick is not complete."
     return f"No tick ended in a secure plan, so there are no {things}."
 
 
 def no_auction(result: Result, things: str) -> str:
     """Return why there are no prices or profits."""
-    if result.status == "running":
+    if result.status == Status.RUNNING:
         return no_market(result, things)
-    if result.status in ("interrupted", "time_limit", "failed"):
+    if result.status in CUT_SHORT:
         return f"The job stopped before it had a secure plan, so there are no {things}."
     return f"No auction was held, for want of a secure plan, so there are no {things}."
 

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ...network.case import Asset, Line
 from ..results.result import Result
+from ..results.status import Status
 from . import style
 from .absence import no_candidates, no_market
 from .rows import candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
@@ -41,7 +42,9 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
             marks.append(Patch(color=colour, label=label))
     if rows := [row for row, name in enumerate(names) if name in best]:
         diamond = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": style.INK}
-        label = "First year in the " + ("central optimum" if result.optimum_status == "optimal" else "best plan found")
+        label = "First year in the " + (
+            "central optimum" if result.optimum_status == Status.OPTIMAL else "best plan found"
+        )
         marks += ax.plot([best[names[row]] for row in rows], rows, **diamond, label=label, gid="optimum")
     ax.vlines(np.array(years) + 0.5, -0.5, len(names) - 0.5, color=style.PALE, lw=0.6, zorder=0)
     ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year")
@@ -73,10 +76,10 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
             changed.loc[names].to_numpy() | (len(ticks) <= 8) | np.equal(ticks, result.summary.get("final_tick") or 0)
         )
         for row, column in np.argwhere(written & np.isfinite(entry)):
-            year = entry[row, column]
+            year = entry.item(row, column)
             style.note(ax, ticks[column], row, f"{year:.0f}", color=style.ink_on(mesh, year))
     marks = [Patch(fc="#F2F2F2", ec=style.GREY, lw=0.5, label="Not built")]
-    if (final := result.summary.get("final_tick")) and result.status != "running":
+    if (final := result.summary.get("final_tick")) and result.status != Status.RUNNING:
         marks.append(Rectangle((final - 0.5, -0.5), 1, len(names), fill=False, ec=style.RED, lw=1.5, clip_on=False))
         ax.add_patch(marks[-1]).set(label="Final plan", gid="final")
     style.whole_numbers(style.colour_bar(ax, mesh, "Year of entry").yaxis, most=min(10, max(4, len(names))))

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..results.result import Result
+from ..results.status import Status
 from . import style
 from .absence import no_market
 
@@ -35,7 +36,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
         if length := summary.get("cycle_length"):
             span = (tick[-1] - length + 0.5, tick[-1] + 0.5)
             panel.axvspan(*span, color=style.YELLOW, alpha=0.3, lw=0, label=f"Cycle of {length} ticks", gid="cycle")
-        if (final := summary.get("final_tick")) and result.status != "running":
+        if (final := summary.get("final_tick")) and result.status != Status.RUNNING:
             ring = {"marker": "o", "markersize": 10, "fillstyle": "none", "ls": "", "color": style.INK}
             panel.plot(final, values[tick == final], **ring, clip_on=False, label="Final plan", gid="final")
     _epsilon_band(axes[0], result)
@@ -73,7 +74,7 @@ def _epsilon_band(ax: Axes, result: Result) -> None:
 
 def _optimum(ax: Axes, result: Result) -> None:
     if (optimum := result.summary.get("optimum")) is not None:
-        label = "Central optimum" if result.optimum_status == "optimal" else "Best central plan found"
+        label = "Central optimum" if result.optimum_status == Status.OPTIMAL else "Best central plan found"
         ax.axhline(optimum, color=style.INK, ls="--", lw=1, label=label, gid="optimum")
         ax.update_datalim([(1, optimum)])
         ax.autoscale(axis="y")

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ...network.errors import InputError
 from ..results.result import Result
+from ..results.status import Status
 from ..results.wording import counted
 from . import style
 from .absence import no_market
@@ -68,7 +69,8 @@ def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = No
 
 def _default_tick(result: Result) -> int:
     final = result.summary.get("final_tick")
-    return final if final and result.status not in ("running", "search_failed") else int(result.rounds["tick"].max())
+    is_partway = result.status in (Status.RUNNING, Status.SEARCH_FAILED)
+    return final if final and not is_partway else int(result.rounds["tick"].max())
 
 
 def _nothing_to_trace(rounds: pd.DataFrame, tick: int) -> str:

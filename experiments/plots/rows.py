@@ -1,6 +1,7 @@
 """Plots with a row for each candidate or firm: which rows to show, how tall to be, and grids of coloured cells."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ def candidates_on_offer(result: Result) -> list[Asset]:
     return [asset for asset in result.case.candidates if lines or not isinstance(asset, Line)]
 
 
-def most_telling(weights: Mapping[str, float], most: int = MOST_ROWS) -> list[str]:
+def most_telling(weights: Mapping[Any, float], most: int = MOST_ROWS) -> list[str]:
     """Return the names of greatest weight, in their given order."""
     kept = set(sorted(weights, key=lambda name: -weights[name])[:most])
     return [name for name in weights if name in kept]

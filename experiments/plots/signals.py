@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 
 from ...network.arrays import Flags, Floats
 from ..results.result import Result
+from ..results.wording import typeset
 from . import style
 from .absence import no_candidates, no_market
 from .rows import MOST_ROWS, candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
@@ -84,5 +85,4 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, curren
 
 
 def _rounded(value: float) -> str:
-    text = f"{value:,.0f}" if abs(value) >= 999.5 else f"{value:.1f}"
-    return ("0.0" if text == "-0.0" else text).replace("-", "−")
+    return typeset(value, 0 if abs(value) >= 999.5 else 1)

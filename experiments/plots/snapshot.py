@@ -28,15 +28,14 @@ class Snapshot:
     @classmethod
     def of(cls, result: Result, year: int | None, subperiod: str | None, scenario: str | None) -> "Snapshot":
         """What is not given is that of the worst shortfall, or else the last year's peak in the likeliest future."""
-        case, scenarios = result.case, result.scenarios.sort_values("probability", ascending=False, kind="stable")
+        case = result.case
         short = _where(result.shortfalls.loc[result.shortfalls["mw"] > 0], year, subperiod, scenario)
         worst = {} if short.empty else short.nlargest(1, "mw").to_dict("records")[0]
         year = _chosen("year", year, case.years, worst.get("year", case.years[-1]))
         loads = {period.subperiod: period.load_mw for period in case.periods if period.year == year}
         peak = max(loads, key=lambda name: loads[name])
         subperiod = _chosen("subperiod", subperiod, list(loads), worst.get("subperiod", peak))
-        futures = scenarios["scenario"].tolist()
-        if futures:
+        if futures := likeliest_first(result):
             scenario = _chosen("scenario", scenario, futures, worst.get("scenario", futures[0]))
         elif scenario is not None:
             raise InputError(f"There is no scenario {shown(scenario)}: this result has one future.")
@@ -59,8 +58,15 @@ class Snapshot:
     def prices_differ(self) -> bool:
         return bool(self.lmp) and max(self.lmp.values()) - min(self.lmp.values()) >= 0.005
 
+    def rows_of(self, table: pd.DataFrame) -> pd.DataFrame:
+        return _where(table, self.year, self.subperiod, self.scenario)
+
     def at_limit(self, line: Line) -> bool:
         return bool(line.capacity_mw and abs(self.flow_mw.get(line.name, 0.0)) >= line.capacity_mw * (1 - 1e-5))
+
+
+def likeliest_first(result: Result) -> list[str]:
+    return result.scenarios.sort_values("probability", ascending=False, kind="stable")["scenario"].tolist()
 
 
 def _stands(asset: Asset, plan: dict[str, int], year: int) -> bool:

@@ -13,14 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator
 
 from ..results.wording import currency_prefix
-from .images import FORMATS, PlotFigure, image_bytes, save_figure
-
-__all__ = [
-    "BLUE", "FORMATS", "GREEN", "GREY", "INK", "LETTER", "MARKERS", "ORANGE", "PALE", "PALETTE", "PURPLE", "RED",
-    "SEQUENTIAL", "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "colour_bar", "dress", "explain", "figure_of",
-    "image_bytes", "ink_on", "is_explanation", "legend", "literal", "money_axis", "money_unit", "new_figure", "note",
-    "panels", "plain_numbers", "room", "save_figure", "whole_numbers",
-]  # fmt: skip
+from .images import PlotFigure
 
 # Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"

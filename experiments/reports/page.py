@@ -1,13 +1,13 @@
 """Self-contained HTML pages: one layout, escaped text, and figures inside the file.
 
-A page's template extends "base.html", fills the block `content`, and can import `figure` and `table` from
-"parts.html". It is given `title`, and may be given `subtitle`.
+A template extends "templates/base.html", fills the blocks `content` and `footer`, and can import `figure` and `table`
+from "templates/parts.html". It is given `title`, `subtitle`, the paragraphs of its `answer` and `versions`.
 """
 
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from ..plots.images import image_bytes
-from ..results.wording import counted, money
 
-TEMPLATES = Path(__file__).parent / "templates"
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(Path(__file__).parent),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
 
 
 @dataclass(frozen=True)
@@ -43,29 +48,27 @@ class Table:
     remarks: Sequence[str] = ()  # a sentence under each row
 
 
-def embed(figure: Figure, image_format: str = "svg") -> str:
-    """Return a figure as an address for <img src>. SVG is sharp and quick; PNG is smaller for thousands of marks."""
-    return data_address(image_bytes(figure, image_format), image_format)
+class Page:
+    """report.html in the making, with the files that go beside it."""
+
+    def __init__(self, image_format: str | None = None) -> None:
+        self.image_format = image_format  # in which the user wants the plots as files
+        self.files: dict[str, bytes] = {}
+
+    def picture(self, figure: Figure, stem: str, shown_as: str, saved_as: Sequence[str | None]) -> str:
+        """Return a figure as an address for <img src>, and add its file in each format of `saved_as` but None.
+
+        SVG is sharp and quick; PNG is smaller for thousands of marks.
+        """
+        drawn = cache(partial(image_bytes, figure))
+        address = data_address(drawn(shown_as), shown_as)
+        self.files |= {f"{stem}.{kind}": drawn(kind) for kind in saved_as if kind}
+        return address
+
+    def render(self, template: str, **context: Any) -> None:
+        self.files = {"report.html": _TEMPLATES.get_template(template).render(context).encode()} | self.files
 
 
 def data_address(image: bytes, image_format: str) -> str:
     kind = "svg+xml" if image_format == "svg" else image_format
     return f"data:image/{kind};base64,{b64encode(image).decode()}"
-
-
-def render_page(template: Path, **context: Any) -> str:
-    """Fill a template file, which may lie in any folder."""
-    return _environment(template.parent).get_template(template.name).render(context)
-
-
-@cache
-def _environment(folder: Path) -> Environment:
-    environment = Environment(
-        loader=FileSystemLoader([folder, TEMPLATES]),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"money": money, "counted": counted}
-    return environment

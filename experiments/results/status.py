@@ -24,3 +24,7 @@ class Status(StrEnum):
 
 
 CUT_SHORT = (Status.INTERRUPTED, Status.TIME_LIMIT, Status.FAILED)  # by something other than the job's own rules
+RAN_ITS_COURSE = (Status.CONVERGED, Status.CYCLE, Status.MAX_TICKS)  # a market, each of whose ticks was secure
+SEARCH_IN_VAIN = (Status.INFEASIBLE, Status.SEARCH_FAILED)  # a market, in a tick that found no secure plan
+WITHOUT_SECURE_PLAN = (*SEARCH_IN_VAIN, Status.INSECURE)
+BROKEN = (Status.FAILED, Status.CRASHED, Status.TIME_LIMIT)  # a sweep's run, which then has a reason and no figures

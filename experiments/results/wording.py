@@ -1,13 +1,22 @@
 """A result in plain words, shared by the terminal, the report and the app."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from ..settings import idle_settings
 from .result import Result, currency_prefix
+from .status import CUT_SHORT, Status
 
 _BUSES_NAMED = 6
 _CYCLE_CHOICE = {
     "least_phi": "where the ISO's total of bids and capacity payments (φ) is least",
     "least_payment": "where capacity payments are least",
     "last": "the last",
+}
+_HOW_CUT_SHORT: dict[str, str] = {
+    Status.INTERRUPTED: "was interrupted",
+    Status.TIME_LIMIT: "reached its time limit",
+    Status.FAILED: "failed",
 }
 
 
@@ -25,37 +34,58 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def listed(items: Sequence[str], most: int | None = None) -> str:
+    """Return "a, b and c", or with more than `most` items "a, b and 7 more"."""
+    if most and len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def sentence_case(text: str) -> str:
+    return text if text.startswith("φ") else text[:1].upper() + text[1:]
+
+
+def typeset(value: float, decimals: int) -> str:
+    """Return a number for a page or a plot: with a true minus sign, and none if it rounds to zero."""
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def dotted(firms: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+    """Return the firms' own settings under the keys that `--set` takes."""
+    return {f"firms.{firm}.{name}": value for firm, own in firms.items() for name, value in own.items()}
+
+
 def why_it_stopped(result: Result) -> str:
     summary, settings = result.summary, result.summary["settings"]
     ticks, final = counted(summary["ticks"], "tick"), summary.get("final_tick")
     match result.status:
-        case "converged":
+        case Status.CONVERGED:
             same_plan = settings.get("stable_plan", False)
             return (
                 f"The market converged after {ticks}: in the last one, {'the plan stayed the same and ' * same_plan}"
                 f"the ISO's total of bids and capacity payments (φ) moved by at most {100 * settings['epsilon']:g}%."
             )
-        case "cycle":
+        case Status.CYCLE:
             return (
                 f"The market fell into a cycle of {summary['cycle_length']} ticks and stopped after {ticks}. "
                 f"This is the plan of tick {final}, {_CYCLE_CHOICE[settings['cycle_rule']]}."
             )
-        case "max_ticks":
+        case Status.MAX_TICKS:
             return f"The market had not settled after {ticks} (max_ticks). This is the last tick's plan."
-        case "running":
+        case Status.RUNNING:
             return f"The market is still running, after {ticks}."
-        case "interrupted" | "time_limit" | "failed":
+        case status if status in CUT_SHORT:
             return _why_it_was_cut_short(result)
-        case "search_failed":
+        case Status.SEARCH_FAILED:
             advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."
             shown = f"This is the plan of tick {final}." if final else "This is the proposal that came closest."
             tick = summary["ticks"] + 1
             return f"The search for a secure plan failed in tick {tick}, though one may exist. {advice} {shown}"
-        case "infeasible":
+        case Status.INFEASIBLE:
             return "No secure plan exists within the firms' limits. This is the closest plan found."
-        case "optimal":
+        case Status.OPTIMAL:
             return "The central planner's plan is proved optimal."
-        case "secure":
+        case Status.SECURE:
             outages = f", and after each of {counted(summary['outages'], 'outage')}" if summary["outages"] else ""
             if settings["max_unserved_mwh"] is not None:
                 return f"The plan is secure: each year's expected unserved energy is within the cap{outages}."
@@ -66,18 +96,14 @@ def why_it_stopped(result: Result) -> str:
 
 def _why_it_was_cut_short(result: Result) -> str:
     summary, has_plan = result.summary, result.social_cost is not None
-    how = {"interrupted": "was interrupted", "time_limit": "reached its time limit", "failed": "failed"}[result.status]
+    how = _HOW_CUT_SHORT[result.status]
     if result.command == "run":
         when = f"after {counted(summary['ticks'], 'tick')}" if has_plan else "before its first tick had ended"
         sentences = [f"The market {how} {when}.", "This is the last tick's plan." * has_plan]
     else:
         when = "proving this secure plan optimal" if has_plan else "finding a secure plan"
-        bound = summary["bound"]
-        proof = (
-            "It proved no bound."
-            if bound is None
-            else f"No plan can cost less than {money(bound, result.case.currency)}."
-        )
+        bound = money(result.bound, result.case.currency)
+        proof = "It proved no bound." if result.bound is None else f"No plan can cost less than {bound}."
         sentences = [f"The central planner {how} before {when}.", proof]
     return " ".join(filter(None, [*sentences, summary.get("error")]))
 
@@ -92,12 +118,14 @@ def gap_to_optimum(result: Result) -> str:
     currency = result.case.currency
     gap, optimum = summary["optimality_gap"], money(summary["optimum"], currency)
     distance = "more than" if gap is None else f"{abs(gap):.2%} {'below' if gap < -1e-9 else 'above'}"
-    if summary["optimum_status"] == "optimal":
+    if summary["optimum_status"] == Status.OPTIMAL:
         return f"Social cost is {distance} the central optimum of {optimum}."
     bound = summary["optimum_bound"]
     proof = "" if bound is None else f"; no plan costs less than {money(bound, currency)}"
-    when = {"interrupted": "before it was interrupted", "failed": "before it failed"}.get(summary["optimum_status"])
-    return f"Social cost is {distance} the best plan that the planner found {when or 'in its time'}, {optimum}{proof}."
+    when = "in its time"
+    if result.optimum_status in (Status.INTERRUPTED, Status.FAILED):
+        when = f"before it {_HOW_CUT_SHORT[result.optimum_status]}"
+    return f"Social cost is {distance} the best plan that the planner found {when}, {optimum}{proof}."
 
 
 def caveats(result: Result) -> list[str]:
@@ -107,7 +135,7 @@ def caveats(result: Result) -> list[str]:
         notes.append(
             f"The plan breaks its owners' limits, so the central planner may not choose it. {' '.join(broken)}"
         )
-    if result.status == "converged" and (changes := int(result.ticks["plan_changes"].iloc[-1])):
+    if result.status == Status.CONVERGED and (changes := int(result.ticks["plan_changes"].iloc[-1])):
         notes.append(
             f"The plan itself was still moving: {counted(changes, 'candidate')} changed year in the last tick. "
             "With stable_plan=true the market waits for it to rest."

@@ -6,10 +6,6 @@ from typing import Literal
 
 FORMAT_VERSION = 1
 
-# A run that ends in one of these has a reason and no figures.
-FAILED, CRASHED, TIME_LIMIT = "failed", "crashed", "time_limit"
-BROKEN = (FAILED, CRASHED, TIME_LIMIT)
-
 
 @dataclass(frozen=True)
 class Measure:

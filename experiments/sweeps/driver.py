@@ -12,9 +12,9 @@ import pandas as pd
 
 from ...network.case import Case
 from ..results.presenters import presenters
+from ..results.status import BROKEN, Status
 from ..results.wording import counted
 from ..settings import Settings
-from .columns import CRASHED, FAILED, TIME_LIMIT
 from .execution import Job, Pool, open_pool
 from .identity import planner_settings
 from .manifest import Manifest
@@ -115,6 +115,6 @@ class Sitting:
 def _is_due(record: Record | None, time_limit: float | None, retry: bool) -> bool:
     if record is None:
         return True
-    if record["status"] == TIME_LIMIT:  # a longer limit asks a new question
+    if record["status"] == Status.TIME_LIMIT:  # a longer limit asks a new question
         return retry or time_limit is None or time_limit > record.get("time_limit", 0)
-    return retry and record["status"] in (FAILED, CRASHED)
+    return retry and record["status"] in BROKEN

@@ -8,7 +8,7 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
-from .columns import BROKEN
+from ..results.status import BROKEN
 from .store import Record
 
 _SECONDS_BETWEEN_LINES = 10.0

@@ -16,7 +16,8 @@ from ...network.files.folders import draft_of, replacing
 from ...network.files.spreadsheet_text import protect
 from ..results.result import optimality_gap
 from ..results.saved_files import COUNT, read_csv
-from .columns import BROKEN, DETAILS, OF_A_FIRM, measure_columns
+from ..results.status import BROKEN
+from .columns import DETAILS, OF_A_FIRM, measure_columns
 from .manifest import Manifest
 from .store import RESULTS, SWEEP_FOLDER, Record, read_record
 

@@ -14,6 +14,7 @@ from ...network import Case, Generator
 from ...network.case import entry_years
 from ..jobs import evaluate
 from ..results.result import Result
+from ..results.status import Status
 from .designs import Designer, round_up
 from .growth import busiest_year
 
@@ -40,7 +41,7 @@ def make_adequate(case: Case, designer: Designer, wanted: int) -> Adequacy:
     for scope in (probe, case) if len(case.years) > 1 else (probe,):
         if scope is not probe:
             result = _evaluate(scope, own, peakers)
-        if result.status != "secure" and case.candidates:
+        if result.status != Status.SECURE and case.candidates:
             own, result = _helpful_candidates(scope, own, peakers, result)
         while rounds < _MAX_ROUNDS and (result.shortfalls["mw"] > 0).any():
             short = result.shortfalls[result.shortfalls["mw"] > 0]

@@ -8,6 +8,7 @@ import numpy as np
 from ...network import Case, Generator, InputError, InputWarning
 from ...network.importers import Imported
 from ...network.importers.imported import Notes, listing
+from ..results.status import Status
 from .adequacy import Adequacy, make_adequate
 from .designs import Designer
 from .growth import busiest_year, over_years
@@ -82,7 +83,7 @@ def _with_candidates(case: Case, count: int, rng: np.random.Generator, notes: No
 def _verdict(adequacy: Adequacy, study: Case) -> str:
     """A search that fails proves nothing, unless no candidate could have helped."""
     result = adequacy.result
-    if result.status == "secure":
+    if result.status == Status.SECURE:
         own = f"the file's own {listing(adequacy.own)}"
         built = ["every peaking unit"] * bool(adequacy.peakers) + [own] * bool(adequacy.own)
         return f"Checked: building {' and '.join(built) or 'nothing'} is secure in every year"

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ....network.arrays import Floats
 from ....network.errors import InputError
+from ...results.wording import typeset
 from ...sweeps.columns import measure as about
 from ...sweeps.effects import by_combination, chosen_measure, ranked, tolerance
 from ...sweeps.saved import Sweep
@@ -60,9 +61,7 @@ def plot_heat_map(
     bar.set_ylabel(fill(label, max(26, 5 * len(down))))
     digits = _digits(mean / divisor, about(name).unit == "count")
     for (row, column), value in np.ndenumerate(mean) if is_written else ():
-        text = f"{round(value / divisor, digits) + 0.0:,.{digits}f}".replace("-", "−") + "*" * int(
-            is_partial[row, column]
-        )
+        text = typeset(value / divisor, digits) + ("*" if is_partial[row, column] else "")
         text, ink = ("n/a", style.INK) if np.isnan(value) else (text, style.ink_on(cells, value))
         style.note(ax, column + 0.5, row + 0.5, text, ink, style.SMALL if len(across) <= 8 else 7.0)
 

@@ -12,6 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 
+from ...results.wording import sentence_case
 from ...sweeps.columns import measure
 from ...sweeps.effects import label_text
 from ...sweeps.saved import Sweep
@@ -28,8 +29,8 @@ def unit_of(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, st
     divisor, unit = 0.01 if about.unit == "%" else 1.0, about.unit
     if unit == "$":
         divisor, unit = style.money_unit(values, sweep.currency)
-    words = about.words if name == "phi" else about.words[0].upper() + about.words[1:]
-    return divisor, style.literal(words, 60) + ("" if about.unit == "count" else f" ({style.literal(unit)})")
+    words = style.literal(sentence_case(about.words), 60)
+    return divisor, words if about.unit == "count" else f"{words} ({style.literal(unit)})"
 
 
 def measure_axis(axis: Axis, sweep: Sweep, name: str, values: Iterable[float]) -> None:

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ....network.errors import InputError, shown
+from ...results.status import Status
 from ...sweeps.effects import ranked
 from ...sweeps.saved import Sweep
 from .. import style
@@ -79,6 +80,6 @@ def _optimum(ax: Axes, sweep: Sweep, name: str) -> list[Line2D]:
     if "optimum" not in sweep.results or name not in ("social_cost", "optimality_gap"):
         return []
     optima = [0.0] if name == "optimality_gap" else sweep.results["optimum"].dropna().unique()
-    is_proved = sweep.results["optimum_status"].ne("time_limit").all()
+    is_proved = sweep.results["optimum_status"].ne(Status.TIME_LIMIT).all()
     label = "Central optimum" if is_proved else "Planner's best plan"
     return [ax.axhline(optima[0], color=style.GREY, lw=1, zorder=1.5, label=label)] if len(optima) == 1 else []

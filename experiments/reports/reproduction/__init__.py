@@ -1,6 +1,6 @@
 """The paper's four studies, run again and compared with what it prints."""
 
-from .report import FOLDER, parts, redraw, save
+from .page import REPORT, parts, save
 from .studies import Studies
 
-__all__ = ["FOLDER", "Studies", "parts", "redraw", "save"]
+__all__ = ["REPORT", "Studies", "parts", "save"]

@@ -39,20 +39,9 @@ class Comparison:
         agreement = np.select(
             [same & (paper == 0) & (not self.is_years), same, close], ["zero", "same", "close"], "differs"
         )
-        labels = {
-            "row": self.paper.index.repeat(self.paper.shape[1]),
-            "column": [*self.paper.columns] * len(self.paper),
-        }
-        return pd.DataFrame(
-            {
-                "table": self.table,
-                "subject": self.subject,
-                **labels,
-                "paper": paper,
-                "ours": ours,
-                "agreement": agreement,
-            }
-        )
+        rows, columns = self.paper.index.repeat(self.paper.shape[1]), [*self.paper.columns] * len(self.paper)
+        labels = {"table": self.table, "subject": self.subject, "row": rows, "column": columns}
+        return pd.DataFrame(labels | {"paper": paper, "ours": ours, "agreement": agreement})
 
     def count(self, *agreements: str) -> int:
         return int(self.entries["agreement"].isin(agreements).sum())

@@ -24,6 +24,11 @@ def finances(results: Mapping[str, Result]) -> pd.DataFrame:
     return pd.DataFrame(rows, dtype=float).T.reindex(index=list(results), columns=["Social cost", *FIRMS.values()])
 
 
+def saving(costs: pd.DataFrame) -> float:
+    """Return how much less the social cost is when lines can be built."""
+    return costs["Social cost"]["G"] - costs["Social cost"]["T&G"]
+
+
 def revenue_per_kw(result: Result, column: str) -> pd.DataFrame:
     """Return a column of the settlement as [candidate, year] in $/kW, which is the paper's thousands of $ per MW."""
     kw = pd.Series({asset.name: 1e3 * (asset.capacity_mw or 0.0) for asset in result.case.candidates})

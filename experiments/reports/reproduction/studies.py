@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ....network import Case, InputError, load_case
 from ...results.result import Result, load_result
+from ...results.status import Status
 from ...settings import Settings
 from ...shaping import shape_case
 from . import printed
@@ -56,7 +57,7 @@ class Studies:
 
         two_bus, thirty_bus = ({name: market(case, name, compare) for name in CASES} for case in (small, large))
         unstopped, ticks = thirty_bus["T&G"], min(printed.PRICE_ITERATIONS, settings.max_ticks)
-        if unstopped.status == "converged" and len(unstopped.ticks) < ticks:
+        if unstopped.status == Status.CONVERGED and len(unstopped.ticks) < ticks:
             unstopped = market(large, "T&G", compare=False, patience=ticks, max_ticks=ticks)
         return cls(
             two_bus=two_bus,
@@ -69,11 +70,13 @@ class Studies:
         )
 
     @classmethod
-    def load(cls, folder: Path) -> "Studies":
-        return cls(unstopped=load_result(folder / _UNSTOPPED), **{
-            field: {name: load_result(folder / f"{stem}-{ending}") for name, ending in CASES.items()}
+    def load(cls, folder: str | Path) -> "Studies":
+        unstopped = load_result(Path(folder, _UNSTOPPED))
+        pairs = {
+            field: {name: load_result(Path(folder, f"{stem}-{ending}")) for name, ending in CASES.items()}
             for field, stem in _FOLDERS.items()
-        })  # fmt: skip
+        }
+        return cls(**pairs, unstopped=unstopped)
 
     def save(self, folder: Path) -> None:
         self.unstopped.save(folder / _UNSTOPPED, report=False)

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from ...results.result import Result
-from ...results.wording import counted, money, why_it_stopped
-from ..run.answer import listed
+from ...results.status import Status
+from ...results.wording import counted, listed, money, why_it_stopped
 from . import printed
 from .comparison import Comparison
-from .figures import entry_years, finances, revenue_per_kw
+from .figures import entry_years, finances, revenue_per_kw, saving
 from .loads import energy_gwh
 from .studies import Studies
 
@@ -55,7 +55,7 @@ def plan_comparisons(studies: Studies) -> list[Comparison]:
     for name, payments in (("G", printed.X), ("T&G", printed.XIII)):
         paid = pd.DataFrame({name: _present_payments(refitted[name], payments)}).T.rename(columns=printed.FIRMS)
         money_made += paid.reindex_like(money_made).fillna(0.0) / 1e6
-    costs = listed([f"{money(result.social_cost)} ({name})" for name, result in bundled.items()], 2)
+    costs = listed([f"{money(result.social_cost)} ({name})" for name, result in bundled.items()])
     totals = Comparison("Table XVI", "Social cost and profits ($M)", printed.XVI, money_made).explained(
         "Our profits here add the paper's capacity payments (Tables X and XIII) to our auction's margins. It prints "
         "none for the units in Case T&G, so those two profits leave them out. The TRANSCO's follows Table XII. "
@@ -84,9 +84,7 @@ def _years(table: str, subject: str, paper: pd.DataFrame, studies: Studies, name
     years = pd.DataFrame({"Year": entry_years(ours, paper.columns)}).T
     agreed = int(((years > 0) == (paper > 0)).to_numpy().sum())
     costs = f"On the same loads our plan costs {money(ours.social_cost)} and the paper's {money(theirs.social_cost)}"
-    costs += (
-        "; the paper's is secure." if theirs.status == "secure" else "; the paper's is insecure under these settings."
-    )
+    costs += "; the paper's is " + ("secure." if theirs.status == Status.SECURE else "insecure under these settings.")
     if (optimum := ours.summary.get("optimum")) and theirs.social_cost:
         gaps = f"{ours.optimality_gap:.1%} and {theirs.social_cost / optimum - 1:.1%}"
         costs += f" They are {gaps} above the central planner's {money(optimum)}."
@@ -126,7 +124,7 @@ def _present_payments(result: Result, per_kw: pd.DataFrame) -> dict[str, float]:
 
 
 def _saving(money_made: pd.DataFrame, who: str) -> str:
-    ours, table = (costs["Social cost"]["G"] - costs["Social cost"]["T&G"] for costs in (money_made, printed.XVI))
+    ours, table = saving(money_made), saving(printed.XVI)
     if np.isnan(ours):
         return ""
     return (

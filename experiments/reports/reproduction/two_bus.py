@@ -9,7 +9,7 @@ from ...results.result import Result
 from ...results.wording import money
 from . import printed
 from .comparison import Comparison
-from .figures import entry_years, finances, yearly
+from .figures import entry_years, finances, saving, yearly
 
 Results = Mapping[str, Result]
 _OTHER_PLAN = "Our market built something else (Table IV), so its figures are those of another system."
@@ -74,8 +74,7 @@ def _hours(results: Results) -> str:
         hourly = (dispatch["mw"] * dispatch["generator"].map(price)).groupby(dispatch["subperiod"]).sum()
         operating = 1e6 * printed.III_COST["Social cost"][name] - result.investment_cost
         needed[name] = (operating - HOURS_PER_YEAR * hourly["off-peak"]) / (hourly["peak"] - hourly["off-peak"])
-    ours = results["G"].social_cost - results["T&G"].social_cost
-    theirs = printed.III_COST["Social cost"]["G"] - printed.III_COST["Social cost"]["T&G"]
+    ours, theirs = saving(finances(results)), saving(printed.III_COST)
     clash = ", so no one split gives both" if abs(needed["G"] - needed["T&G"]) > 50 else ""
     return (
         f"The paper does not say how long the peak lasts. We take {results['G'].case.periods[0].hours:,.0f} h a year. "
@@ -89,7 +88,7 @@ def _remainders(results: Results) -> list[str]:
         "A new asset's profit is only what the last step of the capacity signal happens to overshoot its cost by, "
         "and the paper gives no step sizes."
     ]
-    line = results["T&G"].candidates.set_index("name").loc["T2"]
+    line = results["T&G"].candidates.set_index("name").to_dict("index")["T2"]
     if line["profit"] < 0 <= line["expected_profit"]:
         texts.append(
             f"Our TRANSCO expects {money(line['expected_profit'])}, because (5) counts on selling the line's whole "

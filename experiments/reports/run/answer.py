@@ -1,20 +1,19 @@
 """The opening of a report: did it settle, what is built, at what cost, and who earns what."""
 
-from collections.abc import Sequence
-
 from ....network.case import Generator, Line
 from ...plots.rows import candidates_on_offer
+from ...results.figures import in_words
 from ...results.result import Result
-from ...results.wording import caveats, counted, gap_to_optimum, money, shortfall_lines, why_it_stopped
+from ...results.status import CUT_SHORT, WITHOUT_SECURE_PLAN, Status
+from ...results.wording import caveats, counted, gap_to_optimum, listed, money, shortfall_lines, why_it_stopped
 
-_INSECURE = ("infeasible", "insecure", "search_failed")
-WARNINGS = (*_INSECURE, "max_ticks", "interrupted", "time_limit", "failed")
+WARNINGS = (*WITHOUT_SECURE_PLAN, Status.MAX_TICKS, *CUT_SHORT)
 _TITLES = {"run": "the market's plan", "evaluate": "a given plan", "plan": "the central planner's plan"}
 
 
 def title(result: Result) -> str:
     subject = _TITLES[result.command] if "plan" in result.tables else "no plan was reached"
-    return f"{result.case.name}: {'no secure plan' if result.status == 'infeasible' else subject}"
+    return f"{result.case.name}: {'no secure plan' if result.status == Status.INFEASIBLE else subject}"
 
 
 def subtitle(result: Result) -> str:
@@ -34,35 +33,25 @@ def subtitle(result: Result) -> str:
 
 def sentences(result: Result) -> list[str]:
     """Return the answer, a paragraph an item, the most important first."""
-    short = shortfall_lines(result) if result.status in _INSECURE else []
-    short = short if len(short) <= 3 else [*short[:2], f"{counted(len(short) - 2, 'later year')} also fall short."]
-    short = [" ".join(short)]
+    short = shortfall_lines(result) if result.status in WITHOUT_SECURE_PLAN else []
+    if len(short) > 3:
+        short[2:] = [f"{counted(len(short) - 2, 'later year')} also fall short."]
     cost = " ".join(filter(None, [_cost(result), gap_to_optimum(result)]))
-    return list(
-        filter(None, [why_it_stopped(result), *short, _built(result), cost, _earnings(result), *caveats(result)])
-    )
+    paragraphs = [why_it_stopped(result), " ".join(short), _built(result), cost, _earnings(result), *caveats(result)]
+    return [text for text in paragraphs if text]
 
 
 def key_figures(result: Result) -> dict[str, str]:
     if result.social_cost is None:
         return {}
-    currency = result.case.currency
-    figures = {"Social cost": money(result.social_cost, currency)}
+    figures = in_words(result, social_cost="Social cost")
     if (gap := result.summary.get("optimality_gap")) is not None:
-        figures["Gap to the optimum" if result.optimum_status == "optimal" else "Gap to the best found"] = f"{gap:.2%}"
-    figures["Investment"] = money(result.investment_cost, currency)
-    if result.command == "run":
-        figures["Capacity payments"] = money(result.capacity_payments, currency)
+        yardstick = "optimum" if result.optimum_status == Status.OPTIMAL else "best found"
+        figures[f"Gap to the {yardstick}"] = f"{gap:.2%}"
+    figures |= in_words(result, investment_cost="Investment", capacity_payments="Capacity payments")
     if result.unserved_mwh:
         figures["Unserved energy"] = f"{result.unserved_mwh:,.{0 if result.unserved_mwh >= 100 else 2}f} MWh"
     return figures | {"Candidates built": f"{len(result.plan)} of {len(candidates_on_offer(result))}"}
-
-
-def listed(items: Sequence[str], most: int) -> str:
-    """Return "a, b and c", or "a, b and 7 more"."""
-    if len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def _built(result: Result) -> str:
@@ -87,14 +76,15 @@ def _cost(result: Result) -> str:
     if result.social_cost is None:
         return ""
     currency = result.case.currency
-    parts = [f"{money(result.operating_cost, currency)} to operate"]
-    parts += [f"{money(result.investment_cost, currency)} to invest"]
-    parts += [f"{money(result.unserved_cost, currency)} for unserved energy"] if result.unserved_cost else []
+    uses = in_words(
+        result, operating_cost="to operate", investment_cost="to invest", unserved_cost="for unserved energy"
+    )
+    parts = [f"{amount} {use}" for use, amount in uses.items()]
     expected = "expected " if len(result.scenarios) > 1 else ""
-    text = f"The {expected}social cost is {money(result.social_cost, currency)} in present value: {listed(parts, 3)}."
+    text = f"The {expected}social cost is {money(result.social_cost, currency)} in present value: {listed(parts)}."
     if result.command != "run":
         return text
-    if (paid := result.capacity_payments) < 0:
+    if (paid := result.capacity_payments or 0.0) < 0:
         return f"{text} The ISO's capacity charges exceed its payments by {money(-paid, currency)}."
     return f"{text} The ISO pays {money(paid, currency) if paid else 'nothing'} for capacity."
 

@@ -5,9 +5,8 @@ from typing import Any
 import pandas as pd
 
 from ...results.result import Result
-from ...results.wording import counted, money
+from ...results.wording import counted, listed, money
 from ..page import Cell, Table
-from .answer import listed
 from .tables import MOST_ROWS, Amounts, capped
 
 _MOST_CANDIDATES = 1000
@@ -124,7 +123,7 @@ def _shares(drivers: pd.DataFrame, column: str, most: int) -> str:
     if len(shares) == 1 and shares.iloc[0] > 0.995:
         return str(shares.index[0])
     named = [f"{cause} ({f'{share:.0%}' if share >= 0.01 else '<1%'})" for cause, share in shares.items()]
-    return listed(named if len(named) <= most else [*named[:most], counted(len(named) - most, "other")], most + 1)
+    return listed(named if len(named) <= most else [*named[:most], counted(len(named) - most, "other")])
 
 
 def _year_spans(years: pd.Series) -> str:

@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...plots.style import money_unit
 from ...plots.unserved import has_unserved, unserved_years
+from ...results.figures import applicable, present_values
 from ...results.result import Result
+from ...results.wording import dotted, listed, typeset
 from ...settings import FIELDS, as_text
 from ..page import Cell, Table
-from .answer import listed
 
 MOST_ROWS = 60
 
@@ -29,9 +30,8 @@ class Amounts:
     def cell(self, amount: float, signed: bool = False) -> Cell:
         if math.isnan(amount):
             return Cell("–", "muted")
-        digits = {1e6: 3, 1e3: 1, 1.0: 2}[self._divisor]
-        scaled = round(amount / self._divisor, digits) + 0.0
-        return Cell(f"{scaled:,.{digits}f}".replace("-", "−"), "bad" if signed and scaled < 0 else "")
+        text = typeset(amount / self._divisor, decimals={1e6: 3, 1e3: 1, 1.0: 2}[self._divisor])
+        return Cell(text, "bad" if signed and text.startswith("−") else "")
 
 
 def capped(shown: int, total: int, file: str) -> str:
@@ -41,17 +41,17 @@ def capped(shown: int, total: int, file: str) -> str:
 def cost_table(result: Result) -> Table | None:
     if result.social_cost is None:
         return None
-    lines = {
-        "Operating cost": result.operating_cost,
-        "Investment cost": result.investment_cost,
-        "Unserved energy, at the value of lost load": result.unserved_cost or None,
-        "Social cost": result.social_cost,
-        "Lower bound on any plan's social cost": result.summary.get("bound"),
-        "Paid by load for energy": result.load_payments,
-    }
-    if result.command == "run":
-        lines |= {"Capacity payments": result.capacity_payments, "φ: accepted bids plus capacity payments": result.phi}
-    lines = {label: amount for label, amount in lines.items() if amount is not None}
+    lines = present_values(
+        result,
+        operating_cost="Operating cost",
+        investment_cost="Investment cost",
+        unserved_cost="Unserved energy, at the value of lost load",
+        social_cost="Social cost",
+        bound="Lower bound on any plan's social cost",
+        load_payments="Paid by load for energy",
+        capacity_payments="Capacity payments",
+        phi="φ: accepted bids plus capacity payments",
+    )
     amounts = Amounts(list(lines.values()), result.case.currency)
     rows = [
         [Cell(text, "strong" if label == "Social cost" else "") for text in (label, amounts.cell(amount).text)]
@@ -82,9 +82,7 @@ def firm_table(result: Result) -> Table | None:
         "profit": "= Realised profit",
         "expected_profit": "Expected profit",
     }
-    if result.command != "run":
-        del columns["capacity_payment"], columns["expected_profit"]
-    return _by_firm(result, columns)
+    return _by_firm(result, applicable(result, columns))
 
 
 def spread_table(result: Result) -> Table | None:
@@ -135,8 +133,7 @@ def unserved_table(result: Result) -> Table | None:
 def settings_table(result: Result) -> Table:
     """Return every setting, with those that differ from the defaults first and in bold."""
     settings = {name: value for name, value in result.settings.items() if name not in ("preset", "firms")}
-    for firm, own in result.settings.get("firms", {}).items():
-        settings |= {f"firms.{firm}.{name}": value for name, value in own.items()}
+    settings |= dotted(result.settings.get("firms", {}))
     for tick, stage in result.summary.get("settings_after_tick", {}).items():
         differing = [name for name in FIELDS if stage.get(name) != result.settings.get(name)]
         settings |= {f"{name}, from tick {int(tick) + 1}": stage.get(name) for name in differing}
@@ -151,7 +148,7 @@ def settings_table(result: Result) -> Table:
 
 
 def _by_firm(result: Result, columns: dict[str, str]) -> Table | None:
-    firms: pd.DataFrame = result.firms
+    firms = result.firms
     if firms.empty:
         return None
     firms = firms.loc[firms["profit"].abs().nlargest(MOST_ROWS).index].sort_index()

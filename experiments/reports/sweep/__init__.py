@@ -1,6 +1,6 @@
 """The page that explains a sweep."""
 
 from .answer import findings
-from .page import redraw, write_report
+from .page import REPORT, redraw, write_report
 
-__all__ = ["findings", "redraw", "write_report"]
+__all__ = ["REPORT", "findings", "redraw", "write_report"]

@@ -1,10 +1,11 @@
 """What a sweep found, in plain words."""
 
-from ...results.wording import counted
-from ...sweeps.columns import BROKEN, measure
+from ...results.status import BROKEN, Status
+from ...results.wording import counted, listed, sentence_case
+from ...sweeps.columns import measure
 from ...sweeps.effects import by_combination, chance, figures, label_text, ranked, tolerance, widest_range
 from ...sweeps.saved import Sweep
-from .wording import MOST_CASES, amount, by_case, joined, outcomes, sentence_case, setting_words
+from .wording import MOST_CASES, amount, by_case, outcomes, setting_words
 
 _SIGNIFICANCE = 0.05
 
@@ -71,7 +72,7 @@ def _causes(sweep: Sweep, name: str) -> str:
             sentences.append(f"The choice of {active[0]} matters most: it moves the mean from {low} to {high}.")
     # A setting whose other values gave no figure has not been shown to be idle.
     if active and idle and figures(sweep, name).notna().all() and not sweep.unfinished:
-        sentences.append(f"Changing {joined(idle)} makes no difference to it.")
+        sentences.append(f"Changing {listed(idle)} makes no difference to it.")
     return " ".join(sentences)
 
 
@@ -94,7 +95,7 @@ def _endings(sweep: Sweep) -> list[str]:
         sentences.append(f"The sweep is unfinished, with {sweep.unfinished:,} of its {total} to go.")
     if len(results):
         sentences.append(outcomes(results["status"]))
-    if results["status"].eq("max_ticks").any():
+    if results["status"].eq(Status.MAX_TICKS).any():
         sentences.append("An unsettled run gives the figures of its last tick; the traces show how far they swing.")
     if len(broken := results.loc[results["status"].isin(BROKEN)]):
         first = broken.iloc[0]
@@ -102,7 +103,7 @@ def _endings(sweep: Sweep) -> list[str]:
     if used := int(results["backstop_ticks"].gt(0).sum()):
         sentences.append(f"The backstop made targeted payments in {counted(used, 'run')}.")
     if "optimum" in results:
-        if unproved := int((results["optimum_status"].eq("time_limit") & results["optimum"].notna()).sum()):
+        if unproved := int((results["optimum_status"].eq(Status.TIME_LIMIT) & results["optimum"].notna()).sum()):
             sentences.append(
                 f"For {counted(unproved, 'run')} the planner stopped before proving its plan optimal, "
                 "so the true gap may be wider."

@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from ...results.wording import counted
+from ...results.status import RAN_ITS_COURSE
+from ...results.wording import counted, sentence_case
 from ...settings import as_text
 from ...sweeps.columns import measure
 from ...sweeps.effects import by_combination, combinations, figures, label_text
 from ...sweeps.saved import Sweep
 from ..page import Cell, Table
-from .wording import amount, sentence_case
+from .wording import amount
 
 _MOST_ROWS = 200
 _MOST_FIRMS = 8
@@ -99,7 +100,7 @@ def _means(sweep: Sweep, names: Sequence[str], endings: Sequence[Cell] = ()) -> 
 
 def _ending(counts: Counter[str]) -> Cell:
     text = ", ".join(status if len(counts) == 1 else f"{count} {status}" for status, count in counts.most_common())
-    return Cell(text, "" if set(counts) <= {"converged", "cycle", "max_ticks"} else "bad")
+    return Cell(text, "" if set(counts) <= set(RAN_ITS_COURSE) else "bad")
 
 
 def _assigned(settings: dict[str, Any]) -> str:

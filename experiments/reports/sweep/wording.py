@@ -4,21 +4,22 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ...results.wording import money
-from ...sweeps.columns import CRASHED, FAILED, TIME_LIMIT, measure
+from ...results.status import Status
+from ...results.wording import listed, money
+from ...sweeps.columns import measure
 from ...sweeps.effects import label_text
 from ...sweeps.saved import Sweep
 from ...sweeps.study import Label
 
-_OUTCOMES = {
-    "converged": "converged",
-    "cycle": "fell into a cycle",
-    "max_ticks": "reached max_ticks without settling",
-    "search_failed": "failed to find a secure plan",
-    "infeasible": "had no secure plan",
-    FAILED: "failed with an error",
-    CRASHED: "crashed",
-    TIME_LIMIT: "ran out of time",
+_OUTCOMES: dict[str, str] = {
+    Status.CONVERGED: "converged",
+    Status.CYCLE: "fell into a cycle",
+    Status.MAX_TICKS: "reached max_ticks without settling",
+    Status.SEARCH_FAILED: "failed to find a secure plan",
+    Status.INFEASIBLE: "had no secure plan",
+    Status.FAILED: "failed with an error",
+    Status.CRASHED: "crashed",
+    Status.TIME_LIMIT: "ran out of time",
 }
 MOST_CASES = 6  # that are discussed one by one
 
@@ -35,14 +36,6 @@ def amount(sweep: Sweep, name: str, value: float) -> str:
             return f"{value:,.1f}".removesuffix(".0") + ("" if unit == "count" else f" {unit}")
 
 
-def sentence_case(text: str) -> str:
-    return text if text.startswith("φ") else text[:1].upper() + text[1:]
-
-
-def joined(parts: Sequence[str]) -> str:
-    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else "".join(parts)
-
-
 def setting_words(sweep: Sweep, columns: Sequence[str], labels: Sequence[Label]) -> str:
     texts = {column: label_text(sweep, column, label) for column, label in zip(columns, labels, strict=True)}
     return ", ".join(f"“{text}”" if column == "variant" else f"{column} = {text}" for column, text in texts.items())
@@ -53,7 +46,7 @@ def outcomes(statuses: Iterable[str]) -> str:
     ends = {_OUTCOMES.get(status, status): count for status, count in counts.most_common()}
     if len(ends) == 1:
         return f"{'The run' if counts.total() == 1 else f'All {counts.total():,} runs'} {next(iter(ends))}."
-    return f"Of {counts.total():,} runs, {joined([f'{count:,} {end}' for end, count in ends.items()])}."
+    return f"Of {counts.total():,} runs, {listed([f'{count:,} {end}' for end, count in ends.items()])}."
 
 
 def by_case(sweep: Sweep) -> list[tuple[str, Sweep]]:

@@ -15,7 +15,7 @@ from distributed import Client, Future, KilledWorker, Reschedule, get_worker
 from distributed.comm.addressing import get_address_host_port
 
 from ....network.errors import InputError, shown
-from ..columns import CRASHED
+from ...results.status import Status
 from ..identity import PACKAGE, release
 from ..store import Record
 from .job import Job, Parcel
@@ -113,7 +113,10 @@ def _record(future: Future) -> Record:
     try:
         return future.result()  # pyright: ignore[reportReturnType]
     except KilledWorker as error:
-        return {"status": CRASHED, "reason": f"{error.allowed_failures + 1} Dask workers died while they held it."}
+        return {
+            "status": Status.CRASHED,
+            "reason": f"{error.allowed_failures + 1} Dask workers died while they held it.",
+        }
     except (InputError, OSError, CancelledError):
         raise
     except Exception as error:  # a job's own faults are in its record, so this one is the cluster's

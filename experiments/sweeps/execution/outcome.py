@@ -13,8 +13,9 @@ from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import explained
 from ... import jobs
 from ...results.result import Result
+from ...results.status import SEARCH_IN_VAIN, Status
 from ...results.wording import why_it_stopped
-from ..columns import DETAILS, FAILED
+from ..columns import DETAILS
 from ..store import Record
 from .job import Job
 
@@ -31,7 +32,7 @@ def perform(content: bytes) -> Record:
         record = _record(pickle.loads(content))
     except (Exception, SystemExit) as error:
         reason = " ".join(explained(error).split())[:_LONGEST_REASON].encode(errors="replace").decode()
-        record = {"status": FAILED, "reason": reason, "traceback": traceback.format_exc()}
+        record = {"status": Status.FAILED, "reason": reason, "traceback": traceback.format_exc()}
     return record | {"seconds": round(time.perf_counter() - began, 3)}
 
 
@@ -59,7 +60,7 @@ def _record(job: Job) -> Record:
     }
     return {
         "status": result.status,
-        "reason": why_it_stopped(result) if result.status in ("infeasible", "search_failed") else "",
+        "reason": why_it_stopped(result) if result.status in SEARCH_IN_VAIN else "",
         "figures": figures,
         "tables": {"ticks": _rows(result.ticks, "ticks"), "plans": built, "firms": _rows(result.firms, "firms")},
         "settings": job.settings.as_json(),

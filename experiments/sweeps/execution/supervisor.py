@@ -19,7 +19,7 @@ from threading import Thread
 from typing import Any
 
 from ....network.errors import InputError
-from ..columns import CRASHED, TIME_LIMIT
+from ...results.status import Status
 from ..store import Record
 from .job import Parcel
 
@@ -54,7 +54,7 @@ class Supervisor:
         """A crash gets a second try in a new process, since its cause may have lain outside the job."""
         try:
             record = self._attempt(parcel, is_abandoned)
-            if record["status"] == CRASHED:
+            if record["status"] == Status.CRASHED:
                 record = self._attempt(parcel, is_abandoned)
         except BaseException:
             self.stop()
@@ -78,9 +78,9 @@ class Supervisor:
         except TimeoutError:
             self.stop()
             reason = f"It was stopped at the time limit of {parcel.time_limit:g} s."
-            return {"status": TIME_LIMIT, "reason": reason, "seconds": parcel.kill_after}
+            return {"status": Status.TIME_LIMIT, "reason": reason, "seconds": parcel.kill_after}
         if record is None:
-            return {"status": CRASHED, "reason": f"Its process {_fate(self.stop())}, in each of two tries."}
+            return {"status": Status.CRASHED, "reason": f"Its process {_fate(self.stop())}, in each of two tries."}
         self._jobs_done += 1
         if self._jobs_done >= _JOBS_IN_A_LIFE:
             self.stop()

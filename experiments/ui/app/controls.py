@@ -7,13 +7,12 @@ from html import escape
 
 import solara
 
+from ...results import status
 from ..stepping.moment import Moment
 from ..stepping.narration import explanation, headline, key_figures, remarks
 from .download import DownloadButton
 from .driver import Activity, Driver, Scene
 from .elements import Box, Scrubber
-
-_FAILED = ("infeasible", "search_failed")
 
 
 @solara.component
@@ -46,7 +45,8 @@ def Progress(driver: Driver, activity: solara.Reactive[Activity]) -> None:
 @solara.component
 def Status(moment: Moment) -> None:
     result = moment.result
-    mood = "failed" if result.status in _FAILED else "running" if result.status == "running" else "stopped"
+    mood = "running" if result.status == status.Status.RUNNING else "stopped"
+    mood = "failed" if result.status in status.SEARCH_IN_VAIN else mood
     notes = "".join(f"<li>{escape(remark)}</li>" for remark in remarks(result))
     figures = "".join(
         f"<div><dt>{escape(name)}</dt><dd>{escape(text)}</dd></div>" for name, text in key_figures(result).items()

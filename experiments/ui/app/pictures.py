@@ -13,7 +13,8 @@ import solara
 from matplotlib.axes import Axes
 
 from ...plots import plot_convergence, style
-from ...reports.page import embed
+from ...plots.images import image_bytes
+from ...reports.page import data_address
 from ...results.result import Result
 from ..stepping.session import Trace
 from .driver import described
@@ -54,7 +55,8 @@ def _image(name: str, draw: Callable[[Axes], Any], width: int, height: int) -> s
             for panel in figure.axes:
                 label = fill(" ".join(panel.get_ylabel().split()), 11, break_long_words=False)
                 panel.set_ylabel(label, rotation=0, ha="right", va="center", fontsize=style.SMALL)
-        return f'<img alt="{escape(name)}" src="{embed(figure)}">'
+        address = data_address(image_bytes(figure, "svg"), "svg")
+        return f'<img alt="{escape(name)}" src="{address}">'
     except Exception as error:
         return f'<p class="gm-failure">{escape(name)} could not be drawn. {escape(described(error))}</p>'
 

@@ -8,8 +8,9 @@ from typing import Any
 import solara
 
 from ...plots import plot_grid, plot_plan_changes, plot_profit_spread, plot_profits, plot_rounds, plot_signals
-from ...plots.snapshot import Snapshot
+from ...plots.snapshot import Snapshot, likeliest_first
 from ...results.result import Result
+from ...results.status import Status
 from ..stepping import market_sheets as sheets
 from ..stepping.firm_sheets import firm_sheets
 from ..stepping.moment import Moment
@@ -52,7 +53,8 @@ def MarketView(scene: Scene, picks: Picks) -> None:
 @solara.component
 def IsoView(scene: Scene, picks: Picks) -> None:
     moment = scene.moment
-    tick = int(moment.result.rounds["tick"].max()) if moment.result.status == "search_failed" else moment.shown_tick
+    has_failed = moment.result.status == Status.SEARCH_FAILED
+    tick = int(moment.result.rounds["tick"].max()) if has_failed else moment.shown_tick
     height = min(560, max(320, 90 + 11 * len(moment.accounts.candidates)))
     with Box("gm-view"):
         with Box("gm-card"):
@@ -78,7 +80,7 @@ def FirmView(scene: Scene, picks: Picks) -> None:
         return
     investors = {asset.owner for asset in moment.result.case.candidates}
     firm = _picked(picks, "firm", list(moment.firms)) or max(moment.firms, key=lambda name: name in investors)
-    futures = _futures(moment.result)
+    futures = likeliest_first(moment.result)
     scenario = _picked(picks, "scenario", futures) or next(iter(futures), None)
     inbox = moment.inbox(firm)
     rounds = sorted(inbox.signals) if inbox else [0]
@@ -124,15 +126,11 @@ def _auction(moment: Moment) -> list[Any]:
     return [moment.accounts, moment.tick, moment.result.status]
 
 
-def _futures(result: Result) -> list[str]:
-    return result.scenarios.sort_values("probability", ascending=False, kind="stable")["scenario"].tolist()
-
-
 def _period_options(result: Result, picks: dict[str, Any]) -> dict[str, list[str]]:
     years = [str(year) for year in result.case.years]
     year = picks.get("year") if picks.get("year") in years else years[-1]
     subperiods = [period.subperiod for period in result.case.periods if str(period.year) == year]
-    return {"year": years, "subperiod": subperiods, "scenario": _futures(result)}
+    return {"year": years, "subperiod": subperiods, "scenario": likeliest_first(result)}
 
 
 def _picked(picks: Picks, key: str, values: list[str]) -> str | None:

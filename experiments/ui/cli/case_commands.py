@@ -4,13 +4,13 @@ import textwrap
 
 from ....network import Case, load_case
 from .options import CaseArgument
-from .terminal import console
+from .terminal import console, say
 
 
 def check(case: CaseArgument) -> None:
     """Validate a case and summarise it."""
     loaded = load_case(case)
-    console().print("\n".join([f"{loaded.name}: the case is valid.", *_facts(loaded)]), soft_wrap=True)
+    say("\n".join([f"{loaded.name}: the case is valid.", *_facts(loaded)]))
 
 
 def list_settings() -> None:

@@ -18,7 +18,7 @@ from ...results.result import Result
 from ...results.storage import RUN_FOLDER
 from .options import output_folder
 from .summary import print_summary
-from .terminal import BAD_INPUT, INTERRUPTED, complain, console, exit_status
+from .terminal import BAD_INPUT, INTERRUPTED, complain, drawing, exit_status, saved_in, say
 
 
 class Destination:
@@ -52,16 +52,16 @@ class Destination:
             if not self.is_interrupted:
                 from ... import reports
 
-                with console(stderr=True).status("Drawing the report"):
+                with drawing():
                     reports.write_report(result, folder)
         except KeyboardInterrupt:
             self.is_interrupted = True
         except InputError as error:
             raise InputError(f"{error} The result itself is saved in {folder}.") from error
         if self.is_interrupted:
-            console().print(f"\nSaved in {folder}. For its plots, run: gridmarket report {folder}", soft_wrap=True)
+            say(f"\nSaved in {folder}. For its plots, run: gridmarket report {folder}")
             raise typer.Exit(INTERRUPTED)
-        console().print(f"\nSaved in {folder}. Open {folder / 'report.html'}.", soft_wrap=True)
+        say(f"\n{saved_in(folder)}")
         raise typer.Exit(BAD_INPUT if self._is_diverted else exit_status(result))
 
     def _save(self, result: Result) -> None:

@@ -1,16 +1,16 @@
 """`run`, `evaluate` and `plan`."""
 
 import time
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich.status import Status
 
 from ....network import load_case
 from ....network.deadline import PLANNER_SECONDS, check_time_limit, deadline_after
+from ...results.status import Status
 from .options import CaseArgument, Config, NoTransmission, Out, Overwrite, Preset, Set, TimeLimit, settings_from
 from .terminal import console
 
@@ -43,7 +43,8 @@ def run(
     destination = Destination(out, overwrite, f"{loaded.name}-{settings.preset}")
     with Progress() as progress:
         result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show))
-    if compare and result.social_cost is not None and result.status != "failed" and not destination.is_interrupted:
+    is_stopped = result.status == Status.FAILED or destination.is_interrupted
+    if compare and result.social_cost is not None and not is_stopped:
         seconds = min(time_limit, deadline - time.monotonic())
         with _planning(seconds) if seconds > 0 else nullcontext():  # the market's result is on disk by now
             result = destination.outcome_of(partial(jobs.with_optimum, result, settings, time_limit, deadline))
@@ -92,7 +93,7 @@ def plan(
     destination.finish(result)
 
 
-def _planning(seconds: float) -> Status:
+def _planning(seconds: float) -> AbstractContextManager[object]:
     terminal = console(stderr=True)
     shown = round(seconds, 1 if seconds >= 1 else 3)
     words = f"Solving the planner's MIP, for at most {shown:g} s. Ctrl-C keeps its best plan."

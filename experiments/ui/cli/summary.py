@@ -5,23 +5,24 @@ from collections import defaultdict
 from rich import box
 from rich.table import Table
 
+from ...results.figures import in_words, profit_rows
 from ...results.result import Result
-from ...results.wording import caveats, gap_to_optimum, money, shortfall_lines, why_it_stopped
+from ...results.wording import caveats, gap_to_optimum, shortfall_lines, why_it_stopped
 from .streams import as_printed
-from .terminal import EXIT_STATUS, complain, console
+from .terminal import EXIT_STATUS, complain, console, say
 
 
 def print_summary(result: Result) -> None:
     out = console()
     out.print(f"{result.case.name}: {result.status}", style="bold")
     if result.case.description:
-        out.print(result.case.description, style="dim", soft_wrap=True)
+        say(result.case.description, "dim")
     if result.status in EXIT_STATUS:
         complain("\n".join([why_it_stopped(result), *shortfall_lines(result)]))
     else:
-        out.print(why_it_stopped(result), soft_wrap=True)
+        say(why_it_stopped(result))
     for note in filter(None, [gap_to_optimum(result), *caveats(result)]):
-        out.print(note, soft_wrap=True)
+        say(note)
     if "plan" in result.tables:
         out.print()
         out.print(plan_table(result) if result.plan else "Nothing is built.")
@@ -62,24 +63,23 @@ def plan_table(result: Result) -> Table:
 
 def _cost_table(result: Result) -> Table:
     table = new_table("Present value, mean of the futures" if len(result.scenarios) else "Present value", "")
-    table.add_row("Social cost", money(result.social_cost, result.case.currency), style="bold")
-    table.add_row("  operating", money(result.operating_cost, result.case.currency))
-    table.add_row("  investment", money(result.investment_cost, result.case.currency))
-    if result.unserved_cost:
-        table.add_row("  unserved energy", money(result.unserved_cost, result.case.currency))
-    if result.command == "run":
-        table.add_row("Capacity payments", money(result.capacity_payments, result.case.currency))
-        table.add_row(as_printed("φ (bids and payments)"), money(result.phi, result.case.currency))
+    costs = in_words(
+        result,
+        social_cost="Social cost",
+        operating_cost="  operating",
+        investment_cost="  investment",
+        unserved_cost="  unserved energy",
+        capacity_payments="Capacity payments",
+        phi=as_printed("φ (bids and payments)"),
+    )
+    for label, amount in costs.items():
+        table.add_row(label, amount, style="bold" if label == "Social cost" else None)
     return table
 
 
 def _profit_table(result: Result) -> Table:
-    columns = {"profit": "Realised profit"}
-    if result.command == "run":
-        columns = {"capacity_payment": "Capacity payments", "expected_profit": "Expected profit"} | columns
-    if len(result.scenarios) > 1:
-        columns |= {"worst_profit": "Worst future", "best_profit": "Best future"}
-    table = new_table("Firm", *columns.values())
-    for firm in result.firms.to_dict("records"):
-        table.add_row(as_printed(firm["firm"]), *(money(firm[column], result.case.currency) for column in columns))
+    headings, *rows = profit_rows(result, "Expected profit", "Realised profit")
+    table = new_table(*headings)
+    for firm, *amounts in rows:
+        table.add_row(as_printed(firm), *amounts)
     return table

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
+from ...results.status import BROKEN
 from .options import NoTransmission, Set
-from .terminal import FAILED, INTERRUPTED, complain, console
+from .terminal import FAILED, INTERRUPTED, complain, drawing, saved_in, say
 
 StudyArgument = Annotated[
     str,
@@ -47,7 +48,6 @@ def sweep(
     """Run every combination of settings in a study. The same command resumes an interrupted sweep."""
     from ...settings import parse_assignments
     from ...sweeps import load_sweep
-    from ...sweeps.columns import BROKEN
     from ...sweeps.driver import Sitting
     from ...sweeps.progress import Meter
     from ...sweeps.study_reader import read_study
@@ -62,10 +62,10 @@ def sweep(
 
     from ...reports.sweep import findings, write_report
 
-    saved, terminal = load_sweep(sitting.folder), console()
+    saved = load_sweep(sitting.folder)
     for sentence in findings(saved):
-        terminal.print(sentence, soft_wrap=True)
-    with console(stderr=True).status("Drawing the report"):
+        say(sentence)
+    with drawing():
         write_report(saved, sitting.folder)
-    terminal.print(f"\nSaved in {sitting.folder}. Open {sitting.folder / 'report.html'}.", soft_wrap=True)
+    say(f"\n{saved_in(sitting.folder)}")
     raise typer.Exit(FAILED if saved.results["status"].isin(BROKEN).all() else 0)

@@ -1,8 +1,12 @@
 """Exit statuses, and a console on which users' text is never taken for markup."""
 
+from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich.console import Console
+
+from ...results.status import Status
 
 if TYPE_CHECKING:
     from ...results.result import Result
@@ -12,13 +16,18 @@ BAD_INPUT = 2
 NOT_SECURE = 3
 SEARCH_FAILED = 4
 INTERRUPTED = 130
-EXIT_STATUS = {"infeasible": NOT_SECURE, "insecure": NOT_SECURE, "search_failed": SEARCH_FAILED, "failed": FAILED}
+EXIT_STATUS: dict[str, int] = {
+    Status.INFEASIBLE: NOT_SECURE,
+    Status.INSECURE: NOT_SECURE,
+    Status.SEARCH_FAILED: SEARCH_FAILED,
+    Status.FAILED: FAILED,
+}
 
 
 def exit_status(result: "Result") -> int:
-    if result.summary.get("optimum_status") == "failed":
+    if result.summary.get("optimum_status") == Status.FAILED:
         return FAILED
-    if result.status == "time_limit" and result.social_cost is None:  # a secure plan may exist, but none was found
+    if result.status == Status.TIME_LIMIT and result.social_cost is None:  # a secure plan may exist, but none was found
         return SEARCH_FAILED
     return EXIT_STATUS.get(result.status, 0)
 
@@ -28,6 +37,18 @@ def console(stderr: bool = False) -> Console:
     if not terminal.is_terminal:
         terminal.width = max(terminal.width, 120)
     return terminal
+
+
+def drawing() -> AbstractContextManager[object]:
+    return console(stderr=True).status("Drawing the report")
+
+
+def saved_in(folder: Path) -> str:
+    return f"Saved in {folder}. Open {folder / 'report.html'}."
+
+
+def say(message: str, style: str = "") -> None:
+    console().print(message, style=style, soft_wrap=True)
 
 
 def complain(message: str) -> None:

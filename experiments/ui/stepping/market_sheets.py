@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ....iso.security.cuts import TOLERANCE_MW
 from ....network.case import Asset, Line
+from ...results.figures import profit_rows
 from ...results.result import Result
 from ...results.wording import counted, money
 from .moment import Moment
@@ -52,25 +53,14 @@ def price_sheets(result: Result, period: "Snapshot") -> list[Sheet]:
     when += "" if period.scenario is None else f", scenario {period.scenario}"
     if result.prices.empty:
         return [Sheet("Prices", note=_NO_AUCTION)]
-    prices, flows = (
-        frame.loc[(frame["year"] == period.year) & (frame["subperiod"] == period.subperiod)]
-        for frame in (result.prices, result.flows)
-    )
-    if period.scenario is not None:
-        prices, flows = (frame.loc[frame["scenario"] == period.scenario] for frame in (prices, flows))
+    prices, flows = period.rows_of(result.prices), period.rows_of(result.flows)
     buses = [(bus, *map(figure, parts)) for bus, *parts in prices[["bus", "lmp", "energy", "congestion"]].to_numpy()]
     rent = dict(zip(flows["line"], flows["shadow_price"], strict=True))
     lines = [line for line in period.lines if line.is_candidate or period.at_limit(line)]
-    rows = [
-        (
-            line.name,
-            place(line),
-            figure(period.flow_mw[line.name], 1),
-            f"{line.capacity_mw:,g}",
-            figure(rent[line.name]),
-        )
-        for line in lines
-    ]
+    rows = []
+    for line in lines:
+        flow, limit = figure(period.flow_mw[line.name], 1), f"{line.capacity_mw:,g}"
+        rows.append((line.name, place(line), flow, limit, figure(rent[line.name])))
     return [
         Sheet(f"Prices in {period.price_unit}, {when}", ("Bus", "LMP", "Energy", "Congestion"), buses),
         Sheet(
@@ -113,9 +103,9 @@ def cut_sheet(moment: Moment) -> Sheet:
         columns["Outage"] = cuts["outage"].where(cuts["outage"].ne("") | cuts["reason"].ne("mismatch"), "(intact)")
     labels = len(columns)
     columns["Mismatch MW"] = cuts["mismatch_mw"].map(figure)
-    columns["Broken by MW"] = cuts["broken"].map(lambda mw: figure(mw) if mw else "met")
+    columns["Broken by MW"] = cuts["broken"].map(figure).where(cuts["broken"] > 0, "met")
     if cuts["multiplier"].any():
-        columns[f"|π| {moment.result.case.currency}/MW/year"] = cuts["multiplier"].map(lambda price: figure(price, 0))
+        columns[f"|π| {moment.result.case.currency}/MW/year"] = cuts["multiplier"].apply(figure, decimals=0)
     broken = int((cuts["broken"] > 0).sum())
     return Sheet(
         f"{counted(len(cuts), 'cut')}, {broken or 'none'} broken",
@@ -131,16 +121,8 @@ def profit_sheet(result: Result) -> Sheet:
     title = "Profits, in present values"
     if result.firms.empty:
         return Sheet(title, note=_NO_AUCTION if result.social_cost is None else "No asset has an owner.")
-    columns = {"profit": "Realised"}
-    if result.command == "run":
-        columns = {"capacity_payment": "Capacity payments", "expected_profit": "Expected"} | columns
-    if len(result.scenarios) > 1:
-        columns |= {"worst_profit": "Worst future", "best_profit": "Best future"}
-    rows = [
-        (firm["firm"], *(money(firm[column], result.case.currency) for column in columns))
-        for firm in result.firms.to_dict("records")
-    ]
-    return Sheet(title, ("Firm", *columns.values()), rows)
+    headings, *rows = profit_rows(result, "Expected", "Realised")
+    return Sheet(title, headings, rows)
 
 
 def unserved_sheets(result: Result) -> list[Sheet]:

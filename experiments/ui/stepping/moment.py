@@ -16,6 +16,7 @@ from ...results.money_tables import candidate_table
 from ...results.result import Result
 from ...results.schema import table
 from ...results.signal_tables import cut_table, signal_table
+from ...results.status import Status
 from ...settings import Settings
 
 
@@ -57,7 +58,7 @@ class Moment:
         """Freeze a market as it stands, or as it stood after an earlier tick."""
         result, iso, system = market.result(tick), market.iso, market.iso.system
         live, final = tick is None and iso.in_tick, result.summary["final_tick"] or 0
-        if live or (result.status != "running" and not final):
+        if live or (result.status != Status.RUNNING and not final):
             number, pool, cuts = market.tick + 1, iso.known.pool, len(iso.known.pool)
             views, answered = {name: market.view(name) for name in market.firms}, iso.proposed
             plan = answered if market.closest_plan is None else market.closest_plan

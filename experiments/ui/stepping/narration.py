@@ -5,8 +5,10 @@ import math
 from ....iso.records import RoundRecord
 from ....iso.security.cuts import TOLERANCE_MW
 from ....iso.stopping import phi_change
+from ...results.figures import in_words
 from ...results.result import Result
-from ...results.wording import caveats, counted, money, shortfall_lines, why_it_stopped
+from ...results.status import SEARCH_IN_VAIN, WITHOUT_SECURE_PLAN, Status
+from ...results.wording import caveats, counted, shortfall_lines, why_it_stopped
 from .moment import Moment
 
 _PHASES = {
@@ -17,7 +19,11 @@ _PHASES = {
     "scale": ("Asking about scale", "No bid shows what money is worth, so the ISO asks; nothing is on offer."),
     "award": ("Award", "The ISO offers the payments for the plan that it has chosen."),
 }
-_ENDINGS = {"max_ticks": "stopped at max_ticks", "search_failed": "search failed", "cycle": "stopped in a cycle"}
+_ENDINGS: dict[str, str] = {
+    Status.MAX_TICKS: "stopped at max_ticks",
+    Status.SEARCH_FAILED: "search failed",
+    Status.CYCLE: "stopped in a cycle",
+}
 
 
 def round_name(record: RoundRecord) -> str:
@@ -31,8 +37,8 @@ def headline(moment: Moment) -> str:
     status = moment.result.status
     if moment.round:
         return round_name(moment.round)
-    if status != "running":
-        failed = status in ("infeasible", "search_failed")  # in a tick that was never completed
+    if status != Status.RUNNING:
+        failed = status in SEARCH_IN_VAIN  # in a tick that was never completed
         return f"Tick {moment.tick + failed}: {_ENDINGS.get(status, status)}"
     return f"Tick {moment.tick}: price loop" if moment.tick else "Tick 0: ready"
 
@@ -42,7 +48,7 @@ def explanation(moment: Moment) -> str:
     result = moment.result
     if moment.round:
         return " ".join(filter(None, [_PHASES.get(moment.round.phase, ("", ""))[1], _verdict(moment)]))
-    if result.status != "running":
+    if result.status != Status.RUNNING:
         return why_it_stopped(result)
     if not moment.tick:
         return "In the first round the ISO sends a price forecast, and each firm proposes what to build."
@@ -58,18 +64,14 @@ def explanation(moment: Moment) -> str:
 
 def remarks(result: Result) -> list[str]:
     """Return where an insecure plan falls short, and what else a reader should know."""
-    insecure = result.status in ("infeasible", "search_failed", "insecure")
-    return [*(shortfall_lines(result) if insecure else []), *caveats(result)]
+    return [*(shortfall_lines(result) if result.status in WITHOUT_SECURE_PLAN else []), *caveats(result)]
 
 
 def key_figures(result: Result) -> dict[str, str]:
     """Return the present values that sum up a result; none before the first auction."""
     if result.social_cost is None:
         return {}
-    currency = result.case.currency
-    figures = {"Social cost": money(result.social_cost, currency)}
-    if result.command == "run":
-        figures |= {"φ": money(result.phi, currency), "Capacity payments": money(result.capacity_payments, currency)}
+    figures = in_words(result, social_cost="Social cost", phi="φ", capacity_payments="Capacity payments")
     if result.unserved_mwh:
         figures["Unserved energy"] = f"{result.unserved_mwh:,.1f} MWh"
     return figures

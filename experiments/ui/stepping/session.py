@@ -10,6 +10,7 @@ from ....iso.records import RoundRecord
 from ....network import Case, InputError
 from ...market.model import Market
 from ...results.result import Result
+from ...results.wording import dotted
 from ...settings import FIELDS, Settings, as_text
 from .moment import Moment
 
@@ -174,10 +175,10 @@ def differences(before: Settings, after: Settings) -> list[str]:
     if after.preset != before.preset:
         words, before = [f"preset={after.preset}"], Settings.of(before, preset=after.preset)
     words += [f"{key}={as_text(getattr(after, key))}" for key in FIELDS if getattr(after, key) != getattr(before, key)]
-    for firm, own in after.firms.items():
-        new = {key: value for key, value in own.items() if (key, value) not in before.firms.get(firm, {}).items()}
-        words += [f"firms.{firm}.{key}={as_text(value)}" for key, value in new.items()]
-    return words
+    earlier = dotted(before.firms).items()
+    return words + [
+        f"{key}={as_text(value)}" for key, value in dotted(after.firms).items() if (key, value) not in earlier
+    ]
 
 
 def _label(stages: Mapping[int, Settings]) -> str:

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 from ....network.errors import InputError, shown, suggestion
 from ...results.storage import RUN_FOLDER
+from ...results.wording import dotted
 from ...settings import FIELDS, Settings, as_text, parse_assignments
 from ..cli.options import output_folder
+from ..cli.terminal import saved_in
 from ..stepping import market_sheets as sheets
 from ..stepping.firm_sheets import firm_sheets
 from ..stepping.session import Session, differences
@@ -175,7 +177,7 @@ class Stepper:
         name = f"{result.case.name}-{result.settings['preset']}"
         folder = output_folder(Path(paths[0]) if paths else None, overwrite, name, RUN_FOLDER)
         result.save(folder, overwrite=overwrite)
-        self.screen.say(f"Saved in {folder}. Open {folder / 'report.html'}.")
+        self.screen.say(saved_in(folder))
 
     def help(self) -> None:
         """List the commands."""
@@ -228,5 +230,5 @@ def _whole(text: str, what: str, least: int | None = None) -> int:
 
 def _settings_sheet(settings: Settings) -> Sheet:
     rows = [("preset", settings.preset), *((key, as_text(getattr(settings, key))) for key in FIELDS)]
-    rows += [(f"firms.{firm}.{key}", as_text(v)) for firm, own in settings.firms.items() for key, v in own.items()]
+    rows += [(key, as_text(value)) for key, value in dotted(settings.firms).items()]
     return Sheet("Settings", ("Key", "Value"), rows, note="`gridmarket settings` describes them.", labels=2)

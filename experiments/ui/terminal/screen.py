@@ -13,6 +13,7 @@ from rich.table import Table
 from ....iso.records import RoundRecord
 from ....network.deadline import OutOfTime, hurry, until
 from ....network.errors import InputError
+from ...results.status import Status
 from ..cli.terminal import console
 from ..stepping.moment import Moment
 from ..stepping.narration import explanation, headline, key_figures, plan_changes, remarks, round_name
@@ -40,7 +41,7 @@ class Screen:
             lines.append("   ".join(f"{name} {text}" for name, text in key_figures(result).items()))
             changes = [f"{name} {change}" for name, change in plan_changes(moment).items()]
             lines.append(f"Changes: {_listed(changes) or 'none'}.")
-        for line in lines + (remarks(result) if result.status != "running" else []):
+        for line in lines + (remarks(result) if result.status != Status.RUNNING else []):
             wrapped = textwrap.wrap(line, self._out.width - 2) if self._out.is_terminal else [line]
             self.say("\n".join(f"  {part}" for part in wrapped))
 

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from places import ROOT
 
 from gridmarket.experiments import InputError, plots, run
-from gridmarket.experiments.plots import style
-from gridmarket.experiments.plots.gallery import PLOTS, figures
+from gridmarket.experiments.plots import PLOTS, figures, style
+from gridmarket.experiments.plots.images import image_bytes
 
 
 def faults(result):
@@ -54,7 +54,7 @@ def test_no_text_overlaps_on_larger_cases(case, request):
 )
 def test_names_stay_text(plot, names):
     figure = PLOTS[plot](result_of("odd names"))
-    assert b"Oblique" not in style.image_bytes(figure, "svg")  # the font of mathematics
+    assert b"Oblique" not in image_bytes(figure, "svg")  # the font of mathematics
     text = words(figure)
     assert [name for name in names if name not in text] == []
 
@@ -94,7 +94,7 @@ def test_panels_share_an_axes_that_was_placed_by_hand():
 def test_threads_draw_the_same_bytes_and_leave_the_settings_alone():
     result, before = result_of("converged"), dict(dict.items(matplotlib.rcParams))
     with ThreadPoolExecutor(4) as pool:
-        images = set(pool.map(lambda _: style.image_bytes(plots.plot_grid(result), "svg"), range(6)))
+        images = set(pool.map(lambda _: image_bytes(plots.plot_grid(result), "svg"), range(6)))
     assert len(images) == 1
     assert dict(dict.items(matplotlib.rcParams)) == before
 

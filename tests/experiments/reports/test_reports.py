@@ -133,7 +133,7 @@ def test_report_redraws_the_same_page_without_solving(saved, copied, monkeypatch
 
 def test_report_hands_a_sweep_to_the_sweeps_own_page(tmp_path, monkeypatch):
     calls = []
-    monkeypatch.setattr("gridmarket.experiments.sweeps.redraw", lambda *arguments: calls.append(arguments))
+    monkeypatch.setattr("gridmarket.experiments.reports.sweep.redraw", lambda *arguments: calls.append(arguments))
     (tmp_path / "results.csv").write_text("status\n")
     assert (report(tmp_path, "--format", "svg"), calls) == (0, [(tmp_path, "svg")])
 

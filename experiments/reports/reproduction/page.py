@@ -5,15 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from ....network.files.folders import new_folder, write_files
+from ....network.files.folders import new_folder
 from ....network.files.ownership import Kind
 from ....network.files.spreadsheet_text import marked
-from ...plots.images import image_bytes
 from ...results.storage import RUN_FOLDER
-from ...results.wording import money
+from ...results.wording import dotted, listed, money
 from ...settings import Settings, as_text
-from ..page import Cell, Table, data_address, render_page
-from ..run.answer import listed
+from ..page import Cell, Page, Table
+from ..report import Report
 from . import thirty_bus, two_bus
 from .comparison import CLOSE, Comparison
 from .fig5 import plot_fig5
@@ -35,12 +34,8 @@ def _unrecorded_files(folder: Path) -> list[str]:
     return [*_FILES, *runs] if runs else []
 
 
-FOLDER = Kind(
-    "reproduction",
-    MARKER,
-    (*_FILES, *(f"{run}/{RUN_FOLDER.marker}" for run in RUN_FOLDERS)),
-    _unrecorded_files,
-)
+_RESERVED = (*_FILES, *(f"{run}/{RUN_FOLDER.marker}" for run in RUN_FOLDERS))
+FOLDER = Kind("reproduction", MARKER, _RESERVED, _unrecorded_files)
 
 
 @dataclass(frozen=True)
@@ -74,33 +69,30 @@ def save(studies: Studies, folder: str | Path, overwrite: bool = False) -> None:
     """Write the page, every compared figure and each study's run folder, whole or not at all."""
     with new_folder(folder, FOLDER, overwrite) as draft:
         studies.save(draft)
-        _write(studies, draft, None)
+        REPORT.write(studies, draft)
 
 
-def redraw(folder: str | Path, image_format: str | None = None) -> None:
-    _write(Studies.load(Path(folder)), Path(folder), image_format)
-
-
-def _write(studies: Studies, folder: Path, image_format: str | None) -> None:
-    found, figure = parts(studies), plot_fig5(studies)
-    images = {kind: image_bytes(figure, kind) for kind in dict.fromkeys(("png", image_format or "png"))}
+def _fill(page: Page, studies: Studies) -> None:
+    found = parts(studies)
     entries = pd.concat(table.entries.assign(part=part.key) for part in found for table in part.comparisons)
-    page = render_page(
-        Path(__file__).with_name("reproduction.html"),
+    page.files[MARKER] = marked(entries.to_csv(index=False, lineterminator="\n")).encode()
+    page.render(
+        "reproduction/reproduction.html",
         title="The paper's results beside ours",
         subtitle="Roh, Shahidehpour and Fu (2007), DOI 10.1109/TPWRS.2007.907894",
-        headline=_headline(found),
+        answer=[_headline(found), *(part.sentence() for part in found)],
         parts=found,
         looks=_LOOKS,
         close=f"{CLOSE:.0%}",
         runs=_run_table(studies),
         changed=_changed_settings(studies),
         two_readings=thirty_bus.two_readings(studies),
-        fig5=data_address(images["png"], "png"),
+        fig5=page.picture(plot_fig5(studies), "fig5", "png", saved_as=["png", page.image_format]),
+        versions={},
     )
-    texts = {"report.html": page, MARKER: marked(entries.to_csv(index=False, lineterminator="\n"))}
-    files = {name: text.encode() for name, text in texts.items()}
-    write_files(folder, FOLDER, files | {f"fig5.{kind}": image for kind, image in images.items()})
+
+
+REPORT = Report(FOLDER, Studies.load, _fill)
 
 
 def _headline(found: list[Part]) -> str:
@@ -118,22 +110,16 @@ def _headline(found: list[Part]) -> str:
 
 
 def _run_table(studies: Studies) -> Table:
-    rows = [
-        [
-            name,
-            Cell(r.status, "" if r.social_cost else "bad"),
-            r.summary["ticks"],
-            len(r.plan),
-            money(r.social_cost),
-            money(r.capacity_payments),
-        ]
-        for name, r in studies.markets()
-    ]
+    rows = []
+    for name, result in studies.markets():
+        status = Cell(result.status, "" if result.social_cost else "bad")
+        amounts = money(result.social_cost), money(result.capacity_payments)
+        rows.append([name, status, result.summary["ticks"], len(result.plan), *amounts])
     return Table(["Study", "Status", "Ticks", "Built", "Social cost", "Capacity payments"], rows, labels=2)
 
 
 def _changed_settings(studies: Studies) -> str:
     usual, used = Settings.of().as_json(), studies.two_bus["T&G"].settings
     changed = {name: value for name, value in used.items() if name != "firms" and value != usual.get(name)}
-    changed |= {f"firms.{firm}.{name}": value for firm, own in used["firms"].items() for name, value in own.items()}
+    changed |= dotted(used["firms"])
     return ", ".join(f"{name}={as_text(value)}" for name, value in changed.items())
