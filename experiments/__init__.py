@@ -11,17 +11,24 @@ from ..network.moved import OldPaths
 from .results.presenters import presenters
 
 if TYPE_CHECKING:
-    from ..agents.expectations import Expectation
-    from ..agents.kinds import Genco, Transco
-    from ..iso.mechanisms.multipliers.steps import StepRule
-    from ..network import InputError, load_case
-    from .endings import Failed, Interrupted
-    from .importing import import_case
-    from .jobs import evaluate, plan, run
-    from .market.model import Market
-    from .results.result import Result, load_result
-    from .settings import Settings
-    from .sweeps import load_sweep, sweep
+    from ..agents.expectations import Expectation as Expectation
+    from ..agents.kinds import Genco as Genco
+    from ..agents.kinds import Transco as Transco
+    from ..iso.mechanisms.multipliers.steps import StepRule as StepRule
+    from ..network import InputError as InputError
+    from ..network import load_case as load_case
+    from .endings import Failed as Failed
+    from .endings import Interrupted as Interrupted
+    from .importing import import_case as import_case
+    from .jobs import evaluate as evaluate
+    from .jobs import plan as plan
+    from .jobs import run as run
+    from .market.model import Market as Market
+    from .results.result import Result as Result
+    from .results.result import load_result as load_result
+    from .settings import Settings as Settings
+    from .sweeps import load_sweep as load_sweep
+    from .sweeps import sweep as sweep
 
 _HOMES = {
     "Expectation": "..agents.expectations",
@@ -43,27 +50,7 @@ _HOMES = {
     "run": ".jobs",
     "sweep": ".sweeps",
 }
-
-__all__ = [
-    "Expectation",
-    "Failed",
-    "Genco",
-    "InputError",
-    "Interrupted",
-    "Market",
-    "Result",
-    "Settings",
-    "StepRule",
-    "Transco",
-    "evaluate",
-    "import_case",
-    "load_case",
-    "load_result",
-    "load_sweep",
-    "plan",
-    "run",
-    "sweep",
-]
+__all__ = sorted(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 
 _MOVED = {
     "cli": "ui.cli",

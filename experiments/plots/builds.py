@@ -41,11 +41,10 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
             ax.barh(rows, np.maximum(last - first + 1, 0), left=first - 0.5, height=0.62, color=colour)
             marks.append(Patch(color=colour, label=label))
     if rows := [row for row, name in enumerate(names) if name in best]:
-        diamond = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": style.INK}
         label = "First year in the " + (
             "central optimum" if result.optimum_status == Status.OPTIMAL else "best plan found"
         )
-        marks += ax.plot([best[names[row]] for row in rows], rows, **diamond, label=label, gid="optimum")
+        marks += ax.plot([best[names[row]] for row in rows], rows, **style.DIAMOND, label=label, gid="optimum")
     ax.vlines(np.array(years) + 0.5, -0.5, len(names) - 0.5, color=style.PALE, lw=0.6, zorder=0)
     ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year")
     ax.set_ylabel(row_title("Candidate", len(names), len(order), "the largest"))
@@ -72,9 +71,8 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
     colours = colormaps[style.SEQUENTIAL].resampled(max(len(years), 2)).with_extremes(bad="#F2F2F2")
     mesh = cells(ax, ticks, entry, colours, BoundaryNorm(np.arange(years[0] - 0.5, years[-1] + 1), colours.N))
     if room_for_text(ax, len(names), len(ticks), len(str(years[-1]))):
-        written = (
-            changed.loc[names].to_numpy() | (len(ticks) <= 8) | np.equal(ticks, result.summary.get("final_tick") or 0)
-        )
+        is_final = np.equal(ticks, result.summary.get("final_tick") or 0)
+        written = changed.loc[names].to_numpy() | is_final | (len(ticks) <= 8)
         for row, column in np.argwhere(written & np.isfinite(entry)):
             year = entry.item(row, column)
             style.note(ax, ticks[column], row, f"{year:.0f}", color=style.ink_on(mesh, year))

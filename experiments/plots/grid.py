@@ -14,10 +14,10 @@ from matplotlib.lines import Line2D
 from ...network.arrays import Floats
 from ...network.case import Line
 from ..results.result import Result
+from ..results.snapshot import Snapshot
 from . import style
 from .labels import Labeller
 from .layout import bus_positions
-from .snapshot import Snapshot
 
 _LEAST_PRICE_SPAN = 0.1  # of the price, so that a trivial spread does not look like congestion
 _FIGURES_UP_TO = 8  # buses; larger maps have no room for each price and flow
@@ -177,19 +177,16 @@ def _draw_new_units(chart: _Map, state: Snapshot, labeller: Labeller) -> list[Ar
         names[unit.bus].append(unit.name)
     if not names:
         return []
+    has_labels = len(chart.at) <= _NAMES_UP_TO
     half, spots = max(0.5 * chart.radius, 0.04), {}
     for bus in names:
-        spot = (
-            labeller.place(chart.at[bus], 1.1 * chart.radius, np.full(2, half))
-            if len(chart.at) <= _NAMES_UP_TO
-            else None
-        )
+        spot = labeller.place(chart.at[bus], 1.1 * chart.radius, np.full(2, half)) if has_labels else None
         spots[bus] = chart.at[bus] + (0, chart.radius + half) if spot is None else spot
     look = {"marker": "^", "ls": "", "color": style.INK, "mec": "white", "mew": 0.4}
     stems = [(chart.at[bus], spot) for bus, spot in spots.items()]
     chart.ax.add_collection(LineCollection(stems, colors=style.INK, linewidths=0.8), autolim=False)
     chart.ax.plot(*np.array(list(spots.values())).T, **look, markersize=144 * half, zorder=5, gid="new_units")
-    if len(chart.at) <= _NAMES_UP_TO and len(names) <= _MOST_LABELS:
+    if has_labels and len(names) <= _MOST_LABELS:
         for bus, spot in spots.items():
             labeller.write(spot, half + 0.01, _listed(names[bus], "\n"))
     return [Line2D([], [], **look, markersize=8, label="New unit")]
@@ -206,14 +203,13 @@ def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: L
             corridors[ends].append((line, path[len(path) // 2]))
     for bus, point in chart.at.items():
         rows = [] if _names_fit(chart) else [style.literal(bus, 14)]
-        rows += [f"{state.lmp[bus]:,.2f} {style.literal(state.price_unit)}"] if small and state.prices_differ else []
-        rows += (
-            [f"{_megawatts(state.short_mw[bus])} short"] if bus in state.short_mw and len(state.short_mw) <= 10 else []
-        )
+        if small and state.prices_differ:
+            rows.append(f"{state.lmp[bus]:,.2f} {style.literal(state.price_unit)}")
+        if bus in state.short_mw and len(state.short_mw) <= 10:
+            rows.append(f"{_megawatts(state.short_mw[bus])} short")
         if rows:
-            labeller.write(
-                point, chart.radius + 0.05, "\n".join(rows), style.RED if bus in state.short_mw else style.INK
-            )
+            colour = style.RED if bus in state.short_mw else style.INK
+            labeller.write(point, chart.radius + 0.05, "\n".join(rows), colour)
     for circuits in list(corridors.values())[:_MOST_LABELS]:
         named = [line.name for line, _ in circuits if line.is_candidate or len(chart.at) <= 2]
         rows = [_listed(named)] if named else []

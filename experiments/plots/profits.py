@@ -45,8 +45,7 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
             ax.barh(rows, amount, left=start, height=0.34 if len(views) > 1 else 0.6, color=colour, gid=column)
             right, left = right + np.maximum(amount, 0), left + np.minimum(amount, 0)
             marks.append(Patch(color=colour, label=label))
-    diamond = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": style.INK}
-    marks += ax.plot(bars["profit"].to_numpy(), rows, **diamond, label="Profit", gid="profit")
+    marks += ax.plot(bars["profit"].to_numpy(), rows, **style.DIAMOND, label="Profit", gid="profit")
     for row, (view, _), profit in zip(rows, bars.index, bars["profit"], strict=True):
         text = style.literal(f"{view} {money(profit, result.case.currency)}".replace("-", "−"), most=40)
         ax.text(1.02, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize=style.SMALL - 0.5)

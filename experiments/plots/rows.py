@@ -45,15 +45,8 @@ def cells(ax: Axes, columns: Sequence[int], values: Floats, colours: Colormap, n
     """Colour [row, column] cells under consecutive whole-numbered columns."""
     edges = np.arange(columns[0] - 0.5, columns[-1] + 1)
     rule = 0.6 if len(columns) <= 60 else 0.0
-    mesh = ax.pcolormesh(
-        edges,
-        np.arange(len(values) + 1) - 0.5,
-        np.ma.masked_invalid(values),
-        cmap=colours,
-        norm=norm,
-        ec="white",
-        lw=rule,
-    )
+    row_edges, known = np.arange(len(values) + 1) - 0.5, np.ma.masked_invalid(values)
+    mesh = ax.pcolormesh(edges, row_edges, known, cmap=colours, norm=norm, ec="white", lw=rule)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
     ax.set_xlim(edges[0], edges[-1])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from textwrap import fill
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -22,20 +23,21 @@ INK, GREY, PALE = "#222222", "#8A8A8A", "#E6E6E6"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 SEQUENTIAL = "viridis"
+DIAMOND: dict[str, Any] = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": INK}
 
 WIDTH = 7.2  # inches: the text width of a two-column journal page
 SMALL = 8.5  # points
 LETTER = 0.062  # inches: the width of an average small letter
 
 
-def new_figure(height: float = 3.6, width: float = WIDTH) -> Figure:
+def new_figure(height: float, width: float = WIDTH) -> Figure:
     """Return a figure that pyplot does not know of: it needs no display and no closing, and any thread may draw it."""
     return PlotFigure(figsize=(width, height), layout="constrained", facecolor="white")
 
 
-def canvas(ax: Axes | None, height: float = 3.6, width: float = WIDTH) -> Axes:
+def canvas(ax: Axes | None, height: float) -> Axes:
     """Return the caller's Axes, or that of a new figure, in the shared style."""
-    return dress(ax or new_figure(height, width).add_subplot())
+    return dress(ax or new_figure(height).add_subplot())
 
 
 def panels(ax: Axes | None, shares: Sequence[float], height: float) -> list[Axes]:

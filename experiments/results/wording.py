@@ -60,9 +60,9 @@ def why_it_stopped(result: Result) -> str:
     ticks, final = counted(summary["ticks"], "tick"), summary.get("final_tick")
     match result.status:
         case Status.CONVERGED:
-            same_plan = settings.get("stable_plan", False)
+            same_plan = "the plan stayed the same and " if settings.get("stable_plan") else ""
             return (
-                f"The market converged after {ticks}: in the last one, {'the plan stayed the same and ' * same_plan}"
+                f"The market converged after {ticks}: in the last one, {same_plan}"
                 f"the ISO's total of bids and capacity payments (φ) moved by at most {100 * settings['epsilon']:g}%."
             )
         case Status.CYCLE:
@@ -99,7 +99,7 @@ def _why_it_was_cut_short(result: Result) -> str:
     how = _HOW_CUT_SHORT[result.status]
     if result.command == "run":
         when = f"after {counted(summary['ticks'], 'tick')}" if has_plan else "before its first tick had ended"
-        sentences = [f"The market {how} {when}.", "This is the last tick's plan." * has_plan]
+        sentences = [f"The market {how} {when}.", "This is the last tick's plan." if has_plan else ""]
     else:
         when = "proving this secure plan optimal" if has_plan else "finding a secure plan"
         bound = money(result.bound, result.case.currency)

@@ -2,27 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ...network.errors import InputError, shown
+from ...network.files.places import at_place
 from ..settings import Settings, as_text
 from .study import Axis, Label
 
 MOST_RUNS = 100_000
 _DEEPEST_KEY = 8
-
-
-@contextmanager
-def located(place: str) -> Iterator[None]:
-    """Begin the message of an InputError with where it arose."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def flattened(table: Any) -> dict[str, Any]:
@@ -61,7 +52,7 @@ def variant_axis(variants: Any, varied: Iterable[str], pinned: Mapping[str, Any]
         raise InputError('name each variant and its settings, as in zonal = { price_detail = "zonal" }.')
     changes = []
     for name, table in variants.items():
-        with located(f"variant {shown(name)}"):
+        with at_place(f"variant {shown(name)}"):
             own = flattened(table)
             Settings.of(own)
             if both := [key for key in varied if key in own]:

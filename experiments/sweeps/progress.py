@@ -1,6 +1,8 @@
 """A sweep's progress on standard error: a live bar in a terminal or a notebook, and plain lines in a log."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Self
@@ -38,21 +40,14 @@ class Meter:
         self._rows = self._rows_done = self._broken = 0
         self._began = self._printed = time.monotonic()
 
-    def start(self, rows: int, rows_done: int, runs: int, optima: int) -> Self:
+    @contextmanager
+    def start(self, rows: int, rows_done: int, runs: int, optima: int) -> Iterator[Self]:
         """Equal rows share a job, so `runs` may be fewer than the rows that are left."""
         self._rows, self._rows_done, self._market, self._planner = rows, rows_done, _Tally(runs), _Tally(optima)
         self._began = self._printed = time.monotonic()
         self._bar.update(self._task, total=rows, completed=rows_done, description=self._words())
-        return self
-
-    def __enter__(self) -> Self:
-        if self._live:
-            self._bar.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._live:
-            self._bar.stop()
+        with self._bar if self._live else nullcontext():
+            yield self
 
     def say(self, message: str) -> None:
         self._console.print(message, soft_wrap=True)

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from ...network.errors import InputError, shown, suggestion
+from .columns import DETAILS
 from .manifest import Manifest
 from .store import RESULTS
 from .study import Label
@@ -80,7 +81,5 @@ def load_sweep(folder: str | Path) -> Sweep:
 
 
 def _read(folder: Path, manifest: Manifest) -> Sweep:
-    results, ticks, plans, firms = (
-        read_table(folder, manifest, name) for name in ("results", "ticks", "plans", "firms")
-    )
-    return Sweep(manifest, results, ticks, plans, firms, len(manifest.runs) - len(results))
+    tables = {name: read_table(folder, manifest, name) for name in ("results", *DETAILS)}
+    return Sweep(manifest, **tables, unfinished=len(manifest.runs) - len(tables["results"]))

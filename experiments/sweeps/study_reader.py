@@ -9,10 +9,11 @@ from ...network import Case, InputError, bundled_cases, load_case
 from ...network.deadline import PLANNER_SECONDS
 from ...network.errors import shown, suggestion
 from ...network.files.decoding import neighbours
+from ...network.files.places import at_place
 from ...network.files.toml_files import read_toml
 from ..settings import FIELDS, Settings
 from ..shaping import shape_case
-from .axes import MOST_RUNS, flattened, listed, located, repeated, setting_axis, variant_axis
+from .axes import MOST_RUNS, flattened, listed, repeated, setting_axis, variant_axis
 from .columns import measure_columns
 from .study import Axis, Study
 
@@ -46,7 +47,7 @@ def read_study(
         return _study({"name": "sweep", **source, **limit}, Path(), cases, pinned)
     path = _locate(source)
     document = read_toml(path)
-    with located(f"Study {path.stem}" if path.parent == _BUNDLED else str(path)):
+    with at_place(f"Study {path.stem}" if path.parent == _BUNDLED else str(path)):
         return _study({"name": path.stem, **document, **limit}, path.parent, cases, pinned)
 
 
@@ -75,7 +76,7 @@ def _study(document: dict[str, Any], home: Path, cases: dict[str, Case] | None, 
         else:
             common["preset"] = document["preset"]
             Settings.of(preset=document["preset"])
-    with located("[settings]"):
+    with at_place("[settings]"):
         for key, value in common.items():
             if isinstance(value, list) and key != "contingencies":
                 raise InputError(f"{shown(key)} takes one value here. Put a list of values to try under [vary].")
@@ -113,7 +114,7 @@ def _check_keys(document: Mapping[str, Any]) -> None:
 
 
 def _table(document: Mapping[str, Any], name: str) -> dict[str, Any]:
-    with located(f"[{name}]"):
+    with at_place(f"[{name}]"):
         table = flattened(document.get(name, {}))
         for key in table:
             if key in _KEYS and key != "preset" and (name, key) != ("vary", "case"):
@@ -133,9 +134,9 @@ def _axes(
     seeds = vary.pop("seed", document.get("seeds", [common.get("seed", FIELDS["seed"].default)]))
     axes = []
     if "variants" in document:
-        with located("[variants]"):
+        with at_place("[variants]"):
             axes.append(variant_axis(document["variants"], [*vary, "seed"], pinned))
-    with located("[vary]"):
+    with at_place("[vary]"):
         axes += [axis(key, key, values) for key, values in vary.items()]
     return [*axes, axis("seed", "seeds", seeds)]
 

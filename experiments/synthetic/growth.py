@@ -1,6 +1,7 @@
 """Stretch a one-year case over several years, and cut one year out again."""
 
 from dataclasses import replace
+from typing import Any
 
 from ...network import Case, InputError
 from ...network.files import limits
@@ -11,21 +12,16 @@ def over_years(case: Case, years: int, growth: float) -> Case:
     """Repeat the case's one year, with all but the fixed loads growing."""
     if years * max(len(case.periods), len(case.loads)) > limits.ROWS:
         raise InputError(f"{years} years of this grid need more rows than the limit of {limits.ROWS:,}.")
-    factors = list(enumerate((1 + growth) ** step for step in range(years)))
-    return replace(
-        case,
-        periods=tuple(
-            replace(row, year=row.year + step, load_mw=tidy(row.load_mw * factor))
-            for step, factor in factors
-            for row in case.periods
-        ),
-        loads=tuple(
-            replace(row, year=row.year + step, load_mw=tidy(row.load_mw * factor))
-            for step, factor in factors
-            for row in case.loads
-        ),
-        availability=tuple(replace(row, year=None) for row in case.availability),
-    )
+
+    def grown(rows: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(
+            replace(row, year=row.year + step, load_mw=tidy(row.load_mw * (1 + growth) ** step))
+            for step in range(years)
+            for row in rows
+        )
+
+    availability = tuple(replace(row, year=None) for row in case.availability)
+    return replace(case, periods=grown(case.periods), loads=grown(case.loads), availability=availability)
 
 
 def busiest_year(case: Case) -> Case:

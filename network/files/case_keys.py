@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, shown
-from .cells import Cell, Sheet
+from .cells import Cell, Sheet, cell_at
 from .column_reader import ColumnReader
 from .conversion import Conversion
 from .currencies import Currencies
@@ -51,9 +51,9 @@ def _entries(rows: Sequence[Sequence[Cell]]) -> list[Entry]:
             values = rows[index + 1] if index + 1 < len(rows) else ()
             return [(str(key), value, "") for key, value in zip(row, values, strict=False)]
     return [
-        (str(key), value, _if_unit(_at(row, value_at + 1)) if unit_at is None else _at(row, unit_at))
+        (str(key), value, _if_unit(cell_at(row, value_at + 1)) if unit_at is None else cell_at(row, unit_at))
         for row in rows
-        for key, value in [(_at(row, key_at), _at(row, value_at))]
+        for key, value in [(cell_at(row, key_at), cell_at(row, value_at))]
         if value != "" or match(key, CASE_KEYS)  # not a title
     ]
 
@@ -62,10 +62,6 @@ def _if_unit(cell: Cell) -> Cell:
     """Tell a unit beside a value from a remark."""
     unit = parse_unit(cell) if isinstance(cell, str) else None
     return cell if unit and not unit.words(Kind.UNKNOWN) else ""
-
-
-def _at(row: Sequence[Cell], position: int) -> Cell:
-    return row[position] if position < len(row) else ""
 
 
 def _collect(label: str, entries: Sequence[Entry], from_cells: bool = False) -> dict[str, Any]:

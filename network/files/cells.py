@@ -32,6 +32,11 @@ class Sheet:
     delimiter: str | None = None  # None for a worksheet
 
 
+def cell_at(row: Sequence[Cell], position: int) -> Cell:
+    """A row may stop before its last, empty cells."""
+    return row[position] if position < len(row) else ""
+
+
 def trim(text: str) -> str:
     """Remove the spaces around a cell, and the zero-width ones that text copied from the web brings."""
     return text.strip() if text.isascii() else text.replace("\u200b", "").replace("\ufeff", "").strip()

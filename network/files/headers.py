@@ -10,6 +10,7 @@ from . import limits
 from .cells import Cell, Sheet
 from .conversion import Conversion, convert_heading
 from .headings import Fit, Heading, fold, read_heading, stem
+from .places import at_place
 from .schema import Column
 from .synonyms import MEANINGS, synonym
 from .units import Unit, parse_unit
@@ -69,11 +70,9 @@ def locate(
             raise InputError(f"{place}, {noun} {column.name}: {twice if noun == 'column' else 'it is given twice'}.")
     located = {}
     for name, (position, heading, unit) in chosen.items():
-        try:
+        typed = "" if names[position] == name else f" ({shown(names[position])})"
+        with at_place(f"{place}, {noun} {name}{typed}"):
             located[name] = Located(position, _conversion(heading, unit))
-        except InputError as error:
-            typed = "" if names[position] == name else f" ({shown(names[position])})"
-            raise InputError(f"{place}, {noun} {name}{typed}: {error}") from None
     taken = {found.position for found in located.values()}
     others = ((position, name) for position, name in enumerate(names) if position not in taken and name != "")
     return located, [name if isinstance(name, str) else f"number {position + 1}" for position, name in others]

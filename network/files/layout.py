@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import InputError, warn
-from .cells import Cell, Row, Sheet
+from .cells import Cell, Row, Sheet, cell_at
 from .conversion import Conversion
 from .headers import check_unknown, find_header, locate, stated_unit
 from .headings import fold, read_heading
@@ -43,10 +43,7 @@ def find_body(sheet: Sheet, columns: Sequence[Column]) -> Body:
     if sheet.delimiter:
         _check_lengths(sheet, header, rows)
     _warn_of_unnamed(sheet, header, rows)
-    positions = {name: found.position for name, found in located.items()}
-    cells = {
-        name: [row[position] if position < len(row) else "" for _, row in rows] for name, position in positions.items()
-    }
+    cells = {name: [cell_at(row, found.position) for _, row in rows] for name, found in located.items()}
     conversions = {name: found.conversion for name, found in located.items()}
     return Body(cells, conversions, Source(sheet.label, [number for number, _ in rows]), place, asides)
 
@@ -102,9 +99,9 @@ def _check_lengths(sheet: Sheet, header: Sequence[Cell], rows: Sequence[Row]) ->
 
 def _warn_of_unnamed(sheet: Sheet, header: Sequence[Cell], rows: Sequence[Row]) -> None:
     widest = max((len(cells) for _, cells in rows), default=0)
-    unnamed = [position for position in range(widest) if position >= len(header) or header[position] == ""]
+    unnamed = [position for position in range(widest) if cell_at(header, position) == ""]
     for number, cells in rows if unnamed else ():
         for position in unnamed:
-            if position < len(cells) and cells[position] != "":
+            if cell_at(cells, position) != "":
                 warn(f"{sheet.label}, row {number}: ignored column {position + 1}, which has no header.")
                 return

@@ -1,10 +1,20 @@
 """Name the place of a fault: a file's row and column, or a field of a case built in Python."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from ..case import Case
 from ..errors import InputError, shown
+
+
+@contextmanager
+def at_place(place: str) -> Iterator[None]:
+    """Begin the message of an InputError with where it arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 @dataclass(frozen=True)

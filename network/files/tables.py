@@ -13,7 +13,7 @@ from .currencies import Currencies
 from .headings import fold
 from .layout import Body, find_body
 from .notation import Notation
-from .places import Source
+from .places import Source, at_place
 from .schema import Column
 
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma")
@@ -44,11 +44,9 @@ def read_table(
 def _note_currencies(body: Body, currencies: Currencies) -> None:
     for name, conversion in body.conversions.items():
         place = f"{body.header_place}, column {name}"
-        try:
+        with at_place(place):
             for currency in conversion.currencies:
                 currencies.note(currency, place)
-        except InputError as error:
-            raise InputError(f"{place}: {error}") from None
 
 
 def _refuse_total_row(values: Mapping[str, Sequence[Any]], columns: Sequence[Column], source: Source) -> None:

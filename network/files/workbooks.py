@@ -14,7 +14,7 @@ from typing import Any
 
 from ..errors import InputError
 from . import limits
-from .cells import Cell, Row, Sheet, Unusable, trim
+from .cells import Cell, Row, Sheet, Unusable, cell_at, trim
 from .decoding import read_bytes
 from .number_formats import as_shown
 
@@ -62,7 +62,7 @@ class Workbook:
                     for position, top in merged.get(number, ()):
                         cells += [""] * (position + 1 - len(cells))
                         above = rows[-1][1] if rows and rows[-1][0] >= top else ()
-                        cells[position] = above[position] if position < len(above) else ""
+                        cells[position] = cell_at(above, position)
                     rows.append((number, cells))
         return Sheet(label, rows)
 

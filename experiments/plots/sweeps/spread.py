@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -81,13 +82,8 @@ def spread_columns(sweep: Sweep, name: str) -> list[str]:
 def _name_rows(ax: Axes, sweep: Sweep, columns: list[str], rows: list[tuple]) -> None:
     most = max(12, 44 // max(1, len(columns)))
     named = range(0, len(rows), math.ceil(len(rows) / (_MOST_ROWS + 10)))
-    names = [
-        ", ".join(
-            marks.value_text(sweep, column, label, most) for column, label in zip(columns, rows[row], strict=True)
-        )
-        for row in named
-    ]
-    ax.set_yticks(named, [name or "All runs" for name in names])
+    texts = (map(partial(marks.value_text, sweep, most=most), columns, rows[row]) for row in named)
+    ax.set_yticks(named, [", ".join(parts) or "All runs" for parts in texts])
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     for row in range(0, len(rows) if len(rows) > 1 else 0, 2):

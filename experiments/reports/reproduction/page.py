@@ -98,12 +98,11 @@ REPORT = Report(FOLDER, Studies.load, _fill)
 def _headline(found: list[Part]) -> str:
     small, large = ([table for table in part.comparisons if table.is_years] for part in found[:2])
     on_two, on_thirty = (all(table.verdict == "matches" for table in tables) for tables in (small, large))
-    text = {
-        (True, True): "Our market builds the paper's plans on both grids.",
-        (True, False): "Our market builds the paper's plans on two buses, but not on 30.",
-        (False, True): "Our market builds the paper's plans on 30 buses, but not on two.",
-        (False, False): "Our market builds the paper's plans on neither grid.",
-    }[on_two, on_thirty]
+    if on_two:
+        where = "both grids" if on_thirty else "two buses, but not on 30"
+    else:
+        where = "30 buses, but not on two" if on_thirty else "neither grid"
+    text = f"Our market builds the paper's plans on {where}."
     if found[2].comparisons[0].verdict in ("matches", "close"):
         text += " On the paper's own 30-bus plan, with refitted loads, our auction comes close to its units' revenues."
     return text

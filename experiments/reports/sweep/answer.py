@@ -33,7 +33,8 @@ def _extremes(sweep: Sweep, name: str) -> str:
     if values.empty:
         return f"no run gave a figure for {words}."
     subject = words if name == "phi" else f"the {words}"
-    verb = "are" if "payments" in words.split()[:2] else "is"
+    is_plural = "payments" in words.split()[:2]
+    verb, ranges = ("are", "range") if is_plural else ("is", "ranges")
     if values.max() - values.min() <= tolerance(sweep, name):
         runs = "the one run" if len(values) == 1 else f"all {len(values):,} runs"
         which = "" if len(values) == len(sweep.results) else " that gave a figure"
@@ -55,7 +56,7 @@ def _extremes(sweep: Sweep, name: str) -> str:
 
     p_value = chance(sweep, name)
     doubt = f" Chance alone could give such differences (p = {p_value:.2f})." if p_value > _SIGNIFICANCE else ""
-    return f"{subject} {'range' if verb == 'are' else 'ranges'} from {at(means.min())} to {at(means.max())}.{doubt}"
+    return f"{subject} {ranges} from {at(means.min())} to {at(means.max())}.{doubt}"
 
 
 def _causes(sweep: Sweep, name: str) -> str:

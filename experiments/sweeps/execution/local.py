@@ -43,9 +43,14 @@ class LocalPool:
             thread.join()
 
     def finish(self, jobs: Iterator[Job]) -> Iterator[tuple[str, Record]]:
-        # One job waits behind each that is running, so that no worker idles while the driver saves.
-        unfinished = sum(map(self._submit, islice(jobs, 2 * self._size)))
-        while unfinished:
+        unfinished = 0
+        while True:
+            # One job waits behind each that is running, so that no worker idles while the driver saves.
+            for job in islice(jobs, 2 * self._size - unfinished):
+                self._submit(job)
+                unfinished += 1
+            if not unfinished:
+                return
             try:
                 item = self._finished.get(timeout=0.5)  # on Windows, Ctrl-C cannot break an endless wait
             except Empty:
@@ -53,15 +58,14 @@ class LocalPool:
             if isinstance(item, Exception):
                 raise item
             yield item
-            unfinished += sum(map(self._submit, islice(jobs, 1))) - 1
+            unfinished -= 1
 
-    def _submit(self, job: Job) -> int:
+    def _submit(self, job: Job) -> None:
         self._parcels.put((job.key, job.packed()))
         if len(self._threads) < self._size:
             thread = Thread(target=self._work, daemon=True)
             thread.start()
             self._threads.append(thread)
-        return 1
 
     def _work(self) -> None:
         supervisor = Supervisor()

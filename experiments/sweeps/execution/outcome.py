@@ -78,13 +78,8 @@ def _figures(result: Result) -> dict[str, Any]:
         futures = result.scenario_profits.groupby("scenario").agg({"probability": "first", "profit": "sum"})
         spread = math.sqrt(futures["probability"] @ (futures["profit"] - mean) ** 2)
         worst = float(futures["profit"].min())
-    after_outages = float(result.unserved["with_outages_mwh"].sum())
-    return figures | {
-        "profit": mean,
-        "profit_std": spread,
-        "worst_profit": worst,
-        "unserved_with_outages_mwh": after_outages,
-    }
+    figures |= {"profit": mean, "profit_std": spread, "worst_profit": worst}
+    return figures | {"unserved_with_outages_mwh": float(result.unserved["with_outages_mwh"].sum())}
 
 
 def _rows(frame: pd.DataFrame, table: str) -> list[dict[Any, Any]]:

@@ -7,6 +7,7 @@ from ..stepping.moment import Moment
 from ..stepping.narration import plan_changes, plan_title
 
 _MOST_ROWS = 200
+_LOOKS = {(True, True): "kept", (False, True): "gained", (True, False): "lost"}  # by in service before and now
 
 
 def timeline_html(moment: Moment) -> str:
@@ -24,14 +25,14 @@ def timeline_html(moment: Moment) -> str:
         for year in case.years:
             alive = year <= (getattr(asset, "last_year", None) or year)
             now, was = (alive and entry.get(name, never) <= year for entry in (plan, before))
-            cells.append(f'<td class="gm-year {"kept" if now and was else "gained" if now else "lost" * was}"></td>')
+            cells.append(f'<td class="gm-year {_LOOKS.get((was, now), "")}"></td>')
         rows.append(
             f"<tr><th>{escape(name)}</th><td>{escape(place(asset))}, {asset.capacity_mw:,g} MW</td>{''.join(cells)}"
             f'<td class="gm-change">{escape(changes.get(name, ""))}</td></tr>'
         )
     every = 1 + len(case.years) * len(str(never)) // 30  # label only as many years as fit
     years = "".join(f'<th class="gm-year">{"" if n % every else year}</th>' for n, year in enumerate(case.years))
-    key = "".join(f'<i class="{kind}"></i>{kind}' for kind in ("kept", "gained", "lost"))
+    key = "".join(f'<i class="{kind}"></i>{kind}' for kind in _LOOKS.values())
     more = f'<p class="gm-note">The first {_MOST_ROWS} of {len(names):,}.</p>' if len(names) > _MOST_ROWS else ""
     size = f"--year: {46 / len(case.years):.2f}%; --row: {min(24, max(13, 170 // len(names)))}px"
     return (

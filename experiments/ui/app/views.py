@@ -8,8 +8,8 @@ from typing import Any
 import solara
 
 from ...plots import plot_grid, plot_plan_changes, plot_profit_spread, plot_profits, plot_rounds, plot_signals
-from ...plots.snapshot import Snapshot, likeliest_first
 from ...results.result import Result
+from ...results.snapshot import Snapshot, likeliest_first
 from ...results.status import Status
 from ..stepping import market_sheets as sheets
 from ..stepping.firm_sheets import firm_sheets

@@ -15,10 +15,11 @@ from ....network.files.folders import unused_folder
 from ....network.files.ownership import Occupied
 from ...endings import Failed, Interrupted
 from ...results.result import Result
+from ...results.status import Status
 from ...results.storage import RUN_FOLDER
 from .options import output_folder
 from .summary import print_summary
-from .terminal import BAD_INPUT, INTERRUPTED, complain, drawing, exit_status, saved_in, say
+from .terminal import BAD_INPUT, EXIT_STATUS, FAILED, INTERRUPTED, SEARCH_FAILED, complain, drawing, saved_in, say
 
 
 class Destination:
@@ -62,7 +63,7 @@ class Destination:
             say(f"\nSaved in {folder}. For its plots, run: gridmarket report {folder}")
             raise typer.Exit(INTERRUPTED)
         say(f"\n{saved_in(folder)}")
-        raise typer.Exit(BAD_INPUT if self._is_diverted else exit_status(result))
+        raise typer.Exit(BAD_INPUT if self._is_diverted else _exit_status(result))
 
     def _save(self, result: Result) -> None:
         try:
@@ -77,6 +78,14 @@ class Destination:
     def _note_ctrl_c(self) -> None:
         self.is_interrupted = True
         _say_interrupted()
+
+
+def _exit_status(result: Result) -> int:
+    if result.summary.get("optimum_status") == Status.FAILED:
+        return FAILED
+    if result.status == Status.TIME_LIMIT and result.social_cost is None:  # a secure plan may exist, but none was found
+        return SEARCH_FAILED
+    return EXIT_STATUS.get(result.status, 0)
 
 
 def _stop_and_say_so() -> None:

@@ -7,33 +7,23 @@ from typing import Annotated
 
 import typer
 
+from ....network import InputError
+from ....network.files.folders import check_free
+
+_FILE_HELP = "A MATPOWER case (.m, .mat) or a PyPSA network (CSV folder, .nc)."
+
 
 def import_grid(
-    file: Annotated[
-        Path,
-        typer.Argument(
-            metavar="FILE",
-            help="A MATPOWER case (.m, .mat) or a PyPSA network (CSV folder, .nc).",
-            readable=False,
-        ),
-    ],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help=_FILE_HELP, readable=False)],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The case folder to write.")],
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier case in DIR.")] = False,
     years: Annotated[int, typer.Option(help="Make a synthetic study of this many years.")] = 1,
     growth: Annotated[float, typer.Option(help="Yearly load growth: 0.02 is 2%.")] = 0.0,
-    firms: Annotated[
-        int | None,
-        typer.Option(help="Firms that share the units and candidates (4 in a study)."),
-    ] = None,
-    candidates: Annotated[
-        int,
-        typer.Option(help="Synthetic candidates to add at dear buses and congested lines."),
-    ] = 0,
+    firms: Annotated[int | None, typer.Option(help="Firms that share the units and candidates (4 in a study).")] = None,
+    candidates: Annotated[int, typer.Option(help="Synthetic candidates to add at dear buses and congested lines.")] = 0,
     seed: Annotated[int, typer.Option(help="Seed for the candidates.")] = 0,
 ) -> None:
     """Convert a MATPOWER or PyPSA grid to an editable case."""
-    from ....network import InputError
-    from ....network.files.folders import check_free
     from ....network.importers import Rank
     from ...importing import IMPORTED_FOLDER, NOTES_FILE, import_case, save_import
 

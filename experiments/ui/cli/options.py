@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ....network.errors import InputError
 from ....network.files.folders import check_free, folder_in_runs, unused_folder
 from ....network.files.ownership import Kind
+from ....network.files.places import at_place
 from ....network.files.toml_files import read_toml
 
 if TYPE_CHECKING:
@@ -48,10 +48,8 @@ def settings_from(
         saved = read_toml(config)
         if isinstance(saved.get("settings"), dict):  # as in a study file
             saved |= saved.pop("settings")
-        try:
+        with at_place(str(config)):
             Settings.of(saved)
-        except InputError as error:
-            raise InputError(f"{config}: {error}") from None
     flags = ({"preset": preset} if preset else {}) | ({"transmission": False} if no_transmission else {})
     return Settings.of(saved, parse_assignments(assignments or []), flags)
 

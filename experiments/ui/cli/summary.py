@@ -56,8 +56,11 @@ def plan_table(result: Result) -> Table:
     for year, names in by_year.items():
         lines = [names[0]]
         for name in names[1:]:  # a line breaks between assets, never within one
-            lines[-1:] = [f"{lines[-1]}, {name}"] if len(lines[-1]) + len(name) < room else [f"{lines[-1]},", name]
-        table.add_row(str(year), "\n".join(lines))
+            if len(lines[-1]) + len(name) < room:
+                lines[-1] += f", {name}"
+            else:
+                lines.append(name)
+        table.add_row(str(year), ",\n".join(lines))
     return table
 
 

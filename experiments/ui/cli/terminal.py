@@ -2,14 +2,10 @@
 
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from rich.console import Console
 
 from ...results.status import Status
-
-if TYPE_CHECKING:
-    from ...results.result import Result
 
 FAILED = 1
 BAD_INPUT = 2
@@ -22,14 +18,6 @@ EXIT_STATUS: dict[str, int] = {
     Status.SEARCH_FAILED: SEARCH_FAILED,
     Status.FAILED: FAILED,
 }
-
-
-def exit_status(result: "Result") -> int:
-    if result.summary.get("optimum_status") == Status.FAILED:
-        return FAILED
-    if result.status == Status.TIME_LIMIT and result.social_cost is None:  # a secure plan may exist, but none was found
-        return SEARCH_FAILED
-    return EXIT_STATUS.get(result.status, 0)
 
 
 def console(stderr: bool = False) -> Console:

@@ -1,20 +1,17 @@
 """What the observer sees: the plan, prices, the ISO's cuts and signals, profits and the ticks so far."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ....iso.security.cuts import TOLERANCE_MW
 from ....network.case import Asset, Line
 from ...results.figures import profit_rows
 from ...results.result import Result
+from ...results.snapshot import Snapshot
 from ...results.wording import counted, money
 from .moment import Moment
 from .narration import plan_changes, plan_title
 from .session import Trace
 from .sheet import Sheet, figure
-
-if TYPE_CHECKING:
-    from ...plots.snapshot import Snapshot
 
 NOT_STARTED = "Nothing has been proposed yet."
 _NO_AUCTION = "No auction has been held: it comes at the end of a tick, once the plan is secure."
@@ -30,13 +27,12 @@ def builds_sheet(result: Result, title: str = "Plan", changes: dict[str, str] | 
     names = [*result.plan, *(name for name in changes or {} if name not in result.plan)]
     if not names:
         return Sheet(title, note="Nothing is built.")
-    rows = [
-        [name, assets[name].owner, place(assets[name])]
-        + ([] if changes is None else [changes.get(name, "")])
-        + [f"{assets[name].capacity_mw:,g}", str(result.plan.get(name, "never"))]
-        for name in names
-    ]
-    headings = ["Candidate", "Owner", "Where", *([] if changes is None else ["Change"]), "MW", "From year"]
+    change = [] if changes is None else ["Change"]
+    headings, rows = ["Candidate", "Owner", "Where", *change, "MW", "From year"], []
+    for name in names:
+        asset, year = assets[name], result.plan.get(name, "never")
+        change = [] if changes is None else [changes.get(name, "")]
+        rows.append([name, asset.owner, place(asset), *change, f"{asset.capacity_mw:,g}", str(year)])
     marked = frozenset(row for row, name in enumerate(names) if name in (changes or {}))
     return Sheet(title, headings, rows, labels=len(headings) - 2, marked=marked)
 
@@ -47,7 +43,7 @@ def plan_sheet(moment: Moment) -> Sheet:
     return builds_sheet(moment.standing, plan_title(moment), plan_changes(moment))
 
 
-def price_sheets(result: Result, period: "Snapshot") -> list[Sheet]:
+def price_sheets(result: Result, period: Snapshot) -> list[Sheet]:
     """Return one period's LMPs, and its lines that are new or at their limits."""
     when = f"year {period.year}, subperiod {period.subperiod}"
     when += "" if period.scenario is None else f", scenario {period.scenario}"

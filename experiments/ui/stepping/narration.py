@@ -38,8 +38,8 @@ def headline(moment: Moment) -> str:
     if moment.round:
         return round_name(moment.round)
     if status != Status.RUNNING:
-        failed = status in SEARCH_IN_VAIN  # in a tick that was never completed
-        return f"Tick {moment.tick + failed}: {_ENDINGS.get(status, status)}"
+        tick = moment.tick + 1 if status in SEARCH_IN_VAIN else moment.tick  # a tick that fails is never complete
+        return f"Tick {tick}: {_ENDINGS.get(status, status)}"
     return f"Tick {moment.tick}: price loop" if moment.tick else "Tick 0: ready"
 
 

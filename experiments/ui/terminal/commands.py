@@ -4,9 +4,9 @@ import shlex
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ....network.errors import InputError, shown, suggestion
+from ...results.snapshot import Snapshot
 from ...results.storage import RUN_FOLDER
 from ...results.wording import dotted
 from ...settings import FIELDS, Settings, as_text, parse_assignments
@@ -17,9 +17,6 @@ from ..stepping.firm_sheets import firm_sheets
 from ..stepping.session import Session, differences
 from ..stepping.sheet import Sheet
 from .screen import Screen
-
-if TYPE_CHECKING:
-    from ...plots.snapshot import Snapshot
 
 
 class Quit(Exception):
@@ -74,7 +71,7 @@ class Stepper:
         if (command := known.get(word.lower())) is None:
             raise InputError(f"There is no command {shown(word)}.{suggestion(word, known)} `help` lists them.")
         if command.most is not None and len(arguments) > command.most:
-            hint = " Put a name that has spaces in quotes." if "N" in command.arguments.replace("[N]", "") else ""
+            hint = " Put a name that has spaces in quotes." if "NAME" in command.arguments else ""
             raise InputError(f"Too many words; write: {command.usage}.{hint}")
         command.action(*arguments)
 
@@ -127,8 +124,9 @@ class Stepper:
 
     def prices(self, year: str | None = None, subperiod: str | None = None) -> None:
         """LMPs and congested lines; by default at the last year's peak."""
-        period = self._period(None if year is None else _whole(year, "A year"), subperiod, self._scenario)
-        self.screen.sheets(*sheets.price_sheets(self.session.moment.result, period))
+        result = self.session.moment.result
+        period = Snapshot.of(result, None if year is None else _whole(year, "A year"), subperiod, self._scenario)
+        self.screen.sheets(*sheets.price_sheets(result, period))
 
     def signals(self) -> None:
         """The capacity signal for each candidate and year."""
@@ -165,7 +163,7 @@ class Stepper:
         if name is None:
             self.screen.sheets(sheets.scenario_sheet(self.session.moment.result))
             return
-        self._scenario = self._period(None, None, name).scenario
+        self._scenario = Snapshot.of(self.session.moment.result, None, None, name).scenario
         self.screen.say(f"Showing scenario {self._scenario}.")
 
     def save(self, *words: str) -> None:
@@ -201,11 +199,6 @@ class Stepper:
         with self.screen.working(self.session):
             move()
         self.screen.status(self.session.moment)
-
-    def _period(self, year: int | None, subperiod: str | None, scenario: str | None) -> "Snapshot":
-        from ...plots.snapshot import Snapshot  # its package loads matplotlib, which stepping does not need
-
-        return Snapshot.of(self.session.moment.result, year, subperiod, scenario)
 
 
 def _words(line: str) -> list[str]:

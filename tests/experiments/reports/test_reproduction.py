@@ -102,6 +102,14 @@ def test_the_page_has_every_table_and_is_redrawn_from_its_folder(studies, tmp_pa
     assert (tmp_path / "out" / "fig5.svg").exists()
 
 
+def test_a_folder_whose_files_disagree_is_bad_input(studies, tmp_path, capsys):
+    reproduction.save(studies, tmp_path / "out")
+    dispatch = tmp_path / "out" / "two-bus-g" / "dispatch.csv"
+    dispatch.write_text(dispatch.read_text().replace("off-peak", "night"))
+    assert command("report", tmp_path / "out") == 2
+    assert "do not agree" in capsys.readouterr().err
+
+
 def test_a_failed_study_leaves_gaps_and_says_why(studies, tmp_path):
     failed = run("ieee30", backstop=False, max_rounds=1, max_loops=1)
     broken = replace(studies, thirty_bus={"G": failed, "T&G": failed}, unstopped=failed)

@@ -8,9 +8,9 @@ from drawing import Page, words
 from sweeping import InlinePool
 
 from gridmarket.experiments import InputError, Market, load_case, load_sweep, plots, sweep
-from gridmarket.experiments.plots.snapshot import Snapshot
 from gridmarket.experiments.plots.sweeps import plot_spread
 from gridmarket.experiments.reports.run import candidates, tables
+from gridmarket.experiments.results.snapshot import Snapshot
 from gridmarket.experiments.ui.cli.case_commands import check
 from gridmarket.experiments.ui.stepping import market_sheets
 from gridmarket.experiments.ui.stepping.firm_sheets import firm_sheets

@@ -8,7 +8,7 @@ from grids import random_case, random_rules, seeds, small_case
 from stepping import RESTLESS, two_futures
 
 from gridmarket.experiments import InputError, Market
-from gridmarket.experiments.plots.snapshot import Snapshot
+from gridmarket.experiments.results.snapshot import Snapshot
 from gridmarket.experiments.ui.app.timeline import timeline_html
 from gridmarket.experiments.ui.stepping import market_sheets as sheets
 from gridmarket.experiments.ui.stepping import narration

@@ -27,8 +27,8 @@ from gridmarket.network import (
     load_case,
     write_case,
 )
-from gridmarket.network.files import protect, restore
 from gridmarket.network.files.schema import TABLES
+from gridmarket.network.files.spreadsheet_text import protect, restore
 
 pytestmark = pytest.mark.filterwarnings("error::gridmarket.network.InputWarning")
 

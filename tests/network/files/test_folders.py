@@ -8,8 +8,7 @@ from pathlib import Path
 import pytest
 
 from gridmarket.network import InputError
-from gridmarket.network.files import check_free, new_folder, write_atomically
-from gridmarket.network.files.folders import write_files
+from gridmarket.network.files.folders import check_free, new_folder, write_atomically, write_files
 from gridmarket.network.files.ownership import RECORD, Kind
 
 KIND = Kind("result", "summary.json", ("summary.json", "table.csv"), lambda folder: ())

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from gridmarket.network import InputError, InputWarning
-from gridmarket.network.files import read_toml
+from gridmarket.network.files.toml_files import read_toml
 
 TEXT = 'case = "Zürich"\r\n[vary]\r\nstep_up = [0.1, 0.5]\r\n'
 DOCUMENT = {"case": "Zürich", "vary": {"step_up": [0.1, 0.5]}}

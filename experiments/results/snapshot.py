@@ -1,4 +1,4 @@
-"""The state of the grid in one period, as the map needs it."""
+"""The state of the grid in one period, as the map and the price tables need it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...network.case import Asset, Generator, Line
 from ...network.errors import InputError, shown
-from ..results.result import Result
+from .result import Result
 
 Choice = TypeVar("Choice")
 
