@@ -30,12 +30,12 @@ SMALL = 8.5  # points
 LETTER = 0.062  # inches: the width of an average small letter
 
 
-def new_figure(height: float, width: float = WIDTH) -> Figure:
+def new_figure(height: float = 3.6, width: float = WIDTH) -> Figure:
     """Return a figure that pyplot does not know of: it needs no display and no closing, and any thread may draw it."""
     return PlotFigure(figsize=(width, height), layout="constrained", facecolor="white")
 
 
-def canvas(ax: Axes | None, height: float) -> Axes:
+def canvas(ax: Axes | None, height: float = 3.6) -> Axes:
     """Return the caller's Axes, or that of a new figure, in the shared style."""
     return dress(ax or new_figure(height).add_subplot())
 
