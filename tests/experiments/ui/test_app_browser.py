@@ -45,10 +45,11 @@ def app(browser, tmp_path):
     def start(case, settings=()):
         if not isinstance(case, str):
             write_case(case, tmp_path / "case")
-        command = [sys.executable, "-c", "from gridmarket.experiments.cli import main; main()", "app"]
+        command = [sys.executable, "-c", "from gridmarket.experiments.ui.cli import main; main()", "app"]
         command += [case if isinstance(case, str) else "case", "--port", "0", "--no-browser"]
         command += [f"--set={key}={value}" for key, value in dict(settings).items()]
-        environment = os.environ | {"GATE": str(tmp_path / "gate"), "PYTHONPATH": str(Path(stepping.__file__).parent)}
+        paths = filter(None, [str(Path(stepping.__file__).parent), os.environ.get("PYTHONPATH")])
+        environment = os.environ | {"GATE": str(tmp_path / "gate"), "PYTHONPATH": os.pathsep.join(paths)}
         del environment["PYTEST_CURRENT_TEST"]  # or Solara would hold back the calls that it makes for real users
         with (tmp_path / "log").open("w") as log:
             server = subprocess.Popen(command, cwd=tmp_path, env=environment, stdout=subprocess.PIPE, stderr=log)
