@@ -3,24 +3,32 @@
 Names load on first use, so that `gridmarket --help` need not wait for the solvers.
 """
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ..network.moved import OldPaths
+from .results.presenters import presenters
 
 if TYPE_CHECKING:
-    from ..agents.expectations import Expectation
-    from ..agents.kinds import Genco, Transco
-    from ..iso.mechanisms.multipliers.steps import StepRule
-    from ..network import InputError, load_case
-    from .endings import Failed, Interrupted
-    from .importing import import_case
-    from .jobs import evaluate, plan, run
-    from .market.model import Market
-    from .results.result import Result
-    from .results.storage import load_result
-    from .settings import Settings
-    from .sweeps import load_sweep, sweep
+    from ..agents.expectations import Expectation as Expectation
+    from ..agents.kinds import Genco as Genco
+    from ..agents.kinds import Transco as Transco
+    from ..iso.mechanisms.multipliers.steps import StepRule as StepRule
+    from ..network import InputError as InputError
+    from ..network import load_case as load_case
+    from .endings import Failed as Failed
+    from .endings import Interrupted as Interrupted
+    from .importing import import_case as import_case
+    from .jobs import evaluate as evaluate
+    from .jobs import plan as plan
+    from .jobs import run as run
+    from .market.model import Market as Market
+    from .results.result import Result as Result
+    from .results.result import load_result as load_result
+    from .settings import Settings as Settings
+    from .sweeps import load_sweep as load_sweep
+    from .sweeps import sweep as sweep
 
 _HOMES = {
     "Expectation": "..agents.expectations",
@@ -36,33 +44,13 @@ _HOMES = {
     "evaluate": ".jobs",
     "import_case": ".importing",
     "load_case": "..network",
-    "load_result": ".results.storage",
+    "load_result": ".results.result",
     "load_sweep": ".sweeps",
     "plan": ".jobs",
     "run": ".jobs",
     "sweep": ".sweeps",
 }
-
-__all__ = [
-    "Expectation",
-    "Failed",
-    "Genco",
-    "InputError",
-    "Interrupted",
-    "Market",
-    "Result",
-    "Settings",
-    "StepRule",
-    "Transco",
-    "evaluate",
-    "import_case",
-    "load_case",
-    "load_result",
-    "load_sweep",
-    "plan",
-    "run",
-    "sweep",
-]
+__all__ = sorted(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 
 _MOVED = {
     "cli": "ui.cli",
@@ -72,6 +60,16 @@ _MOVED = {
     "sweeps.plots": "plots.sweeps",
 }
 OldPaths(__name__, _MOVED).install()
+
+
+def _loaded_on_use(module: str, function: str) -> Callable[..., Any]:
+    return lambda *arguments: getattr(import_module(module, __name__), function)(*arguments)
+
+
+presenters.write_report = _loaded_on_use(".reports", "write_report")
+presenters.redraw_sweep = _loaded_on_use(".reports.sweep", "redraw")
+presenters.result_html = _loaded_on_use(".ui.notebook", "result_html")
+presenters.market_html = _loaded_on_use(".ui.notebook", "market_html")
 
 
 def __getattr__(name: str) -> Any:

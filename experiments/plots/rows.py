@@ -1,6 +1,7 @@
 """Plots with a row for each candidate or firm: which rows to show, how tall to be, and grids of coloured cells."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ def candidates_on_offer(result: Result) -> list[Asset]:
     return [asset for asset in result.case.candidates if lines or not isinstance(asset, Line)]
 
 
-def most_telling(weights: Mapping[str, float], most: int = MOST_ROWS) -> list[str]:
+def most_telling(weights: Mapping[Any, float], most: int = MOST_ROWS) -> list[str]:
     """Return the names of greatest weight, in their given order."""
     kept = set(sorted(weights, key=lambda name: -weights[name])[:most])
     return [name for name in weights if name in kept]
@@ -44,15 +45,8 @@ def cells(ax: Axes, columns: Sequence[int], values: Floats, colours: Colormap, n
     """Colour [row, column] cells under consecutive whole-numbered columns."""
     edges = np.arange(columns[0] - 0.5, columns[-1] + 1)
     rule = 0.6 if len(columns) <= 60 else 0.0
-    mesh = ax.pcolormesh(
-        edges,
-        np.arange(len(values) + 1) - 0.5,
-        np.ma.masked_invalid(values),
-        cmap=colours,
-        norm=norm,
-        ec="white",
-        lw=rule,
-    )
+    row_edges, known = np.arange(len(values) + 1) - 0.5, np.ma.masked_invalid(values)
+    mesh = ax.pcolormesh(edges, row_edges, known, cmap=colours, norm=norm, ec="white", lw=rule)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
     ax.set_xlim(edges[0], edges[-1])

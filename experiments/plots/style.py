@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from textwrap import fill
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -13,14 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator
 
 from ..results.wording import currency_prefix
-from .images import FORMATS, PlotFigure, image_bytes, save_figure
-
-__all__ = [
-    "BLUE", "FORMATS", "GREEN", "GREY", "INK", "LETTER", "MARKERS", "ORANGE", "PALE", "PALETTE", "PURPLE", "RED",
-    "SEQUENTIAL", "SKY", "SMALL", "WIDTH", "YELLOW", "canvas", "colour_bar", "dress", "explain", "figure_of",
-    "image_bytes", "ink_on", "is_explanation", "legend", "literal", "money_axis", "money_unit", "new_figure", "note",
-    "panels", "plain_numbers", "room", "save_figure", "whole_numbers",
-]  # fmt: skip
+from .images import PlotFigure
 
 # Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -29,6 +23,7 @@ INK, GREY, PALE = "#222222", "#8A8A8A", "#E6E6E6"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 SEQUENTIAL = "viridis"
+DIAMOND: dict[str, Any] = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": INK}
 
 WIDTH = 7.2  # inches: the text width of a two-column journal page
 SMALL = 8.5  # points
@@ -40,9 +35,9 @@ def new_figure(height: float = 3.6, width: float = WIDTH) -> Figure:
     return PlotFigure(figsize=(width, height), layout="constrained", facecolor="white")
 
 
-def canvas(ax: Axes | None, height: float = 3.6, width: float = WIDTH) -> Axes:
+def canvas(ax: Axes | None, height: float = 3.6) -> Axes:
     """Return the caller's Axes, or that of a new figure, in the shared style."""
-    return dress(ax or new_figure(height, width).add_subplot())
+    return dress(ax or new_figure(height).add_subplot())
 
 
 def panels(ax: Axes | None, shares: Sequence[float], height: float) -> list[Axes]:

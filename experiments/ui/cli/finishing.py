@@ -15,10 +15,11 @@ from ....network.files.folders import unused_folder
 from ....network.files.ownership import Occupied
 from ...endings import Failed, Interrupted
 from ...results.result import Result
+from ...results.status import Status
 from ...results.storage import RUN_FOLDER
 from .options import output_folder
 from .summary import print_summary
-from .terminal import BAD_INPUT, INTERRUPTED, complain, console, exit_status
+from .terminal import BAD_INPUT, EXIT_STATUS, FAILED, INTERRUPTED, SEARCH_FAILED, complain, drawing, saved_in, say
 
 
 class Destination:
@@ -52,17 +53,17 @@ class Destination:
             if not self.is_interrupted:
                 from ... import reports
 
-                with console(stderr=True).status("Drawing the report"):
+                with drawing():
                     reports.write_report(result, folder)
         except KeyboardInterrupt:
             self.is_interrupted = True
         except InputError as error:
             raise InputError(f"{error} The result itself is saved in {folder}.") from error
         if self.is_interrupted:
-            console().print(f"\nSaved in {folder}. For its plots, run: gridmarket report {folder}", soft_wrap=True)
+            say(f"\nSaved in {folder}. For its plots, run: gridmarket report {folder}")
             raise typer.Exit(INTERRUPTED)
-        console().print(f"\nSaved in {folder}. Open {folder / 'report.html'}.", soft_wrap=True)
-        raise typer.Exit(BAD_INPUT if self._is_diverted else exit_status(result))
+        say(f"\n{saved_in(folder)}")
+        raise typer.Exit(BAD_INPUT if self._is_diverted else _exit_status(result))
 
     def _save(self, result: Result) -> None:
         try:
@@ -77,6 +78,14 @@ class Destination:
     def _note_ctrl_c(self) -> None:
         self.is_interrupted = True
         _say_interrupted()
+
+
+def _exit_status(result: Result) -> int:
+    if result.summary.get("optimum_status") == Status.FAILED:
+        return FAILED
+    if result.status == Status.TIME_LIMIT and result.social_cost is None:  # a secure plan may exist, but none was found
+        return SEARCH_FAILED
+    return EXIT_STATUS.get(result.status, 0)
 
 
 def _stop_and_say_so() -> None:

@@ -1,26 +1,23 @@
 """Exit statuses, and a console on which users' text is never taken for markup."""
 
-from typing import TYPE_CHECKING
+from contextlib import AbstractContextManager
+from pathlib import Path
 
 from rich.console import Console
 
-if TYPE_CHECKING:
-    from ...results.result import Result
+from ...results.status import Status
 
 FAILED = 1
 BAD_INPUT = 2
 NOT_SECURE = 3
 SEARCH_FAILED = 4
 INTERRUPTED = 130
-EXIT_STATUS = {"infeasible": NOT_SECURE, "insecure": NOT_SECURE, "search_failed": SEARCH_FAILED, "failed": FAILED}
-
-
-def exit_status(result: "Result") -> int:
-    if result.summary.get("optimum_status") == "failed":
-        return FAILED
-    if result.status == "time_limit" and result.social_cost is None:  # a secure plan may exist, but none was found
-        return SEARCH_FAILED
-    return EXIT_STATUS.get(result.status, 0)
+EXIT_STATUS: dict[str, int] = {
+    Status.INFEASIBLE: NOT_SECURE,
+    Status.INSECURE: NOT_SECURE,
+    Status.SEARCH_FAILED: SEARCH_FAILED,
+    Status.FAILED: FAILED,
+}
 
 
 def console(stderr: bool = False) -> Console:
@@ -28,6 +25,18 @@ def console(stderr: bool = False) -> Console:
     if not terminal.is_terminal:
         terminal.width = max(terminal.width, 120)
     return terminal
+
+
+def drawing() -> AbstractContextManager[object]:
+    return console(stderr=True).status("Drawing the report")
+
+
+def saved_in(folder: Path) -> str:
+    return f"Saved in {folder}. Open {folder / 'report.html'}."
+
+
+def say(message: str, style: str = "") -> None:
+    console().print(message, style=style, soft_wrap=True)
 
 
 def complain(message: str) -> None:
