@@ -22,7 +22,7 @@ class TrueCosts:
         """`assets` are the records of the fleet, in its order."""
         return cls(
             operating=fleet.by_period([asset.operating_cost for asset in assets]),
-            no_load=_while_alive(assets, [asset.no_load_cost for asset in assets], fleet.horizon),
+            no_load=_while_alive(assets, [getattr(asset, "no_load_cost", 0.0) for asset in assets], fleet.horizon),
             investment=yearly_investment_cost([asset for asset in assets if asset.is_candidate], fleet.horizon),
         )
 

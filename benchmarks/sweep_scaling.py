@@ -19,7 +19,7 @@ MOST_MEMORY_GROWTH = 1.15
 # The driver reports its own peak, since the system's figure for a child would include the workers.
 DRIVER = """
 import atexit, resource, sys
-from gridmarket.experiments.cli import main
+from gridmarket.experiments.ui.cli import main
 atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
 main(sys.argv[1:])
 """

@@ -12,44 +12,35 @@ from .results.presenters import presenters
 
 if TYPE_CHECKING:
     from ..agents.expectations import Expectation as Expectation
-    from ..agents.kinds import Genco as Genco
-    from ..agents.kinds import Transco as Transco
+    from ..agents.kinds import Genco as Genco, Transco as Transco
+    from ..iso.mechanisms.dialogue import Award as Award, Offer as Offer, Phase as Phase, SearchFailed as SearchFailed
+    from ..iso.mechanisms.interface import Mechanism as Mechanism
     from ..iso.mechanisms.multipliers.steps import StepRule as StepRule
-    from ..network import InputError as InputError
-    from ..network import load_case as load_case
-    from .endings import Failed as Failed
-    from .endings import Interrupted as Interrupted
+    from ..network import InputError as InputError, load_case as load_case
+    from .endings import Failed as Failed, Interrupted as Interrupted
     from .importing import import_case as import_case
-    from .jobs import evaluate as evaluate
-    from .jobs import plan as plan
-    from .jobs import run as run
+    from .jobs import evaluate as evaluate, plan as plan, run as run
     from .market.model import Market as Market
-    from .results.result import Result as Result
-    from .results.result import load_result as load_result
+    from .results.result import Result as Result, load_result as load_result
     from .settings import Settings as Settings
-    from .sweeps import load_sweep as load_sweep
-    from .sweeps import sweep as sweep
+    from .sweeps import load_sweep as load_sweep, sweep as sweep
 
-_HOMES = {
-    "Expectation": "..agents.expectations",
-    "Failed": ".endings",
-    "Genco": "..agents.kinds",
-    "InputError": "..network",
-    "Interrupted": ".endings",
-    "Market": ".market.model",
-    "Result": ".results.result",
-    "Settings": ".settings",
-    "StepRule": "..iso.mechanisms.multipliers.steps",
-    "Transco": "..agents.kinds",
-    "evaluate": ".jobs",
-    "import_case": ".importing",
-    "load_case": "..network",
-    "load_result": ".results.result",
-    "load_sweep": ".sweeps",
-    "plan": ".jobs",
-    "run": ".jobs",
-    "sweep": ".sweeps",
+_NAMES = {
+    "..agents.expectations": "Expectation",
+    "..agents.kinds": "Genco Transco",
+    "..iso.mechanisms.dialogue": "Award Offer Phase SearchFailed",
+    "..iso.mechanisms.interface": "Mechanism",
+    "..iso.mechanisms.multipliers.steps": "StepRule",
+    "..network": "InputError load_case",
+    ".endings": "Failed Interrupted",
+    ".importing": "import_case",
+    ".jobs": "evaluate plan run",
+    ".market.model": "Market",
+    ".results.result": "Result load_result",
+    ".settings": "Settings",
+    ".sweeps": "load_sweep sweep",
 }
+_HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 
 _MOVED = {

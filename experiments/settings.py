@@ -91,7 +91,7 @@ class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
                 checked = cls(**(common | own))
             firms[firm] = {name: getattr(checked, name) for name in own}
         with _explained(common):
-            return cls(**common | {"firms": firms})
+            return cls.model_validate(common | {"firms": firms})
 
     def group(self, kind: type[Group], firm: str | None = None) -> Group:
         """Return only the settings of one group, with a firm's own in place of the common ones."""

@@ -51,7 +51,7 @@ class Broadcaster:
         self, tick: int, members: Sequence[Member], disclosure: Mapping[str, Disclosure], seed: int
     ) -> Iterator[Message]:
         """Yield the prices that are due to the firms as a tick opens."""
-        by_rule = {rule: self._prices(tick, rule) for rule in {*disclosure.values()}}  # most firms may know the same
+        by_rule = {rule: self._prices(tick, rule) for rule in set(disclosure.values())}  # most firms may know the same
         for member in members:
             may_know, address = disclosure[member.name], {"sender": ISO, "recipient": member.name, "tick": tick}
             if (found := by_rule[may_know]) is None:

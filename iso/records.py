@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..network.arrays import Floats
 from .auction import Outcome
-from .mechanisms.dialogue import Award
+from .mechanisms.dialogue import Award, Phase
 
 
 class RoundRecord(NamedTuple):
@@ -13,7 +13,7 @@ class RoundRecord(NamedTuple):
 
     tick: int
     round: int
-    phase: str
+    phase: Phase
     loop: int
     cuts: int
     mismatch_mw: float  # the worst violation of a cut by the firms' answer

@@ -34,9 +34,11 @@ class Asset:
     bid: Any = None
     earliest_year: Any = None
     latest_year: Any = None
-    last_year: Any = None
     site: Any = ""
-    no_load_cost: Any = 0.0
+
+    @property
+    def retires_after(self) -> int | None:
+        return getattr(self, "last_year", None)
 
     @property
     def buses(self) -> tuple[str, ...]:
@@ -162,7 +164,7 @@ class Scenario:
 
 def entry_years(candidate: Asset, years: tuple[int, ...]) -> range:
     """Return those of a case's years in which a candidate may enter service. None enters after it retires."""
-    latest = min(year for year in (years[-1], candidate.latest_year, candidate.last_year) if year is not None)
+    latest = min(year for year in (years[-1], candidate.latest_year, candidate.retires_after) if year is not None)
     return range(max(years[0], candidate.earliest_year or 0), latest + 1)
 
 

@@ -80,7 +80,7 @@ class Horizon:
     def years_alive(self, asset: Asset) -> Floats:
         """Return 1 for each year in which an asset can run, and 0 before an existing one starts or after it retires."""
         first = -np.inf if asset.is_candidate or asset.earliest_year is None else asset.earliest_year
-        last = np.inf if asset.last_year is None else asset.last_year
+        last = np.inf if asset.retires_after is None else asset.retires_after
         return np.array([first <= year <= last for year in self.years], dtype=float)
 
     @cached_property

@@ -190,7 +190,7 @@ def _check_assets(case: Case, places: Places) -> None:
             if asset.is_candidate and not asset.owner:
                 cause = "a candidate needs an owner. For an existing asset, leave investment_cost blank."
                 raise places.error(table, index, "owner", cause)
-            first, last = asset.earliest_year, asset.last_year
+            first, last = asset.earliest_year, asset.retires_after
             for column, year in (("earliest_year", first), ("last_year", last), ("latest_year", asset.latest_year)):
                 if year is not None and (year >= _FIRST_CALENDAR_YEAR) != calendar:
                     cause = (

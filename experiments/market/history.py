@@ -52,7 +52,7 @@ class Observed:
 
     @property
     def status(self) -> str:
-        return (self.stop.status if self.stop else Status.RUNNING).value
+        return str(self.stop.status if self.stop else Status.RUNNING)
 
     @property
     def is_cut_short(self) -> bool:

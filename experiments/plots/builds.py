@@ -37,7 +37,7 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
         rows = [row for row, name in enumerate(names) if name in plan and isinstance(assets[name], Line) == is_line]
         if rows:
             first = np.array([plan[names[row]] for row in rows])
-            last = np.array([min(getattr(assets[names[row]], "last_year", None) or never, years[-1]) for row in rows])
+            last = np.array([min(assets[names[row]].retires_after or never, years[-1]) for row in rows])
             ax.barh(rows, np.maximum(last - first + 1, 0), left=first - 0.5, height=0.62, color=colour)
             marks.append(Patch(color=colour, label=label))
     if rows := [row for row, name in enumerate(names) if name in best]:
@@ -88,9 +88,7 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
 
 
 def _described(asset: Asset) -> str:
-    if isinstance(asset, Line):
-        place = f"{style.literal(asset.from_bus, 10)}–{style.literal(asset.to_bus, 10)}"
-    else:
-        place = f"bus {style.literal(asset.bus, 14)}"
+    first, *others = asset.buses
+    place = "–".join(style.literal(bus, 10) for bus in asset.buses) if others else f"bus {style.literal(first, 14)}"
     name, size = style.literal(asset.name), f"{asset.capacity_mw:,.5g} MW"
     return f"{name} ({place}, {size})" if len(name) + len(place) <= 32 else f"{name} ({size})"

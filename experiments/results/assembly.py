@@ -1,10 +1,7 @@
 """Putting a result together: the part that `run`, `evaluate` and `plan` share."""
 
-import platform
 from collections.abc import Mapping
 from dataclasses import astuple
-from functools import cache
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -23,7 +20,7 @@ from .auction_tables import auction_tables, shortfall_table, unserved_table
 from .firm_view import FirmView
 from .money_tables import candidate_table, firm_tables, settlement_table
 from .result import Result
-from .schema import FORMAT_VERSION, table
+from .schema import FORMAT_VERSION, table, versions
 from .status import Status
 from .verdict import Verdict, judge
 
@@ -46,7 +43,7 @@ class Draft:
             "command": command,
             "case": case.name,
             "currency": case.currency,
-            "status": status.value,
+            "status": str(status),
             "ticks": 0,
             "plan": {},
             "broken_limits": [],
@@ -120,15 +117,5 @@ class Draft:
             self.tables = {name: frame.drop(columns="scenario", errors="ignore") for name, frame in self.tables.items()}
         else:
             self.tables["scenarios"] = table("scenarios", map(astuple, scenarios))
-        tail = {
-            "settings": self._settings.as_json(),
-            "tables": list(self.tables),
-            "versions": dict(_versions()),
-        }
+        tail = {"settings": self._settings.as_json(), "tables": list(self.tables), "versions": versions()}
         return Result(self._case, self.summary | tail, self.tables)
-
-
-@cache
-def _versions() -> dict[str, str]:
-    packages = ("gridmarket", "mesa", "cvxpy", "highspy", "numpy")
-    return {name: version(name) for name in packages} | {"python": platform.python_version()}

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
 from ...network.case import Case
-from ...network.errors import suggestion
 from ...network.files.folders import new_folder
 from .presenters import presenters
 from .schema import table
@@ -27,7 +26,7 @@ class _Key(Generic[Value]):
 
     def read(self, result: "Result") -> Value:
         if self.name not in result.summary:
-            raise AttributeError(self.name)
+            raise AttributeError(f"This result has no {self.name!r}: its summary lacks that key.")
         return result.summary[self.name]
 
 
@@ -108,16 +107,6 @@ class Result:
     time_limit = _Key[float]()
     # Of a job that failed
     error = _Key[str]()
-
-    if not TYPE_CHECKING:  # or a type checker would accept any name
-
-        def __getattr__(self, name: str) -> Any:
-            """Serve a key that a later release has saved, and otherwise suggest a name."""
-            if name.startswith("_") or name in self.__dataclass_fields__:
-                raise AttributeError(name)
-            if name in self.summary:
-                return self.summary[name]
-            raise AttributeError(f"A result has no {name!r}.{suggestion(name, dir(self))}")
 
     def __dir__(self) -> list[str]:
         keys = {name for name, member in vars(Result).items() if type(member) is _Key}

@@ -71,7 +71,7 @@ def likeliest_first(result: Result) -> list[str]:
 
 def _stands(asset: Asset, plan: dict[str, int], year: int) -> bool:
     first = plan.get(asset.name, year + 1) if asset.is_candidate else asset.earliest_year or year
-    return first <= year <= (getattr(asset, "last_year", None) or year)
+    return first <= year <= (asset.retires_after or year)
 
 
 def _chosen(what: str, given: object, known: Sequence[Choice], default: Choice) -> Choice:

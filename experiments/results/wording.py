@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...iso.mechanisms import MECHANISMS, mechanism_named
 from ..settings import idle_settings
 from .result import Result, currency_prefix
 from .status import CUT_SHORT, Status
@@ -77,10 +78,10 @@ def why_it_stopped(result: Result) -> str:
         case status if status in CUT_SHORT:
             return _why_it_was_cut_short(result)
         case Status.SEARCH_FAILED:
-            advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."
+            advice = mechanism_named(settings["coordination"]).advice
             shown = f"This is the plan of tick {final}." if final else "This is the proposal that came closest."
-            tick = summary["ticks"] + 1
-            return f"The search for a secure plan failed in tick {tick}, though one may exist. {advice} {shown}"
+            failed = f"The search for a secure plan failed in tick {summary['ticks'] + 1}, though one may exist."
+            return " ".join(filter(None, [failed, advice, shown]))
         case Status.INFEASIBLE:
             return "No secure plan exists within the firms' limits. This is the closest plan found."
         case Status.OPTIMAL:
@@ -147,11 +148,8 @@ def caveats(result: Result) -> list[str]:
                 f"The settings were changed after tick {max(changes)}. "
                 "The plan shown was found and checked under the earlier ones."
             )
-    if ticks := summary.get("backstop_ticks"):
-        used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
-        notes.append(
-            f"The backstop made targeted payments in {len(ticks)} of {counted(summary['ticks'], 'tick')}. {used}"
-        )
+    for mechanism in dict.fromkeys([*MECHANISMS.values(), mechanism_named(summary["settings"]["coordination"])]):
+        notes += mechanism.remarks(summary)  # earlier ticks may have run under another
     if summary["command"] == "run" and (idle := idle_settings(summary["settings"])):
         notes.append(
             f"With coordination={summary['settings']['coordination']}, these have no effect: {', '.join(idle)}."

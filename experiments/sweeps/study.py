@@ -47,7 +47,7 @@ class Study:
     @property
     def firms(self) -> tuple[str, ...]:
         """The owners that have a profit. Existing lines are regulated, so owning one is not enough."""
-        assets = (asset for case in self.cases.values() for asset in (*case.generators, *case.candidates))
+        assets = (asset for case in self.cases.values() for asset in case.assets if not asset.is_regulated)
         return tuple(dict.fromkeys(asset.owner for asset in assets if asset.owner))
 
     def runs(self) -> Iterator[Run]:

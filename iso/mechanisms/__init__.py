@@ -31,3 +31,11 @@ def mechanism_for(rules: MarketRules, system: System) -> type[Mechanism]:
     if not system.candidates:
         return Multipliers
     return rules.coordination if isinstance(rules.coordination, type) else MECHANISMS[rules.coordination]
+
+
+def mechanism_named(name: str) -> type[Mechanism]:
+    """Return the mechanism that a result names. A user's own is found only if it is loaded: a file imports nothing."""
+    loaded = [Mechanism]
+    for kind in loaded:
+        loaded += kind.__subclasses__()
+    return MECHANISMS.get(name) or next((k for k in loaded if f"{k.__module__}:{k.__qualname__}" == name), Mechanism)

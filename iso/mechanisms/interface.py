@@ -11,7 +11,7 @@ from ...network.system import System
 from ..auction import Outcome
 from ..rules import Disclosure, SettingsGroup
 from ..solvers import Solvers
-from .dialogue import Award, Dialogue, Phase
+from .dialogue import Award, Dialogue
 from .knowledge import Effort, Knowledge
 
 
@@ -35,7 +35,6 @@ class Mechanism:
     """
 
     Rules: ClassVar[type[SettingsGroup]] = SettingsGroup  # its own settings
-    Phases: ClassVar[type[Phase]] = Phase  # its own kinds of round
     disclosure_settings: ClassVar[tuple[str, ...]] = ()  # those of the firms' settings that only it heeds
     advice: ClassVar[str] = ""  # for a user whose search has failed
     rules: Any  # an instance of `Rules`, which the ISO sets before each tick

@@ -133,6 +133,10 @@ class Component(Generic[Data]):
         figures = dict(zip(self.variables, np.moveaxis(self.by_asset(mw), -1, 0), strict=True))
         return {"name": [asset.name for asset in self.assets]}, figures
 
+    def labels(self, asset: Data) -> list[str]:
+        """Name each of an asset's variables for a reader."""
+        return [f"{asset.name} {name}" for name in self.variables] if len(self.variables) > 1 else [asset.name]
+
     def by_asset(self, values: Floats) -> Floats:
         """Return [period, variable] as [period, asset, its variable]."""
         return values.reshape(len(values), *self.shape)

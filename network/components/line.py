@@ -62,3 +62,6 @@ class Lines(Component[LineData]):
         is_sold = np.array([line.is_candidate for line in self.assets], dtype=bool).repeat(2)
         labels = {"line": np.repeat(np.array(names, dtype=object), 2), "direction": [*self.variables] * len(names)}
         return labels, {"fmp": price[:, is_sold], "dispatched_mw": mw[:, is_sold]}
+
+    def labels(self, asset: LineData) -> list[str]:
+        return [f"{asset.name} {asset.from_bus}→{asset.to_bus}", f"{asset.name} {asset.to_bus}→{asset.from_bus}"]

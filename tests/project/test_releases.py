@@ -35,7 +35,8 @@ def test_all_that_a_release_offered_is_still_there(release, part):
 
 
 def test_the_recorder_covers_every_import_that_the_docs_show():
-    pages = "\n".join(path.read_text(encoding="utf-8") for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    manual = {ROOT / "README.md", *ROOT.glob("docs/*.md")} - {ROOT / "docs" / "architecture.md"}  # it shows inner names
+    pages = "\n".join(path.read_text(encoding="utf-8") for path in manual)
     lines = re.findall(r"from (gridmarket[\w.]*) import ([\w, ]+)", pages)
     shown = {f"{module}.{name.split()[0]}" for module, names in lines for name in names.split(",")}
     modules = current("exports") | FIRST["app exports"]

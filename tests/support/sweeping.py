@@ -16,7 +16,7 @@ from gridmarket.experiments.sweeps import driver
 from gridmarket.experiments.sweeps.execution.outcome import perform
 
 QUICK = {"max_ticks": 2, "max_rounds": 5, "step_up": 1.0}
-COMMAND = [sys.executable, "-c", "from gridmarket.experiments.cli import main; main()"]
+COMMAND = [sys.executable, "-c", "from gridmarket.experiments.ui.cli import main; main()"]
 
 
 def study(**keys):

@@ -148,9 +148,7 @@ def day_cost(case, moments, built, outage="", shed_price=None):
             targets[t, bus.name] = load_mw
             add((t, bus.name, "shed"), 0, max(load_mw, 0) * bool(shed_price), moment.hours, ((t, bus.name), 1))
             ends = [(a, sign) for a in lines for end, sign in zip(a.buses, (1, -1), strict=True) if end == bus.name]
-            add(
-                (t, bus.name, "angle"), None, None, 0, *(((t, a), -s * case.base_mva / a.reactance_pu) for a, s in ends)
-            )
+            add((t, bus.name, "angle"), -100, 100, 0, *(((t, a), -s * case.base_mva / a.reactance_pu) for a, s in ends))
         for a in live:
             cost, (here, there) = paid * a.operating_cost, ((t, a.buses[0]), (t, a.buses[-1]))
             if a.kind == "unit":
@@ -170,6 +168,7 @@ def day_cost(case, moments, built, outage="", shed_price=None):
     matrix = [[rows[row].get(key, 0) for key in columns] for row in targets]
     low, high, cost = zip(*columns.values(), strict=True)
     solved = linprog(cost, A_eq=matrix, b_eq=list(targets.values()), bounds=list(zip(low, high, strict=True)))
+    assert solved.status in (0, 2), solved.message
     return solved.fun if solved.success else np.inf
 
 

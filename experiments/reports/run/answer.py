@@ -1,6 +1,8 @@
 """The opening of a report: did it settle, what is built, at what cost, and who earns what."""
 
-from ....network.case import Generator, Line
+from itertools import groupby
+from operator import attrgetter
+
 from ...plots.rows import candidates_on_offer
 from ...results.figures import in_words
 from ...results.result import Result
@@ -60,9 +62,9 @@ def _built(result: Result) -> str:
     if not result.plan:
         return "Nothing is built." if candidates_on_offer(result) else "There are no candidates, so nothing is built."
     groups = []
-    for kind, noun in ((Generator, "unit"), (Line, "line")):
-        sizes = [a.capacity_mw or 0.0 for a in result.case.candidates if isinstance(a, kind) and a.name in result.plan]
-        groups += [f"{counted(len(sizes), noun)} ({sum(sizes):,.6g} MW)"] if sizes else []
+    for kind, built in groupby((a for a in result.case.candidates if a.name in result.plan), attrgetter("kind")):
+        sizes = [asset.capacity_mw for asset in built]
+        groups.append(f"{counted(len(sizes), kind)} ({sum(sizes):,.6g} MW)")
     years = sorted(set(result.plan.values()))
     if len(result.plan) > 20:
         when = f", in year {years[0]}" if len(years) == 1 else f", between years {years[0]} and {years[-1]}"

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from ....network.case import Generator
 from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import explained
 from ... import jobs
@@ -47,7 +46,7 @@ def _record(job: Job) -> Record:
         {
             "name": asset.name,
             "owner": asset.owner,
-            "kind": "unit" if isinstance(asset, Generator) else "line",
+            "kind": asset.kind,
             "capacity_mw": asset.capacity_mw,
             "year": result.plan[asset.name],
         }

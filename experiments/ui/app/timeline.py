@@ -23,7 +23,7 @@ def timeline_html(moment: Moment) -> str:
     for name in names[:_MOST_ROWS]:
         asset, cells = assets[name], []
         for year in case.years:
-            alive = year <= (getattr(asset, "last_year", None) or year)
+            alive = year <= (asset.retires_after or year)
             now, was = (alive and entry.get(name, never) <= year for entry in (plan, before))
             cells.append(f'<td class="gm-year {_LOOKS.get((was, now), "")}"></td>')
         rows.append(

@@ -55,7 +55,7 @@ def IsoView(scene: Scene, picks: Picks) -> None:
     moment = scene.moment
     has_failed = moment.result.status == Status.SEARCH_FAILED
     tick = int(moment.result.rounds["tick"].max()) if has_failed else moment.shown_tick
-    height = min(560, max(320, 90 + 11 * len(moment.accounts.candidates)))
+    height = min(560, max(320, 90 + 11 * len(moment.accounts.system.candidates)))
     with Box("gm-view"):
         with Box("gm-card"):
             solara.HTML("h4", "Mismatch, multipliers and payments, round by round")

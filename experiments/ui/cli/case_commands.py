@@ -36,12 +36,13 @@ def _facts(case: Case) -> list[str]:
 
     system = System.of(case)
     horizon, load_mw = system.horizon, system.load_mw.sum(axis=1)
-    units, lines = len(system.candidate_units), len(system.candidate_lines)
-    existing_mw = system.max_mw.sum(axis=1) - system.max_mw[:, system.candidate_units].sum(axis=1)
+    units, lines = [unit for unit in case.generators if unit.is_candidate], len(system.candidate_lines)
+    can_give_mw = system.output.upper * system.dispatched.sells * (system.injection.sum(axis=0) > 0)
+    existing_mw = can_give_mw[:, ~system.is_candidate[system.dispatched.asset_of]].sum(axis=1)
     facts = {
         "Buses": f"{system.bus_count}; islands of the existing grid: {islands(system, system.permanent).max() + 1}",
-        "Units": f"{len(system.units) - units} existing ({existing_mw.max():,.0f} MW), "
-        f"{units} candidate ({system.candidate_mw[:units].sum():,.0f} MW)",
+        "Units": f"{len(case.generators) - len(units)} existing ({existing_mw.max():,.0f} MW), "
+        f"{len(units)} candidate ({sum(unit.capacity_mw for unit in units):,.0f} MW)",
         "Lines": f"{len(system.lines) - lines} existing, {lines} candidate",
         "Firms": ", ".join(case.owners) or "none",
         "Years": f"{case.years[0]} to {case.years[-1]}; periods: {len(case.periods)}; "
@@ -56,6 +57,6 @@ def _facts(case: Case) -> list[str]:
     rows += [f"  {label:<10} {text}" for label, text in facts.items()]
     if not case.loads and abs((share := sum(bus.load_share for bus in case.buses)) - 1) > 0.02:
         rows.append(f"The load shares sum to {share:g}, not 1, and are used as they are.")
-    if len(short := horizon.calendar_year[load_mw > system.max_mw.sum(axis=1) * (1 + 1e-6)]):
+    if len(short := horizon.calendar_year[load_mw > can_give_mw.sum(axis=1) * (1 + 1e-6)]):
         rows.append(f"Even with every candidate built, the load exceeds all capacity first in year {short[0]}.")
     return rows

@@ -77,7 +77,7 @@ def _capacity_signal(inbox: Inbox, round_number: int | None, currency: str) -> S
 def _prices(inbox: Inbox, tick: int, scenario: str | None, currency: str) -> list[Sheet]:
     view, message = inbox.view, inbox.prices
     portfolio, opening = view.portfolio, f"Received as tick {tick} opened"
-    expected = _by_asset(portfolio, view.energy_price, view.flowgate_price)
+    expected = _by_asset(portfolio, view.prices)
     if message is None:
         sheets, as_sent = [Sheet(f"{opening}: no prices", note="They are withheld, or have yet to arrive.")], False
     elif isinstance(message, Forecast):
@@ -85,7 +85,7 @@ def _prices(inbox: Inbox, tick: int, scenario: str | None, currency: str) -> lis
         sheets = [_by_year(title, portfolio, {"every bus": message.price}, scenario)]
         as_sent = len(message.price) == len(portfolio.horizon)
     else:
-        sent = _by_asset(portfolio, message.energy_price, message.flowgate_price)
+        sent = _by_asset(portfolio, message.prices)
         title = f"{opening}: prices of auction {message.auction_tick} in {currency}/MWh"
         sheets = [_by_year(title, portfolio, sent, scenario)]
         as_sent = sent.keys() == expected.keys() and all(np.array_equal(sent[key], expected[key]) for key in sent)
@@ -94,16 +94,17 @@ def _prices(inbox: Inbox, tick: int, scenario: str | None, currency: str) -> lis
     return sheets
 
 
-def _by_asset(portfolio: Portfolio, energy: Floats, flowgate: Floats) -> dict[str, Floats]:
+def _by_asset(portfolio: Portfolio, prices: dict[str, Floats]) -> dict[str, Floats]:
     """Return label → prices [period]. Assets that are quoted the same prices share a label."""
-    series = [(unit.name, energy[:, index]) for index, unit in enumerate(portfolio.units)]
-    for index, line in enumerate(portfolio.lines):
-        series += [(f"{line.name} {line.from_bus}→{line.to_bus}", flowgate[:, index, 0])]
-        series += [(f"{line.name} {line.to_bus}→{line.from_bus}", flowgate[:, index, 1])]
+    series = []
+    for component in portfolio.fleet.components:
+        by_asset = component.by_asset(prices[component.kind]).T
+        for index, asset in enumerate(component.assets):
+            series += zip(component.labels(asset), by_asset[:, index], strict=True)
     names: dict[bytes, list[str]] = defaultdict(list)
-    for name, prices in series:
-        names[(prices + 0.0).tobytes()].append(name)
-    return {", ".join(alike): np.frombuffer(prices) for prices, alike in names.items()}
+    for name, price in series:
+        names[(price + 0.0).tobytes()].append(name)
+    return {", ".join(alike): np.frombuffer(price) for price, alike in names.items()}
 
 
 def _by_year(title: str, portfolio: Portfolio, series: dict[str, Floats], scenario: str | None) -> Sheet:

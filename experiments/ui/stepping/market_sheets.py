@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ....iso.security.cuts import TOLERANCE_MW
-from ....network.case import Asset, Line
+from ....network.case import Asset
 from ...results.figures import profit_rows
 from ...results.result import Result
 from ...results.snapshot import Snapshot
@@ -18,7 +18,7 @@ _NO_AUCTION = "No auction has been held: it comes at the end of a tick, once the
 
 
 def place(asset: Asset) -> str:
-    return f"line {asset.from_bus}–{asset.to_bus}" if isinstance(asset, Line) else f"bus {asset.bus}"
+    return f"{asset.kind if len(asset.buses) > 1 else 'bus'} {'–'.join(asset.buses)}"
 
 
 def builds_sheet(result: Result, title: str = "Plan", changes: dict[str, str] | None = None) -> Sheet:

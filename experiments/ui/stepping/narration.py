@@ -11,14 +11,6 @@ from ...results.status import SEARCH_IN_VAIN, WITHOUT_SECURE_PLAN, Status
 from ...results.wording import caveats, counted, shortfall_lines, why_it_stopped
 from .moment import Moment
 
-_PHASES = {
-    "multipliers": ("Lagrangian loop", "The ISO adjusts its capacity signals."),
-    "backstop": ("Backstop", "No multipliers drew a secure plan, so the ISO raises targeted payments."),
-    "clock": ("Clock auction", "The ISO asks at what payment each candidate would enter; nothing is on offer yet."),
-    "limits": ("Asking about limits", "The ISO asks what the firms could build at any price; nothing is on offer."),
-    "scale": ("Asking about scale", "No bid shows what money is worth, so the ISO asks; nothing is on offer."),
-    "award": ("Award", "The ISO offers the payments for the plan that it has chosen."),
-}
 _ENDINGS: dict[str, str] = {
     Status.MAX_TICKS: "stopped at max_ticks",
     Status.SEARCH_FAILED: "search failed",
@@ -28,8 +20,7 @@ _ENDINGS: dict[str, str] = {
 
 def round_name(record: RoundRecord) -> str:
     loop = f"Benders iteration {record.loop}, " if record.loop else ""
-    phase = _PHASES.get(record.phase, (record.phase,))[0]
-    return f"Tick {record.tick}, round {record.round:,}: {loop}{phase}"
+    return f"Tick {record.tick}, round {record.round:,}: {loop}{record.phase.heading or record.phase}"
 
 
 def headline(moment: Moment) -> str:
@@ -47,7 +38,7 @@ def explanation(moment: Moment) -> str:
     """Return what has just happened, or why the market stopped."""
     result = moment.result
     if moment.round:
-        return " ".join(filter(None, [_PHASES.get(moment.round.phase, ("", ""))[1], _verdict(moment)]))
+        return " ".join(filter(None, [moment.round.phase.explanation, _verdict(moment)]))
     if result.status != Status.RUNNING:
         return why_it_stopped(result)
     if not moment.tick:

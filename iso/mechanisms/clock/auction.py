@@ -12,7 +12,7 @@ from ..search.appraisal import Appraisal, Asks
 from ..search.limits import firms_accept
 from ..search.persuasion import feasible_plan, persuade
 from ..search.trials import Trials
-from .asks import ClockPhase, run_clock
+from .asks import run_clock
 from .award import AwardSearch
 from .claims import Claims
 
@@ -32,7 +32,7 @@ class ClockRules(SettingsGroup):
 
 
 class Clock(Mechanism):
-    Rules, Phases = ClockRules, ClockPhase
+    Rules = ClockRules
     rules: ClockRules
     claims = Claims(np.zeros(0))  # none before the first clock
 

@@ -55,7 +55,7 @@ class MultiplierPhase(Phase):
 
 
 class Multipliers(Mechanism):
-    Rules, Phases = MultiplierRules, MultiplierPhase
+    Rules = MultiplierRules
     rules: MultiplierRules
     disclosure_settings = ("signal_detail",)
     advice = "Raise max_rounds or max_loops, change the steps, or set backstop=true."

@@ -43,9 +43,8 @@ def test_a_result_has_just_the_keys_of_its_summary(result):
     assert not hasattr(result, "optimum")
     assert "optimum" not in dir(result)
     assert {*TABLES, *result.summary, "save"} <= set(dir(result))
-    assert replace(result, summary=result.summary | {"of_a_later_release": 7}).of_a_later_release == 7
-    with pytest.raises(AttributeError, match=r"A result has no 'socal_cost'\. Did you mean 'social_cost'"):
-        _ = result.socal_cost
+    with pytest.raises(AttributeError, match="This result has no 'optimum'"):
+        _ = result.optimum
 
 
 def test_an_unpickled_result_loads_the_plots_only_when_it_writes_its_report(result, tmp_path):

@@ -157,7 +157,7 @@ def test_settings_lists_every_setting_with_a_default_that_can_be_typed_back(grid
 
 def test_help_loads_no_solver():
     script = (
-        "import sys; from gridmarket.experiments.cli import main\n"
+        "import sys; from gridmarket.experiments.ui.cli import main\n"
         "heavy = {'cvxpy', 'highspy', 'mesa', 'matplotlib', 'scipy'}\n"
         "try: main(['--help'])\n"
         "finally: print(*heavy & set(sys.modules), file=sys.stderr)"

@@ -179,7 +179,7 @@ def test_ctrl_c_pauses_at_the_end_of_a_round(step, monkeypatch):
 
 @pytest.mark.slow
 def test_a_real_pipe_with_bytes_that_are_not_text():
-    command = [sys.executable, "-c", "from gridmarket.experiments.cli import main; main()", "step", "two-bus"]
+    command = [sys.executable, "-c", "from gridmarket.experiments.ui.cli import main; main()", "step", "two-bus"]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run(command, input=b"\xff\xfe\nend", capture_output=True, env=environment, timeout=300)
     assert done.returncode == 2

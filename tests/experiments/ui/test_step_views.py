@@ -10,8 +10,7 @@ from stepping import RESTLESS, two_futures
 from gridmarket.experiments import InputError, Market
 from gridmarket.experiments.results.snapshot import Snapshot
 from gridmarket.experiments.ui.app.timeline import timeline_html
-from gridmarket.experiments.ui.stepping import market_sheets as sheets
-from gridmarket.experiments.ui.stepping import narration
+from gridmarket.experiments.ui.stepping import market_sheets as sheets, narration
 from gridmarket.experiments.ui.stepping.firm_sheets import firm_sheets
 from gridmarket.experiments.ui.stepping.session import Session
 from gridmarket.experiments.ui.stepping.sheet import Sheet
