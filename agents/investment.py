@@ -66,7 +66,9 @@ class InvestmentProblem:
         reluctance = _RELUCTANCE * np.maximum(cost, 1e-3 * self._money) * rank
         drift = 1.0 + np.outer(rank, np.sqrt(np.arange(len(self._discount)) + 2.0)) / 10
         self._cost = (portfolio.investment_cost + reluctance[:, None] * drift) * self._discount
-        self._years = len(self._discount)
+        # A candidate's choices run from never back to the first year: its row of the plan, and -inf where it is barred.
+        self._rows = standing_from(range(len(self._discount), -1, -1), len(self._discount))
+        self._barred = np.pad(np.where(self.limits.may_enter[:, ::-1], 0.0, -np.inf), ((0, 0), (1, 0)))
         self._outlook: Outlook | None = None
         self._expected_margin = np.zeros(self._cost.shape)
         self._last: tuple[Floats, Flags] | None = None
@@ -112,10 +114,10 @@ class InvestmentProblem:
         return None
 
     def _best_entries(self, value: Floats) -> Flags:
-        from_year_on = np.where(self.limits.may_enter[:, ::-1], value[:, ::-1].cumsum(axis=1), -np.inf)
-        latest_best = from_year_on.argmax(axis=1)
-        entry = np.where(from_year_on.max(axis=1) > 0, self._years - 1 - latest_best, self._years)
-        return standing_from(entry, self._years)
+        """Of equally good entries, a candidate takes the latest."""
+        total = self._barred.copy()
+        total[:, 1:] += value[:, ::-1].cumsum(axis=1)
+        return self._rows[total.argmax(axis=1)]
 
     def _solve_mip(self, outlook: Outlook, sure_value: Floats) -> Flags:
         from ..network.mip import solve_mip

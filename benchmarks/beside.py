@@ -25,13 +25,16 @@ from measuring import CASES, case_named, print_header, print_row, timed
 from scaling import more_candidates, more_firms, more_periods
 
 from gridmarket.experiments import Result, evaluate, plan, run
+from gridmarket.iso.auction import Auction
+from gridmarket.iso.rules import SecurityRules
 from gridmarket.network import Case, bundled_cases
+from gridmarket.network.system import System
 
 ROOT = Path(__file__).resolve().parents[1]
 TOLERANCE = 1e-9  # of a column's largest figure
 SLOWEST = 1.10
 TURNS = 3
-Jobs = dict[str, Callable[[], Result]]
+Jobs = dict[str, Callable[[], Result | None]]
 
 
 def result_jobs() -> Jobs:
@@ -68,6 +71,7 @@ def speed_jobs() -> Jobs:
     small, middle, large = map(case_named, ("ieee30", "ieee118", "pegase1354"))
     jobs: Jobs = {}
     for case in (small, middle, large):
+        jobs[f"clearing {case.name}"] = partial(clearing, case)
         jobs[f"evaluate {case.name}"] = partial(evaluate, case, everything(case))
         jobs |= {f"{preset} {case.name}": partial(run, case, preset=preset) for preset in ("paper", "informed")}
     for preset in ("paper", "informed"):
@@ -83,11 +87,16 @@ def speed_jobs() -> Jobs:
     }
 
 
+def clearing(case: Case) -> None:
+    system = System.of(case)
+    Auction(system, SecurityRules()).run(np.ones(system.plan_shape, dtype=bool))
+
+
 def everything(case: Case) -> dict[str, int]:
     return {candidate.name: case.years[0] for candidate in case.candidates}
 
 
-def result_of(job: Callable[[], Result]) -> Result:
+def result_of(job: Callable[[], Result | None]) -> Result | None:
     """A failure is a result too, and must be the same on both sides."""
     try:
         return job()
@@ -102,7 +111,7 @@ def serve(part: str) -> None:
     run("two-bus", shortcuts=False, max_rounds=1)  # loads the libraries
     for name in sys.stdin:
         seconds, result = timed(partial(result_of, jobs[name.strip()]))
-        pickle.dump((seconds, result.summary, result.tables), sys.stdout.buffer)
+        pickle.dump((seconds, result and result.summary, result and result.tables), sys.stdout.buffer)
         sys.stdout.flush()
 
 

@@ -23,7 +23,9 @@ def entering(years: int) -> Floats:
 
 def entries(plan: Flags) -> Flags:
     """Return [candidate, year], true only in the year in which a candidate enters service."""
-    return np.diff(plan, prepend=False) & plan
+    is_new = plan.copy()
+    is_new[:, 1:] &= ~plan[:, :-1]
+    return is_new
 
 
 def stays_built(plan: Any, too_late: Flags) -> list[Any]:

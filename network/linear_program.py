@@ -37,6 +37,7 @@ class LinearProgram:
             small_matrix_value=1e-12,
             simplex_dual_edge_weight_strategy=1,
         )
+        self._cost = b""  # the costs that HiGHS has
         self._matrices: list[sparse.csr_array] = []
         count = matrix.shape[1]  # pyright: ignore[reportOptionalSubscript]
         self._columns = np.arange(count, dtype=np.int32)
@@ -56,7 +57,9 @@ class LinearProgram:
         return LinearProgram, (sparse.vstack(self._matrices, format="csr"),)
 
     def set_costs(self, cost: Floats) -> None:
-        self._highs.changeColsCost(len(self._columns), self._columns, cost)
+        if (key := cost.tobytes()) != self._cost:
+            self._highs.changeColsCost(len(self._columns), self._columns, cost)
+            self._cost = key
 
     def solve(self, columns: Bounds, rows: Bounds) -> highspy.HighsSolution | None:
         """Minimise within the bounds; None if that is infeasible."""

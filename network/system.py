@@ -71,6 +71,7 @@ class System:
         self.plan_shape = (len(self.candidates), len(self.horizon.years))
         self.last_entry = np.array([asset.last_entry for asset in self.candidates], dtype=np.intp)
         self.too_late = standing_from(self.last_entry + 1, self.plan_shape[1])  # [candidate, year], to enter
+        self._has_deadlines = bool(self.too_late.any())
         self.rivals = _rivals(self.candidates)  # [site, candidate], for each site that several firms want
 
     def _add_lines(self) -> None:
@@ -148,7 +149,9 @@ class System:
 
     def allows(self, plan: Flags) -> bool:
         """Whether a plan keeps the rules that are public: no candidate enters too late, and no rivals share a site."""
-        return not (entries(plan) & self.too_late).any() and not ((self.rivals & plan[:, -1]).sum(axis=1) > 1).any()
+        if len(self.rivals) and ((self.rivals & plan[:, -1]).sum(axis=1) > 1).any():
+            return False
+        return not (self._has_deadlines and (entries(plan) & self.too_late).any())
 
     def without_rivals(self, plan: Flags) -> Flags:
         """Return the plan with only the first-listed of the candidates that it puts on one site."""

@@ -39,7 +39,8 @@ def market_result(market: Observed, tick: int, latest: bool) -> Result:
     if len(stages) > 1:
         draft.summary["settings_after_tick"] = {str(start): used.as_json() for start, used in stages.items()}
     draft.tables["ticks"] = _tick_table(ticks)
-    rounds = [row._asdict() | {"phase": str(row.phase)} for row in market.iso.rounds if latest or row.tick <= tick]
+    rows = (row for row in market.iso.rounds if latest or row.tick <= tick)
+    rounds = [(at, number, str(phase), *figures) for at, number, phase, *figures in rows]
     draft.tables["rounds"] = table("rounds", rounds)
     draft.tables["plan_history"] = _history_table(system, ticks)
     if final:

@@ -52,15 +52,16 @@ class Clearing:
         ends = system.line_incidence[self._gates].T
         nothing = sparse.csr_array((system.bus_count, self._island_count))
         self._injection = sparse.csr_array(sparse.hstack([system.injection, -ends, ends, nothing]))
-        self._cost, self._lower, self._upper = np.zeros((3, len(block), self._angle.start + self._island_count))
+        self._tie_break, self._lower, self._upper = np.zeros((3, len(block), self._angle.start + self._island_count))
         self._upper[:, self._angle.start + 1 :], self._lower[:, self._angle.start + 1 :] = np.inf, -np.inf
-        self._tie_break = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
+        self._tie_break[:, self._outputs] = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
 
         # Rows: the balance (27) of each period and island, the links, then (28) or (29) by watched line and period.
         self._program = LinearProgram(block.stacked(sparse.csr_array(self._flow.membership @ self._injection)))
         self._watched: Ints = np.zeros(0, dtype=np.intp)
         self._unwatched = np.ones(len(system.lines), dtype=bool)
         self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines))
+        self._costs: Cache[tuple[Floats, Floats]] = Cache(True, 2 * self._lower.size)
         self._corridor = np.unique(
             np.minimum(system.from_bus, system.to_bus) * system.bus_count + np.maximum(system.from_bus, system.to_bus),
             return_inverse=True,
@@ -68,7 +69,7 @@ class Clearing:
 
     def dispatch(self, service: Service, unserved_mw: Floats | None = None) -> Dispatch | None:
         """Return the dispatch of least as-bid cost, or None if the load cannot be served."""
-        self._set_bids(service.block, self._tie_break)
+        self._program.set_costs(self._bids(service.block)[1])
         solved = self._solve(service, unserved_mw, widened=False) or self._solve(service, unserved_mw, widened=True)
         return solved[0] if solved else None
 
@@ -78,11 +79,11 @@ class Clearing:
         LMP = ρ + PTDFᵀ μ, from the duals of (27)-(29).
         """
         system, block = self._system, service.block
-        self._set_bids(block, 0.0)
+        self._program.set_costs(self._bids(block)[0])
         if (solved := self._solve(service, unserved_mw, widened=True)) is None:
             return None
         dispatch, solution = solved
-        row_dual, column_dual = np.array(solution.row_dual), np.array(solution.col_dual).reshape(self._cost.shape)
+        row_dual, column_dual = np.array(solution.row_dual), np.array(solution.col_dual).reshape(self._lower.shape)
         balances = len(block) * self._island_count
         line_dual = np.zeros((len(block), len(system.lines)))
         line_dual[:, self._watched] = row_dual[balances + len(service.linked) :].reshape(-1, len(block)).T
@@ -100,11 +101,17 @@ class Clearing:
             self._price_idle_islands(lmp, service, self._load(block, unserved_mw), dispatch)
         return lmp, rent
 
-    def _set_bids(self, block: Block, tie_break: Floats | float) -> None:
-        system, cost = self._system, self._cost
-        cost[:, self._outputs] = system.output_bid[block.periods] / self._money + tie_break
-        cost[:, self._forward] = cost[:, self._reverse] = system.line_bid[block.periods, self._gates] / self._money
-        self._program.set_costs((cost * block.weight[:, None]).ravel())
+    def _bids(self, block: Block) -> tuple[Floats, Floats]:
+        """Return the columns' costs, as they are and with ties broken."""
+
+        def worked_out() -> tuple[Floats, Floats]:
+            system, cost = self._system, np.zeros(self._lower.shape)
+            cost[:, self._outputs] = system.output_bid[block.periods]
+            cost[:, self._forward] = cost[:, self._reverse] = system.line_bid[block.periods, self._gates]
+            exact = (cost / self._money * block.weight[:, None]).ravel()
+            return exact, exact + self._tie_break.ravel()
+
+        return self._costs.get(block.periods.start, worked_out)
 
     def _solve(
         self, service: Service, unserved_mw: Floats | None, widened: bool
@@ -123,18 +130,19 @@ class Clearing:
             if len(missing):
                 self._watch(missing)
             centre, half = -idle_flow[self._watched], room[self._watched, None]
-            rows = (np.concatenate([demand, service.linked, side.ravel()]) for side in (centre - half, centre + half))
-            solution = self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(*rows))
+            least = np.concatenate([demand, service.linked, (centre - half).ravel()])
+            most = np.concatenate([demand, service.linked, (centre + half).ravel()])
+            solution = self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(least, most))
             if solution is None:
                 return None
             value = np.array(solution.col_value).reshape(lower.shape)
             flow = (idle_flow + self._flow.transfer(self._injection @ value.T)).T
             flow[:, gates] = value[:, self._forward] - value[:, self._reverse]
-            most_mw = np.abs(flow).max(axis=0)
-            (missing,) = ((most_mw > limit_mw + _OVERLOAD_MW) & self._unwatched).nonzero()
+            _, missing = ((np.abs(flow) > limit_mw + _OVERLOAD_MW) & self._unwatched).nonzero()
             if not len(missing):
                 return Dispatch(value[:, self._outputs].round(_DECIMALS) + 0.0, flow.round(_DECIMALS) + 0.0), solution
-            missing = missing[np.argsort(limit_mw[missing] / most_mw[missing])[:_ROWS_AT_ONCE]]
+            missing = np.unique(missing)
+            missing = missing[np.argsort(limit_mw[missing] / np.abs(flow[:, missing]).max(axis=0))[:_ROWS_AT_ONCE]]
 
     def _load(self, block: Block, unserved_mw: Floats | None) -> Floats:
         return self._system.load_mw[block.periods] - (0.0 if unserved_mw is None else unserved_mw)
@@ -150,7 +158,7 @@ class Clearing:
         return self._loadings.get(block.periods.start, worked_out) if unserved_mw is None else worked_out()
 
     def _watch(self, lines: Ints) -> None:
-        system, island, periods = self._system, self._flow.island, len(self._cost)
+        system, island, periods = self._system, self._flow.island, len(self._lower)
         rows = np.asarray(self._flow.ptdf(lines) @ self._injection)
         for row, line in zip(rows, lines, strict=True):
             if self._is_gate[line]:
@@ -162,7 +170,7 @@ class Clearing:
         row, column = np.nonzero(np.abs(rows) >= 1e-11)
         period = np.arange(periods)[:, None]
         cells = (row * periods + period).ravel(), (period * rows.shape[1] + column).ravel()
-        shape = (len(lines) * periods, self._cost.size)
+        shape = (len(lines) * periods, self._lower.size)
         self._program.add_rows(sparse.csr_array((np.tile(rows[row, column], periods), cells), shape=shape))
         self._watched = np.concatenate([self._watched, lines])
         self._unwatched[lines] = False

@@ -106,6 +106,7 @@ class CutPool:
         self.year = np.zeros(0, dtype=np.intp)  # [cut]
         self._available_mw = np.zeros_like(self.coefficient)
         self._in_year = np.zeros((0, len(self._years)))
+        self._by_year = [(self.coefficient, self.limit_mw)] * len(self._years)  # each year's own rows
         self.add(cuts)
 
     def __len__(self) -> int:
@@ -132,6 +133,10 @@ class CutPool:
             self.year = np.array([cut.year for cut in self.cuts])
             self._available_mw = np.vstack([self._available_mw, [cut.available_mw for cut in new]])
             self._in_year = (self.year[:, None] == self._years).astype(float)
+            self._by_year = list(self._by_year)  # a copy of the pool shares it
+            for year in {cut.year for cut in new}:
+                rows = self.year == year
+                self._by_year[year] = self.coefficient[rows], self.limit_mw[rows] + TOLERANCE_MW
         return len(new)
 
     def violation_mw(self, plan: Flags) -> Floats:
@@ -139,14 +144,14 @@ class CutPool:
         return (self.coefficient * plan.T[self.year]).sum(axis=1) - self.limit_mw
 
     def admits(self, year: int, built: Flags) -> bool:
-        rows = self.year == year
-        return not (self.coefficient[rows] @ built > self.limit_mw[rows] + TOLERANCE_MW).any()
+        coefficient, most_mw = self._by_year[year]
+        return not (coefficient @ built > most_mw).any()
 
     def admits_flips(self, year: int, built: Flags) -> Flags:
         """Return whether the year's cuts hold with each candidate alone added or removed, [candidate]."""
-        rows = self.year == year
-        room_mw = self.limit_mw[rows] + TOLERANCE_MW - self.coefficient[rows] @ built
-        return np.asarray((self.coefficient[rows] * np.where(built, -1.0, 1.0) <= room_mw[:, None]).all(axis=0))
+        coefficient, most_mw = self._by_year[year]
+        room_mw = most_mw - coefficient @ built
+        return np.asarray((coefficient * np.where(built, -1.0, 1.0) <= room_mw[:, None]).all(axis=0))
 
     def capacity_signals(self, multipliers: Floats) -> Floats:
         """Return the payment [candidate, year] in $/year for multipliers π ≤ 0 in $/MW/year, eqs. (24)-(25)."""

@@ -166,7 +166,7 @@ def test_unserved_energy_is_the_least_that_each_block_allows(seed):
 def test_screening_changes_no_verdict_on_a_grid_with_many_lines():
     draw = np.random.default_rng(0)
     ends = [(bus, (bus + step) % 16) for bus in range(16) for step in (1, 3)]
-    lines = [Line(f"L{a}-{b}", "", str(a + 1), str(b + 1), 0.1, draw.uniform(24, 45)) for a, b in ends]
+    lines = [Line(f"L{a}-{b}", "", str(a + 1), str(b + 1), 0.1, draw.uniform(9, 18)) for a, b in ends]
     units = [Generator(f"G{bus}", "", str(bus), 46, 10 + bus) for bus in (1, 6, 11, 14)]
     case = small_case([1 / 16] * 16, units, lines, periods=NIGHT_AND_DAY)
     case = with_toys(case, batteries=(replace(STORE, bus="4"),), cables=(Cable("cable", "", "1", "9", 10),))
