@@ -15,7 +15,7 @@ class Portfolio:
 
     def __init__(self, case: Case, horizon: Horizon, owner: str) -> None:
         self.company = next((company for company in case.companies if company.name == owner), Company(owner))
-        records = {asset.name: asset for asset in case.assets_of(owner)}
+        records = {asset.name: asset for asset in case.assets_by_trader()[owner]}
         self.horizon, self.fleet = horizon, Fleet(declared(tuple(records.values()), case, horizon), horizon)
         self.assets = tuple(records[asset.name] for asset in self.fleet.assets)
         self.candidates = tuple(asset for asset in self.assets if asset.is_candidate)

@@ -11,10 +11,10 @@ Value = TypeVar("Value")
 
 
 class Cache(Generic[Value]):
-    """Forgets the least recently used entry once it holds about `BYTES`."""
+    """Forgets the least recently used entry once it holds about `share` of `BYTES`."""
 
-    def __init__(self, enabled: bool, floats_per_entry: int) -> None:
-        self._capacity = BYTES // (8 * floats_per_entry + _ENTRY_OVERHEAD_BYTES) if enabled else 0
+    def __init__(self, enabled: bool, floats_per_entry: int, share: float = 1.0) -> None:
+        self._capacity = share * BYTES // (8 * floats_per_entry + _ENTRY_OVERHEAD_BYTES) if enabled else 0
         self._entries: OrderedDict[Hashable, Value] = OrderedDict()
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:

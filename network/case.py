@@ -4,7 +4,9 @@ A case holds the firms' private costs, so only the observer in `experiments` is 
 Years are as the user wrote them in `periods.csv` (1, 2, ... or calendar years).
 """
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, ClassVar
 
 HOURS_PER_YEAR = 8760.0
@@ -42,7 +44,7 @@ class Asset:
 
     @property
     def buses(self) -> tuple[str, ...]:
-        return tuple(getattr(self, column) for column in self.bus_columns)
+        return tuple([getattr(self, column) for column in self.bus_columns])
 
     @property
     def is_candidate(self) -> bool:
@@ -194,7 +196,7 @@ class Case:
 
     @property
     def assets(self) -> tuple[Asset, ...]:
-        return tuple(asset for table in self.asset_tables for asset in getattr(self, table))
+        return tuple(chain.from_iterable(getattr(self, table) for table in self.asset_tables))
 
     @property
     def candidates(self) -> tuple[Asset, ...]:
@@ -204,9 +206,12 @@ class Case:
     def owners(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(asset.owner for asset in self.assets if asset.owner))
 
-    def assets_of(self, owner: str) -> tuple[Asset, ...]:
-        """Return what a firm trades with. For a blank owner, return what no firm does."""
-        return tuple(asset for asset in self.assets if owner == ("" if asset.is_regulated else asset.owner))
+    def assets_by_trader(self) -> dict[str, list[Asset]]:
+        """Return what each firm trades with. What no firm does is under the blank name."""
+        assets: dict[str, list[Asset]] = defaultdict(list)
+        for asset in self.assets:
+            assets["" if asset.is_regulated else asset.owner].append(asset)
+        return assets
 
     def without_candidate_lines(self) -> "Case":
         """Return the paper's Case G: only generation can be built."""

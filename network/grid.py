@@ -29,7 +29,7 @@ class Grid:
             base_mva=case.base_mva,
             horizon=horizon,
             load_mw=frozen(bus_loads(case, horizon)),
-            assets=declared(case.assets_of(""), case, horizon),
+            assets=declared(case.assets_by_trader()[""], case, horizon),
         )
 
 

@@ -113,8 +113,8 @@ class System:
     @classmethod
     def of(cls, case: Case) -> "System":
         """Assemble the system as the ISO would after hearing from every firm."""
-        horizon = Horizon.of(case)
-        owned = [asset for owner in case.owners for asset in case.assets_of(owner)]
+        horizon, by_trader = Horizon.of(case), case.assets_by_trader()
+        owned = [asset for owner in case.owners for asset in by_trader[owner]]
         return cls(Grid.of(case, horizon), declared(owned, case, horizon))
 
     def in_service(self, year: int, built: Flags, outage: str = "") -> Flags:

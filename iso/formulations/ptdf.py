@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ...network.arrays import Floats, Ints
+from ...network.arrays import Flags, Floats, Ints
 from ...network.blocks import Block
 from ...network.linear_program import Bounds, LinearProgram
 from ...network.system import Service, System
@@ -23,6 +23,7 @@ _TYPICAL_COST = 100.0  # bids are rescaled to this, so that the solver's toleran
 _TIE_BREAK = 1e-4
 _OVERLOAD_MW = 1e-7
 _ROWS_AT_ONCE = 25
+_SCRATCH = 0.1  # of a cache's size, for the inputs of a solve: they are cheap to work out again
 _DECIMALS = 8  # drops the rounding noise that differs with the starting basis
 
 
@@ -60,8 +61,9 @@ class Clearing:
         self._program = LinearProgram(block.stacked(sparse.csr_array(self._flow.membership @ self._injection)))
         self._watched: Ints = np.zeros(0, dtype=np.intp)
         self._unwatched = np.ones(len(system.lines), dtype=bool)
-        self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines))
-        self._costs: Cache[tuple[Floats, Floats]] = Cache(True, 2 * self._lower.size)
+        self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines), _SCRATCH)
+        self._costs: Cache[tuple[Floats, Floats]] = Cache(True, 2 * self._lower.size, _SCRATCH)
+        self._wirings: Cache[tuple[Bounds, Floats]] = Cache(True, 3 * len(system.lines), _SCRATCH)
         self._corridor = np.unique(
             np.minimum(system.from_bus, system.to_bus) * system.bus_count + np.maximum(system.from_bus, system.to_bus),
             return_inverse=True,
@@ -92,9 +94,9 @@ class Clearing:
         rent[:, self._gates] = np.maximum(
             0.0, -np.minimum(column_dual[:, self._forward], column_dual[:, self._reverse])
         )
-        for period, flow_mw in enumerate(dispatch.flow_mw):
+        for period in np.flatnonzero(line_dual.any(axis=1) | rent.any(axis=1)):
             lmp[period] += self._flow.congestion(line_dual[period])
-            rent[period] = self._share_between_parallel_lines(rent[period] * service.line_on, flow_mw)
+            rent[period] = self._share_between_parallel_lines(rent[period] * service.line_on, dispatch.flow_mw[period])
         money = self._money / block.weight[:, None]
         lmp, rent = ((price * money).round(self._price_decimals) + 0.0 for price in (lmp, rent))
         if self._island_count > 1:
@@ -116,20 +118,15 @@ class Clearing:
     def _solve(
         self, service: Service, unserved_mw: Floats | None, widened: bool
     ) -> tuple[Dispatch, highspy.HighsSolution] | None:
-        gates, line_on, lower, upper = self._gates, service.line_on, self._lower, self._upper
+        gates, lower, upper, line_on = self._gates, self._lower, self._upper, service.line_on
         output = self._widening.output(service.output) if widened else service.output
         limit_mw = self._widening.limit_mw if widened else self._system.limit_mw
+        gate, room = self._wirings.get((line_on.tobytes(), widened), lambda: self._wiring(line_on, limit_mw, widened))
         lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
-        lower[:, self._forward] = self._widening.idle_mw[gates] * line_on[gates] if widened else 0.0
-        upper[:, self._forward] = upper[:, self._reverse] = np.where(line_on[gates], limit_mw[gates], 0.0)
+        lower[:, self._forward], upper[:, self._forward], upper[:, self._reverse] = gate.lower, gate.upper, gate.upper
         demand, idle_flow = self._loading(service.block, unserved_mw)
-        # A flowgate's row is an equality in service and void otherwise; any other line's is its limit.
-        room = np.where(self._is_gate, np.where(line_on, 0.0, np.inf), limit_mw)
-        (missing,) = (self._is_gate & line_on & self._unwatched).nonzero()
         while True:
-            if len(missing):
-                self._watch(missing)
-            centre, half = -idle_flow[self._watched], room[self._watched, None]
+            centre, half = -idle_flow[self._watched], room[self._watched]
             least = np.concatenate([demand, service.linked, (centre - half).ravel()])
             most = np.concatenate([demand, service.linked, (centre + half).ravel()])
             solution = self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(least, most))
@@ -142,7 +139,16 @@ class Clearing:
             if not len(missing):
                 return Dispatch(value[:, self._outputs].round(_DECIMALS) + 0.0, flow.round(_DECIMALS) + 0.0), solution
             missing = np.unique(missing)
-            missing = missing[np.argsort(limit_mw[missing] / np.abs(flow[:, missing]).max(axis=0))[:_ROWS_AT_ONCE]]
+            worst_first = np.argsort(limit_mw[missing] / np.abs(flow[:, missing]).max(axis=0))
+            self._watch(missing[worst_first[:_ROWS_AT_ONCE]])
+
+    def _wiring(self, line_on: Flags, limit_mw: Floats, widened: bool) -> tuple[Bounds, Floats]:
+        """Watch the flowgates in service. Return their forward bounds, and the room [line, 1] in each line's row."""
+        if len(missing := np.flatnonzero(self._is_gate & line_on & self._unwatched)):
+            self._watch(missing)
+        gate = Bounds(self._widening.idle_mw * line_on * widened, np.where(line_on, limit_mw, 0.0))[self._gates]
+        # A flowgate's row is an equality in service and void otherwise; any other line's is its limit.
+        return gate, np.where(self._is_gate, np.where(line_on, 0.0, np.inf), limit_mw)[:, None]
 
     def _load(self, block: Block, unserved_mw: Floats | None) -> Floats:
         return self._system.load_mw[block.periods] - (0.0 if unserved_mw is None else unserved_mw)

@@ -41,13 +41,15 @@ class AssetData:
     @classmethod
     def of(cls, asset: Asset, horizon: Horizon, **given: Any) -> Self:
         """Any field that is not `given`, or worked out here, is the record's own of that name."""
-        given |= {
-            "capacity_mw": np.inf if asset.capacity_mw is None else asset.capacity_mw,
-            "bid": asset.offer_price,
-            "first_year": 0 if asset.is_candidate else max(0, (asset.earliest_year or 0) - horizon.years[0]),
-            "last_entry": entry_years(asset, horizon.years).stop - 1 - horizon.years[0],
-        }
-        return cls(**{name: getattr(asset, name) for name in cls.__dataclass_fields__ if name not in given}, **given)
+        given["capacity_mw"] = np.inf if asset.capacity_mw is None else asset.capacity_mw
+        given["bid"], given["first_year"], given["last_entry"] = asset.offer_price, 0, -1
+        if asset.is_candidate:
+            given["last_entry"] = entry_years(asset, horizon.years).stop - 1 - horizon.years[0]
+        elif asset.earliest_year:
+            given["first_year"] = max(0, asset.earliest_year - horizon.years[0])
+        for name in cls.__dataclass_fields__.keys() - given.keys():
+            given[name] = getattr(asset, name)
+        return cls(**given)
 
 
 Data = TypeVar("Data", bound=AssetData)
