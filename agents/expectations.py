@@ -8,13 +8,16 @@ from .behaviour import Behaviour
 
 
 def _prices_of(kind: str) -> Any:
-    return property(lambda self: self.prices[kind], lambda self, price: self.prices.update({kind: price}))
+    def assign(holder: "ExpectedPrices", price: Floats) -> None:
+        holder.prices_by_kind = holder.prices_by_kind | {kind: price}  # a shallow copy of the firm keeps its own
+
+    return property(lambda holder: holder.prices_by_kind[kind], assign)
 
 
 class ExpectedPrices:
     """Gives the prices of units and lines their own names."""
 
-    prices: dict[str, Floats]  # kind of asset → [period, asset, ...] $/MWh
+    prices_by_kind: dict[str, Floats]  # kind of asset → [period, asset, ...] $/MWh
 
     energy_price: Floats = _prices_of(Generator.kind)  # [period, unit]
     flowgate_price: Floats = _prices_of(Line.kind)  # [period, line, direction]

@@ -19,7 +19,7 @@ class Firm(Correspondent, ExpectedPrices):
     def __init__(self, model: mesa.Model, portfolio: Portfolio, behaviour: Behaviour) -> None:
         super().__init__(model, portfolio.company.name)
         self.portfolio = portfolio
-        self.prices = portfolio.fleet.split(np.zeros((len(portfolio.horizon), len(portfolio.fleet.asset_of))))
+        self.prices_by_kind = portfolio.fleet.split(np.zeros((len(portfolio.horizon), len(portfolio.fleet.asset_of))))
         self._price_messages = 0
         self._outlook: Outlook | None = None
         self.adopt(behaviour)
@@ -30,7 +30,7 @@ class Firm(Correspondent, ExpectedPrices):
         self.behaviour = behaviour
         rule = behaviour.expectation
         rule = EXPECTATIONS[rule] if isinstance(rule, str) else rule
-        self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in self.prices}
+        self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in self.prices_by_kind}
         own = self.portfolio.company.risk_aversion
         self.risk_aversion = own if behaviour.risk_aversion is None else behaviour.risk_aversion
         self.problem = InvestmentProblem(self.portfolio, self.risk_aversion, behaviour.cvar_tail, behaviour.shortcuts)
@@ -52,7 +52,7 @@ class Firm(Correspondent, ExpectedPrices):
     def operating_margins(self) -> Floats:
         """Return what each asset is expected to earn over its running cost, [period, asset] in $/h."""
         fleet, costs = self.portfolio.fleet, self.portfolio.costs
-        return fleet.margins(fleet.joined(self.prices), costs.operating) - costs.no_load.T[fleet.horizon.year]
+        return fleet.margins(fleet.joined(self.prices_by_kind), costs.operating) - costs.no_load.T[fleet.horizon.year]
 
     @property
     def outlook(self) -> Outlook:
@@ -65,12 +65,13 @@ class Firm(Correspondent, ExpectedPrices):
 
     def _expect(self, message: Forecast | PriceSignal) -> None:
         horizon, fleet = self.portfolio.horizon, self.portfolio.fleet
-        self._outlook = None
+        self._outlook, self.prices_by_kind = None, dict(self.prices_by_kind)
         if isinstance(message, Forecast):
             forecast = fleet.split(fleet.prices_at(extrapolate(message.price, horizon)[:, None]))
-            self.prices |= {kind: price for kind, price in forecast.items() if kind != Line.kind}  # it has no spread
+            del forecast[Line.kind]  # it has no spread between buses
+            self.prices_by_kind |= forecast
             return
         self._price_messages += 1
         for kind, price in message.prices.items():
-            observed = extrapolate(price, horizon)
-            self.prices[kind] = self._rules[kind].update(self.prices[kind], observed, self._price_messages)
+            expected, observed = self.prices_by_kind[kind], extrapolate(price, horizon)
+            self.prices_by_kind[kind] = self._rules[kind].update(expected, observed, self._price_messages)

@@ -1,29 +1,58 @@
 """All that one firm is given: its own assets, costs and limits, and the calendar."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ..network.arrays import Floats
 from ..network.case import Asset, Case, Company, Generator, Line
-from ..network.components import Fleet, declared
+from ..network.components import AssetData, Fleet, LineData, UnitData, declared
 from ..network.horizon import Horizon
 from .costs import TrueCosts
 
 
+@dataclass(frozen=True, eq=False)
 class Portfolio:
-    """Existing lines are regulated and earn their owner no market profit, so they are left out."""
+    """Units and lines have fields of their own, for users' firms."""
 
-    def __init__(self, case: Case, horizon: Horizon, owner: str) -> None:
-        self.company = next((company for company in case.companies if company.name == owner), Company(owner))
-        records = {asset.name: asset for asset in case.assets_by_trader()[owner]}
-        self.horizon, self.fleet = horizon, Fleet(declared(tuple(records.values()), case, horizon), horizon)
-        self.assets = tuple(records[asset.name] for asset in self.fleet.assets)
-        self.candidates = tuple(asset for asset in self.assets if asset.is_candidate)
-        self.costs = TrueCosts.of(self.assets, self.fleet)
-        self.investment_cost = self.costs.investment
-        # Units and lines have names of their own, for users' firms: the records, and what the ISO is told of them.
-        self.units, self.lines = (_of_kind(self.assets, kind) for kind in (Generator, Line))
-        self.unit_data, self.line_data = (_of_kind(self.fleet.assets, kind) for kind in (Generator, Line))
+    company: Company
+    horizon: Horizon
+    units: tuple[Generator, ...]
+    lines: tuple[Line, ...]  # candidates only: existing lines are regulated, and earn their owner no market profit
+    unit_data: tuple[UnitData, ...]  # what the firm tells the ISO
+    line_data: tuple[LineData, ...]
+    others: tuple[Asset, ...] = ()
+    other_data: tuple[AssetData, ...] = ()
+
+    @classmethod
+    def of(cls, case: Case, horizon: Horizon, owner: str) -> "Portfolio":
+        company = next((company for company in case.companies if company.name == owner), Company(owner))
+        records = case.assets_by_trader()[owner]
+        units, lines, others = _parted(records)
+        unit_data, line_data, other_data = _parted(declared(records, case, horizon))
+        return cls(company, horizon, units, lines, unit_data, line_data, others, other_data)
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        return Fleet((*self.unit_data, *self.other_data, *self.line_data), self.horizon)
+
+    @cached_property
+    def assets(self) -> tuple[Asset, ...]:
+        """In the order of the fleet."""
+        return (*self.units, *sorted(self.others, key=lambda asset: asset.kind), *self.lines)
+
+    @cached_property
+    def candidates(self) -> tuple[Asset, ...]:
+        return tuple(asset for asset in self.assets if asset.is_candidate)
+
+    @cached_property
+    def costs(self) -> TrueCosts:
+        return TrueCosts.of(self.assets, self.fleet)
+
+    @cached_property
+    def investment_cost(self) -> Floats:
+        return self.costs.investment
 
     @cached_property
     def discount(self) -> Floats:
@@ -32,5 +61,8 @@ class Portfolio:
         return self.horizon.discount if rate is None else self.horizon.discount_at(rate)
 
 
-def _of_kind(assets: tuple[Any, ...], record: type[Asset]) -> tuple[Any, ...]:
-    return tuple(asset for asset in assets if asset.kind == record.kind)
+def _parted(assets: Sequence[Any]) -> tuple[tuple[Any, ...], ...]:
+    """Return the units, the lines and the rest."""
+    named = (Generator.kind, Line.kind)
+    rest = tuple(asset for asset in assets if asset.kind not in named)
+    return *(tuple(asset for asset in assets if asset.kind == kind) for kind in named), rest

@@ -8,12 +8,13 @@ import mesa
 import numpy as np
 
 from ..network.arrays import Flags, frozen
-from ..network.errors import InputError, SolverError
+from ..network.errors import SolverError
 from ..network.grid import Grid
 from ..network.system import System
 from .auction.quotes import Quotes
 from .broadcast import Broadcaster, Member
 from .mechanisms import MarketRules, mechanism_for
+from .mechanisms.contract import checked_dialogue, checked_payments
 from .mechanisms.dialogue import Award, Dialogue, Offer, capacity_payments
 from .mechanisms.interface import Briefing, Mechanism
 from .mechanisms.knowledge import Effort, Knowledge
@@ -72,7 +73,7 @@ class Iso(Correspondent):
         self._round, self._answers = 0, []
         self._at_opening = self.known.copy(), copy(self._effort), deepcopy(self._mechanisms)
         self._dialogue, self.in_tick = self._negotiate(), True
-        self._post(next(self._dialogue, None))
+        self._post(next(self._dialogue))
 
     def step(self) -> None:
         """Read the firms' proposals, then post new signals or, once the plan is secure, run the auction.
@@ -100,7 +101,7 @@ class Iso(Correspondent):
     def _negotiate(self) -> Dialogue[Award]:
         standing, margin = self.ticks[-1].award.plan if self.ticks else None, self._broadcaster.quoted_margin
         briefing = Briefing(self.system, self.solvers, self.known, self._effort, standing, margin, self._disclosure)
-        return (yield from self.mechanism.negotiate(briefing))
+        return checked_dialogue(self.mechanism, briefing)
 
     def _repeat_dialogue(self) -> Dialogue[Award]:
         """Go back to what was known as the tick opened, and hear the same answers again."""
@@ -112,9 +113,7 @@ class Iso(Correspondent):
             self.offer = dialogue.send(plan)
         return dialogue
 
-    def _post(self, offer: Offer | None) -> None:
-        if not isinstance(offer, Offer) or np.shape(offer.signals) != self.system.plan_shape:
-            raise self._misuse(f"yield an Offer for each round, with signals of the shape {self.system.plan_shape}")
+    def _post(self, offer: Offer) -> None:
         self.offer = offer
         self._round += 1
         tick = len(self.ticks) + 1
@@ -142,19 +141,13 @@ class Iso(Correspondent):
     def _close_tick(self, award: Award) -> None:
         """Step 4: the auction, and φ of (33)."""
         system, auction, tick = self.system, self.solvers.auction, len(self.ticks) + 1
-        if not isinstance(award, Award) or {np.shape(award.plan), np.shape(award.signals)} != {system.plan_shape}:
-            raise self._misuse(f"return an Award, with a plan and signals of the shape {system.plan_shape}")
         outcome, horizon = auction.run(award.plan), system.horizon
         if outcome is None:
             raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
-        shape = (len(horizon.scenarios), len(system.assets), len(horizon.years))
-        paid = np.broadcast_to(self.mechanism.payments(system, award, outcome), shape)
+        paid = checked_payments(self.mechanism, system, award, outcome)
         payments = float(horizon.probability @ (paid.sum(axis=1) @ horizon.discount))
         loops = max(record.loop for record in self.rounds[-self._round :])
         phi, cuts = auction.as_bid_cost(outcome) + payments, len(self.known.pool)
         self.ticks.append(TickRecord(tick, award, outcome, paid, payments, phi, self._round, loops, cuts))
         longest_lag = max((rule.price_lag for rule in self._disclosure.values()), default=0)
         self._broadcaster.record(tick, Quotes(auction, award.plan, outcome), longest_lag)
-
-    def _misuse(self, duty: str) -> InputError:
-        return InputError(f"Setting 'coordination': {type(self.mechanism).__name__}.negotiate must {duty}.")

@@ -75,7 +75,8 @@ class System:
         self.rivals = _rivals(self.candidates)  # [site, candidate], for each site that several firms want
 
     def _add_lines(self) -> None:
-        *_, (lines, self.line_assets, _) = self.fleet
+        lines = self.fleet.components[-1]
+        self.line_assets = slice(len(self.assets) - len(lines.assets), len(self.assets))
         self.lines: tuple[LineData, ...] = lines.assets
         self.line_index = {line.name: index for index, line in enumerate(self.lines)}
         self.from_bus, self.to_bus = lines.bus.T.copy()

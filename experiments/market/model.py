@@ -66,7 +66,7 @@ class Market(OrdinaryModel, Observed):
         super().__init__(rng=self.settings.seed)
         self.studied_case = shape_case(self.case, self.settings)
         horizon = Horizon.of(self.studied_case)
-        portfolios = [Portfolio(self.studied_case, horizon, owner) for owner in self.studied_case.owners]
+        portfolios = [Portfolio.of(self.studied_case, horizon, owner) for owner in self.studied_case.owners]
         self.firms = {p.company.name: self._found(p) for p in portfolios if p.assets}
         self.iso = Iso(self, Grid.of(self.studied_case, horizon), *self._iso_settings())
         self.post = Post([self.iso, *self.firms.values()], self.settings.log_size)

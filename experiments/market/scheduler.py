@@ -47,5 +47,5 @@ def _same(one: Tick, other: Tick) -> bool:
         return False
     pairs = [(award.signals, again.signals)]
     for name, firm in one.firms.items():
-        pairs += [(price, other.firms[name].prices[kind]) for kind, price in firm.prices.items()]
+        pairs += [(price, other.firms[name].prices_by_kind[kind]) for kind, price in firm.prices_by_kind.items()]
     return all(np.abs(a - b).max(initial=0.0) <= 1e-6 * np.abs(a).max(initial=0.0) for a, b in pairs)

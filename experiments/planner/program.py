@@ -31,7 +31,7 @@ class CentralProgram:
         self.barred = np.zeros(self._system.plan_shape, dtype=bool)  # [candidate, year], where it cannot stand
         self.limits: list[Refusal] = []
         for owner in dict.fromkeys(candidate.owner for candidate in case.candidates):
-            self._add_limits(Portfolio(case, self._system.horizon, owner))
+            self._add_limits(Portfolio.of(case, self._system.horizon, owner))
         self.fixed_cost, self._sunk_cost = self._fixed_costs()
         self._money = (np.abs(self.fixed_cost).mean() if self.fixed_cost.any() else 1.0) / _TYPICAL_COST
         self._outages: list[State] = []

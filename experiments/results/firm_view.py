@@ -17,12 +17,12 @@ class FirmView(ExpectedPrices):
     portfolio: Portfolio
     limits: Limits
     risk_aversion: float
-    prices: dict[str, Floats]  # expected
+    prices_by_kind: dict[str, Floats]  # expected
     margin: Floats  # [asset, year] $/year over running cost, expected
     received: tuple[Message, ...]  # the tick's price message, if any, and its last capacity signal
 
     @classmethod
     def of(cls, firm: Firm, received: tuple[Message, ...]) -> "FirmView":
         margin = firm.portfolio.horizon.expected_yearly(firm.operating_margins())
-        prices = {kind: price.copy() for kind, price in firm.prices.items()}
+        prices = {kind: price.copy() for kind, price in firm.prices_by_kind.items()}
         return cls(firm.portfolio, firm.problem.limits, firm.risk_aversion, prices, margin, received)

@@ -76,7 +76,7 @@ def candidate_table(
         discount = view.portfolio.discount if view else horizon.discount
         stands, reason, margin = plan[index], "", np.full(len(discount), np.nan)
         if view:
-            margin = view.margin[view.portfolio.assets.index(asset)]
+            margin = view.margin[[own.name for own in view.portfolio.assets].index(asset.name)]
             own = [system.candidate_index[candidate.name] for candidate in view.portfolio.candidates]
             value = (margin + signals[index] - accounts.true.investment[index]) * discount
             stands, reason = _appraise(view, plan[own], own.index(index), value)

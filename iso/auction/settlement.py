@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...network.arrays import Floats
 from ...network.system import System
 from .outcome import Outcome
@@ -19,4 +21,5 @@ class Settlement:
 def settle(system: System, outcome: Outcome) -> Settlement:
     load_payment = (outcome.lmp * (system.load_mw - outcome.unserved_mw)).sum(axis=1)
     revenue = system.fleet.total(outcome.prices(system) * outcome.mw())
-    return Settlement(load_payment, revenue, (load_payment - revenue.sum(axis=1)) * system.shift.any())
+    left_over = load_payment - revenue.sum(axis=1)  # without phase shifts, only rounding
+    return Settlement(load_payment, revenue, left_over if system.shift.any() else np.zeros(len(left_over)))

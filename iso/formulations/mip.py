@@ -94,7 +94,8 @@ def flow_model(
         constraints += [flow[at] <= capacity, flow[at] >= -capacity]  # (13)
     if links := [block.links for block in blocks if block.links]:
         row = np.arange(len(links)).repeat([len(own.asset) for own in links]), np.concatenate([o.asset for o in links])
-        stands = cp.hstack([cells, np.ones(1)])[cell[row] % (plan.size + 1)]  # an existing asset's is the last
+        cells_then_one = cp.hstack([cells, np.ones(1)])  # an existing asset always stands
+        stands = cells_then_one[np.where(cell[row] < 0, plan.size, cell[row])]
         equals = np.concatenate([own.equals for own in links]) * is_on[row]
         matrix = sparse.csr_array(sparse.block_diag([own.matrix for own in links]))
         constraints.append(matrix @ output == cp.multiply(equals, stands))

@@ -35,7 +35,9 @@ def mechanism_for(rules: MarketRules, system: System) -> type[Mechanism]:
 
 def mechanism_named(name: str) -> type[Mechanism]:
     """Return the mechanism that a result names. A user's own is found only if it is loaded: a file imports nothing."""
-    loaded = [Mechanism]
-    for kind in loaded:
-        loaded += kind.__subclasses__()
-    return MECHANISMS.get(name) or next((k for k in loaded if f"{k.__module__}:{k.__qualname__}" == name), Mechanism)
+    loaded = {f"{kind.__module__}:{kind.__qualname__}": kind for kind in _subclasses(Mechanism)}
+    return (loaded | MECHANISMS).get(name, Mechanism)
+
+
+def _subclasses(kind: type[Mechanism]) -> list[type[Mechanism]]:
+    return [each for child in kind.__subclasses__() for each in (child, *_subclasses(child))]

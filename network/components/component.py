@@ -37,6 +37,7 @@ class AssetData:
     site: str
     first_year: int  # position of the year in which an existing asset enters service
     last_entry: int  # position of the last year in which a candidate may enter service; negative if none
+    retires_after: int | None  # its last year in service, as the case numbers them
 
     @classmethod
     def of(cls, asset: Asset, horizon: Horizon, **given: Any) -> Self:
@@ -62,16 +63,20 @@ class Component(Generic[Data]):
     data: ClassVar[type[AssetData]] = AssetData  # the part of it that the ISO is told
     table: ClassVar[str]  # the name of its result table
     variables: ClassVar[Mapping[str, bool]]  # name → whether it is a sale, to which the bid and operating cost apply
-    links_periods: ClassVar[bool] = False  # whether it has `links`
     bids_its_cost: ClassVar[bool] = True  # false where the bid repays an investment, and stands for no fuel
     is_quoted_unbuilt: ClassVar[bool] = True  # false where that takes the setting `flowgate_quotes=all`
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        if not hasattr(cls, "record"):  # a base for other components
+            return
+        if any(other.table == cls.table for kind, other in KINDS.items() if kind != cls.record.kind):
+            raise InputError(f"{cls.__name__}: another kind of asset has the result table {cls.table!r}.")
         KINDS[cls.record.kind] = cls
 
     def __init__(self, assets: Sequence[Data], horizon: Horizon, bus_index: Mapping[str, int]) -> None:
         self.assets, self.horizon, self.kind = tuple(assets), horizon, self.record.kind
+        self.links_periods = type(self).links is not Component.links
         self.shape = (len(assets), len(self.variables))
         self.sells = np.tile(list(self.variables.values()), len(assets))  # [variable]
         buses = [bus_index.get(bus, 0) for asset in assets for bus in asset.buses]
@@ -94,6 +99,12 @@ class Component(Generic[Data]):
     def links(self, asset: Data, periods: slice) -> tuple[Any, Floats]:
         """Return A [row, period × variable] and b [row], where A x = b ties the periods of one block together."""
         raise NotImplementedError
+
+    def live_links(self, asset: Data, periods: slice) -> tuple[Any, Floats]:
+        """Return its `links`, which ask nothing of it once it has retired."""
+        matrix, equals = self.links(asset, periods)
+        retired = asset.retires_after is not None and self.horizon.calendar_year[periods.start] > asset.retires_after
+        return matrix, np.zeros(len(equals)) if retired else np.asarray(equals, dtype=float)
 
     def by_period(self, per_mwh: Floats) -> Floats:
         """Return bids or operating costs [asset] as they are in each period, [period, asset] in $/MWh."""
@@ -152,7 +163,7 @@ class Component(Generic[Data]):
                 own = np.s_[block.start - periods.start : block.stop - periods.start, index]
                 if not gain[own].any():
                     continue
-                matrix, equals = self.links(asset, block)
+                matrix, equals = self.live_links(asset, block)
                 program = LinearProgram(sparse.csr_array(matrix))
                 program.set_costs(-gain[own].ravel() / np.abs(gain[own]).max())
                 solution = program.solve(Bounds(lower[own].ravel(), upper[own].ravel()), Bounds(equals, equals))

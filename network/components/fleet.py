@@ -77,6 +77,9 @@ class Fleet:
             least, most = component.by_asset(lower[:, variables]), component.by_asset(upper[:, variables])  # views
             for index, asset in enumerate(component.assets):
                 least[:, index], most[:, index] = component.bounds(asset)
+                if asset.retires_after is not None:
+                    retired = self.horizon.calendar_year > asset.retires_after
+                    least[retired, index] = most[retired, index] = 0.0
         return Bounds(lower, upper)
 
     @cached_property
@@ -95,7 +98,7 @@ class Fleet:
         matrices, equals, owners = [], [], []
         for component, assets, _ in self:
             for index, asset in enumerate(component.assets if component.links_periods else (), assets.start):
-                matrix, rows = component.links(asset, periods)
+                matrix, rows = component.live_links(asset, periods)
                 own, columns = sparse.coo_array(matrix), (steps + np.flatnonzero(self.asset_of == index)).ravel()
                 shape = (len(rows), len(steps) * len(self.asset_of))
                 matrices.append(sparse.csr_array((own.data, (own.row, columns[own.col])), shape=shape))

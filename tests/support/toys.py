@@ -30,6 +30,7 @@ class Battery(Asset):
     inflow_mw: float = 0.0  # at most its capacity
     operating_cost: float = 0.0
     investment_cost: float | None = None
+    last_year: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +45,6 @@ class Batteries(Component):
     data = BatteryData
     table = "batteries"
     variables = {"charge_mw": False, "discharge_mw": True, "level_mwh": False}
-    links_periods = True
 
     def injection(self):
         return [[-1], [1], [0]]

@@ -77,7 +77,7 @@ def _capacity_signal(inbox: Inbox, round_number: int | None, currency: str) -> S
 def _prices(inbox: Inbox, tick: int, scenario: str | None, currency: str) -> list[Sheet]:
     view, message = inbox.view, inbox.prices
     portfolio, opening = view.portfolio, f"Received as tick {tick} opened"
-    expected = _by_asset(portfolio, view.prices)
+    expected = _by_asset(portfolio, view.prices_by_kind)
     if message is None:
         sheets, as_sent = [Sheet(f"{opening}: no prices", note="They are withheld, or have yet to arrive.")], False
     elif isinstance(message, Forecast):

@@ -1,5 +1,8 @@
 """A user's own step rule, expectation or firm takes the place of the usual one."""
 
+import copy
+from dataclasses import replace
+
 import pytest
 
 from gridmarket.experiments import Expectation, Genco, InputError, Market, StepRule, run
@@ -46,3 +49,27 @@ def test_a_class_for_the_whole_market_replaces_only_the_firms_of_its_kind():
 def test_a_class_of_the_wrong_kind_is_refused(settings, needed):
     with pytest.raises(InputError, match=f"subclass of {needed}"):
         Market("two-bus", settings)
+
+
+def test_a_firm_may_keep_its_own_prices_and_try_others_on_a_shallow_copy():
+    class Wonders(Genco):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            self.prices = []
+
+        def operating_margins(self):
+            twin = copy.copy(self)
+            twin.energy_price = self.energy_price * 1.5
+            self.prices.append(twin.energy_price)
+            return super().operating_margins()
+
+    assert run("two-bus", firm_class=Wonders).capacity_payments == run("two-bus").capacity_payments
+
+
+def test_a_firm_may_plan_on_a_changed_portfolio():
+    class Pessimist(Genco):
+        def __init__(self, model, portfolio, behaviour):
+            dearer = [replace(u, investment_cost=u.investment_cost and 2 * u.investment_cost) for u in portfolio.units]
+            super().__init__(model, replace(portfolio, units=tuple(dearer)), behaviour)
+
+    assert run("two-bus", firm_class=Pessimist).capacity_payments > run("two-bus").capacity_payments

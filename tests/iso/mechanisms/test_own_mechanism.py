@@ -123,6 +123,32 @@ def test_under_any_security_rule_it_ends_secure_or_says_that_it_failed(seed):
     assert reference.Reference(case, **rules).is_secure(result.plan) == (result.final_tick is not None)
 
 
+def test_an_award_is_kept_as_it_was_though_the_mechanism_reuses_its_array():
+    class Reuses(Mechanism):
+        signals = None
+
+        def negotiate(self, briefing):
+            if self.signals is None:
+                self.signals = np.zeros(briefing.system.plan_shape)
+            self.signals += 1e8
+            return Award((yield Offer(self.signals)), self.signals)
+
+    market = Market("two-bus", coordination=Reuses)
+    market.step()
+    market.step()
+    assert [tick.award.signals.max() for tick in market.iso.ticks] == [1e8, 2e8]
+
+
+class NeverAsks(Mechanism):
+    def negotiate(self, briefing):
+        return Award(np.ones(briefing.system.plan_shape, dtype=bool), np.zeros(briefing.system.plan_shape))
+
+
+class PaysByAsset(Rising):
+    def payments(self, system, award, outcome):
+        return np.ones(len(system.assets))
+
+
 def misbehaving(offer, award):
     class Wrong(Mechanism):
         def negotiate(self, briefing):
@@ -140,6 +166,12 @@ def misbehaving(offer, award):
         (misbehaving(lambda signals: signals, Award), InputError, "must yield an Offer"),
         (misbehaving(lambda signals: Offer(signals[0]), Award), InputError, r"shape \(3, 5\)"),
         (misbehaving(Offer, lambda plan, signals: plan), InputError, "must return an Award"),
+        (misbehaving(lambda signals: Offer(signals * np.nan), Award), InputError, "numbers of the shape"),
+        (misbehaving(lambda signals: Offer(signals, "mine"), Award), InputError, "with a Phase"),
+        (misbehaving(Offer, lambda plan, signals: Award(~plan, signals)), InputError, "the firms answered with"),
+        (NeverAsks, InputError, "NeverAsks.negotiate must yield an Offer"),
+        (PaysByAsset, InputError, r"PaysByAsset.payments must .* shape \(5, 5\)"),
+        (misbehaving(lambda signals: Offer(signals.tolist()), Award), Failed, "It is not secure"),
         (misbehaving(Offer, Award), Failed, "It is not secure"),
         (dict, InputError, "subclass of Mechanism"),
         ("clok", InputError, "Did you mean 'clock'"),

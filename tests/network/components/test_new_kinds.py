@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from gridmarket.iso.rules import SecurityRules
 from gridmarket.iso.security.check import SecurityCheck
 from gridmarket.iso.security.cuts import CutPool
 from gridmarket.network import Generator, Line, Period
+from gridmarket.network.components import Component
 from gridmarket.network.system import System
 
 NIGHT_AND_DAY = (Period(1, "night", 4380, 50), Period(1, "day", 4380, 150))
@@ -85,6 +87,25 @@ def test_a_cable_serves_an_island_from_a_bus_with_no_load(preset):
 def test_a_store_that_overflows_is_insecure_and_is_no_error():
     result = evaluate(one_bus(replace(STORE, capacity_mw=200, inflow_mw=200)))
     assert result.shortfalls["mw"].sum() == pytest.approx(-200)
+
+
+@pytest.mark.parametrize("job", [plan, run, partial(run, preset="informed")])
+def test_a_battery_with_a_last_year_stops_running_and_its_inflow_stops_too(job):
+    periods = (*NIGHT_AND_DAY, *(replace(period, year=2) for period in NIGHT_AND_DAY))
+    store = replace(STORE, inflow_mw=2.0, investment_cost=1000.0, last_year=1)
+    result = job(with_toys(small_case([1], UNITS, periods=periods), batteries=(store,)))
+    assert result.plan == {"store": 1}
+    assert result.tables["batteries"].discharge_mw.tolist() == pytest.approx([0, 20, 0, 0], abs=1e-4)
+
+
+def test_components_may_share_a_base_but_not_a_result_table():
+    class Base(Component):
+        table = "dispatch"
+
+    with pytest.raises(InputError, match="Pumps: another kind of asset has the result table 'dispatch'"):
+
+        class Pumps(Base):
+            record = type("Pump", (Battery,), {"kind": "pump"})
 
 
 def test_only_an_asset_that_links_periods_makes_blocks_longer_than_one():
