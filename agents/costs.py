@@ -33,7 +33,4 @@ def yearly_investment_cost(candidates: Sequence[Asset], horizon: Horizon) -> Flo
 
 
 def _while_alive(assets: Sequence[Asset], amounts: Sequence[float], horizon: Horizon) -> Floats:
-    rows = np.zeros((len(assets), len(horizon.years)))
-    for index in np.flatnonzero(amounts).tolist():
-        rows[index] = amounts[index] * horizon.years_alive(assets[index])
-    return rows
+    return np.array(amounts, dtype=float)[:, None] * horizon.years_alive(assets)

@@ -1,5 +1,6 @@
 """The time axis. A *period* is one subperiod of one year under one scenario."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -7,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats, Ints, frozen
+from .arrays import Flags, Floats, Ints, frozen
 from .case import Asset, Case, Scenario
 
 ONE_FUTURE = Scenario("base", 1.0)
@@ -77,11 +78,11 @@ class Horizon:
         """[period], the expected present value of 1 $/h."""
         return self.expected_hours * self.discount[self.year]
 
-    def years_alive(self, asset: Asset) -> Floats:
-        """Return 1 for each year in which an asset can run, and 0 before an existing one starts or after it retires."""
-        first = -np.inf if asset.is_candidate or asset.earliest_year is None else asset.earliest_year
-        last = np.inf if asset.retires_after is None else asset.retires_after
-        return np.array([first <= year <= last for year in self.years], dtype=float)
+    def years_alive(self, assets: Sequence[Asset]) -> Flags:
+        """Return [asset, year]: false before an existing asset starts, and after any retires."""
+        first = np.array([None if asset.is_candidate else asset.earliest_year for asset in assets], dtype=float)
+        last = np.array([asset.retires_after for asset in assets], dtype=float)
+        return ~((first[:, None] > self.years) | (last[:, None] < self.years))  # a blank is NaN, which bars no year
 
     @cached_property
     def discount(self) -> Floats:

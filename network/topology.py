@@ -53,16 +53,29 @@ class PowerFlow:
         self.membership = sparse.csr_array((np.ones(system.bus_count), (self.island, np.arange(system.bus_count))))
         self._is_free = np.ones(system.bus_count)
         self._is_free[reference_buses(self.island)] = 0.0
-        incidence, susceptance = system.line_incidence, system.susceptance * line_on
-        free = sparse.diags_array(self._is_free)
-        admittance = free @ incidence.T @ sparse.diags_array(susceptance) @ incidence @ free
+        susceptance = system.susceptance * line_on
         try:
-            self._factors = splu(sparse.csc_array(admittance + sparse.diags_array(1.0 - self._is_free)))
+            self._factors = splu(self._admittance(susceptance))
         except RuntimeError:
             raise InputError(
                 "The grid has no unique power flow: positive and negative reactances cancel around a loop."
             ) from None
-        self._shift_injection = incidence.T @ (susceptance * system.shift)
+        self._shift_flow = system.susceptance * system.shift
+        self._shift_injection = self._outflow(self._shift_flow * line_on)
+
+    def _admittance(self, susceptance: Floats) -> sparse.csc_array:
+        """Return the MW that leave each bus per unit of each angle. A reference bus's row holds its angle at 0."""
+        start, end, buses = self._system.from_bus, self._system.to_bus, np.arange(self._system.bus_count)
+        row, column = np.concatenate([start, end, start, end]), np.concatenate([start, end, end, start])
+        value = np.outer([1, 1, -1, -1], susceptance).ravel() * self._is_free[row] * self._is_free[column]
+        matrix = sparse.csc_array((np.r_[value, 1.0 - self._is_free], (np.r_[row, buses], np.r_[column, buses])))
+        matrix.eliminate_zeros()
+        return matrix
+
+    def _outflow(self, flow: Floats) -> Floats:
+        """Return what leaves each bus, given the flows [line]."""
+        system, size = self._system, self._system.bus_count
+        return (np.bincount(system.from_bus, flow, size) - np.bincount(system.to_bus, flow, size)).astype(float)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The factors cannot be pickled or copied, so they are computed again."""
@@ -78,8 +91,8 @@ class PowerFlow:
         return ((angle[system.from_bus] - angle[system.to_bus]).T * system.susceptance).T
 
     def flows(self, injection: Floats) -> Floats:
-        """As `transfer` for one injection [bus], with the phase shifts."""
-        return self.transfer(injection + self._shift_injection) - self._system.susceptance * self._system.shift
+        """As `transfer`, with the phase shifts."""
+        return (self.transfer((injection.T + self._shift_injection).T).T - self._shift_flow).T
 
     def ptdf(self, lines: Ints) -> Floats:
         """Return the MW that each of `lines` carries per MW injected at each bus, [line, bus]."""
@@ -88,7 +101,4 @@ class PowerFlow:
 
     def congestion(self, line_price: Floats) -> Floats:
         """Return PTDFᵀ × line_price, [bus]: the congestion part of the LMPs."""
-        system = self._system
-        weight, size = system.susceptance * line_price, system.bus_count
-        injection = np.bincount(system.from_bus, weight, size) - np.bincount(system.to_bus, weight, size)
-        return self.angles(injection.astype(float))
+        return self.angles(self._outflow(self._system.susceptance * line_price))

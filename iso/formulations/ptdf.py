@@ -51,8 +51,8 @@ class Clearing:
         self._outputs, self._forward = slice(outputs), slice(outputs, outputs + gates)
         self._reverse, self._angle = slice(outputs + gates, outputs + 2 * gates), slice(outputs + 2 * gates, None)
         ends = system.line_incidence[self._gates].T
-        nothing = sparse.csr_array((system.bus_count, self._island_count))
-        self._injection = sparse.csr_array(sparse.hstack([system.injection, -ends, ends, nothing]))
+        nothing = sparse.csc_array((system.bus_count, self._island_count))
+        self._injection = sparse.csc_array(sparse.hstack([system.injection.tocsc(), -ends, ends, nothing]))
         self._tie_break, self._lower, self._upper = np.zeros((3, len(block), self._angle.start + self._island_count))
         self._upper[:, self._angle.start + 1 :], self._lower[:, self._angle.start + 1 :] = np.inf, -np.inf
         self._tie_break[:, self._outputs] = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
@@ -90,13 +90,14 @@ class Clearing:
         line_dual = np.zeros((len(block), len(system.lines)))
         line_dual[:, self._watched] = row_dual[balances + len(service.linked) :].reshape(-1, len(block)).T
         lmp = row_dual[:balances].reshape(len(block), -1)[:, self._flow.island]
-        rent = np.abs(line_dual)
-        rent[:, self._gates] = np.maximum(
-            0.0, -np.minimum(column_dual[:, self._forward], column_dual[:, self._reverse])
-        )
-        for period in np.flatnonzero(line_dual.any(axis=1) | rent.any(axis=1)):
-            lmp[period] += self._flow.congestion(line_dual[period])
-            rent[period] = self._share_between_parallel_lines(rent[period] * service.line_on, dispatch.flow_mw[period])
+        rent, gate_dual = np.abs(line_dual), np.minimum(column_dual[:, self._forward], column_dual[:, self._reverse])
+        rent[:, self._gates] = np.maximum(0.0, -gate_dual)
+        rent *= service.line_on
+        for period in range(len(block)):
+            if np.count_nonzero(line_dual[period]):
+                lmp[period] += self._flow.congestion(line_dual[period])
+            if np.count_nonzero(rent[period]):
+                rent[period] = self._share_between_parallel_lines(rent[period], dispatch.flow_mw[period])
         money = self._money / block.weight[:, None]
         lmp, rent = ((price * money).round(self._price_decimals) + 0.0 for price in (lmp, rent))
         if self._island_count > 1:
@@ -158,8 +159,8 @@ class Clearing:
 
         def worked_out() -> tuple[Floats, Floats]:
             load_mw = self._load(block, unserved_mw)
-            demand = np.concatenate([np.bincount(self._flow.island, load).astype(float) for load in load_mw])
-            return demand, np.column_stack([self._flow.flows(-load) for load in load_mw])
+            demand = np.concatenate([np.bincount(self._flow.island, load) for load in load_mw], dtype=float)
+            return demand, self._flow.flows(-load_mw.T)
 
         return self._loadings.get(block.periods.start, worked_out) if unserved_mw is None else worked_out()
 

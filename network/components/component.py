@@ -48,8 +48,9 @@ class AssetData:
             given["last_entry"] = entry_years(asset, horizon.years).stop - 1 - horizon.years[0]
         elif asset.earliest_year:
             given["first_year"] = max(0, asset.earliest_year - horizon.years[0])
-        for name in cls.__dataclass_fields__.keys() - given.keys():
-            given[name] = getattr(asset, name)
+        for name in cls.__dataclass_fields__:
+            if name not in given:
+                given[name] = getattr(asset, name)
         return cls(**given)
 
 

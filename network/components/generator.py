@@ -32,14 +32,14 @@ class Units(Component[UnitData]):
         for row in case.availability:
             factors[row.generator][row.year, row.subperiod] = row.factor
         periods = list(zip(horizon.calendar_year.tolist(), horizon.subperiod, strict=True))
-        units = []
-        for unit in assets:
-            max_mw, alive = np.full(len(horizon), float(unit.capacity_mw)), horizon.years_alive(unit)[horizon.year]
+        max_mw = np.outer([unit.capacity_mw for unit in assets], np.ones(len(horizon)))  # [unit, period]
+        for row, unit in zip(max_mw, assets, strict=True):
             if given := factors.get(unit.name):
-                max_mw *= [given.get(key, given.get((None, key[1]), 1.0)) for key in periods]
-            min_mw = frozen(np.minimum(unit.min_mw, max_mw) * alive)
-            units.append(UnitData.of(unit, horizon, min_mw=min_mw, max_mw=frozen(max_mw * alive)))
-        return units
+                row *= [given.get(key, given.get((None, key[1]), 1.0)) for key in periods]
+        min_mw = np.minimum(np.reshape([unit.min_mw for unit in assets], (-1, 1)), max_mw)
+        alive = horizon.years_alive(assets)[:, horizon.year]
+        each = zip(assets, min_mw * alive, max_mw * alive, strict=True)
+        return [UnitData.of(unit, horizon, min_mw=frozen(least), max_mw=frozen(most)) for unit, least, most in each]
 
     def injection(self) -> ArrayLike:
         return [[1.0]]
