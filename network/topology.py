@@ -53,29 +53,25 @@ class PowerFlow:
         self.membership = sparse.csr_array((np.ones(system.bus_count), (self.island, np.arange(system.bus_count))))
         self._is_free = np.ones(system.bus_count)
         self._is_free[reference_buses(self.island)] = 0.0
-        susceptance = system.susceptance * line_on
         try:
-            self._factors = splu(self._admittance(susceptance))
+            self._factors = splu(self._admittance(system.susceptance * line_on))
         except RuntimeError:
             raise InputError(
                 "The grid has no unique power flow: positive and negative reactances cancel around a loop."
             ) from None
         self._shift_flow = system.susceptance * system.shift
-        self._shift_injection = self._outflow(self._shift_flow * line_on)
+        self._shift_injection = system.line_incidence.T @ (self._shift_flow * line_on)
 
     def _admittance(self, susceptance: Floats) -> sparse.csc_array:
         """Return the MW that leave each bus per unit of each angle. A reference bus's row holds its angle at 0."""
-        start, end, buses = self._system.from_bus, self._system.to_bus, np.arange(self._system.bus_count)
-        row, column = np.concatenate([start, end, start, end]), np.concatenate([start, end, end, start])
-        value = np.outer([1, 1, -1, -1], susceptance).ravel() * self._is_free[row] * self._is_free[column]
-        matrix = sparse.csc_array((np.r_[value, 1.0 - self._is_free], (np.r_[row, buses], np.r_[column, buses])))
+        size, ends = self._system.bus_count, np.column_stack([self._system.from_bus, self._system.to_bus])
+        row, column = ends.repeat(2, axis=1).ravel(), np.tile(ends, 2).ravel()  # the four cells of each line
+        value = np.outer(susceptance, [1, -1, -1, 1]).ravel() * self._is_free[row] * self._is_free[column]
+        # Cells are summed in the order of the lines. SciPy promises no order, and the last digit can decide a tie.
+        cells, cell = np.unique(np.r_[row * size + column, np.arange(size) * (size + 1)], return_inverse=True)
+        matrix = sparse.csc_array((np.bincount(cell, np.r_[value, 1.0 - self._is_free]), np.divmod(cells, size)))
         matrix.eliminate_zeros()
         return matrix
-
-    def _outflow(self, flow: Floats) -> Floats:
-        """Return what leaves each bus, given the flows [line]."""
-        system, size = self._system, self._system.bus_count
-        return (np.bincount(system.from_bus, flow, size) - np.bincount(system.to_bus, flow, size)).astype(float)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The factors cannot be pickled or copied, so they are computed again."""
@@ -101,4 +97,7 @@ class PowerFlow:
 
     def congestion(self, line_price: Floats) -> Floats:
         """Return PTDFᵀ × line_price, [bus]: the congestion part of the LMPs."""
-        return self.angles(self._outflow(self._system.susceptance * line_price))
+        system = self._system
+        weight, size = system.susceptance * line_price, system.bus_count
+        injection = np.bincount(system.from_bus, weight, size) - np.bincount(system.to_bus, weight, size)
+        return self.angles(injection.astype(float))
