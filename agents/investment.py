@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     import cvxpy as cp
 
 _RELUCTANCE = 1e-7  # of a candidate's cost: an indifferent firm builds later, or not at all
+_FEW_ITERATIONS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,13 +33,14 @@ class Outlook:
     existing_margin: Floats  # [scenario]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _Program:
     problem: cp.Problem
     plan: cp.Variable
     sure_value: cp.Parameter
     candidate_margin: cp.Parameter
     existing_margin: cp.Parameter
+    is_easy: bool = False  # it is compiled, and its last solve took few iterations
 
 
 def tail_weights(profit: Floats, probability: Floats, tail: float) -> Floats:
@@ -120,7 +122,7 @@ class InvestmentProblem:
         return self._rows[total.argmax(axis=1)]
 
     def _solve_mip(self, outlook: Outlook, sure_value: Floats) -> Flags:
-        from ..network.mip import solve_mip
+        from ..network.mip import solve_briefly, solve_mip
 
         program = self._program
         value = sure_value + (1 - self._risk) * self._expected_margin
@@ -132,7 +134,9 @@ class InvestmentProblem:
             program.existing_margin.value = (outlook.existing_margin - outlook.existing_margin.min()) / unit
         self.solves += 1
         exact = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
-        found = solve_mip(program.problem, program.plan, "a firm's investment problem", exact)
+        question = program.problem, program.plan, "a firm's investment problem", exact
+        found = (solve_briefly(*question) if program.is_easy else None) or solve_mip(*question)
+        program.is_easy = found.iterations < _FEW_ITERATIONS
         if found.plan is None or not found.is_proved:
             raise SolverError("HiGHS could not solve a firm's investment problem; its costs may be badly scaled.")
         return found.plan

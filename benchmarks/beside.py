@@ -33,7 +33,7 @@ from gridmarket.network.system import System
 ROOT = Path(__file__).resolve().parents[1]
 TOLERANCE = 1e-9  # of a column's largest figure
 SLOWEST = 1.10
-TURNS = 3
+TURNS, SECONDS = 3, 30  # at least, for each job; the seconds are of both sides together
 Jobs = dict[str, Callable[[], Result | None]]
 
 
@@ -176,7 +176,7 @@ def speed(before: Side, now: Side, names: list[str]) -> bool:
     worst = 0.0
     for name in names:
         turns: list[tuple[float, float]] = []
-        while len(turns) < TURNS or np.sum(turns) < 10:
+        while len(turns) < TURNS or np.sum(turns) < SECONDS:
             turns.append((before.do(name)[0], now.do(name)[0]))
         old, new = np.min(turns, axis=0)
         print_row(name, f"{old:.2f} s", f"{new:.2f} s", f"{new / old:.2f}")

@@ -28,6 +28,7 @@ _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 _ANSWERED = (_Status.kOptimal, *INFEASIBLE, _Status.kSolutionLimit, *_STOPPED)
 _POLL_SECONDS = 0.05
+_BRIEF_SECONDS = 0.5
 
 
 @dataclass(eq=False)
@@ -59,9 +60,7 @@ def solve_mip(
 
     def work() -> None:
         try:
-            problem.solve(solver=_SOLVER, search=search)
-        except cp.SolverError as error:
-            ending.put(SolverError(f"CVXPY failed on {task}: {error}"))
+            search.solve(problem)
         except BaseException as error:
             ending.put(error)
         else:
@@ -75,6 +74,17 @@ def solve_mip(
     if error:
         raise error
     return search.found
+
+
+def solve_briefly(problem: cp.Problem, plan: cp.Variable, task: str, options: Mapping[str, float]) -> Found | None:
+    """Solve a small problem without a thread, which would add a third to its time. None if it is not soon done."""
+    check_time()
+    search = _Search(plan.shape, task, Found(), options, min(seconds_left(), _BRIEF_SECONDS))
+    search.is_watched = False  # Ctrl-C must not be raised inside HiGHS
+    with suppress(OutOfTime):
+        search.solve(problem)
+        return search.found
+    return None
 
 
 def _wait_for(ending: SimpleQueue[BaseException | None], meanwhile: Callable[[], None]) -> BaseException | None:
@@ -100,20 +110,27 @@ class _Search:
     ) -> None:
         self._shape, self._task, self.found = shape, task, found
         self._options = {**options, "time_limit": seconds}
-        self.is_abandoned = Event()
+        self.is_abandoned, self.is_watched = Event(), True
+
+    def solve(self, problem: cp.Problem) -> None:
+        try:
+            problem.solve(solver=_SOLVER, search=self)
+        except cp.SolverError as error:
+            raise SolverError(f"CVXPY failed on {self._task}: {error}") from error
 
     def run(self, data: dict[str, Any]) -> Floats | None:
         """Return the values of all variables, or None if no solution was found."""
         self._plan_columns = np.sort(data[keys.BOOL_IDX])
         highs = new_highs(**self._options)
         self._load(highs, data)
-        highs.cbMipImprovingSolution.subscribe(lambda event: self._note(event.data_out.mip_solution))
-        highs.cbMipInterrupt.subscribe(self._look_up)
-        status = self._solve(highs)
+        if self.is_watched:
+            highs.cbMipImprovingSolution.subscribe(lambda event: self._note(event.data_out.mip_solution))
+            highs.cbMipInterrupt.subscribe(self._look_up)
+        status = self._run_once(highs)
         if status in (_Status.kSolveError, _Status.kUnknown):  # often a solution that undoing the presolve spoilt
             highs.clearSolver()
             highs.setOptionValue("presolve", "off")
-            status = self._solve(highs)
+            status = self._run_once(highs)
         if status not in _ANSWERED:
             raise failure(highs, self._task)
         info, values = highs.getInfo(), None
@@ -129,7 +146,7 @@ class _Search:
         self.found.is_proved = status != _Status.kSolutionLimit
         return values
 
-    def _solve(self, highs: Any) -> highspy.HighsModelStatus:
+    def _run_once(self, highs: Any) -> highspy.HighsModelStatus:
         if self.is_abandoned.is_set():
             raise OutOfTime
         self.found.plan, self.found.bound = None, -math.inf

@@ -1,7 +1,9 @@
 """Every plan that a firm submits is the optimum of its own problem, found here by trying them all."""
 
+import threading
 from dataclasses import replace
 
+import highspy
 import mesa
 import numpy as np
 import pytest
@@ -12,7 +14,7 @@ from gridmarket.agents.behaviour import Behaviour
 from gridmarket.agents.kinds import kind_of
 from gridmarket.agents.portfolio import Portfolio
 from gridmarket.iso.messages import ISO, CapacitySignal, PriceSignal
-from gridmarket.network import Availability, Company, Generator, Line, Scenario
+from gridmarket.network import Availability, Company, Generator, Line, Scenario, mip
 from gridmarket.network.horizon import Horizon
 
 THREE_FUTURES = (replace(FUTURES[0], probability=0.45), FUTURES[1], Scenario("slump", 0.15, 0.8, -0.02, 1.0))
@@ -138,6 +140,23 @@ def test_an_indifferent_firm_builds_later_or_not_at_all(prices, plan, shortcuts)
     firm = firm_of(unit_case(new_unit()), shortcuts=shortcuts)
     tell(firm, np.array(prices)[:, None])
     assert answer(firm, [[0, 0, 0]]) == plan
+
+
+def test_an_easy_mip_needs_no_thread_and_gets_one_once_it_proves_slow(monkeypatch):
+    solve, in_a_thread, is_slow = mip.run_alone, [], False
+
+    def timed(highs):
+        in_a_thread.append(threading.current_thread() is not threading.main_thread())
+        return highspy.HighsModelStatus.kTimeLimit if is_slow and not in_a_thread[-1] else solve(highs)
+
+    monkeypatch.setattr(mip, "run_alone", timed)
+    firm = firm_of(unit_case(new_unit()), shortcuts=False)
+    tell(firm, [[21], [21], [21]])
+    assert answer(firm, [[0, 0, 0]]) == {}
+    assert answer(firm, [[0, 0, 1e3]]) == {"N": 3}
+    is_slow = True
+    assert answer(firm, [[0, 1e3, 0]]) == {"N": 2}
+    assert in_a_thread == [True, False, False, True]
 
 
 def test_a_tie_between_twins_is_settled_the_same_way_whatever_came_before():
