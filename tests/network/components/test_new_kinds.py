@@ -192,7 +192,8 @@ def test_screening_changes_no_verdict_on_a_grid_with_many_lines():
     case = small_case([1 / 16] * 16, units, lines, periods=NIGHT_AND_DAY)
     case = with_toys(case, batteries=(replace(STORE, bus="4"),), cables=(Cable("cable", "", "1", "9", 10),))
     quick, plain = (evaluate(case, contingencies="all", screening=on).shortfalls["outage"] for on in (True, False))
-    lost = {a.name for a in case.assets if toys.day_cost(case, reference.moments(case), (), a.name) == np.inf}
+    day = reference.moments(case)
+    lost = {asset.name for asset in case.assets if toys.day_cost(case, day, (), asset.name, shed_price=1) > 1e-6}
     assert set(quick) == set(plain) == lost
     assert 0 < len(lost) < len(case.assets) / 2
 
