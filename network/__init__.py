@@ -1,6 +1,19 @@
 """The grid and its data: the case model, readers, importers and topology."""
 
-from .case import Availability, Bus, BusLoad, Case, Company, Generator, Line, Period, Scenario
+from .assets import Generator, Line, Link, Storage
+from .case import (
+    Availability,
+    Bus,
+    BusLoad,
+    Case,
+    Company,
+    DemandBid,
+    Period,
+    Policy,
+    Profile,
+    Scenario,
+    TechnologyCost,
+)
 from .errors import InputError, InputWarning
 from .files.case_reader import bundled_cases, load_case
 from .files.case_writer import write_case
@@ -13,12 +26,18 @@ __all__ = [
     "BusLoad",
     "Case",
     "Company",
+    "DemandBid",
     "Generator",
     "InputError",
     "InputWarning",
     "Line",
+    "Link",
     "Period",
+    "Policy",
+    "Profile",
     "Scenario",
+    "Storage",
+    "TechnologyCost",
     "bundled_cases",
     "load_case",
     "read_plan",

@@ -6,10 +6,18 @@ Years are as the user wrote them in `periods.csv` (1, 2, ... or calendar years).
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import chain
-from typing import Any, ClassVar
+from itertools import pairwise
+from typing import ClassVar
 
-HOURS_PER_YEAR = 8760.0
+from .assets import (
+    HOURS_PER_YEAR as HOURS_PER_YEAR,
+    Asset as Asset,
+    Generator as Generator,
+    Line as Line,
+    Link as Link,
+    Storage as Storage,
+    entry_years as entry_years,
+)
 
 
 @dataclass(frozen=True)
@@ -20,107 +28,17 @@ class Bus:
     zone: str = ""
     x: float | None = None
     y: float | None = None
-
-
-class Asset:
-    """What the records of every kind of asset have. `network.components` says how each kind behaves."""
-
-    kind: ClassVar[str]  # its name in results
-    bus_columns: ClassVar[tuple[str, ...]] = ("bus",)
-    name: Any
-    owner: Any
-    capacity_mw: Any
-    operating_cost: Any
-    investment_cost: Any
-    # A kind whose table lacks one of these columns has it blank.
-    bid: Any = None
-    earliest_year: Any = None
-    latest_year: Any = None
-    site: Any = ""
-
-    @property
-    def retires_after(self) -> int | None:
-        return getattr(self, "last_year", None)
-
-    @property
-    def buses(self) -> tuple[str, ...]:
-        return tuple([getattr(self, column) for column in self.bus_columns])
-
-    @property
-    def is_candidate(self) -> bool:
-        return self.investment_cost is not None
-
-    @property
-    def is_regulated(self) -> bool:
-        """Whether it earns its owner no profit in the market."""
-        return False
-
-    @property
-    def offer_price(self) -> float:
-        """The bid in $/MWh; a blank one is the operating cost."""
-        return self.operating_cost if self.bid is None else self.bid
-
-
-@dataclass(frozen=True)
-class Generator(Asset):
-    kind = "unit"
-
-    name: str
-    owner: str  # may be blank for an existing unit
-    bus: str
-    capacity_mw: float
-    operating_cost: float  # $/MWh
-    investment_cost: float | None = None  # $/MW/year; makes the unit a candidate
-    bid: float | None = None  # $/MWh
-    min_mw: float = 0.0
-    earliest_year: int | None = None  # an existing unit enters service in this year
-    last_year: int | None = None
-    site: str = ""
-    no_load_cost: float = 0.0  # $/h while in service, whatever the output
-    latest_year: int | None = None  # a candidate cannot enter service after this year
-
-
-@dataclass(frozen=True)
-class Line(Asset):
-    """A branch whose flow is base_mva × (angle at from_bus − angle at to_bus − shift) / reactance."""
-
-    kind = "line"
-    bus_columns = ("from_bus", "to_bus")
-
-    name: str
-    owner: str  # may be blank for an existing line
-    from_bus: str
-    to_bus: str
-    reactance_pu: float
-    capacity_mw: float | None  # None: unlimited, which only an existing line can be
-    investment_cost: float | None = None  # $/MW/year; makes the line a candidate
-    bid: float | None = None  # $/MWh carried
-    operating_cost: float = 0.0  # $/MWh carried
-    shift_deg: float = 0.0
-    earliest_year: int | None = None  # an existing line enters service in this year
-    site: str = ""
-    latest_year: int | None = None  # a candidate cannot enter service after this year
-
-    @property
-    def is_regulated(self) -> bool:
-        return not self.is_candidate
-
-    @property
-    def offer_price(self) -> float:
-        """The bid in $/MWh; a blank one is the levelised investment cost, or an existing line's running cost."""
-        if self.bid is not None:
-            return self.bid
-        if self.investment_cost is None:
-            return self.operating_cost
-        return self.investment_cost / HOURS_PER_YEAR
+    profile: str = ""  # multiplies its share of the load
 
 
 @dataclass(frozen=True)
 class Period:
     year: int
     subperiod: str
-    hours: float
+    hours: float  # its weight in the year
     load_mw: float
+    block: str = ""  # a year's rows with the same block follow one another in time; blank: it stands alone
+    duration_h: float = 1.0  # how long it lasts each time, which is what storage feels
 
 
 @dataclass(frozen=True)
@@ -146,7 +64,7 @@ class BusLoad:
 class Availability:
     """The share of its capacity that a unit can give. A row with a year overrides one without."""
 
-    generator: str
+    generator: str  # a row with a count stands for all its modules
     subperiod: str
     factor: float
     year: int | None = None
@@ -164,17 +82,60 @@ class Scenario:
     cost_factor: float = 1.0
 
 
-def entry_years(candidate: Asset, years: tuple[int, ...]) -> range:
-    """Return those of a case's years in which a candidate may enter service. None enters after it retires."""
-    latest = min(year for year in (years[-1], candidate.latest_year, candidate.retires_after) if year is not None)
-    return range(max(years[0], candidate.earliest_year or 0), latest + 1)
+@dataclass(frozen=True)
+class Profile:
+    """One column of profiles.csv, without its blank cells. A value with a year overrides one without."""
+
+    name: str
+    subperiods: tuple[str, ...]
+    values: tuple[float, ...]
+    years: tuple[int | None, ...] = ()  # empty where no value has a year
+
+
+@dataclass(frozen=True)
+class DemandBid:
+    """A share of the load that steps back where the price is above its value."""
+
+    name: str
+    load_fraction: float
+    value: float  # $/MWh
+    bus: str = ""  # blank: every bus
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Holds until the year of its zone's next row. A zone's policy applies on top of the whole system's."""
+
+    year: int
+    carbon_price: float = 0.0  # $/t
+    carbon_cap_t: float | None = None  # t/year, in every future
+    clean_share: float | None = None  # the least share of a year's generation that clean units give
+    zone: str = ""  # blank: the whole system
+
+
+@dataclass(frozen=True)
+class TechnologyCost:
+    """Replaces the costs of a technology's assets from a year on. A blank leaves that cost as it was.
+
+    A candidate keeps the investment cost of its year of entry. A stated bid moves with the operating cost.
+    """
+
+    technology: str
+    year: int
+    operating_cost: float | None = None  # $/MWh
+    investment_cost: float | None = None  # $/MW/year
+    overnight_cost: float | None = None  # $/MW
 
 
 @dataclass(frozen=True, repr=False)
 class Case:
-    """Everything a study needs. Names are unique across all assets, and years have no gaps."""
+    """Everything a study needs. Names are unique across all assets.
 
-    asset_tables: ClassVar[tuple[str, ...]] = ("generators", "lines")
+    Each listed year is a *stage*, which repeats until the next. The tables hold rows as they were written, and
+    `assets` holds what they stand for: a row with a `count` gives that many modules.
+    """
+
+    asset_tables: ClassVar[tuple[str, ...]] = ("generators", "lines", "storage", "links")
 
     name: str
     discount_rate: float
@@ -189,14 +150,28 @@ class Case:
     scenarios: tuple[Scenario, ...] = ()
     description: str = ""
     currency: str = "$"  # only a label: comments and docs write every amount in $
+    storage: tuple[Storage, ...] = ()
+    links: tuple[Link, ...] = ()
+    demand_bids: tuple[DemandBid, ...] = ()
+    policy: tuple[Policy, ...] = ()
+    costs: tuple[TechnologyCost, ...] = ()
+    profiles: tuple[Profile, ...] = ()
+    end_year: int | None = None  # the last year of the last stage; None: that is as long as the one before
 
     @property
     def years(self) -> tuple[int, ...]:
         return tuple(sorted({period.year for period in self.periods}))
 
     @property
+    def stage_lengths(self) -> tuple[int, ...]:
+        """How many years each of `years` stands for."""
+        years = self.years
+        gaps = [after - before for before, after in pairwise(years)]
+        return (*gaps, (gaps or [1])[-1] if self.end_year is None else self.end_year + 1 - years[-1])
+
+    @property
     def assets(self) -> tuple[Asset, ...]:
-        return tuple(chain.from_iterable(getattr(self, table) for table in self.asset_tables))
+        return tuple([asset for table in self.asset_tables for row in getattr(self, table) for asset in row.modules])
 
     @property
     def candidates(self) -> tuple[Asset, ...]:
@@ -214,8 +189,9 @@ class Case:
         return assets
 
     def without_candidate_lines(self) -> "Case":
-        """Return the paper's Case G: only generation can be built."""
-        kept = replace(self, lines=tuple(line for line in self.lines if not line.is_candidate))
+        """Return the paper's Case G: no line or link can be built."""
+        lines, links = (tuple(row for row in rows if not row.is_candidate) for rows in (self.lines, self.links))
+        kept = replace(self, lines=lines, links=links)
         return replace(kept, companies=tuple(firm for firm in self.companies if firm.name in kept.owners))
 
     def __repr__(self) -> str:

@@ -22,6 +22,13 @@ TABLES: dict[str, tuple[str, ...]] = {
     "flowgates": ("year", "subperiod", "line", "direction", "fmp", "dispatched_mw", "scenario"),
     "dispatch": ("year", "subperiod", "generator", "mw", "scenario"),
     "flows": ("year", "subperiod", "line", "mw", "shadow_price", "scenario"),
+    "storage": ("year", "subperiod", "name", "charge_mw", "discharge_mw", "level_mwh", "spill_mw", "scenario"),
+    "links": ("year", "subperiod", "name", "forward_mw", "reverse_mw", "scenario"),
+    "demand_response": ("year", "subperiod", "name", "bus", "mw", "scenario"),
+    "policy": (
+        "year", "zone", "emissions_t", "carbon_price", "carbon_cap_t", "cap_price",
+        "clean_share", "clean_target", "clean_price", "scenario",
+    ),
     "capacity_signals": ("year", "name", "signal_per_mw_year", "built"),
     "settlement": (
         "year", "name", "owner", "kind", "energy_mwh",
@@ -45,7 +52,7 @@ TABLES: dict[str, tuple[str, ...]] = {
 
 TEXT = frozenset({
     "name", "phase", "subperiod", "bus", "scenario", "line", "direction", "generator",
-    "owner", "kind", "firm", "reason", "outage", "source",
+    "owner", "kind", "firm", "reason", "outage", "source", "zone",
 })  # fmt: skip
 WHOLE = frozenset({"year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut"})
 SWITCHES = frozenset({"backstop", "built"})

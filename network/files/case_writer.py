@@ -21,7 +21,7 @@ from .spreadsheet_text import marked, protect
 def write_case(case: Case, folder: str | Path, overwrite: bool = False) -> None:
     """Write `case` into `folder`, which is made if need be. Other files in the folder are left alone."""
     check_rules(case, Places(case))
-    if unknown := [name for name in case.asset_tables if f"{name}.csv" not in CASE_FILES]:
+    if unknown := [name for name in case.asset_tables if getattr(case, name) and f"{name}.csv" not in CASE_FILES]:
         raise InputError(f"Case {case.name!r} cannot be saved: the case format has no table {unknown[0]!r}.")
     folder = Path(folder).expanduser()
     files, draft = case_files(case), draft_of(folder / "case")
