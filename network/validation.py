@@ -12,7 +12,7 @@ from .case import HOURS_PER_YEAR, Asset, Case
 from .errors import InputError, shown, suggestion, warn
 from .files import limits
 from .files.places import Places, Source
-from .files.schema import CASE_KEYS, TABLES, Table
+from .files.schema import CASE_KEYS, ROW_TABLES, Table
 from .files.values import fault, first_fault
 
 _FIRST_CALENDAR_YEAR = 1000
@@ -39,7 +39,7 @@ def validate_case(case: Case, sources: Mapping[str, Source] | None = None) -> Ca
 def check_rules(case: Case, places: Places) -> None:
     """Raise an InputError for the first rule that `case` breaks."""
     _check_keys(case, places)
-    for table in TABLES:
+    for table in ROW_TABLES:
         _check_values(case, table, places)
         _check_unique(case, table, places)
     for name in ("buses", "generators", "periods"):
@@ -102,13 +102,9 @@ def _check_unique(case: Case, table: Table, places: Places) -> None:
 def _check_horizon(case: Case, places: Places) -> None:
     years = case.years
     for before, year in pairwise(years):
-        if year == before + 1:
+        if not before < _FIRST_CALENDAR_YEAR <= year:
             continue
-        if before < _FIRST_CALENDAR_YEAR <= year:
-            cause = f"calendar year {year} is mixed with years counted 1, 2, ... Use one kind throughout."
-        else:
-            gap = f"year {before + 1}" if year == before + 2 else f"years {before + 1} to {year - 1}"
-            cause = f"missing {gap}: the years jump from {before} to {year}."
+        cause = f"calendar year {year} is mixed with years counted 1, 2, ... Use one kind throughout."
         index = next(index for index, period in enumerate(case.periods) if period.year == year)
         raise places.error("periods", index, "year", cause)
     if len(years) > limits.YEARS:

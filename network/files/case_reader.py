@@ -15,7 +15,8 @@ from .csv_files import read_csv
 from .currencies import Currencies
 from .decoding import neighbours
 from .places import Source
-from .schema import TABLES, Table
+from .profile_table import read_profiles
+from .schema import PROFILES, TABLES, Table
 from .spellings import Spellings
 from .tables import read_table
 from .workbooks import WORKBOOK_SUFFIXES, Workbook
@@ -96,6 +97,9 @@ def _assemble(keys: dict[str, Any], label: str, names: Mapping[str, str], sheet:
         cells = sheet(table)
         if not cells.rows and not table.required:
             warn(f"{cells.label} is empty, and was ignored.")
+            continue
+        if table is PROFILES:
+            records[table.name], sources[table.name] = read_profiles(cells, spellings)
             continue
         rows, sources[table.name] = read_table(cells, table.columns, currencies)
         for name in (column.name for column in table.columns if column.kind == "text"):

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,8 @@ from ..validation import check_rules
 from .folders import draft_of, exchange, writing
 from .ownership import CASE_FILES
 from .places import Places
-from .schema import CASE_KEYS, TABLES, Column, Table
+from .profile_table import profile_columns
+from .schema import CASE_KEYS, PROFILES, ROW_TABLES, TABLES, Column, Table
 from .spreadsheet_text import marked, protect
 
 
@@ -51,9 +52,13 @@ def case_files(case: Case) -> dict[str, bytes]:
 
 def format_version(case: Case) -> int:
     """Return the oldest format that can hold the case, so that as many releases as possible can read it."""
-    parts = [(CASE_KEYS, [case]), *((table.columns, getattr(case, table.name)) for table in TABLES)]
+    parts = [(CASE_KEYS, [case]), *((table.columns, getattr(case, table.name)) for table in ROW_TABLES)]
     newer = ((column, records) for columns, records in parts for column in columns if column.since > 1)
-    return max((column.since for column, records in newer if _is_used(column, records)), default=1)
+    return max(
+        2 if max(case.stage_lengths) > 1 else 1,
+        *(table.since for table in TABLES if getattr(case, table.name)),
+        *(column.since for column, records in newer if _is_used(column, records)),
+    )
 
 
 def _is_used(column: Column, records: Sequence[Any]) -> bool:
@@ -67,6 +72,8 @@ def _toml(case: Case) -> str:
     lines += [f"discount_rate = {float(case.discount_rate)!r}", f"base_mva = {float(case.base_mva)!r}"]
     if case.currency != "$":
         lines.append(f"currency = {_quoted(case.currency)}")
+    if case.end_year is not None:
+        lines.append(f"end_year = {int(case.end_year)}")
     return "\n".join(lines) + "\n"
 
 
@@ -78,15 +85,19 @@ def _quoted(text: str) -> str:
 def _csv(table: Table, records: Sequence[Any]) -> str | None:
     if not records and not table.required:
         return None
-    columns = [column for column in table.columns if column.need != "nothing" or _is_used(column, records)]
+    columns = profile_columns(records) if table is PROFILES else _columns(table, records)
     buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(column.name for column in columns)
-    writer.writerows([_cell(column, getattr(row, column.name)) for column in columns] for row in records)
+    cells = (map(_cell, [name, *values]) for name, values in columns)
+    csv.writer(buffer, lineterminator="\n").writerows(zip(*cells, strict=True))
     return marked(buffer.getvalue())
 
 
-def _cell(column: Column, value: Any) -> str:
+def _columns(table: Table, records: Sequence[Any]) -> Iterable[tuple[str, Sequence[Any]]]:
+    used = (column.name for column in table.columns if column.need != "nothing" or _is_used(column, records))
+    return ((name, [getattr(row, name) for row in records]) for name in used)
+
+
+def _cell(value: Any) -> str:
     if value is None:
         return ""
-    return protect(value) if column.kind == "text" else repr(float(value)).removesuffix(".0")
+    return protect(value) if isinstance(value, str) else repr(float(value)).removesuffix(".0")

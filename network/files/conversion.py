@@ -11,7 +11,6 @@ from .schema import Column
 from .units import Kind, Term, Unit, parse_unit
 
 _MONEY = (Kind.CURRENCY, Kind.MULTIPLE)
-_PER_YEAR = (Term(Kind.YEARS),)
 _ADVICE = {  # by the kinds stated and the kinds wanted
     ((Kind.IMPEDANCE,), (Kind.RATIO,)): "That needs the line's voltage: per unit = ohms × base_mva / kV².",
     ((Kind.APPARENT_POWER,), (Kind.POWER,)): "That needs a power factor. To take it as 1, write MW.",
@@ -46,7 +45,7 @@ def convert_heading(unit: Unit, column: Column) -> Conversion:
 def cell_factor(unit: Unit, column: Column, heading: Conversion) -> Fraction:
     """Return the factor for a number that has a unit of its own. What that leaves unsaid is as in the heading."""
     own = _convert(unit, column)
-    if column.kind == "whole" or (column.is_money and own.measure and not own.multiple and not unit.per):
+    if column.unit == "year" or (column.is_money and own.measure and not own.multiple and not unit.per):
         raise _refusal(unit, column)  # "20 years" is not a year, nor "30 MWh" a price
     if own == Conversion(own.currencies, Fraction(1)) and heading.multiple not in (None, 1):
         raise InputError(
@@ -72,12 +71,14 @@ def _own_unit(column: Column) -> Unit:
 
 def _convert(unit: Unit, column: Column) -> Conversion:
     wanted = _own_unit(column)
-    of, per = unit.of, () if column.is_yearly and unit.per == _PER_YEAR else unit.per
+    implied = parse_unit(column.per)
+    of, per = unit.of, () if implied and unit.per == implied.of else unit.per
     if not column.is_money:
         of, per = (of, per) if of else (per, ())  # as physicists write it: Capacity/MW
-        if per or (of and _kinds(of) != _kinds(wanted.of)) or (column.kind == "whole" and _size(of) != 1):
+        is_other = of and (_kinds(of), _kinds(per)) != (_kinds(wanted.of), _kinds(wanted.per))
+        if is_other or (column.kind == "whole" and _size(of) != 1):
             raise _refusal(unit, column)
-        return Conversion(measure=_size(of))
+        return Conversion(measure=_size(of) / _size(per))
     # Money is always per something, so `eur_mwh` needs no slash.
     money = [term for term in of if term.kind in _MONEY]
     rest = [*(term for term in of if term.kind not in _MONEY), *per]

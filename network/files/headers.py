@@ -23,6 +23,7 @@ _BRACKETS = re.compile(r"[(\[].*")
 class Located:
     """Where a column is, and what its heading says about its numbers."""
 
+    column: Column
     position: int
     conversion: Conversion
 
@@ -54,11 +55,18 @@ def find_header(sheet: Sheet, columns: Sequence[Column]) -> int:
 
 
 def locate(
-    place: str, noun: str, names: Sequence[Cell], units: Sequence[Cell], columns: Sequence[Column]
+    place: str,
+    noun: str,
+    names: Sequence[Cell],
+    units: Sequence[Cell],
+    columns: Sequence[Column],
+    other: Column | None = None,
 ) -> tuple[dict[str, Located], list[str]]:
     """Return the columns or keys that `names` holds, and the names that are none. `units` may give each a unit."""
     chosen: dict[str, tuple[int, Heading, Unit | None]] = {}
-    headings = [(position, heading) for position, name in enumerate(names) if (heading := read_heading(name, columns))]
+    headings = [
+        (position, heading) for position, name in enumerate(names) if (heading := read_heading(name, columns, other))
+    ]
     for position, heading in sorted(headings, key=lambda pair: -pair[1].fit):
         column = heading.column
         unit = stated_unit(units[position], column) if position < len(units) else None
@@ -72,7 +80,7 @@ def locate(
     for name, (position, heading, unit) in chosen.items():
         typed = "" if names[position] == name else f" ({shown(names[position])})"
         with at_place(f"{place}, {noun} {name}{typed}"):
-            located[name] = Located(position, _conversion(heading, unit))
+            located[name] = Located(heading.column, position, _conversion(heading, unit))
     taken = {found.position for found in located.values()}
     others = ((position, name) for position, name in enumerate(names) if position not in taken and name != "")
     return located, [name if isinstance(name, str) else f"number {position + 1}" for position, name in others]
@@ -120,7 +128,7 @@ def check_unknown(
         for extra, column in meant.items()
         if column
     )
-    if missing := [column.name for column in absent if column.need != "nothing"]:
+    if missing := [column.name for column in absent if column.need != "nothing" and column.alternative not in present]:
         found = f" Not recognised: {listed(extras)}.{hints}" if extras else ""
         raise InputError(f"{place}: missing {noun}{'s' * (len(missing) > 1)} {', '.join(missing)}.{found}")
     if extras:

@@ -3,19 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
 from ..errors import InputError
-from .cells import Cell
+from .cells import Cell, Formatted, Unusable
 from .conversion import convert_heading
 from .schema import Column
+from .spreadsheet_text import restore
 from .units import Kind, Unit, parse_unit
 
 _LONGEST = 200  # characters
 _BEGINS_A_WORD = re.compile(r"(?<![^\W_])|(?<=[a-z])(?=[A-Z])")
 _ENDS_A_WORD = re.compile(r"(?![^\W_])|(?<=[a-z])(?=[A-Z])")
+_ENDS_IN_BRACKETS = re.compile(r"(.{0,200}\S)\s*([(\[][^()\[\]]+[)\]])")
 _OFTEN_NOT_UNITS = (Kind.HOURS, Kind.YEARS, Kind.COUNT, Kind.UNKNOWN)  # bid_year, min_hours, min_up_time_h
 
 
@@ -40,15 +42,31 @@ def fold(text: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text[:_LONGEST]).casefold()))
 
 
-def read_heading(cell: Cell, columns: Sequence[Column]) -> Heading | None:
-    if not isinstance(cell, str) or not any(map(str.isalpha, cell[:_LONGEST])):
+def read_heading(cell: Cell, columns: Sequence[Column], other: Column | None = None) -> Heading | None:
+    """With `other`, a cell that names none of the columns is the name of one more column of that kind."""
+    has_letters = isinstance(cell, str) and any(map(str.isalpha, cell[:_LONGEST]))
+    heading = (
+        _best_heading(unicodedata.normalize("NFKC", str(cell)[:_LONGEST]), tuple(columns)) if has_letters else None
+    )
+    return heading or (_free_heading(cell, other) if other and cell != "" else None)
+
+
+def _free_heading(cell: Cell, kind: Column) -> Heading | None:
+    """The name is the user's, so only a ratio in brackets at its end is a unit: `wind (%)`, but not `wind (b)`."""
+    if isinstance(cell, Unusable):
         return None
-    return _best_heading(unicodedata.normalize("NFKC", cell[:_LONGEST]), tuple(columns))
+    name = restore(cell) if isinstance(cell, str) else cell.text if isinstance(cell, Formatted) else f"{cell:.15g}"
+    parts = _ENDS_IN_BRACKETS.fullmatch(name)
+    unit = parse_unit(parts[2]) if parts else None
+    if parts and unit and [term.kind for term in unit.terms] == [Kind.RATIO]:
+        return Heading(replace(kind, name=parts[1]), Fit.EXACT, unit)
+    return Heading(replace(kind, name=name), Fit.EXACT)
 
 
 def stem(column: Column) -> str:
     """Return a column's name without the unit in it: `capacity` for `capacity_mw`."""
-    return column.name if column.unit in ("share", "year") else column.name.removesuffix(f"_{column.unit.lower()}")
+    ending = f"_{column.unit.lower().replace('/', '_per_')}"
+    return column.name if column.unit in ("share", "year") else column.name.removesuffix(ending)
 
 
 @lru_cache(maxsize=4096)

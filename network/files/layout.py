@@ -19,6 +19,7 @@ _NOT_A_NAME = ("", "unit", "units", "text", "string", "str", "name", "id")  # in
 class Body:
     """A table's data, by the name of each column that the header holds."""
 
+    columns: Sequence[Column]
     cells: dict[str, list[Cell]]
     conversions: dict[str, Conversion]
     source: Source
@@ -26,26 +27,30 @@ class Body:
     asides: Sequence[Row]  # the title and the remarks
 
 
-def find_body(sheet: Sheet, columns: Sequence[Column]) -> Body:
+def find_body(sheet: Sheet, columns: Sequence[Column], other: Column | None = None) -> Body:
     start = find_header(sheet, columns)
     number, header = sheet.rows[start]
     asides, rows = list(sheet.rows[:start]), sheet.rows[start + 1 :]
-    if sum(column.need != "nothing" for column in columns) > 1:  # otherwise any lone text is a valid row
+    if other or [column.kind for column in columns if column.need != "nothing"] != ["text"]:  # or lone text is a row
         below, rows = rows, []
         for row in below:
             if row[1] != header:
                 (asides if _is_remark(row[1]) else rows).append(row)
     place, units = f"{sheet.label}, row {number}", ()
-    if rows and _is_units_row(rows[0][1], header, columns):
+    if rows and _is_units_row(rows[0][1], header, columns, other):
         place, units, rows = f"{sheet.label}, rows {number} and {rows[0][0]}", rows[0][1], rows[1:]
-    located, extras = locate(place, "column", header, units, columns)
+    located, extras = locate(place, "column", header, units, columns, other)
     check_unknown(f"{sheet.label}, row {number}", "column", extras, columns, located)
     if sheet.delimiter:
         _check_lengths(sheet, header, rows)
     _warn_of_unnamed(sheet, header, rows)
     cells = {name: [cell_at(row, found.position) for _, row in rows] for name, found in located.items()}
     conversions = {name: found.conversion for name, found in located.items()}
-    return Body(cells, conversions, Source(sheet.label, [number for number, _ in rows]), place, asides)
+    further = sorted(
+        (found for found in located.values() if found.column not in columns), key=lambda found: found.position
+    )
+    present = [*(column for column in columns if column.name in located), *(found.column for found in further)]
+    return Body(present, cells, conversions, Source(sheet.label, [number for number, _ in rows]), place, asides)
 
 
 def _is_remark(cells: Sequence[Cell]) -> bool:
@@ -54,12 +59,14 @@ def _is_remark(cells: Sequence[Cell]) -> bool:
     return isinstance(first, str) and first.startswith(("# ", "```")) and all(cell == "" for cell in cells[1:])
 
 
-def _is_units_row(cells: Sequence[Cell], header: Sequence[Cell], columns: Sequence[Column]) -> bool:
+def _is_units_row(
+    cells: Sequence[Cell], header: Sequence[Cell], columns: Sequence[Column], other: Column | None
+) -> bool:
     """Whether a row has no name and no number. A row that may be data must not be skipped."""
     under = [
         (heading.column, cell)
         for name, cell in zip(header, cells, strict=False)
-        if (heading := read_heading(name, columns))
+        if (heading := read_heading(name, columns, other))
     ]
     if not all(isinstance(cell, str) for _, cell in under):
         return False

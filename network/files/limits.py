@@ -11,5 +11,7 @@ CELLS = 30_000_000
 ROWS_ABOVE_HEADER = 50
 NAME_LENGTH = 200
 YEARS = 500
+COUNT = 10_000  # of one row's modules
+MODULES = 100_000  # of all rows with a count
 REACTANCE_PU = 1e12  # and its inverse: further out, flows are lost in rounding
 MAGNITUDE = 1e15  # HiGHS refuses larger coefficients

@@ -23,6 +23,7 @@ class Source:
 
     label: str  # the file, or the workbook and sheet
     rows: Sequence[int] = ()  # each record's row, numbered as a spreadsheet or an editor shows it
+    value_rows: Sequence[Sequence[int]] = ()  # where the records are columns, the rows of each one's values
 
     def at(self, index: int, column: str) -> str:
         return f"{self.label}, row {self.rows[index]}, column {column}"

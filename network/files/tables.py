@@ -26,9 +26,16 @@ def read_table(
 
     `currencies` collects those that the table states, across the tables of one case.
     """
-    body, currencies = find_body(sheet, columns), currencies or Currencies()
-    cells, source = body.cells, body.source
-    present = [column for column in columns if column.name in cells]
+    values, source = read_columns(sheet, columns, currencies)
+    return [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)], source
+
+
+def read_columns(
+    sheet: Sheet, columns: Sequence[Column], currencies: Currencies | None = None, other: Column | None = None
+) -> tuple[dict[str, list[Any]], Source]:
+    """As `read_table`, column by column. With `other`, every further column is read as one of that kind."""
+    body, currencies = find_body(sheet, columns, other), currencies or Currencies()
+    present, cells, source = body.columns, body.cells, body.source
     _note_currencies(body, currencies)
     notation = Notation([cells[column.name] for column in present if column.kind != "text"], sheet.delimiter)
     values = {column.name: [column.blank] * len(source.rows) for column in columns}
@@ -38,7 +45,7 @@ def read_table(
         values[column.name] = reader.read(cells[column.name])
     _refuse_total_row(values, present, source)
     warn_of_units_aside(body, present, currencies)
-    return [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)], source
+    return values, source
 
 
 def _note_currencies(body: Body, currencies: Currencies) -> None:

@@ -22,12 +22,13 @@ class Kind(Enum):
     ANGLE = auto()
     COUNT = auto()
     IMPEDANCE = auto()
+    MASS = auto()
     UNKNOWN = auto()
 
 
 @dataclass(frozen=True)
 class Term:
-    """One word of a unit. Sizes are in MW, MVA, hours, years, degrees and whole units of money."""
+    """One word of a unit. Sizes are in MW, MVA, hours, years, degrees, tonnes and whole units of money."""
 
     kind: Kind
     size: Fraction = Fraction(1)
@@ -69,6 +70,15 @@ _SIZES: dict[Kind, dict[str, Fraction | int]] = {
     Kind.ANGLE: {"° deg degree degrees": 1, "rad radian radians": 180 / Fraction(math.pi)},
     Kind.COUNT: {"count number units": 1},
     Kind.IMPEDANCE: {"ω ohm ohms": 1},
+    Kind.MASS: {  # a ton may be short, long or metric
+        "g gram grams": Fraction(1, 10**6),
+        "lb lbs": Fraction("0.00045359237"),
+        "kg": Fraction(1, 1000),
+        "t tonne tonnes": 1,
+        "kt kilotonnes": 1000,
+        "mt megatonnes": 10**6,
+        "gt gigatonnes": 10**9,
+    },
 }
 _TERMS = {
     word: Term(kind, Fraction(size))
