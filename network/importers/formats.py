@@ -14,15 +14,17 @@ from .balance import note_islands
 from .branches import note_loops_of_ties
 from .imported import Imported, Notes
 from .matpower import read_matpower
+from .pglib import PREFIX, pglib_path
 from .pypsa import read_pypsa
+from .rts_gmlc import is_rts_gmlc, read_rts_gmlc
 
 
 def read_grid(source: str | Path, *, load_factor: float = 1.0) -> Imported:
-    """Return the case in a MATPOWER file (.m, .mat) or a PyPSA network (CSV folder, .nc), with notes.
+    """Return the case in a MATPOWER, PyPSA, RTS-GMLC or PSS/E source, or in `pglib:NAME`, with notes.
 
     Sizes that the file leaves unlimited are made large enough for `load_factor` times its load.
     """
-    path = Path(os.path.expanduser(source))
+    path = pglib_path(str(source)) if str(source).lower().startswith(PREFIX) else Path(os.path.expanduser(source))
     notes = Notes()
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -50,6 +52,8 @@ def _importer(path: Path) -> Callable[[Path, Notes, float], Case]:
         raise InputError(f"{path}: no such file or folder.{suggestion(path.name, neighbours(path))}")
     if (path / "case.toml").is_file() or path.name == "case.toml":
         raise InputError(f"{path} is a gridmarket case already, and the other commands take it as it is.")
+    if path.is_dir() and is_rts_gmlc(path):
+        return read_rts_gmlc
     if path.is_dir() or suffix in (".nc", ".nc4"):
         return read_pypsa
     if suffix in (".m", ".mat"):
