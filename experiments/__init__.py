@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .importing import import_case as import_case
     from .jobs import evaluate as evaluate, plan as plan, run as run
     from .market.model import Market as Market
+    from .reducing import reduce_case as reduce_case
     from .results.result import Result as Result, load_result as load_result
     from .settings import Settings as Settings
     from .sweeps import load_sweep as load_sweep, sweep as sweep
@@ -36,6 +37,7 @@ _NAMES = {
     ".importing": "import_case",
     ".jobs": "evaluate plan run",
     ".market.model": "Market",
+    ".reducing": "reduce_case",
     ".results.result": "Result load_result",
     ".settings": "Settings",
     ".sweeps": "load_sweep sweep",

@@ -11,7 +11,15 @@ import typer
 
 from ....network.deadline import SOLVER_THREAD
 from ....network.errors import InputError, InputWarning, SolverError, explained
-from . import case_commands, import_command, interactive_commands, market_commands, report_commands, sweep_command
+from . import (
+    case_commands,
+    import_command,
+    interactive_commands,
+    market_commands,
+    reduce_command,
+    report_commands,
+    sweep_command,
+)
 from .streams import tolerant_streams
 from .terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
 
@@ -48,6 +56,7 @@ app.command("step")(interactive_commands.step)
 app.command("app")(interactive_commands.app)
 app.command("report")(report_commands.report)
 app.command("import")(import_command.import_grid)
+app.command("reduce")(reduce_command.reduce)
 app.command("check")(case_commands.check)
 app.command("settings")(case_commands.list_settings)
 
