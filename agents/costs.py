@@ -2,35 +2,69 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..network.arrays import Floats
-from ..network.case import Asset
+from ..network.arrays import Flags, Floats
+from ..network.case import Asset, TechnologyCost
 from ..network.components import Fleet
+from ..network.entry import Lives, entry_of
 from ..network.horizon import Horizon
+from ..network.trends import annuities
+
+
+class InvestmentCosts:
+    """PIC of (1) and FIC of (5). A candidate keeps the cost of its year of entry, and pays it until it retires."""
+
+    def __init__(self, candidates: Sequence[Asset], trends: Sequence[TechnologyCost], horizon: Horizon) -> None:
+        self.lives, self._alive = Lives(candidates, horizon.years), horizon.years_alive(candidates)
+        each = [
+            annuities(asset, trends, horizon.years, horizon.discount_rate) * asset.capacity_mw for asset in candidates
+        ]
+        self._annuity = np.reshape(each, self.lives.shape)  # [candidate, entry] $/year
+        self._varies: Flags = (self._annuity != self._annuity[:, :1]).any(axis=1, keepdims=True)
+
+    @cached_property
+    def on_entry(self) -> Floats:
+        """[candidate, year] $/year, for one that enters in that year."""
+        return self._annuity * self._alive
+
+    def carried(self, plan: Flags) -> Floats:
+        """Return what a plan pays, [candidate, year] in $/year."""
+        entry = np.minimum(entry_of(plan), plan.shape[1] - 1)
+        return np.take_along_axis(self._annuity, entry[:, None], axis=1) * self._alive * plan
+
+    def by_cell(self, weight: Floats) -> Floats:
+        """Return k [candidate, year], for which Σ k × plan is Σ weight × carried(plan) under every plan.
+
+        With the discount as `weight` [year], that is the present cost in a form that a MIP can take.
+        """
+        if not self._varies.any():
+            return self.on_entry * weight
+        by_entry = self._annuity * self.lives.by_entry(self._alive * weight)
+        return np.where(self._varies, self.lives.by_year(by_entry), self.on_entry * weight)
+
+    def yearly(self, discount: Floats) -> Floats:
+        """As `by_cell` of the discount, in $/year."""
+        return np.where(self._varies, self.by_cell(discount) / discount, self.on_entry)
 
 
 @dataclass(frozen=True, eq=False)
 class TrueCosts:
     operating: Floats  # [period, asset] $/MWh
-    no_load: Floats  # [asset, year] $/h while in service
-    investment: Floats  # [candidate, year] $/year: PIC of (1) and FIC of (5)
+    no_load: Floats  # [asset, year] $/h while in service, with the fixed cost spread over the year's hours
+    investment: InvestmentCosts
 
     @classmethod
-    def of(cls, assets: Sequence[Asset], fleet: Fleet) -> "TrueCosts":
+    def of(cls, assets: Sequence[Asset], fleet: Fleet, trends: Sequence[TechnologyCost]) -> "TrueCosts":
         """`assets` are the records of the fleet, in its order."""
+        horizon = fleet.horizon
+        hourly = np.array([getattr(asset, "no_load_cost", 0.0) for asset in assets], dtype=float)
+        fixed = np.array([asset.fixed_cost and asset.fixed_cost * asset.capacity_mw for asset in assets], dtype=float)
+        hours = np.bincount(horizon.year, horizon.expected_hours)
         return cls(
             operating=fleet.by_period([asset.operating_cost for asset in assets]),
-            no_load=_while_alive(assets, [getattr(asset, "no_load_cost", 0.0) for asset in assets], fleet.horizon),
-            investment=yearly_investment_cost([asset for asset in assets if asset.is_candidate], fleet.horizon),
+            no_load=(hourly[:, None] + fixed[:, None] / hours) * horizon.years_alive(assets),
+            investment=InvestmentCosts([asset for asset in assets if asset.is_candidate], trends, horizon),
         )
-
-
-def yearly_investment_cost(candidates: Sequence[Asset], horizon: Horizon) -> Floats:
-    """Return [candidate, year] in $/year, which an asset stops paying when it retires."""
-    return _while_alive(candidates, [asset.investment_cost * asset.capacity_mw for asset in candidates], horizon)
-
-
-def _while_alive(assets: Sequence[Asset], amounts: Sequence[float], horizon: Horizon) -> Floats:
-    return np.array(amounts, dtype=float)[:, None] * horizon.years_alive(assets)

@@ -26,7 +26,7 @@ class ExpectedPrices:
 class Expectation:
     """The paper's rule: the latest prices. Subclass it and override `update`.
 
-    A firm has one instance for each kind of asset: one for its energy prices, and one for its flowgate prices.
+    A firm has one instance for the prices of each kind of asset, and one for what a policy charges its units.
     """
 
     def __init__(self, behaviour: Behaviour) -> None:

@@ -3,14 +3,26 @@
 import mesa
 import numpy as np
 
-from ..iso.messages import ISO, CapacitySignal, Correspondent, Forecast, PriceSignal, Proposal, Registration
+from ..iso.messages import (
+    ISO,
+    CapacitySignal,
+    Correspondent,
+    Forecast,
+    PriceMessage,
+    PriceSignal,
+    Proposal,
+    Registration,
+)
 from ..network.arrays import Flags, Floats, frozen
 from ..network.case import Line
 from ..network.horizon import extrapolate
+from ..network.policy import PolicyPrices
 from .behaviour import Behaviour
 from .expectations import EXPECTATIONS, Expectation, ExpectedPrices
 from .investment import InvestmentProblem, Outlook
 from .portfolio import Portfolio
+
+_POLICY = "policy"
 
 
 class Firm(Correspondent, ExpectedPrices):
@@ -20,6 +32,7 @@ class Firm(Correspondent, ExpectedPrices):
         super().__init__(model, portfolio.company.name)
         self.portfolio = portfolio
         self.prices_by_kind = portfolio.fleet.split(np.zeros((len(portfolio.horizon), len(portfolio.fleet.asset_of))))
+        self.policy_charge: Floats | None = None  # [period, unit] $/MWh expected for carbon, less any clean credit
         self._price_messages = 0
         self._outlook: Outlook | None = None
         self.adopt(behaviour)
@@ -30,7 +43,7 @@ class Firm(Correspondent, ExpectedPrices):
         self.behaviour = behaviour
         rule = behaviour.expectation
         rule = EXPECTATIONS[rule] if isinstance(rule, str) else rule
-        self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in self.prices_by_kind}
+        self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in (*self.prices_by_kind, _POLICY)}
         own = self.portfolio.company.risk_aversion
         self.risk_aversion = own if behaviour.risk_aversion is None else behaviour.risk_aversion
         self.problem = InvestmentProblem(self.portfolio, self.risk_aversion, behaviour.cvar_tail, behaviour.shortcuts)
@@ -52,7 +65,10 @@ class Firm(Correspondent, ExpectedPrices):
     def operating_margins(self) -> Floats:
         """Return what each asset is expected to earn over its running cost, [period, asset] in $/h."""
         fleet, costs = self.portfolio.fleet, self.portfolio.costs
-        return fleet.margins(fleet.joined(self.prices_by_kind), costs.operating) - costs.no_load.T[fleet.horizon.year]
+        running = costs.operating
+        if self.policy_charge is not None:  # the units come first
+            running = running + np.pad(self.policy_charge, ((0, 0), (0, len(fleet.assets) - len(self.portfolio.units))))
+        return fleet.margins(fleet.joined(self.prices_by_kind), running) - costs.no_load.T[fleet.horizon.year]
 
     @property
     def outlook(self) -> Outlook:
@@ -70,8 +86,17 @@ class Firm(Correspondent, ExpectedPrices):
             forecast = fleet.split(fleet.prices_at(extrapolate(message.price, horizon)[:, None]))
             del forecast[Line.kind]  # it has no spread between buses
             self.prices_by_kind |= forecast
+            self.policy_charge = self._policy_charge(message)
             return
         self._price_messages += 1
         for kind, price in message.prices.items():
             expected, observed = self.prices_by_kind[kind], extrapolate(price, horizon)
             self.prices_by_kind[kind] = self._rules[kind].update(expected, observed, self._price_messages)
+        if (charge := self._policy_charge(message)) is not None and self.policy_charge is not None:
+            self.policy_charge = self._rules[_POLICY].update(self.policy_charge, charge, self._price_messages)
+
+    def _policy_charge(self, message: PriceMessage) -> Floats | None:
+        if message.carbon_price is None or message.clean_credit is None:
+            return None
+        co2 = np.array([unit.co2_t_per_mwh for unit in self.portfolio.units], dtype=float)
+        return extrapolate(PolicyPrices(message.carbon_price, message.clean_credit).charge(co2), self.portfolio.horizon)

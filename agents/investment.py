@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..network.arrays import Flags, Floats
-from ..network.entry import standing_from, stays_built
 from ..network.errors import SolverError
 from .limits import Limits
 from .portfolio import Portfolio
@@ -67,9 +66,9 @@ class InvestmentProblem:
         rank = np.sqrt(1.0 + (np.arange(len(cost)) + np.pi) / (len(cost) + np.pi))
         reluctance = _RELUCTANCE * np.maximum(cost, 1e-3 * self._money) * rank
         drift = 1.0 + np.outer(rank, np.sqrt(np.arange(len(self._discount)) + 2.0)) / 10
-        self._cost = (portfolio.investment_cost + reluctance[:, None] * drift) * self._discount
-        # A candidate's choices run from never back to the first year: its row of the plan, and -inf where it is barred.
-        self._rows = standing_from(range(len(self._discount), -1, -1), len(self._discount))
+        yearly_cost, self._lives = portfolio.costs.investment.yearly(self._discount), portfolio.lives
+        self._cost = (yearly_cost + reluctance[:, None] * drift) * self._discount
+        # A candidate's choices run from never back to the first year. Those that are barred are worth -inf.
         self._barred = np.pad(np.where(self.limits.may_enter[:, ::-1], 0.0, -np.inf), ((0, 0), (1, 0)))
         self._outlook: Outlook | None = None
         self._expected_margin = np.zeros(self._cost.shape)
@@ -118,8 +117,8 @@ class InvestmentProblem:
     def _best_entries(self, value: Floats) -> Flags:
         """Of equally good entries, a candidate takes the latest."""
         total = self._barred.copy()
-        total[:, 1:] += value[:, ::-1].cumsum(axis=1)
-        return self._rows[total.argmax(axis=1)]
+        total[:, 1:] += self._lives.by_entry(value)[:, ::-1]
+        return self._lives.plan(len(self._discount) - total.argmax(axis=1))
 
     def _solve_mip(self, outlook: Outlook, sure_value: Floats) -> Flags:
         from ..network.mip import solve_briefly, solve_mip
@@ -158,7 +157,7 @@ class InvestmentProblem:
 
         profit = sure_value @ cells  # (1), (5): margin − investment cost + capacity payment
         too_late = limits.allowed & ~limits.may_enter
-        constraints = [plan <= limits.allowed.astype(float), *stays_built(plan, too_late)]  # (4), (7)
+        constraints = [plan <= limits.allowed.astype(float), *self._lives.constraints(plan, too_late)]  # (4), (7)
         if limits.names:
             constraints.append(cp.Constant(limits.matrix) @ cells <= limits.most)
         if self._risk:

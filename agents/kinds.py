@@ -5,11 +5,11 @@ from .portfolio import Portfolio
 
 
 class Genco(Firm):
-    """Sells energy, eqs. (1)-(4). It counts only the output that a unit can have in each period."""
+    """Sells energy, eqs. (1)-(4). It counts only the output that a unit can have, and a store's best arbitrage."""
 
 
 class Transco(Firm):
-    """Sells the flowgates of its merchant lines, eqs. (5)-(7)."""
+    """Sells the flowgates of its merchant lines, eqs. (5)-(7), and what its links carry."""
 
 
 class IntegratedFirm(Genco, Transco):
@@ -17,6 +17,7 @@ class IntegratedFirm(Genco, Transco):
 
 
 def kind_of(portfolio: Portfolio) -> type[Firm]:
-    if not portfolio.lines:
+    carries = [asset.is_transmission for asset in portfolio.assets]
+    if not any(carries):
         return Genco
-    return Transco if len(portfolio.lines) == len(portfolio.assets) else IntegratedFirm
+    return Transco if all(carries) else IntegratedFirm

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from ..network.arrays import Flags, Floats
 from ..network.case import entry_years
-from ..network.entry import entering
 from .portfolio import Portfolio
 
 
@@ -24,20 +23,23 @@ class Limits:
     def of(cls, portfolio: Portfolio) -> "Limits":
         candidates, company, years = portfolio.candidates, portfolio.company, portfolio.horizon.years
         may_enter = [np.isin(years, entry_years(candidate, years)) for candidate in candidates]
-        this_year = np.eye(len(years))
+        this_year, lives = np.eye(len(years)), portfolio.lives
         rows: list[tuple[str, Floats, float]] = []
         if company.budget is not None:
             # Large numbers keep the solver's absolute tolerance far below the rounding allowed for here.
             scale = 1e6 / (company.budget or portfolio.investment_cost.max(initial=0.0) or 1.0)
-            cost = portfolio.investment_cost * scale
-            rows += [("budget", cost * year, company.budget * scale * (1 + 1e-9)) for year in this_year]
+            most = company.budget * scale * (1 + 1e-9)
+            rows += [("budget", portfolio.costs.investment.by_cell(year) * scale, most) for year in this_year]
         if company.max_builds_per_year is not None:
-            entries, everyone = entering(len(years)).T, np.ones(len(candidates))
-            rows += [("builds per year", everyone[:, None] * year, company.max_builds_per_year) for year in entries]
+            everyone, stages = np.ones((len(candidates), 1)), zip(this_year, portfolio.horizon.span, strict=True)
+            rows += [
+                ("builds per year", lives.by_year(everyone * year), company.max_builds_per_year * span)
+                for year, span in stages
+            ]
         for site in dict.fromkeys(candidate.site for candidate in candidates if candidate.site):
             on_site = np.array([candidate.site == site for candidate in candidates])
             if on_site.sum() > 1:
-                rows.append(("site", np.outer(on_site, this_year[-1]), 1.0))
+                rows += [("site", np.outer(on_site, this_year[year]), 1.0) for year in lives.meeting_years]
         matrix = np.array([row.ravel() for _, row, _ in rows]).reshape(len(rows), len(candidates) * len(years))
         return cls(
             may_enter=np.array(may_enter, dtype=bool).reshape(len(candidates), len(years)),

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from ..network.arrays import Floats
-from ..network.case import Asset, Case, Company, Generator, Line
+from ..network.case import Asset, Case, Company, Generator, Line, TechnologyCost
 from ..network.components import AssetData, Fleet, LineData, UnitData, declared
+from ..network.entry import Lives
 from ..network.horizon import Horizon
 from .costs import TrueCosts
 
@@ -24,6 +25,7 @@ class Portfolio:
     line_data: tuple[LineData, ...]
     others: tuple[Asset, ...] = ()
     other_data: tuple[AssetData, ...] = ()
+    trends: tuple[TechnologyCost, ...] = ()  # of its own technologies
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon, owner: str) -> "Portfolio":
@@ -31,7 +33,9 @@ class Portfolio:
         records = case.assets_by_trader()[owner]
         units, lines, others = _parted(records)
         unit_data, line_data, other_data = _parted(declared(records, case, horizon))
-        return cls(company, horizon, units, lines, unit_data, line_data, others, other_data)
+        technologies = {asset.technology for asset in records}
+        trends = tuple(row for row in case.costs if row.technology in technologies)
+        return cls(company, horizon, units, lines, unit_data, line_data, others, other_data, trends)
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -48,11 +52,16 @@ class Portfolio:
 
     @cached_property
     def costs(self) -> TrueCosts:
-        return TrueCosts.of(self.assets, self.fleet)
+        return TrueCosts.of(self.assets, self.fleet, self.trends)
 
     @cached_property
     def investment_cost(self) -> Floats:
-        return self.costs.investment
+        """[candidate, year] $/year, which a candidate that enters in that year pays from then on."""
+        return self.costs.investment.on_entry
+
+    @property
+    def lives(self) -> Lives:
+        return self.costs.investment.lives
 
     @cached_property
     def discount(self) -> Floats:

@@ -169,7 +169,8 @@ def compared(result: Result, best: Result) -> Result:
     optimum, cost = best.social_cost, result.social_cost
     yardstick = {
         "optimum": optimum,
-        "optimality_gap": optimality_gap(cost, optimum),
+        "optimality_gap": optimality_gap(cost, optimum, (result.carbon_tax or 0.0) - (best.carbon_tax or 0.0)),
+        "optimum_carbon_tax": best.carbon_tax,
         "optimum_status": best.status,
         "optimum_bound": best.bound,
         "optimum_plan": None if optimum is None else best.plan,
@@ -179,5 +180,5 @@ def compared(result: Result, best: Result) -> Result:
 
 
 def _without_optimum(result: Result, status: Status, note: str) -> Result:
-    figures = dict.fromkeys(("optimum", "optimality_gap", "optimum_bound", "optimum_plan"))
+    figures = dict.fromkeys(("optimum", "optimality_gap", "optimum_carbon_tax", "optimum_bound", "optimum_plan"))
     return replace(result, summary=result.summary | figures | {"optimum_status": status.value, "optimum_note": note})

@@ -38,6 +38,12 @@ class Stopping(SettingsGroup):
 
 class CaseOptions(SettingsGroup):
     transmission: bool = Field(default=True, description="Whether candidate lines can be built; false is Case G.")
+    carbon_price: float | None = Field(
+        default=None,
+        ge=0,
+        le=1e12,
+        description="The whole system's carbon price in $/t, in every year; none keeps the case's own.",
+    )
     sample_scenarios: int = Field(
         default=0,
         ge=0,

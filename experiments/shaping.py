@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..network.case import Case
-from ..network.errors import InputError, suggestion
+from ..network.case import Case, Policy
+from ..network.errors import InputError, suggestion, warn
 from ..network.sampling import sample_scenarios
 from .settings import Settings
 
 
 def shape_case(case: Case, settings: Settings) -> Case:
-    """Apply `transmission` and `sample_scenarios`, after checking the names that the settings mention."""
+    """Apply the settings of `CaseOptions`, after checking the names that the settings mention."""
     for firm in settings.firms:
         if firm not in case.owners:
             hint = suggestion(firm, case.owners) or f" Its firms are {', '.join(case.owners[:20])}."
@@ -22,6 +22,8 @@ def shape_case(case: Case, settings: Settings) -> Case:
                 raise InputError(f"Setting 'contingencies': case {case.name!r} has no line or unit {name!r}.{hint}")
     if not settings.transmission:
         case = case.without_candidate_lines()
+    if settings.carbon_price is not None:
+        case = _with_carbon_price(case, settings.carbon_price)
     if settings.sample_scenarios:
         futures = sample_scenarios(
             settings.sample_scenarios,
@@ -32,3 +34,13 @@ def shape_case(case: Case, settings: Settings) -> Case:
         )
         case = replace(case, scenarios=futures)
     return case
+
+
+def _with_carbon_price(case: Case, price: float) -> Case:
+    """The case's caps, clean shares and zones' own prices stay."""
+    if price and not any(unit.co2_t_per_mwh for unit in case.generators):
+        warn(f"Setting 'carbon_price' changes nothing: no unit of case {case.name!r} has a co2_t_per_mwh.")
+    rows = [row if row.zone else replace(row, carbon_price=price) for row in case.policy]
+    if not any(row.year <= case.years[0] and not row.zone for row in rows):
+        rows.insert(0, Policy(case.years[0], price))
+    return replace(case, policy=tuple(rows))

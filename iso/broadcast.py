@@ -5,12 +5,14 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..network.arrays import Floats, Ints, frozen
 from ..network.components import Fleet
 from ..network.horizon import extrapolate
+from ..network.policy import PolicyPrices
 from ..network.system import System
 from ..network.topology import zones
 from .auction.quotes import Quotes, merit_order_price, promised_margins
@@ -26,13 +28,15 @@ class Member:
     fleet: Fleet
     variables: Ints
     candidates: Ints
+    units: Ints
 
     @classmethod
     def of(cls, registration: Registration, system: System) -> "Member":
         fleet = Fleet(registration.assets, system.horizon, system.grid.buses)
         assets = np.array([system.asset_index[asset.name] for asset in fleet.assets], dtype=np.intp)
         candidates = [system.candidate_index[asset.name] for asset in fleet.assets if asset.is_candidate]
-        return cls(registration.sender, fleet, system.fleet.variables_of(assets), np.array(candidates, dtype=np.intp))
+        variables, units = system.fleet.variables_of(assets), assets[: len(registration.units)]
+        return cls(registration.sender, fleet, variables, np.array(candidates, dtype=np.intp), units)
 
 
 class Broadcaster:
@@ -53,10 +57,13 @@ class Broadcaster:
         """Yield the prices that are due to the firms as a tick opens."""
         by_rule = {rule: self._prices(tick, rule) for rule in set(disclosure.values())}  # most firms may know the same
         for member in members:
-            may_know, address = disclosure[member.name], {"sender": ISO, "recipient": member.name, "tick": tick}
+            may_know = disclosure[member.name]
+            address: dict[str, Any] = {"sender": ISO, "recipient": member.name, "tick": tick}
             if (found := by_rule[may_know]) is None:
                 continue
-            price, margin = found
+            price, policy, margin = found
+            if policy:
+                address |= {name: frozen(figures[:, member.units]) for name, figures in vars(policy).items()}
             self.quoted_margin[member.candidates] = margin[member.candidates]
             if tick == 1:
                 yield Forecast(**address, price=frozen(price))
@@ -69,8 +76,8 @@ class Broadcaster:
                     price[:, own] = component.blurred(price[:, own], self._places(may_know), rng, may_know.price_noise)
             yield PriceSignal.of(member.fleet.split(price), **address, auction_tick=tick - 1 - may_know.price_lag)
 
-    def _prices(self, tick: int, may_know: Disclosure) -> tuple[Floats, Floats] | None:
-        """Return the forecast or the quote as far as a firm may see, and the margins that it promises; or None."""
+    def _prices(self, tick: int, may_know: Disclosure) -> tuple[Floats, PolicyPrices | None, Floats] | None:
+        """Return the forecast or quote, and the policy's prices, as far as a firm may see; and the margins promised."""
         system, quote_unbuilt = self._system, may_know.flowgate_quotes == "all"
         quotes = dict(self._auctions).get(tick - 1 - may_know.price_lag)
         if tick == 1:
@@ -83,8 +90,13 @@ class Broadcaster:
             price = quote = quotes.nodal(quote_unbuilt, may_know.price_impact)
         else:
             price = quote = quotes.averaged(self._places(may_know), quote_unbuilt)
-        seen = int((system.horizon.year < (may_know.foresight_years or np.inf)).sum())
-        return price[:seen], promised_margins(system, extrapolate(quote[:seen], system.horizon))
+        seen = int((system.horizon.age < (may_know.foresight_years or np.inf)).sum())
+        policy = charge = None
+        if system.policy.applies:
+            limit_price = None if quotes is None or quotes.limit_price is None else quotes.limit_price[:seen]
+            policy = system.policy.prices(limit_price, slice(seen))
+            charge = extrapolate(policy.charge(system.policy.co2), system.horizon)
+        return price[:seen], policy, promised_margins(system, extrapolate(quote[:seen], system.horizon), charge)
 
     def _places(self, may_know: Disclosure) -> Ints:
         """Return the place [bus] whose price each bus is quoted."""

@@ -40,14 +40,22 @@ class Registration(Message):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Forecast(Message):
+class PriceMessage(Message):
+    """What a carbon or clean-energy policy means for a firm's units. Both are None where there is no policy."""
+
+    carbon_price: Floats | None = None  # [period, unit] $/t: the stated price, and that of any cap
+    clean_credit: Floats | None = None  # [period, unit] $/MWh under a clean share; negative for a unit that emits
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Forecast(PriceMessage):
     """The one system price that a firm starts from. Flowgates are forecast to earn nothing."""
 
     price: Floats  # [period] $/MWh, for the first periods only where foresight is limited
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class PriceSignal(Message):
+class PriceSignal(PriceMessage):
     """Prices at a firm's own assets, in the order of its registration and the detail that it may know.
 
     Where foresight is limited, the arrays end with the last period that the firm may see.

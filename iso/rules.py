@@ -53,7 +53,7 @@ class SecurityRules(SettingsGroup):
 
     contingencies: Literal["none", "lines", "units", "all"] | tuple[str, ...] = Field(
         default="none",
-        description="Single outages a plan must survive: none, lines, units, all, or a list of asset names.",
+        description="Single outages a plan must survive: none, lines (and links), units (and storage), all, or names.",
     )
     max_unserved_mwh: float | None = Field(
         default=None,

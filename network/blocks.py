@@ -1,4 +1,4 @@
-"""A *block* is the periods that are cleared, checked and cached together, because some asset links them."""
+"""A *block* is the periods that are cleared, checked and cached together, because storage or a policy couples them."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -6,8 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .arrays import Floats
-from .components.fleet import Fleet, Links
+from .arrays import Floats, Ints
+from .components.fleet import Couplings, Fleet
+from .policy import PolicyRules
+from .pools import Pools
+
+_MOST_SLOTS = 48
+
+
+@dataclass(frozen=True, eq=False)
+class YearlyLimits:
+    """The policy's limits on a block that is a whole year: Σ weight × (rate @ output) ≤ most."""
+
+    index: Ints  # [row], among the policy's limits
+    rate: Floats  # [row, output]
+    most: Floats  # [row], per hour of the block's mean period
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,34 +29,56 @@ class Block:
     year: int
     weight: Floats  # [period], its hours over the block's mean
     hours: float  # that mean, times the scenario's probability
-    links: Links | None = None
-    form: Hashable = None  # blocks of one form have the same matrix, and can share a linear program
+    couplings: Couplings | None = None
+    limits: YearlyLimits | None = None
+    form: Hashable = None  # blocks of one form have the same matrix, and share a linear program
 
     def __len__(self) -> int:
         return len(self.weight)
 
-    def stacked(self, rows: sparse.csr_array) -> sparse.csr_array:
-        """Return the rows once for each period, then the links. A period's first columns must be the outputs."""
-        if self.links is None:
+    def stacked(self, rows: sparse.csr_array, excess: slice | None = None) -> sparse.csr_array:
+        """Return the rows once for each period, then the couplings, then the limits.
+
+        A period's first columns must be the outputs. Those in `excess` are by how much each limit is broken.
+        """
+        if self.form is None:
             return rows
-        each, outputs = sparse.eye_array(len(self)), self.links.matrix.shape[1] // len(self)  # pyright: ignore
-        links = self.links.matrix @ sparse.kron(each, sparse.eye_array(outputs, rows.shape[1]))  # pyright: ignore
-        return sparse.csr_array(sparse.vstack([sparse.kron(each, rows, format="csr"), links]))
+        each, width = sparse.eye_array(len(self)), rows.shape[1]  # pyright: ignore[reportOptionalSubscript]
+        parts = [sparse.kron(each, rows, format="csr")]
+        if self.couplings:
+            outputs = self.couplings.matrix.shape[1] // len(self)  # pyright: ignore[reportOptionalSubscript]
+            parts.append(self.couplings.matrix @ sparse.kron(each, sparse.eye_array(outputs, width), format="csr"))
+        if self.limits:
+            rate = np.pad(self.limits.rate, ((0, 0), (0, width - self.limits.rate.shape[1])))
+            if excess:
+                rate[:, excess] = -np.eye(len(rate))
+            parts.append(sparse.kron(self.weight[None], sparse.csr_array(rate), format="csr"))
+        return sparse.csr_array(sparse.vstack(parts))
 
 
-def blocks_of(fleet: Fleet) -> list[Block]:
-    """Where no asset links periods, each period is its own block."""
-    horizon, one = fleet.horizon, np.ones(1)
-    if not any(component.links_periods for component in fleet.components):
-        each = enumerate(zip(horizon.year.tolist(), horizon.expected_hours.tolist(), strict=True))
-        return [Block(slice(period, period + 1), year, one, hours) for period, (year, hours) in each]
-    blocks = []
-    for periods in horizon.chronology:
-        hours, links = horizon.hours[periods], fleet.links(periods)
-        form = (
-            len(hours),
-            *(part.tobytes() for part in (links.matrix.data, links.matrix.indices, links.matrix.indptr)),
-        )
-        expected = float(horizon.expected_hours[periods].mean())
-        blocks.append(Block(periods, int(horizon.year[periods.start]), hours / hours.mean(), expected, links, form))
+def blocks_of(pools: Pools, policy: PolicyRules) -> list[Block]:
+    """A year with a limit is one block in each future. Otherwise storage follows the chronology, and without any,
+    each period is its own block.
+    """
+    fleet, one, blocks = pools.fleet, np.ones(1), []
+    horizon, hours = fleet.horizon, fleet.horizon.expected_hours.tolist()
+    for whole in horizon.futures_of_years:
+        year = int(horizon.year[whole.start])
+        if len(index := np.flatnonzero(~np.isnan(policy.most[year]))):
+            most = policy.most[year, index] / horizon.hours[whole].mean()
+            blocks.append(_coupled(fleet, whole, YearlyLimits(index, pools.by_output(policy.rates(year)[index]), most)))
+        elif fleet.couples_periods:
+            runs = horizon.runs_in(whole)
+            # A solve is quickest from the same day's last basis, so each of a few days has a program of its own.
+            blocks += [_coupled(fleet, run, None, slot * (len(runs) <= _MOST_SLOTS)) for slot, run in enumerate(runs)]
+        else:
+            blocks += [Block(slice(at, at + 1), year, one, hours[at]) for at in range(whole.start, whole.stop)]
     return blocks
+
+
+def _coupled(fleet: Fleet, periods: slice, limits: YearlyLimits | None, slot: int = 0) -> Block:
+    horizon = fleet.horizon
+    weight, hours = horizon.hours[periods] / horizon.hours[periods].mean(), horizon.expected_hours[periods].mean()
+    couplings = fleet.couplings(periods) if fleet.couples_periods else None
+    form = (slot, fleet.form_of(periods), limits and (limits.rate.tobytes(), weight.tobytes()))
+    return Block(periods, int(horizon.year[periods.start]), weight, float(hours), couplings, limits, form)

@@ -1,23 +1,27 @@
-"""Once built, stays built: eqs. (4) and (7), in each form that the firms and the ISO need.
+"""Once built, stays built until its life ends: eqs. (4) and (7), in each form that the firms and the ISO need.
 
 A *plan* is Flags[candidate, year], true from the year in which a candidate enters service: X and Y of the paper.
-One column of it, what stands in one year, is called `built`.
+It is false again once a `lifetime` has ended. One column of it, what stands in one year, is called `built`.
+An *entry* is the position of a candidate's first year, and the number of years itself means never.
 """
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from .arrays import Flags, Floats
+from .arrays import Flags, Floats, Ints
 
 
 def standing_from(entry: Any, years: int) -> Flags:
-    """Return the plan in which candidates enter at these positions among the years. `years` itself means never."""
+    """Return the plan in which candidates enter at these positions among the years, and never leave."""
     return np.arange(years) >= np.asarray(entry, dtype=np.intp)[..., None]
 
 
 def entering(years: int) -> Floats:
-    """Return the matrix E [year, year] for which plan @ E is 1 in a candidate's year of entry, and 0 in the others."""
+    """Return the matrix E [year, year] for which such a plan @ E is 1 in the year of entry, and 0 in the others."""
     return np.eye(years) - np.eye(years, k=1)
 
 
@@ -28,10 +32,70 @@ def entries(plan: Flags) -> Flags:
     return is_new
 
 
-def stays_built(plan: Any, too_late: Flags) -> list[Any]:
-    """Return the constraints on a plan that is a CVXPY variable. Nothing enters where `too_late` is true."""
-    years = too_late.shape[1]
-    constraints = [plan[:, :-1] <= plan[:, 1:]] if years > 1 else []
-    if too_late.any():
-        constraints.append((plan @ entering(years)).flatten(order="C")[np.flatnonzero(too_late)] <= 0)
-    return constraints
+def entry_of(plan: Flags) -> Ints:
+    """Return each candidate's entry."""
+    return np.where(plan.any(axis=-1), plan.argmax(axis=-1), plan.shape[-1])
+
+
+class Lives:
+    """The rows that each candidate can have in a plan. A *mortal* one's life can end before the last year."""
+
+    def __init__(self, candidates: Sequence[Any], years: Sequence[int]) -> None:
+        lifetime = np.array([candidate.lifetime or np.inf for candidate in candidates], dtype=float)
+        self.shape = (len(candidates), len(years))
+        self.end: Ints = np.searchsorted(years, lifetime[:, None] + years)  # [candidate, entry]: its first year out
+        self.is_mortal: Flags = self.end[:, 0] < len(years)
+        self.mortals: list[int] = np.flatnonzero(self.is_mortal).tolist()
+        # The years in which rivals for a site could meet. Those that never leave all stand in the last.
+        self.meeting_years = range(0 if self.mortals else len(years) - 1, len(years))
+
+    @property
+    def rows(self) -> Flags:
+        """[entry, candidate, year]."""
+        return self._rows if self.mortals else np.broadcast_to(self._rows, (len(self._rows), *self.shape))
+
+    @cached_property
+    def _rows(self) -> Flags:
+        years = self.shape[1]
+        rows = standing_from(range(years + 1), years)[:, None]
+        return rows & ~standing_from(np.pad(self.end, ((0, 0), (0, 1))).T, years) if self.mortals else rows
+
+    def plan(self, entry: Any) -> Flags:
+        """Return the plan with these entries [candidate]."""
+        return self._rows[entry, np.arange(self.shape[0]) if self.mortals else 0]
+
+    def by_entry(self, amount: Floats) -> Floats:
+        """Sum amounts [candidate, year] over the years that each would stand, to [candidate, entry]."""
+        total = amount[:, ::-1].cumsum(axis=1)[:, ::-1]
+        if self.mortals:
+            total[self.mortals] = np.where(self._rows[:-1, self.mortals], amount[self.mortals], 0.0).sum(axis=2).T
+        return total
+
+    def by_year(self, total: Floats) -> Floats:
+        """Undo `by_entry`. So anything that depends on the year of entry is a sum over the plan's cells."""
+        return (self._entering @ total.ravel()).reshape(self.shape)
+
+    def entered(self, plan: Any) -> Any:
+        """Return whether each candidate has entered by each year, for a plan that is a CVXPY variable."""
+        if not self.mortals:
+            return plan
+        so_far = sparse.kron(sparse.eye_array(self.shape[0]), np.tri(self.shape[1]))
+        return (sparse.csr_array(so_far @ self._entering.T) @ plan.flatten(order="C")).reshape(self.shape, order="C")
+
+    def constraints(self, plan: Any, too_late: Flags) -> list[Any]:
+        """Return the constraints on a plan that is a CVXPY variable. Nothing enters where `too_late` is true."""
+        years, entered = self.shape[1], self.entered(plan)
+        constraints = [entered[:, :-1] <= entered[:, 1:]] if years > 1 else []
+        if self.mortals:
+            constraints.append(entered[self.mortals, -1] <= 1)
+        if too_late.any():
+            constraints.append((entered @ entering(years)).flatten(order="C")[np.flatnonzero(too_late)] <= 0)
+        return constraints
+
+    @cached_property
+    def _entering(self) -> sparse.csr_array:
+        """[cell, cell]: a plan's cells times this are 1 in each year of entry."""
+        lasting = sparse.csr_array(entering(self.shape[1]))
+        own = {index: sparse.csr_array(np.linalg.inv(self._rows[:-1, index] * 1.0).round()) for index in self.mortals}
+        each = [own.get(index, lasting) for index in range(self.shape[0])]
+        return sparse.csr_array(sparse.block_diag(each)) if each else sparse.csr_array((0, 0))

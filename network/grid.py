@@ -2,24 +2,26 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .arrays import Floats, frozen
 from .case import Case
 from .components import AssetData, declared
+from .components.demand import demand_steps
 from .horizon import Horizon
+from .loads import bus_loads
+from .policy import Targets
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """What the ISO is given before any firm has spoken: the existing lines, ownerless assets and the load."""
+    """What the ISO is given before any firm has spoken: the existing lines, ownerless assets, load and policy."""
 
     buses: tuple[str, ...]
     zones: tuple[str, ...]  # [bus], blank where the case names none
     base_mva: float
     horizon: Horizon
     load_mw: Floats  # [period, bus]
-    assets: tuple[AssetData, ...]
+    assets: tuple[AssetData, ...]  # with the steps of the demand bids
+    targets: Targets
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon) -> "Grid":
@@ -29,20 +31,6 @@ class Grid:
             base_mva=case.base_mva,
             horizon=horizon,
             load_mw=frozen(bus_loads(case, horizon)),
-            assets=declared(case.assets_by_trader()[""], case, horizon),
+            assets=declared([*case.assets_by_trader()[""], *demand_steps(case)], case, horizon),
+            targets=Targets.of(case.policy, horizon.years),
         )
-
-
-def bus_loads(case: Case, horizon: Horizon) -> Floats:
-    """Return the load [period, bus] in MW."""
-    position = {bus.name: index for index, bus in enumerate(case.buses)}
-    row = {(period.year, period.subperiod): index for index, period in enumerate(case.periods)}
-    load = np.outer([period.load_mw for period in case.periods], [bus.load_share for bus in case.buses])
-    load = load.astype(float)
-    for given in case.loads:
-        load[row[given.year, given.subperiod], position[given.bus]] = given.load_mw
-    level = np.array([scenario.load_factor for scenario in horizon.scenarios])[horizon.scenario]
-    growth = np.array([scenario.extra_growth for scenario in horizon.scenarios])[horizon.scenario]
-    rows = [row[key] for key in zip(horizon.calendar_year.tolist(), horizon.subperiod, strict=True)]
-    scaled = load[rows] * (level * (1.0 + growth) ** horizon.year)[:, None]
-    return scaled + [bus.fixed_load_mw for bus in case.buses]

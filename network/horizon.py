@@ -1,5 +1,9 @@
-"""The time axis. A *period* is one subperiod of one year under one scenario."""
+"""The time axis. A *period* is one subperiod of one year under one scenario.
 
+A *year* is one that the case lists. It stands for a stage of `span` years, which all go as it does.
+"""
+
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,12 +30,16 @@ class Horizon:
     scenario: Ints  # [period], position in `scenarios`
     subperiod: tuple[str, ...]  # [period]
     hours: Floats  # [period]
+    span: Ints  # [year]
+    block: tuple[str, ...]  # [period]; blank where it stands alone
+    duration_h: Floats  # [period]
 
     @classmethod
     def of(cls, case: Case) -> "Horizon":
         scenarios = case.scenarios or (ONE_FUTURE,)
         years = case.years
-        rows = [(p.year - years[0], s, p) for s in range(len(scenarios)) for p in case.periods]
+        position = {year: index for index, year in enumerate(years)}
+        rows = [(position[p.year], s, p) for s in range(len(scenarios)) for p in case.periods]
         rows.sort(key=lambda row: row[:2])
         probability = np.array([scenario.probability for scenario in scenarios])
         return cls(
@@ -43,6 +51,9 @@ class Horizon:
             scenario=frozen(np.array([row[1] for row in rows])),
             subperiod=tuple(row[2].subperiod for row in rows),
             hours=frozen(np.array([row[2].hours for row in rows], dtype=float)),
+            span=frozen(np.array(case.stage_lengths)),
+            block=tuple(row[2].block for row in rows),
+            duration_h=frozen(np.array([row[2].duration_h for row in rows], dtype=float)),
         )
 
     def __len__(self) -> int:
@@ -51,7 +62,21 @@ class Horizon:
     @cached_property
     def calendar_year(self) -> Ints:
         """[period], the year as the case names it."""
-        return self.year + self.years[0]
+        return np.array(self.years)[self.year]
+
+    @cached_property
+    def age(self) -> Ints:
+        """[period], the years since the first."""
+        return self.calendar_year - self.years[0]
+
+    @cached_property
+    def labels(self) -> list[tuple[int, str]]:
+        """[period], its year and subperiod, as the case's tables name it."""
+        return list(zip(self.calendar_year.tolist(), self.subperiod, strict=True))
+
+    def position(self, year: int) -> int:
+        """Return the position of the first listed year that is not before this one."""
+        return bisect_left(self.years, year)
 
     @cached_property
     def expected_hours(self) -> Floats:
@@ -69,9 +94,24 @@ class Horizon:
         return _runs(self.year)
 
     @cached_property
-    def chronology(self) -> tuple[slice, ...]:
-        """The runs of periods that follow one another in time: those of one year under one scenario."""
+    def futures_of_years(self) -> tuple[slice, ...]:
+        """The periods of each year under each scenario."""
         return _runs(self.year * len(self.scenarios) + self.scenario)
+
+    @cached_property
+    def chronology(self) -> tuple[slice, ...]:
+        """The runs of periods that follow one another in time: the case's blocks, in each year and scenario."""
+        block = np.array(self.block, dtype=object)
+        begins = (block == "") | (block != np.roll(block, 1))
+        begins[[periods.start for periods in self.futures_of_years]] = True
+        return _runs(begins.cumsum())
+
+    def runs_in(self, periods: slice) -> tuple[slice, ...]:
+        """Return the runs of the chronology that begin within these periods."""
+        first, last = (
+            bisect_left(self.chronology, at, key=lambda run: run.start) for at in (periods.start, periods.stop)
+        )
+        return self.chronology[first:last]
 
     @cached_property
     def present_hours(self) -> Floats:
@@ -86,11 +126,12 @@ class Horizon:
 
     @cached_property
     def discount(self) -> Floats:
-        """[year], the present value of $1 at the case's rate."""
+        """[year], the present value of $1 in each year of its stage, at the case's rate."""
         return self.discount_at(self.discount_rate)
 
     def discount_at(self, rate: float) -> Floats:
-        return (1.0 + rate) ** -np.arange(len(self.years), dtype=float)
+        each_year = (1.0 + rate) ** -np.arange(self.span.sum(), dtype=float)
+        return np.add.reduceat(each_year, self.span.cumsum() - self.span)
 
     @cached_property
     def _hours_by_year(self) -> sparse.csr_array:
@@ -122,10 +163,10 @@ def extrapolate(prices: Floats, horizon: Horizon) -> Floats:
     seen = len(prices)
     if seen == len(horizon):
         return prices
-    last_year = np.flatnonzero(horizon.year == horizon.year[seen - 1])
-    rows = []
-    for period in range(seen, len(horizon)):
-        alike = last_year[horizon.scenario[last_year] == horizon.scenario[period]]
-        same = [other for other in alike if horizon.subperiod[other] == horizon.subperiod[period]]
-        rows.append(prices[same[0]] if same else np.average(prices[alike], axis=0, weights=horizon.hours[alike]))
-    return np.concatenate([prices, rows])
+    last_year, sources = horizon.year == horizon.year[seen - 1], {}
+    for scenario in range(len(horizon.scenarios)):
+        alike = np.flatnonzero(last_year & (horizon.scenario == scenario))
+        same = {horizon.subperiod[period]: prices[period] for period in alike}
+        sources[scenario] = same, np.average(prices[alike], axis=0, weights=horizon.hours[alike])
+    later = ((*sources[horizon.scenario[period]], horizon.subperiod[period]) for period in range(seen, len(horizon)))
+    return np.concatenate([prices, [same.get(subperiod, mean) for same, mean, subperiod in later]])

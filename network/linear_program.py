@@ -56,6 +56,9 @@ class LinearProgram:
         """HiGHS cannot be pickled or copied. The rows are enough, since costs and bounds are set for each solve."""
         return LinearProgram, (sparse.vstack(self._matrices, format="csr"),)
 
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+
     def set_costs(self, cost: Floats) -> None:
         if (key := cost.tobytes()) != self._cost:
             self._highs.changeColsCost(len(self._columns), self._columns, cost)

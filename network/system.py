@@ -7,17 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .arrays import Flags, Floats
+from .arrays import Flags, Floats, Ints
 from .blocks import Block, blocks_of
 from .case import Case
 from .components import AssetData, Fleet, LineData, declared
-from .entry import entries, standing_from
+from .entry import Lives, entries, entry_of, standing_from
 from .grid import Grid
 from .horizon import Horizon
 from .linear_program import Bounds
+from .policy import PolicyRules
+from .pools import Pools
 
 _USUAL_REACTANCE_PU = 0.1
-_NO_ROWS = np.zeros(0)
+_NO_ROWS = Bounds(np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,12 @@ class Service:
 
     block: Block
     output: Bounds  # [period, output]
-    linked: Floats  # [row], the right-hand side of the block's links
+    coupled: Bounds  # [row], of the block's couplings and then its limits
     line_on: Flags  # [line]
 
 
 class System:
-    """The ISO sets the *outputs*: the variables of every asset but the lines. The lines' flows follow from them.
+    """The ISO sets the *outputs*: the variables of every pool of assets. The lines' flows follow from them.
 
     A line's flow in MW is its `susceptance` × (the difference of its ends' angles − its `shift`).
     """
@@ -53,6 +55,8 @@ class System:
         self.asset_index = {asset.name: index for index, asset in enumerate(self.assets)}
         self.bid = self.fleet.by_period([asset.bid for asset in self.assets])  # [period, asset] $/MWh
         self.bids_its_cost: Flags = self.fleet.of_each_asset(kind.bids_its_cost for kind in self.fleet.components)
+        self.is_load: Flags = self.fleet.of_each_asset(kind.is_load for kind in self.fleet.components).astype(bool)
+        self.policy = PolicyRules(grid.targets, self.fleet, grid.zones)
         self._first_year = np.array([asset.first_year for asset in self.assets], dtype=np.intp)
         self._add_candidates()
         self._add_lines()
@@ -69,6 +73,11 @@ class System:
         # [period, candidate] $/MWh: what the ISO takes each one's operating cost to be.
         self.candidate_fuel = self.bid[:, self.candidate_assets] * self.bids_its_cost[self.candidate_assets]
         self.plan_shape = (len(self.candidates), len(self.horizon.years))
+        self.lives = Lives(self.candidates, self.horizon.years)
+        rows = [f"\n{asset.module_of}" if asset.module_of else asset.name for asset in self.candidates]
+        first = {row: index for index, row in reversed(list(enumerate(rows)))}
+        self.first_module: Ints = np.array([first[row] for row in rows], dtype=np.intp)  # [candidate], of its row
+        self.has_modules = len(first) < len(rows)
         self.last_entry = np.array([asset.last_entry for asset in self.candidates], dtype=np.intp)
         self.too_late = standing_from(self.last_entry + 1, self.plan_shape[1])  # [candidate, year], to enter
         self._has_deadlines = bool(self.too_late.any())
@@ -96,17 +105,27 @@ class System:
         self.line_incidence = sparse.csr_array((signs, ends), shape=(len(self.lines), self.bus_count))
 
     def _add_outputs(self) -> None:
-        self.dispatched = fleet = Fleet(self.assets[: self.line_assets.start], self.horizon, self.grid.buses)
+        self.pools = pools = Pools(self.assets[: self.line_assets.start], self.horizon, self.grid.buses)
+        self.dispatched = fleet = pools.fleet
         self.output, self.injection = fleet.bounds, fleet.injection  # [period, output] and [bus, output]
+        if pools.has_modules:  # with every module in service
+            self.output = Bounds(*(mw * pools.size[fleet.asset_of] for mw in (self.output.lower, self.output.upper)))
         self.touches = abs(self.injection)
-        self.output_bid = fleet.by_variable(self.bid)  # [period, output]
+        self.output_bid = pools.by_output(self.bid + self.policy.tax)  # [period, output]
+        self.output_is_new = self.is_candidate[pools.output_asset]  # [output]
         self.output_bus = np.concatenate([kind.bus[:, 0] for kind in fleet.components])[fleet.asset_of]  # its first
+        self.rigid_mw = np.maximum(self.load_mw, 0.0)  # [period, bus], the load that no bid covers
+        if (steps := self.is_load[pools.output_asset]).any():
+            self.rigid_mw = np.maximum(self.rigid_mw - (self.injection @ (self.output.upper * steps).T).T, 0.0)
         # A *plain* output is its asset's only variable, feeds one bus MW for MW, and is free of the other periods.
-        is_alone = fleet.of_each_asset(k.injected.shape[1:] == (1, 1) and not k.links_periods for k in fleet.components)
+        is_alone = fleet.of_each_asset(
+            k.injected.shape[1:] == (1, 1) and not k.couples_periods for k in fleet.components
+        )
         self.is_plain = is_alone[fleet.asset_of] & (self.injection.sum(axis=0) == 1)
-        self.plain_output = np.full(len(self.assets), -1)  # [asset]; -1 if it has none
-        self.plain_output[fleet.asset_of[self.is_plain]] = np.flatnonzero(self.is_plain)
-        self.blocks = blocks_of(fleet)
+        plain_output = np.full(len(fleet.assets), -1)
+        plain_output[fleet.asset_of[self.is_plain]] = np.flatnonzero(self.is_plain)
+        self.plain_output = np.r_[plain_output[pools.of], np.full(len(self.lines), -1)]  # [asset]; -1 if it has none
+        self.blocks = blocks_of(pools, self.policy)
         self.blocks_in: list[list[int]] = [[] for _ in self.horizon.years]
         for index, block in enumerate(self.blocks):
             self.blocks_in[block.year].append(index)
@@ -132,38 +151,58 @@ class System:
     def service(self, state: State, built: Flags) -> Service:
         block = self.blocks[state.block]
         is_on = self.in_service(block.year, built, state.outage)
-        runs = is_on[self.dispatched.asset_of]
-        output = Bounds(self.output.lower[block.periods] * runs, self.output.upper[block.periods] * runs)
-        linked = block.links.equals * is_on[block.links.asset] if block.links else _NO_ROWS
-        return Service(block, output, linked, is_on[self.line_assets])
+        running = self.pools.running(is_on)
+        runs, each = running[self.dispatched.asset_of], self.dispatched.bounds
+        output = Bounds(each.lower[block.periods] * runs, each.upper[block.periods] * runs)
+        if block.form is None:
+            return Service(block, output, _NO_ROWS, is_on[self.line_assets])
+        equals = block.couplings.equals * running[block.couplings.asset] if block.couplings else []
+        # An outage is brief, so it need not keep to a yearly limit.
+        most = block.limits.most + (np.inf if state.outage else 0.0) if block.limits else []
+        coupled = Bounds(np.r_[equals, np.full(len(most), -np.inf)], np.r_[equals, most])
+        return Service(block, output, coupled, is_on[self.line_assets])
+
+    def key_of(self, built: Flags) -> bytes:
+        """Return all that an auction depends on: of a row's modules, only how many stand."""
+        return (np.bincount(self.first_module, built) if self.has_modules else built).tobytes()
+
+    def candidate_costs(self, limit_price: Floats | None, periods: slice = slice(None)) -> Floats:
+        """Return what the ISO takes each candidate's running cost to be, with the policy: [period, candidate] $/MWh."""
+        charge = self.policy.charge(limit_price, periods)
+        return self.candidate_fuel[periods] + (
+            charge if isinstance(charge, float) else charge[:, self.candidate_assets]
+        )
 
     def plan_from(self, first_years: Mapping[str, int]) -> Flags:
-        years = self.horizon.years
-        entry = [first_years.get(candidate.name, years[-1] + 1) - years[0] for candidate in self.candidates]
-        return standing_from(entry, len(years))
+        never = self.horizon.years[-1] + 1
+        return self.lives.plan([self.horizon.position(first_years.get(c.name, never)) for c in self.candidates])
 
     def first_years(self, plan: Flags) -> dict[str, int]:
         """Return name → first year for the built candidates, earliest first."""
-        years = self.horizon.years
-        built = [(c.name, years[int(row.argmax())]) for c, row in zip(self.candidates, plan, strict=True) if row[-1]]
+        years, each = self.horizon.years, zip(self.candidates, entry_of(plan).tolist(), strict=True)
+        built = [(candidate.name, years[entry]) for candidate, entry in each if entry < len(years)]
         return dict(sorted(built, key=lambda item: item[1]))
 
     def allows(self, plan: Flags) -> bool:
         """Whether a plan keeps the rules that are public: no candidate enters too late, and no rivals share a site."""
-        if len(self.rivals) and ((self.rivals & plan[:, -1]).sum(axis=1) > 1).any():
+        if len(self.rivals) and (self.rivals.astype(float) @ plan > 1).any():
             return False
         return not (self._has_deadlines and (entries(plan) & self.too_late).any())
 
     def without_rivals(self, plan: Flags) -> Flags:
         """Return the plan with only the first-listed of the candidates that it puts on one site."""
-        standing = self.rivals & plan[:, -1]
-        return plan & ~np.any(standing & (standing.cumsum(axis=1) > 1), axis=0).reshape(-1, 1)
+        for year in self.lives.meeting_years:
+            standing = self.rivals & plan[:, year]
+            plan = plan & ~np.any(standing & (standing.cumsum(axis=1) > 1), axis=0).reshape(-1, 1)
+        return plan
 
     def typical_bid(self) -> float:
         """The median size of the nonzero bids of the first kind that has any, which sets the scale of money; or 0."""
-        for component in self.fleet.components:
-            if bids := [abs(asset.bid) for asset in component.assets if asset.bid]:
-                return float(np.median(bids))
+        for _, own, _ in self.fleet:
+            each = enumerate(self.assets[own], own.start)
+            sizes = [abs(a.bid) if a.bid_change is None else np.abs(self.bid[:, index]).mean() for index, a in each]
+            if any(sizes):
+                return float(np.median([size for size in sizes if size]))
         return 0.0
 
 

@@ -15,7 +15,6 @@ from ...iso.mechanisms.search.symmetry import twins_in_order
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
-from ...network.entry import stays_built
 from ...network.mip import Found, solve_mip
 from ...network.system import State
 from ..results.accounts import Accounts
@@ -42,7 +41,7 @@ class CentralProgram:
 
     @property
     def bound(self) -> float:
-        """$: no secure plan costs less."""
+        """$: no secure plan costs less, with what it pays at the stated carbon prices."""
         return float(max(self._earlier_bound, self.found.bound * self._money + self._sunk_cost))
 
     def solve(self, meanwhile: Callable[[], None]) -> Flags | None:
@@ -54,7 +53,9 @@ class CentralProgram:
             secure += [cost >= operating_cost / self._money, self._no_less_than_the_auction(plan, cost)]
             operating_cost = cost * self._money
         social_cost = cp.sum(operating_cost) + cp.sum(cp.multiply(self.fixed_cost, plan))
-        in_order = twins_in_order(self._security, plan, np.where(self.barred, np.inf, self.fixed_cost))
+        records = (self._accounts.assets[asset] for asset in self._system.candidate_assets)
+        traits = [(record.technology, record.fixed_cost) for record in records]  # which a budget would tell apart
+        in_order = twins_in_order(self._security, plan, np.where(self.barred, np.inf, self.fixed_cost), traits)
         problem = cp.Problem(cp.Minimize(social_cost / self._money), secure + self._legal(plan) + in_order)
         self._earlier_bound, self.found = self.bound, Found()
         return solve_mip(problem, plan, "the planner's MIP", {"mip_rel_gap": GAP}, self.found, meanwhile).plan
@@ -83,7 +84,7 @@ class CentralProgram:
     def _no_less_than_the_auction(self, plan: cp.Variable, cost: cp.Variable) -> cp.Constraint:
         """A known cost holds for its own set of assets. Any one difference lowers it to what no dispatch is below."""
         system, horizon = self._system, self._system.horizon
-        rate = system.dispatched.by_variable(self._accounts.true.operating)
+        rate = system.pools.by_output(self._accounts.true.operating + system.policy.tax)
         hourly = np.minimum(0.0, np.minimum(rate * system.output.lower, rate * system.output.upper)).sum(axis=1)
         floor = horizon.expected_yearly(hourly[:, None])[0] * horizon.discount
         year, built = map(np.array, zip(*self._auction_costs, strict=True))
@@ -101,12 +102,13 @@ class CentralProgram:
             self.limits.append(Refusal(sign, float(most)))
 
     def _legal(self, plan: cp.Variable) -> list[cp.Constraint]:
-        constraints = [plan <= 1.0 - self.barred, *stays_built(plan, self._system.too_late)]
+        constraints = [plan <= 1.0 - self.barred, *self._system.lives.constraints(plan, self._system.too_late)]
         if limits := self.limits + self._excluded:
             rows = np.array([limit.sign.ravel() for limit in limits])
             constraints.append(rows @ cp.vec(plan, order="C") <= np.array([limit.most for limit in limits]))
         if len(self._system.rivals):
-            constraints.append(self._system.rivals.astype(float) @ plan[:, -1] <= 1)
+            sites = self._system.rivals.astype(float)
+            constraints += [sites @ plan[:, year] <= 1 for year in self._system.lives.meeting_years]
         return constraints
 
     def _operation(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
@@ -126,5 +128,5 @@ class CentralProgram:
         """Return the present cost of each candidate-year, and the no-load cost of the existing assets."""
         system, true, horizon = self._system, self._accounts.true, self._system.horizon
         no_load = horizon.expected_yearly(true.no_load.T[horizon.year]) * horizon.discount
-        fixed_cost = true.investment * horizon.discount + no_load[system.is_candidate]
+        fixed_cost = true.investment.by_cell(horizon.discount) + no_load[system.is_candidate]
         return fixed_cost, float(no_load[~system.is_candidate].sum())

@@ -11,13 +11,14 @@ import numpy as np
 from ...iso.auction import Auction, Outcome
 from ...iso.mechanisms.dialogue import NoSecurePlan
 from ...iso.mechanisms.knowledge import Effort, Knowledge, Refusal
-from ...iso.mechanisms.search.appraisal import Appraisal, Asks, with_row
+from ...iso.mechanisms.search.appraisal import Appraisal, Asks
 from ...iso.mechanisms.search.persuasion import feasible_plan
 from ...iso.mechanisms.search.trials import Trials
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags
 from ...network.case import Asset, Case
 from ...network.deadline import OutOfTime, until
+from ...network.entry import entry_of
 from ...network.errors import SolverError
 from ...network.system import State
 from ..results.accounts import Accounts
@@ -32,14 +33,16 @@ _GREEDY_SHARE = 0.1  # of the time
 class SecurePlan:
     plan: Flags
     outcome: Outcome
-    social_cost: float
+    cost: float  # the social cost, and the carbon tax: the planner follows the same policy as the market
+    carbon_tax: float
 
 
 def bidding_costs(case: Case) -> Case:
     """Return the case as a planner dispatches it: by true operating costs, whatever the firms would bid."""
 
     def honest(asset: Any) -> Asset:
-        return asset if asset.offer_price == asset.operating_cost else replace(asset, bid=asset.operating_cost)
+        is_honest = asset.offer_at(case.discount_rate) == asset.operating_cost
+        return asset if is_honest else replace(asset, bid=asset.operating_cost)
 
     return replace(case, **{table: tuple(map(honest, getattr(case, table))) for table in case.asset_tables})
 
@@ -65,9 +68,10 @@ class Planner:
 
     @property
     def bound(self) -> float | None:
-        """$: no secure plan costs less."""
+        """$: no secure plan has a lower social cost, once any carbon tax beyond the best plan's is added to it."""
         bound = self._program.bound if self._system.candidates else math.inf
-        bound = min(bound, self.best.social_cost if self.best else math.inf)
+        bound = min(bound, self.best.cost if self.best else math.inf)
+        bound -= self.best.carbon_tax if self.best else 0.0
         return bound if math.isfinite(bound) and self.closest is None else None
 
     def solve(self, deadline: float) -> Status:
@@ -111,14 +115,12 @@ class Planner:
                 self._consider_latest()
                 continue
             latest = self._keep_if_better(plan)
-            least = latest if least is None or latest.social_cost < least.social_cost else least
-            tolerance = 10 * GAP * abs(least.social_cost)
-            is_exact = (
-                self._solvers.security.rules.max_unserved_mwh is None or least.social_cost - program.bound <= tolerance
-            )
+            least = latest if least is None or latest.cost < least.cost else least
+            tolerance = 10 * GAP * abs(least.cost)
+            is_exact = self._solvers.security.rules.max_unserved_mwh is None or least.cost - program.bound <= tolerance
             if is_exact or not program.learn_auction_costs(plan, latest.outcome):
                 # Which plans were seen on the way depends on timing, so a tie goes to the MIP's own.
-                if self.best is None or least.social_cost <= self.best.social_cost + tolerance:
+                if self.best is None or least.cost <= self.best.cost + tolerance:
                     self.best = least
                 return True
         return False
@@ -137,16 +139,19 @@ class Planner:
         auction = self._solvers.auction
         if (outcome := auction.run(plan)) is None:
             raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
-        secure = SecurePlan(plan, outcome, self._accounts.costs(plan, outcome, auction.lost_load_price).social)
-        if self.best is None or secure.social_cost < self.best.social_cost:
+        costs = self._accounts.costs(plan, outcome, auction.lost_load_price)
+        secure = SecurePlan(plan, outcome, costs.social + costs.carbon_tax, costs.carbon_tax)
+        if self.best is None or secure.cost < self.best.cost:
             self.best = secure
         return secure
 
     def _fullest_plan(self) -> Flags:
         """Return a plan with all that the limits allow, the largest first: dear, but most likely to be secure."""
-        plan = self._nothing
+        plan, earliest = self._nothing, self._system.lives.plan(entry_of(~self._program.barred))
         for candidate in np.argsort(-self._system.candidate_mw, kind="stable").tolist():
-            if not self._known.rules_out(fuller := with_row(plan, candidate, ~self._program.barred[candidate])):
+            fuller = plan.copy()
+            fuller[candidate] = earliest[candidate]
+            if not self._known.rules_out(fuller):
                 plan = fuller
         return plan
 

@@ -9,6 +9,7 @@ from ...iso.auction import Outcome
 from ...iso.auction.settlement import settle
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
+from ...network.components.demand import demand_steps
 from ...network.system import System
 
 
@@ -19,57 +20,77 @@ class Costs:
     operating: float
     investment: float
     unserved: float
+    demand_response: float  # load that stepped back, at its stated value
+    carbon_tax: float  # a transfer, and so no part of the social cost
 
     @property
     def social(self) -> float:
-        return self.operating + self.investment + self.unserved
+        return self.operating + self.investment + self.unserved + self.demand_response
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """Each is [scenario, asset, year], in $/year or MWh/year."""
+    """Each is [scenario, asset, year], in $/year, MWh/year or t/year."""
 
     energy_mwh: Floats
     market_revenue: Floats
     capacity_payment: Floats
     operating_cost: Floats
     investment_cost: Floats
+    carbon_cost: Floats  # at the stated prices and the caps'
+    clean_payment: Floats  # negative for a unit that must buy credits
+    emissions_t: Floats
 
     @property
     def profit(self) -> Floats:
-        return self.market_revenue + self.capacity_payment - self.operating_cost - self.investment_cost
+        return self.market_revenue + self.capacity_payment - self.operating_cost - self.investment_cost + self.by_policy
+
+    @property
+    def by_policy(self) -> Floats:
+        return self.clean_payment - self.carbon_cost
 
 
 class Accounts:
     def __init__(self, case: Case, system: System) -> None:
         self.case, self.system = case, system
-        records = {asset.name: asset for asset in case.assets}
+        records = {asset.name: asset for asset in (*case.assets, *demand_steps(case))}
         self.assets = tuple(records[asset.name] for asset in system.assets)
-        self.true = TrueCosts.of(self.assets, system.fleet)
+        self.true = TrueCosts.of(self.assets, system.fleet, case.costs)
 
     def costs(self, plan: Flags, outcome: Outcome, lost_load_price: float) -> Costs:
-        horizon = self.system.horizon
+        system, horizon, running = self.system, self.system.horizon, self._running_cost(plan, outcome)
+        tax = (outcome.sold_mw(system) * system.policy.tax).sum(axis=1) if system.policy.applies else None
         return Costs(
-            operating=horizon.present_value(self._running_cost(plan, outcome).sum(axis=1)),
+            operating=horizon.present_value((running * ~system.is_load).sum(axis=1)),
             investment=self.investment(plan),
             unserved=horizon.present_value(outcome.unserved_mw.sum(axis=1)) * lost_load_price,
+            demand_response=horizon.present_value(running[:, system.is_load].sum(axis=1)),
+            carbon_tax=0.0 if tax is None else horizon.present_value(tax),
         )
 
     def investment(self, plan: Flags) -> float:
-        return float((self.true.investment * plan).sum(axis=0) @ self.system.horizon.discount)
+        return float(self.true.investment.carried(plan).sum(axis=0) @ self.system.horizon.discount)
 
     def ledger(self, plan: Flags, paid: Floats | float, outcome: Outcome) -> Ledger:
         """`paid` is what the mechanism pays, as in `TickRecord`."""
         system, horizon = self.system, self.system.horizon
-        energy_mwh = horizon.yearly(outcome.sold_mw(system))
-        investment = np.zeros(energy_mwh.shape)
-        investment[:, system.candidate_assets] = self.true.investment * plan
+        sold_mw = outcome.sold_mw(system)
+        energy_mwh = horizon.yearly(sold_mw)
+        investment, carbon_cost, clean_payment = np.zeros((3, *energy_mwh.shape))
+        investment[:, system.candidate_assets] = self.true.investment.carried(plan)
+        if system.policy.applies:
+            prices = system.policy.prices(outcome.limit_price)
+            carbon_cost = horizon.yearly(sold_mw * system.policy.co2 * prices.carbon_price)
+            clean_payment = horizon.yearly(sold_mw * prices.clean_credit)
         return Ledger(
             energy_mwh=energy_mwh,
             market_revenue=horizon.yearly(settle(system, outcome).revenue),
             capacity_payment=np.broadcast_to(paid, energy_mwh.shape),
             operating_cost=horizon.yearly(self._running_cost(plan, outcome)),
             investment_cost=investment,
+            carbon_cost=carbon_cost,
+            clean_payment=clean_payment,
+            emissions_t=energy_mwh * system.policy.co2[:, None],
         )
 
     def owned_by(self, firm: str) -> Flags:

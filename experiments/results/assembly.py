@@ -11,7 +11,7 @@ from ...iso.auction import Outcome
 from ...iso.auction.settlement import settle
 from ...iso.records import TickRecord
 from ...iso.solvers import Solvers
-from ...network.arrays import Flags
+from ...network.arrays import Flags, Floats
 from ...network.case import Case
 from ...network.errors import SolverError
 from ..settings import Settings
@@ -19,14 +19,15 @@ from .accounts import Accounts
 from .auction_tables import auction_tables, shortfall_table, unserved_table
 from .firm_view import FirmView
 from .money_tables import candidate_table, firm_tables, settlement_table
+from .policy_table import policy_table
 from .result import Result
-from .schema import FORMAT_VERSION, table, versions
+from .schema import FORMAT_VERSION, LATER_FIGURES, table, versions
 from .status import Status
 from .verdict import Verdict, judge
 
 _FIGURES = (
     "social_cost", "operating_cost", "investment_cost", "unserved_cost", "capacity_payments", "phi",
-    "load_payments", "unserved_mwh", "lost_load_price",
+    "load_payments", "unserved_mwh", "lost_load_price", *LATER_FIGURES,
 )  # fmt: skip
 
 
@@ -97,6 +98,12 @@ class Draft:
         self.tables["settlement"] = settlement_table(accounts, ledger)
         self.tables["candidates"] = candidate_table(accounts, ledger, plan, signals, views)
         self.tables["unserved"] = unserved_table(security, outcome, failures)
+        self.tables["policy"] = policy_table(system, outcome, ledger)
+        horizon = system.horizon
+
+        def expected(amounts: Floats) -> Floats:
+            return horizon.probability @ amounts.sum(axis=1)
+
         self.summary |= {
             "social_cost": costs.social,
             "operating_cost": costs.operating,
@@ -105,7 +112,12 @@ class Draft:
             "capacity_payments": payments,
             "phi": auction.as_bid_cost(outcome) + payments,
             "load_payments": system.horizon.present_value(settle(system, outcome).load_payment),
-            "unserved_mwh": float(self.tables["unserved"]["expected_mwh"].to_numpy().sum()),
+            "unserved_mwh": float((self.tables["unserved"]["expected_mwh"].to_numpy() * horizon.span).sum()),
+            "emissions_t": float(expected(ledger.emissions_t) @ horizon.span),
+            "carbon_revenue": float(expected(ledger.carbon_cost) @ horizon.discount),
+            "carbon_tax": costs.carbon_tax,
+            "demand_response_cost": costs.demand_response,
+            "demand_response_mwh": float(expected(ledger.energy_mwh[:, system.is_load]) @ horizon.span),
             "profits": dict(zip(self.tables["firms"]["firm"], self.tables["firms"]["profit"].tolist(), strict=True)),
         }
         return verdict

@@ -1,16 +1,20 @@
 """Settlement, profits and each candidate's sums as frames."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from ...network.arrays import Flags, Floats
+from ...network.case import entry_years
+from ...network.horizon import Horizon
 from .accounts import Accounts, Ledger
 from .firm_view import FirmView
 from .schema import table
 
 _MONEY = ("market_revenue", "capacity_payment", "operating_cost", "investment_cost", "profit")
+_POLICY = ("carbon_cost", "clean_payment")
 
 
 def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
@@ -19,7 +23,8 @@ def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
     An existing line's revenue is its congestion rent. That goes to no firm, so its row names no owner.
     """
     horizon, assets = accounts.system.horizon, accounts.assets
-    amounts = {name: np.tensordot(horizon.probability, getattr(ledger, name), 1).T for name in ("energy_mwh", *_MONEY)}
+    names = ("energy_mwh", *_MONEY, *_POLICY, "emissions_t")
+    amounts = {name: np.tensordot(horizon.probability, getattr(ledger, name), 1).T for name in names}
     labels = {
         "name": [a.name for a in assets],
         "owner": ["" if a.is_regulated else a.owner for a in assets],
@@ -32,7 +37,8 @@ def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
         | {column: amount.ravel() + 0.0 for column, amount in amounts.items()},
     )
     is_regulated = np.tile([a.is_regulated for a in assets], len(horizon.years))
-    return frame.loc[~is_regulated.astype(bool) | frame[list(_MONEY)].ne(0).any(axis=1)].reset_index(drop=True)
+    is_shown = ~is_regulated.astype(bool) | frame[list(_MONEY)].ne(0).any(axis=1)
+    return frame.loc[is_shown & ~np.tile(accounts.system.is_load, len(horizon.years))].reset_index(drop=True)
 
 
 def firm_tables(
@@ -40,13 +46,13 @@ def firm_tables(
 ) -> dict[str, pd.DataFrame]:
     """Return each firm's present values at the case's rate, and its profit in each scenario."""
     system, horizon = accounts.system, accounts.system.horizon
-    present = {name: getattr(ledger, name) @ horizon.discount for name in _MONEY}  # [scenario, asset]
+    present = {name: getattr(ledger, name) @ horizon.discount for name in (*_MONEY, *_POLICY)}  # [scenario, asset]
     firms, by_scenario = [], []
     for firm in dict.fromkeys(asset.owner for asset in accounts.assets if asset.owner):
         if not (own := accounts.owned_by(firm)).any():
             continue
-        revenue, payment, running, investment, profit = (
-            float(horizon.probability @ present[name][:, own].sum(axis=1)) for name in _MONEY
+        revenue, payment, running, investment, profit, *policy = (
+            float(horizon.probability @ amounts[:, own].sum(axis=1)) for amounts in present.values()
         )
         margin = np.nan
         if view := views.get(firm):
@@ -55,7 +61,7 @@ def firm_tables(
         profits = present["profit"][:, own].sum(axis=1)
         spread = (profits.min(), profits.max(), np.sqrt(horizon.probability @ (profits - profit) ** 2))
         expected = margin + payment - investment
-        firms.append((firm, margin, revenue, payment, running, investment, expected, profit, *spread))
+        firms.append((firm, margin, revenue, payment, running, investment, expected, profit, *spread, *policy))
         futures = zip(horizon.scenarios, horizon.probability, profits, strict=True)
         by_scenario += [(scenario.name, probability, firm, amount) for scenario, probability, amount in futures]
     return {"firms": table("firms", firms), "scenario_profits": table("scenario_profits", by_scenario)}
@@ -69,23 +75,22 @@ def candidate_table(
     `year` is the year of entry or, for a candidate that is not built, the entry year that would have paid best.
     """
     system, horizon = accounts.system, accounts.system.horizon
-    rows = []
+    rows, costs = [], cache(lambda owner: accounts.true.investment.yearly(_discount(horizon, views.get(owner))))
     for index, position in enumerate(system.candidate_assets):
-        asset, built = accounts.assets[position], bool(plan[index, -1])
+        asset, built = accounts.assets[position], bool(plan[index].any())
         view = views.get(asset.owner)
-        discount = view.portfolio.discount if view else horizon.discount
+        discount, yearly_cost = _discount(horizon, view), costs(asset.owner)[index]
         stands, reason, margin = plan[index], "", np.full(len(discount), np.nan)
         if view:
             margin = view.margin[[own.name for own in view.portfolio.assets].index(asset.name)]
             own = [system.candidate_index[candidate.name] for candidate in view.portfolio.candidates]
-            value = (margin + signals[index] - accounts.true.investment[index]) * discount
+            value = (margin + signals[index] - yearly_cost) * discount
             stands, reason = _appraise(view, plan[own], own.index(index), value)
-        expected, payment, cost = (
-            float((row * stands) @ discount) for row in (margin, signals[index], accounts.true.investment[index])
-        )
+        expected, payment, cost = (float((row * stands) @ discount) for row in (margin, signals[index], yearly_cost))
         realised = profit = np.nan
         if ledger and built:
-            earned = ledger.market_revenue[:, position] - ledger.operating_cost[:, position]
+            by_policy = ledger.clean_payment[:, position] - ledger.carbon_cost[:, position]
+            earned = ledger.market_revenue[:, position] - ledger.operating_cost[:, position] + by_policy
             realised, paid = horizon.probability @ np.array([earned, ledger.capacity_payment[:, position]]) @ discount
             profit = realised + paid - cost
         year = horizon.years[int(stands.argmax())] if stands.any() else 0
@@ -94,16 +99,21 @@ def candidate_table(
     return table("candidates", rows)
 
 
+def _discount(horizon: Horizon, view: FirmView | None) -> Floats:
+    return view.portfolio.discount if view else horizon.discount
+
+
 def _appraise(view: FirmView, own_plan: Flags, candidate: int, value: Floats) -> tuple[Flags, str]:
     """Return the years that a candidate stands or would best stand, and the reason for its owner's choice."""
-    if own_plan[candidate, -1]:
+    if own_plan[candidate].any():
         return own_plan[candidate], "profitable" if value @ own_plan[candidate] >= 0 else "hedge"
     allowed, asset = view.limits.may_enter[candidate], view.portfolio.candidates[candidate]
     if not allowed.any():
-        return allowed, "earliest year" if (asset.earliest_year or 0) > view.portfolio.horizon.years[-1] else "too late"
-    from_year_on = np.where(allowed, value[::-1].cumsum()[::-1], -np.inf)
-    trial = own_plan.copy()
-    trial[candidate, from_year_on.argmax() :] = True
+        years = view.portfolio.horizon.years
+        return allowed, "earliest year" if entry_years(asset, years).start > years[-1] else "too late"
+    rows = view.portfolio.lives.rows[:-1, candidate]
+    from_year_on, trial = np.where(allowed, rows @ value, -np.inf), own_plan.copy()
+    trial[candidate] = rows[from_year_on.argmax()]
     cost = view.portfolio.investment_cost[candidate].sum()
     if from_year_on.max() <= 1e-6 * cost:
         return trial[candidate], "unprofitable"

@@ -94,6 +94,11 @@ class Result:
     load_payments = _Key[float | None]()
     unserved_mwh = _Key[float | None]()
     lost_load_price = _Key[float | None]()
+    emissions_t = _Key[float | None]()
+    carbon_revenue = _Key[float | None]()
+    carbon_tax = _Key[float | None]()
+    demand_response_cost = _Key[float | None]()
+    demand_response_mwh = _Key[float | None]()
     # Of `run`
     final_tick = _Key[int | None]()
     cycle_length = _Key[int]()
@@ -102,6 +107,7 @@ class Result:
     # Of `run` with `compare`
     optimum = _Key[float | None]()
     optimality_gap = _Key[float | None]()
+    optimum_carbon_tax = _Key[float | None]()
     optimum_status = _Key[str]()
     optimum_bound = _Key[float | None]()
     optimum_plan = _Key[dict[str, int] | None]()
@@ -146,8 +152,11 @@ def in_full(amount: float, currency: str) -> str:
     return f"{currency_prefix(currency)}{amount:,.0f}"
 
 
-def optimality_gap(cost: float | None, optimum: float | None) -> float | None:
-    """Return how far `cost` is above `optimum`, as a fraction of it; None where there is no such fraction."""
-    if cost is None or optimum is None or (cost and not optimum):
+def optimality_gap(cost: float | None, optimum: float | None, extra_tax: float = 0.0) -> float | None:
+    """Return how far `cost` is above `optimum`, as a fraction of it; None where there is no such fraction.
+
+    `extra_tax` is what its plan pays for carbon beyond the optimum's, so that emitting more is not taken for a saving.
+    """
+    if cost is None or optimum is None or (cost + extra_tax and not optimum):
         return None
-    return round((cost - optimum) / abs(optimum), 12) + 0.0 if optimum else 0.0
+    return round((cost + extra_tax - optimum) / abs(optimum), 12) + 0.0 if optimum else 0.0

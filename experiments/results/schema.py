@@ -33,10 +33,11 @@ TABLES: dict[str, tuple[str, ...]] = {
     "settlement": (
         "year", "name", "owner", "kind", "energy_mwh",
         "market_revenue", "capacity_payment", "operating_cost", "investment_cost", "profit",
+        "carbon_cost", "clean_payment", "emissions_t",
     ),
     "firms": (
         "firm", "expected_margin", "market_revenue", "capacity_payment", "operating_cost", "investment_cost",
-        "expected_profit", "profit", "worst_profit", "best_profit", "profit_std",
+        "expected_profit", "profit", "worst_profit", "best_profit", "profit_std", "carbon_cost", "clean_payment",
     ),
     "scenario_profits": ("scenario", "probability", "firm", "profit"),
     "scenarios": ("scenario", "probability", "load_factor", "extra_growth", "cost_factor"),
@@ -50,6 +51,12 @@ TABLES: dict[str, tuple[str, ...]] = {
     "unserved": ("year", "expected_mwh", "with_outages_mwh"),
 }  # fmt: skip
 
+# What the first release did not save. Its cases could have none of these, so they are read as 0.
+LATER_COLUMNS = {
+    "settlement": ("carbon_cost", "clean_payment", "emissions_t"),
+    "firms": ("carbon_cost", "clean_payment"),
+}
+LATER_FIGURES = ("emissions_t", "carbon_revenue", "carbon_tax", "demand_response_cost", "demand_response_mwh")
 TEXT = frozenset({
     "name", "phase", "subperiod", "bus", "scenario", "line", "direction", "generator",
     "owner", "kind", "firm", "reason", "outage", "source", "zone",

@@ -13,7 +13,7 @@ from ...network.files.ownership import CASE_FILES, Kind
 from ...network.files.spreadsheet_text import marked, protect
 from ...network.files.unrecorded import unedited_case, written_with
 from .saved_files import read_csv, read_json, with_text
-from .schema import FORMAT_VERSION, TABLES, TEXT, column_types
+from .schema import FORMAT_VERSION, LATER_COLUMNS, LATER_FIGURES, TABLES, TEXT, column_types
 
 
 def _unrecorded_files(folder: Path) -> list[str]:
@@ -47,10 +47,13 @@ def write_run(folder: Path, case: Case, summary: dict[str, Any], tables: dict[st
 def read_run(folder: Path) -> tuple[Case, dict[str, Any], dict[str, pd.DataFrame]]:
     needed = ("format_version", "command", "status", "plan", "social_cost", "settings", "tables")
     summary = read_json(folder / "summary.json", "run", FORMAT_VERSION, needed)
-    tables = {
-        name: read_csv(folder / f"{name}.csv", column_types(name), optional=["scenario"])
-        for name in summary["tables"]
-        if name in TABLES
-    }
+    summary |= {key: None if summary["social_cost"] is None else 0.0 for key in LATER_FIGURES if key not in summary}
+    tables = {name: _read_table(folder, name) for name in summary["tables"] if name in TABLES}
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when the job ran
         return load_case(folder / "case"), summary, tables
+
+
+def _read_table(folder: Path, name: str) -> pd.DataFrame:
+    later = LATER_COLUMNS.get(name, ())
+    frame = read_csv(folder / f"{name}.csv", column_types(name), optional=["scenario", *later])
+    return frame.assign(**{column: 0.0 for column in later if column not in frame})

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...agents.costs import yearly_investment_cost
+from ...agents.costs import InvestmentCosts
 from ...iso.security.check import SecurityCheck
 from ...network.arrays import Flags
 from ...network.case import Case
-from ...network.entry import entries
+from ...network.entry import entries, entry_of
 from ...network.errors import InputError
 from ...network.files.plans import validate_plan
 from ...network.system import System
@@ -40,8 +40,12 @@ def judge(case: Case, security: SecurityCheck, plan: Flags) -> Verdict:
 
 
 def _impossibility(case: Case, system: System, plan: Flags) -> str:
-    for candidate in np.flatnonzero((plan[:, :-1] & ~plan[:, 1:]).any(axis=1)):
-        return f"{system.candidates[candidate].name!r} is built and then vanishes."
+    for candidate in np.flatnonzero((plan != system.lives.plan(entry_of(plan))).any(axis=1)):
+        asset = system.candidates[candidate]
+        fault = (
+            f"does not stand for its lifetime of {asset.lifetime}" if asset.lifetime else "is built and then vanishes"
+        )
+        return f"{asset.name!r} {fault}."
     try:
         validate_plan(system.first_years(plan), case)
     except InputError as error:
@@ -56,12 +60,12 @@ def _broken_limits(case: Case, system: System, plan: Flags) -> Iterator[str]:
         own = tuple(candidate for candidate in case.candidates if candidate.owner == company.name)
         stands = plan[[system.candidate_index[candidate.name] for candidate in own]]
         if company.budget is not None:
-            carried = (yearly_investment_cost(own, system.horizon) * stands).sum(axis=0)
+            carried = InvestmentCosts(own, case.costs, system.horizon).carried(stands).sum(axis=0)
             for year in np.flatnonzero(carried > company.budget * (1 + _ROUNDING))[:1]:
                 cost, budget = money(carried[year], case.currency), money(company.budget, case.currency)
                 yield f"{company.name}'s investments cost {cost} in year {years[year]}, on a budget of {budget}."
         if company.max_builds_per_year is not None:
             builds = entries(stands).sum(axis=0)
-            for year in np.flatnonzero(builds > company.max_builds_per_year)[:1]:
+            for year in np.flatnonzero(builds > company.max_builds_per_year * system.horizon.span)[:1]:
                 built, most = counted(builds[year], "candidate"), company.max_builds_per_year
                 yield f"{company.name} builds {built} in year {years[year]}, and its max_builds_per_year is {most}."

@@ -41,7 +41,7 @@ class Auction:
             if (cleared := self.clear_year(year, built)) is None:
                 return None
             years += cleared
-        return Outcome.joined(years)
+        return Outcome.joined(years).by_module(self.system, plan)
 
     def clear_year(self, year: int, built: Flags) -> list[Outcome] | None:
         blocks = []
@@ -52,7 +52,7 @@ class Auction:
         return blocks
 
     def clear(self, block: int, built: Flags) -> Outcome | None:
-        return self._cleared.get((block, built.tobytes()), lambda: self._clear(block, built))
+        return self._cleared.get((block, self.system.key_of(built)), lambda: self._clear(block, built))
 
     def fuel_cost(self, block: int, built: Flags, flipped: Sequence[int] = ()) -> list[float]:
         """Return the as-bid cost in $/h in each period of a block, or inf where load goes unserved against the rules.
@@ -69,7 +69,7 @@ class Auction:
                 return self.fuel_cost(block, built)
             return self._fuel_cost(self.system.service(State(block), changed))
 
-        return self._costs.get((block, changed.tobytes()), solve)
+        return self._costs.get((block, self.system.key_of(changed)), solve)
 
     def as_bid_cost(self, outcome: Outcome) -> float:
         """Return the present value of (26) over the horizon, with unserved energy at its price."""
@@ -97,8 +97,8 @@ class Auction:
             return None
         if (prices := self._clearing(service).prices(service, unserved_mw)) is None:
             raise SolverError("HiGHS dispatched a period but could not price it; the case may be badly scaled.")
-        unserved_mw = np.zeros(prices[0].shape) if unserved_mw is None else unserved_mw
-        return Outcome(dispatch.output_mw, dispatch.flow_mw, *prices, unserved_mw)
+        unserved_mw = np.zeros(prices.lmp.shape) if unserved_mw is None else unserved_mw
+        return Outcome(dispatch.output_mw, dispatch.flow_mw, prices.lmp, prices.rent, unserved_mw, prices.limit_price)
 
     def _stands_idle(self, block: int, built: Flags, candidate: int) -> bool:
         """Whether a candidate has a plain output that, built or not, would be 0."""
@@ -108,8 +108,10 @@ class Auction:
             return False
         if (cleared := self.clear(block, built)) is None or cleared.unserved_mw.any():
             return False
-        for step, period in enumerate(range(periods.start, periods.stop)):
-            bid = system.output_bid[period, output]
+        bids = system.output_bid[periods, output]
+        if cleared.limit_price is not None:
+            bids = system.candidate_costs(cleared.limit_price, periods)[:, candidate]
+        for step, (period, bid) in enumerate(zip(range(periods.start, periods.stop), bids, strict=True)):
             too_dear = cleared.lmp[step, system.output_bus[output]] < bid - 1e-5 * abs(bid)  # the marginal unit is not
             if system.output.upper[period, output] and not (too_dear and not cleared.output_mw[step, output]):
                 return False

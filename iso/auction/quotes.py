@@ -10,9 +10,13 @@ from .clearing import Auction
 from .outcome import Outcome
 
 
-def promised_margins(system: System, quote: Floats) -> Floats:
-    """Return what a quote promises each candidate, [candidate, year] in $/year, taking bids for costs."""
-    hourly = system.on_offer.margins(quote[:, system.candidate_variables], system.candidate_fuel)
+def promised_margins(system: System, quote: Floats, charge: Floats | None) -> Floats:
+    """Return what a quote promises each candidate, [candidate, year] in $/year, taking bids for costs.
+
+    `charge` [period, asset] is what the policy is said to add to those.
+    """
+    cost = system.candidate_fuel if charge is None else system.candidate_fuel + charge[:, system.candidate_assets]
+    hourly = system.on_offer.margins(quote[:, system.candidate_variables], cost)
     return system.horizon.expected_yearly(hourly)
 
 
@@ -21,7 +25,7 @@ def merit_order_price(system: System) -> Floats:
 
     Where they fall short, that is their dearest bid.
     """
-    existing = np.setdiff1d(np.flatnonzero(system.is_plain), system.candidate_variables)
+    existing = np.flatnonzero(system.is_plain & ~system.output_is_new)
     price = np.zeros(len(system.horizon))
     for period, (load_mw, bid) in enumerate(zip(system.load_mw.sum(axis=1), system.output_bid, strict=True)):
         order = existing[np.argsort(bid[existing], kind="stable")]
@@ -37,7 +41,7 @@ class Quotes:
 
     def __init__(self, auction: Auction, plan: Flags, outcome: Outcome) -> None:
         self._auction, self._system = auction, auction.system
-        self._plan, self._outcome = plan, outcome
+        self._plan, self._outcome, self.limit_price = plan, outcome, outcome.limit_price
 
     def nodal(self, quote_unbuilt: bool, price_impact: bool) -> Floats:
         """With `price_impact`, a candidate is quoted prices at which its margin is the as-bid fuel cost that it saves.
@@ -49,8 +53,10 @@ class Quotes:
         price = np.where(self._is_built(), quote[:, offered], system.on_offer.prices_at(outcome.lmp))
         if price_impact:
             mw, bounds = outcome.mw()[:, offered], system.on_offer.bounds
+            costs = system.candidate_costs(outcome.limit_price)
+            savings = self._spread_over_blocks(self._savings, price, costs)
             for component, own, at in system.on_offer:
-                saving, cost = self._savings[:, own], system.candidate_fuel[:, own]
+                saving, cost = savings[:, own], costs[:, own]
                 price[:, at] = component.prices_to_earn(saving, price[:, at], cost, bounds[:, at], mw[:, at])
         quote[:, offered] = price
         return self._withheld(quote, quote_unbuilt)
@@ -61,6 +67,23 @@ class Quotes:
         periods = zip(weight, self._outcome.lmp, strict=True)
         price = np.array([np.bincount(zone, w * lmp) / np.bincount(zone, w) for w, lmp in periods])
         return self._withheld(self._system.fleet.prices_at(price[:, zone]), quote_unbuilt)
+
+    def _spread_over_blocks(self, savings: Floats, price: Floats, cost: Floats) -> Floats:
+        """Where periods are coupled, a candidate may save fuel in hours when it does not run: solar does at night.
+
+        So its saving over such a block is put where it earns at the auction's prices, or else where it can run.
+        """
+        system, fleet = self._system, self._system.on_offer
+        if not (blocks := [block for block in system.blocks if len(block) > 1]):
+            return savings
+        savings, earned = savings.copy(), np.maximum(fleet.margins(price, cost), 0.0)
+        can_run = fleet.total(np.maximum(fleet.bounds.upper, 0.0) * fleet.sells)
+        for block in blocks:
+            at, total = block.periods, block.weight @ savings[block.periods]
+            key = np.where(earned[at].any(axis=0), earned[at], can_run[at])
+            share = key / np.maximum(block.weight @ key, 1e-300)
+            savings[at] = np.where(np.isfinite(total), share * np.nan_to_num(total, posinf=0.0, neginf=0.0), np.inf)
+        return savings
 
     def _is_built(self) -> Flags:
         """Return [period, candidate's variable]."""
@@ -80,8 +103,10 @@ class Quotes:
         for index, block in enumerate(system.blocks if len(self._plan) else ()):
             built = self._plan[:, block.year].copy()
             planned = np.array(auction.fuel_cost(index, built))
-            change = np.array([auction.fuel_cost(index, built, [candidate]) for candidate in range(len(built))])
-            change = change.T - planned[:, None]
+            # Modules of one row that stand, or that do not, all save the same.
+            _, asked, same = np.unique(2 * system.first_module + built, return_index=True, return_inverse=True)
+            change = np.array([auction.fuel_cost(index, built, [candidate]) for candidate in asked.tolist()])
+            change = change[same].T - planned[:, None]
             savings[block.periods] = np.where(np.abs(change) > 1e-9 * np.abs(planned)[:, None], change, 0.0)
             savings[block.periods] *= np.where(built, 1.0, -1.0)
         return savings

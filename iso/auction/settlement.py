@@ -21,5 +21,8 @@ class Settlement:
 def settle(system: System, outcome: Outcome) -> Settlement:
     load_payment = (outcome.lmp * (system.load_mw - outcome.unserved_mw)).sum(axis=1)
     revenue = system.fleet.total(outcome.prices(system) * outcome.mw())
+    if system.is_load.any():  # load that steps back is not paid: it only pays less
+        load_payment -= revenue[:, system.is_load].sum(axis=1)
+        revenue[:, system.is_load] = 0.0
     left_over = load_payment - revenue.sum(axis=1)  # without phase shifts, only rounding
     return Settlement(load_payment, revenue, left_over if system.shift.any() else np.zeros(len(left_over)))

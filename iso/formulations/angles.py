@@ -27,6 +27,7 @@ class Mismatch:
     bus_dual: Floats  # [period, bus], the rise in W per MW of load
     limit_dual: Floats  # [period, line], |γ| of (13): the fall in W per MW of a line's limit
     angle_dual: Floats  # [period, line], |φ| of (11): the fall in W per MW by which a flow could defy its angles
+    output_dual: Floats | float = 0.0  # [output], the rise in W per MW that it takes up of the yearly limits
 
 
 class MismatchProblem:
@@ -48,20 +49,21 @@ class MismatchProblem:
             (sparse.hstack([each_bus, -each_bus]), None),  # S1 and S2: what a bus is short of, or cannot get rid of
             (each_bus if curtailable else sparse.csr_array((system.bus_count, 0)), None),  # load shed
             (None, sparse.hstack([shifters, -shifters])),  # flow that defies a phase shift, either way
+            (sparse.csr_array((system.bus_count, len(block.limits.index) if block.limits else 0)), None),  # excess
         ]
         widths = [(in_flow if in_balance is None else in_balance).shape[1] for in_balance, in_flow in columns]  # pyright: ignore
-        self._outputs, self._flow, angle, self._slack, self._shed, self._defiance = (
+        self._outputs, self._flow, angle, self._slack, self._shed, self._defiance, self._excess = (
             slice(*ends) for ends in pairwise(accumulate(widths, initial=0))
         )
         rows = sparse.csr_array(sparse.block_array(list(zip(*columns, strict=True))))
-        self._program = LinearProgram(block.stacked(rows))
+        self._program = LinearProgram(block.stacked(rows, self._excess))
         self._lower, self._upper = np.zeros((2, len(block), sum(widths)))
         free = slice(angle.start + 1, angle.stop)  # (16)
         self._lower[:, free], self._upper[:, free] = -np.inf, np.inf
 
     def solve(self, service: Service) -> Mismatch:
         """Return the least total of S1 and S2. Load that may be shed is then shed for free."""
-        cost = self._charge(service.block, self._slack, self._defiance)
+        cost = self._charge(service.block, self._slack, self._defiance, self._excess)
         return self._read(self._least_slack(service, widened=True), cost, service)
 
     def shed(self, service: Service) -> Mismatch | None:
@@ -81,7 +83,7 @@ class MismatchProblem:
         """Return the MW [period, bus] that each bus is short, or if negative cannot get rid of."""
         if (unserved_mw := self.least_curtailment(service)) is not None:
             return unserved_mw
-        self._charge(service.block, self._slack, self._shed, self._defiance)
+        self._charge(service.block, self._slack, self._shed, self._defiance, self._excess)
         value = self._values(self._least_slack(service, widened=False))
         (short, surplus), (forward, reverse) = (np.hsplit(value[:, part], 2) for part in (self._slack, self._defiance))
         return (
@@ -89,7 +91,10 @@ class MismatchProblem:
         )
 
     def _least_slack(self, service: Service, widened: bool) -> highspy.HighsSolution:
-        """No slack at a bus relieves a loop that a phase shift overloads, so then the shift itself may give."""
+        """No slack at a bus relieves a loop that a phase shift overloads, so then the shift itself may give.
+
+        So may a yearly limit that the units that must run would break by themselves.
+        """
         for defiance_mw in (0.0, np.inf):
             if (solution := self._solve(service, np.inf, widened, defiance_mw)) is not None:
                 return solution
@@ -115,12 +120,15 @@ class MismatchProblem:
         lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
         lower[:, self._flow], upper[:, self._flow] = -flow_mw, flow_mw
         upper[:, self._slack], upper[:, self._defiance] = slack_mw, defiance_mw
+        if service.block.limits:
+            upper[:, self._excess] = defiance_mw
         if self._curtailable:
-            upper[:, self._shed] = np.maximum(load_mw, 0.0)
+            upper[:, self._shed] = system.rigid_mw[service.block.periods]
         shifted, room = -system.susceptance * system.shift, np.where(service.line_on, 0.0, np.inf)
+        coupled = self._widening.coupled(service) if widened else service.coupled
         rows = (
-            np.concatenate([*(part for load in load_mw for part in (load, flows)), service.linked])
-            for flows in (shifted - room, shifted + room)
+            np.concatenate([*(part for load in load_mw for part in (load, flows)), own])
+            for flows, own in ((shifted - room, coupled.lower), (shifted + room, coupled.upper))
         )
         return self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(*rows))
 
@@ -129,17 +137,22 @@ class MismatchProblem:
         total_mw, output_mw = float(np.vdot(cost, value)), value[:, self._outputs].copy()
         if total_mw <= SECURE_MW:
             return Mismatch(0.0, output_mw, np.zeros(0), np.zeros(0), np.zeros(0))
-        row_dual = np.round(solution.row_dual[: len(block) * (system.bus_count + len(system.lines))], 10)
+        row_dual, own_dual = np.split(
+            np.round(solution.row_dual, 10), [len(block) * (system.bus_count + len(system.lines))]
+        )
+        output_dual = -own_dual[-len(block.limits.index) :] @ block.limits.rate if block.limits else 0.0
         bus_dual, angle_dual = np.hsplit(row_dual.reshape(len(block), -1) / block.weight[:, None], [system.bus_count])
         # An island with nothing to balance has many duals; 0 is always one, and gives the same cut every time.
         island, output = islands(system, service.line_on), service.output
-        has_duty = (output.lower > 0) | (output.upper < 0) | (~system.is_plain & (output.upper > 0))
+        has_duty = (
+            (output.lower > 0) | (output.upper < 0) | ((~system.is_plain | (output_dual != 0)) & (output.upper > 0))
+        )
         duty = np.abs(system.load_mw[block.periods]) + (system.touches @ has_duty.T).T
         duty += np.bincount(system.from_bus, np.abs(system.shift) * service.line_on, system.bus_count)
         for dual, own in zip(bus_dual, duty, strict=True):
             dual[np.bincount(island, own)[island] == 0] = 0.0
         limit_dual = np.abs(bus_dual[:, system.from_bus] - bus_dual[:, system.to_bus] - angle_dual)
-        return Mismatch(round(total_mw, 9), output_mw, bus_dual, limit_dual, np.abs(angle_dual))
+        return Mismatch(round(total_mw, 9), output_mw, bus_dual, limit_dual, np.abs(angle_dual), output_dual)
 
 
 class MismatchProblems:

@@ -32,7 +32,7 @@ class FlowModel:
         hours = horizon.present_hours[:, None]
         block_year = np.array([block.year for block in system.blocks])
         block_hours = np.array([block.hours for block in system.blocks]) * horizon.discount[block_year]
-        per_output = hours * system.dispatched.by_variable(rate)
+        per_output = hours * system.pools.by_output(rate + system.policy.tax)
         cost = summed(horizon.year, per_output) @ self.output_mw[: per_output.size]
         if len(paying := np.flatnonzero(rate[:, system.line_assets].any(axis=0))):
             carried_mw = cp.abs(self.flow_mw[_position(len(horizon), len(system.lines), paying).ravel()])
@@ -60,15 +60,22 @@ def flow_model(
     def by_step(values: Any, assets: Ints | slice) -> Any:
         return values[:, assets][state].ravel()
 
-    asset_of, load_mw = system.dispatched.asset_of, system.load_mw[period].ravel()
-    output_cell, line_cell = by_step(cell, asset_of), by_step(cell, system.line_assets)
-    runs, line_on, is_new = by_step(is_on, asset_of), by_step(is_on, system.line_assets), output_cell >= 0
-    min_mw, max_mw = system.output.lower[period].ravel() * runs, system.output.upper[period].ravel() * runs
-    line_mw = np.where(line_on, np.tile(system.limit_mw, len(period)), 0.0)
+    # [state, pool]: how many of it are in service if all are built, and where `counts` has how many are.
+    running = np.array([system.pools.running(on)[: len(system.pools.size)] for on in is_on], dtype=float)
+    counts, place, counting = _module_counts(system, states, plan, cell)
 
+    asset_of, load_mw = system.dispatched.asset_of, system.load_mw[period].ravel()
+    output_place, line_cell = by_step(place, asset_of), by_step(cell, system.line_assets)
+    runs, line_on, is_new = by_step(running, asset_of), by_step(is_on, system.line_assets), output_place >= 0
+    each = system.dispatched.bounds
+    each_min_mw, each_max_mw = (mw[period].ravel() * (runs > 0) for mw in (each.lower, each.upper))
+    min_mw, max_mw = each_min_mw * runs, each_max_mw * runs
+    line_mw = np.where(line_on, np.tile(system.limit_mw, len(period)), 0.0)
     output = _variable(np.minimum(min_mw * ~is_new, min_mw), np.maximum(max_mw * ~is_new, max_mw))  # (14)
     flow = _variable(-line_mw, line_mw)  # (12)
-    shed = _variable(np.zeros_like(load_mw), np.maximum(load_mw, 0.0)) if curtailable else cp.Constant(0 * load_mw)
+    shed = (
+        _variable(np.zeros_like(load_mw), system.rigid_mw[period].ravel()) if curtailable else cp.Constant(0 * load_mw)
+    )
     angle = cp.Variable(len(load_mw))
     incidence = in_each_step(system.line_incidence)
     supply = shed + (in_each_step(system.injection) @ output if len(asset_of) else 0)
@@ -83,26 +90,59 @@ def flow_model(
     if len(at := np.flatnonzero(line_on & (line_cell < 0))):
         constraints.append(defiance(at) == 0)  # (10)
     if len(at := np.flatnonzero(is_new)):
-        constraints.append(output[at] <= cp.multiply(max_mw[at], cells[output_cell[at]]))  # (15)
+        constraints.append(output[at] <= cp.multiply(each_max_mw[at], counts[output_place[at]]))  # (15)
         if min_mw[at].any():
-            constraints.append(output[at] >= cp.multiply(min_mw[at], cells[output_cell[at]]))
+            constraints.append(output[at] >= cp.multiply(each_min_mw[at], counts[output_place[at]]))
     if len(at := np.flatnonzero(line_on & (line_cell >= 0))):
         usable: Flags = is_on[:, system.line_assets][:, system.candidate_lines][state]
         big_m, stands = np.array([bounds.big_m(each.outage) for each in states])[state][usable], cells[line_cell[at]]
         room, capacity = cp.multiply(big_m, 1 - stands), cp.multiply(line_mw[at], stands)
         constraints += [defiance(at) <= room, defiance(at) >= -room]  # (11)
         constraints += [flow[at] <= capacity, flow[at] >= -capacity]  # (13)
-    if links := [block.links for block in blocks if block.links]:
-        row = np.arange(len(links)).repeat([len(own.asset) for own in links]), np.concatenate([o.asset for o in links])
-        cells_then_one = cp.hstack([cells, np.ones(1)])  # an existing asset always stands
-        stands = cells_then_one[np.where(cell[row] < 0, plan.size, cell[row])]
-        equals = np.concatenate([own.equals for own in links]) * is_on[row]
-        matrix = sparse.csr_array(sparse.block_diag([own.matrix for own in links]))
+    if coupled := [block.couplings for block in blocks if block.couplings]:
+        row = (
+            np.arange(len(blocks)).repeat([len(own.asset) for own in coupled]),
+            np.concatenate([own.asset for own in coupled]),
+        )
+        counts_then_one = cp.hstack([counts, np.ones(1)])  # existing assets stand whatever the plan
+        stands = counts_then_one[np.where(place[row] < 0, counts.size, place[row])]
+        equals = np.concatenate([own.equals for own in coupled]) * np.where(place < 0, running, running > 0)[row]
+        matrix = sparse.csr_array(sparse.block_diag([own.matrix for own in coupled]))
         constraints.append(matrix @ output == cp.multiply(equals, stands))
+    for index, (each_state, block) in enumerate(zip(states, blocks, strict=True)):
+        if block.limits and not each_state.outage and len(asset_of):
+            rate = sparse.csr_array(np.kron(block.weight, block.limits.rate))
+            constraints.append(rate @ output[np.flatnonzero(state.repeat(len(asset_of)) == index)] <= block.limits.most)
+    constraints += counting
     weight = np.concatenate([block.weight for block in blocks])
     return FlowModel(
         system, output, flow, summed(state, np.outer(weight, np.ones(system.bus_count))) @ shed, constraints
     )
+
+
+def _module_counts(
+    system: System, states: Sequence[State], plan: cp.Variable, cell: Ints
+) -> tuple[cp.Expression, Ints, list[cp.Constraint]]:
+    """Return a vector of counts, the place [state, pool] in it of each pool's or else -1, and what defines them.
+
+    A pool of modules has a whole number of its own for each year, on which the solver can branch.
+    """
+    pools, cells, years = system.pools, cp.vec(plan, order="C"), plan.shape[1]
+    place = cell[:, pools.leader]
+    if not len(many := np.flatnonzero((pools.size > 1) & system.is_candidate[pools.leader])):
+        return cells, place, []
+    belongs = np.zeros((len(many), len(system.assets)))
+    belongs[:, : len(pools.of)] = many[:, None] == pools.of
+    count = cp.Variable((len(many), years), integer=True)
+    parts = [cells, cp.vec(count, order="C")]
+    year = np.array([system.blocks[state.block].year for state in states])
+    place[:, many] = plan.size + np.arange(len(many)) * years + year[:, None]
+    for index, state in enumerate(states):
+        lost = system.asset_index.get(state.outage)
+        for row in () if lost is None else np.flatnonzero(belongs[:, lost]):
+            place[index, many[row]] = sum(part.size for part in parts)
+            parts.append(cp.reshape(count[row, year[index]] - cells[cell[index, lost]], (1,), order="C"))
+    return cp.hstack(parts), place, [count == belongs[:, system.candidate_assets] @ plan]
 
 
 def summed(group: Ints, weight: Floats) -> cp.Expression:

@@ -1,8 +1,8 @@
 """The joint energy and flowgate auction of one block, eqs. (26)-(32), in the paper's PTDF form.
 
 The PTDFs are those of the permanent lines that bid nothing. Every other line is a pair of flowgates that
-carry power between its ends, tied to the angles by one row while it is in service. A line's rows join the
-model only once they are needed, so the linear program stays small on a large grid.
+carry power between its ends, tied to the angles by one row while it is in service. A line's row for a period
+joins the model only once it is needed, so the linear program stays small on a large grid.
 """
 
 from dataclasses import dataclass
@@ -33,6 +33,15 @@ class Dispatch:
     flow_mw: Floats  # [period, line], positive from from_bus to to_bus
 
 
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Those of the last MW served."""
+
+    lmp: Floats  # [period, bus] $/MWh
+    rent: Floats  # [period, line] $/MWh
+    limit_price: Floats | None  # [period, limit] $/t or $/MWh; None where the policy never has a limit
+
+
 class Clearing:
     """Clears any block that has the form of `block`. Load in `unserved_mw` [period, bus] is left out."""
 
@@ -56,11 +65,13 @@ class Clearing:
         self._tie_break, self._lower, self._upper = np.zeros((3, len(block), self._angle.start + self._island_count))
         self._upper[:, self._angle.start + 1 :], self._lower[:, self._angle.start + 1 :] = np.inf, -np.inf
         self._tie_break[:, self._outputs] = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
+        # A stored MWh is counted in every period, which must not add up to a real cost.
+        self._tie_break[:, np.flatnonzero(system.touches.sum(axis=0) == 0)] /= len(block)
 
-        # Rows: the balance (27) of each period and island, the links, then (28) or (29) by watched line and period.
+        # Rows: the balance (27) of each period and island, the block's own, then (28) or (29) as they are watched.
         self._program = LinearProgram(block.stacked(sparse.csr_array(self._flow.membership @ self._injection)))
-        self._watched: Ints = np.zeros(0, dtype=np.intp)
-        self._unwatched = np.ones(len(system.lines), dtype=bool)
+        self._watched: tuple[Ints, Ints] = (np.zeros(0, dtype=np.intp),) * 2  # each row's line and period
+        self._unwatched = np.ones((len(block), len(system.lines)), dtype=bool)
         self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines), _SCRATCH)
         self._costs: Cache[tuple[Floats, Floats]] = Cache(True, 2 * self._lower.size, _SCRATCH)
         self._wirings: Cache[tuple[Bounds, Floats]] = Cache(True, 3 * len(system.lines), _SCRATCH)
@@ -75,11 +86,8 @@ class Clearing:
         solved = self._solve(service, unserved_mw, widened=False) or self._solve(service, unserved_mw, widened=True)
         return solved[0] if solved else None
 
-    def prices(self, service: Service, unserved_mw: Floats | None = None) -> tuple[Floats, Floats] | None:
-        """Return the LMPs [period, bus] and the rents μ [period, line] of the last MW served, in $/MWh.
-
-        LMP = ρ + PTDFᵀ μ, from the duals of (27)-(29).
-        """
+    def prices(self, service: Service, unserved_mw: Floats | None = None) -> Prices | None:
+        """LMP = ρ + PTDFᵀ μ, from the duals of (27)-(29), where μ is a line's rent."""
         system, block = self._system, service.block
         self._program.set_costs(self._bids(block)[0])
         if (solved := self._solve(service, unserved_mw, widened=True)) is None:
@@ -88,7 +96,8 @@ class Clearing:
         row_dual, column_dual = np.array(solution.row_dual), np.array(solution.col_dual).reshape(self._lower.shape)
         balances = len(block) * self._island_count
         line_dual = np.zeros((len(block), len(system.lines)))
-        line_dual[:, self._watched] = row_dual[balances + len(service.linked) :].reshape(-1, len(block)).T
+        watched = balances + len(service.coupled.upper)
+        line_dual.T[self._watched] = row_dual[watched:]
         lmp = row_dual[:balances].reshape(len(block), -1)[:, self._flow.island]
         rent, gate_dual = np.abs(line_dual), np.minimum(column_dual[:, self._forward], column_dual[:, self._reverse])
         rent[:, self._gates] = np.maximum(0.0, -gate_dual)
@@ -102,7 +111,11 @@ class Clearing:
         lmp, rent = ((price * money).round(self._price_decimals) + 0.0 for price in (lmp, rent))
         if self._island_count > 1:
             self._price_idle_islands(lmp, service, self._load(block, unserved_mw), dispatch)
-        return lmp, rent
+        limit_price = np.zeros((len(block), system.policy.most.shape[1])) if system.policy.has_limits else None
+        if block.limits and limit_price is not None:
+            dual = row_dual[watched - len(block.limits.index) : watched]
+            limit_price[:, block.limits.index] = np.maximum(-dual * self._money, 0.0).round(self._price_decimals)
+        return Prices(lmp, rent, limit_price)
 
     def _bids(self, block: Block) -> tuple[Floats, Floats]:
         """Return the columns' costs, as they are and with ties broken."""
@@ -126,30 +139,32 @@ class Clearing:
         lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
         lower[:, self._forward], upper[:, self._forward], upper[:, self._reverse] = gate.lower, gate.upper, gate.upper
         demand, idle_flow = self._loading(service.block, unserved_mw)
+        coupled = self._widening.coupled(service) if widened else service.coupled
         while True:
-            centre, half = -idle_flow[self._watched], room[self._watched]
-            least = np.concatenate([demand, service.linked, (centre - half).ravel()])
-            most = np.concatenate([demand, service.linked, (centre + half).ravel()])
+            centre, half = -idle_flow[self._watched], room[self._watched[0]]
+            least = np.concatenate([demand, coupled.lower, centre - half])
+            most = np.concatenate([demand, coupled.upper, centre + half])
             solution = self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(least, most))
             if solution is None:
                 return None
             value = np.array(solution.col_value).reshape(lower.shape)
             flow = (idle_flow + self._flow.transfer(self._injection @ value.T)).T
             flow[:, gates] = value[:, self._forward] - value[:, self._reverse]
-            _, missing = ((np.abs(flow) > limit_mw + _OVERLOAD_MW) & self._unwatched).nonzero()
+            overloaded = (np.abs(flow) > limit_mw + _OVERLOAD_MW) & self._unwatched
+            _, missing = overloaded.nonzero()
             if not len(missing):
                 return Dispatch(value[:, self._outputs].round(_DECIMALS) + 0.0, flow.round(_DECIMALS) + 0.0), solution
             missing = np.unique(missing)
             worst_first = np.argsort(limit_mw[missing] / np.abs(flow[:, missing]).max(axis=0))
-            self._watch(missing[worst_first[:_ROWS_AT_ONCE]])
+            self._watch(missing[worst_first[:_ROWS_AT_ONCE]], overloaded)
 
     def _wiring(self, line_on: Flags, limit_mw: Floats, widened: bool) -> tuple[Bounds, Floats]:
-        """Watch the flowgates in service. Return their forward bounds, and the room [line, 1] in each line's row."""
-        if len(missing := np.flatnonzero(self._is_gate & line_on & self._unwatched)):
-            self._watch(missing)
+        """Watch the flowgates in service. Return their forward bounds, and the room [line] in each line's row."""
+        if len(missing := np.flatnonzero(self._is_gate & line_on & self._unwatched[0])):
+            self._watch(missing, self._unwatched)
         gate = Bounds(self._widening.idle_mw * line_on * widened, np.where(line_on, limit_mw, 0.0))[self._gates]
         # A flowgate's row is an equality in service and void otherwise; any other line's is its limit.
-        return gate, np.where(self._is_gate, np.where(line_on, 0.0, np.inf), limit_mw)[:, None]
+        return gate, np.where(self._is_gate, np.where(line_on, 0.0, np.inf), limit_mw)
 
     def _load(self, block: Block, unserved_mw: Floats | None) -> Floats:
         return self._system.load_mw[block.periods] - (0.0 if unserved_mw is None else unserved_mw)
@@ -164,8 +179,9 @@ class Clearing:
 
         return self._loadings.get(block.periods.start, worked_out) if unserved_mw is None else worked_out()
 
-    def _watch(self, lines: Ints) -> None:
-        system, island, periods = self._system, self._flow.island, len(self._lower)
+    def _watch(self, lines: Ints, when: Flags) -> None:
+        """Add the rows of some lines, in the periods where `when` [period, line] is true."""
+        system, island = self._system, self._flow.island
         rows = np.asarray(self._flow.ptdf(lines) @ self._injection)
         for row, line in zip(rows, lines, strict=True):
             if self._is_gate[line]:
@@ -174,13 +190,12 @@ class Clearing:
                 row[self._reverse][gate] += 1.0
                 row[self._angle][island[system.from_bus[line]]] += system.susceptance[line]
                 row[self._angle][island[system.to_bus[line]]] -= system.susceptance[line]
-        row, column = np.nonzero(np.abs(rows) >= 1e-11)
-        period = np.arange(periods)[:, None]
-        cells = (row * periods + period).ravel(), (period * rows.shape[1] + column).ravel()
-        shape = (len(lines) * periods, self._lower.size)
-        self._program.add_rows(sparse.csr_array((np.tile(rows[row, column], periods), cells), shape=shape))
-        self._watched = np.concatenate([self._watched, lines])
-        self._unwatched[lines] = False
+        line, period = when[:, lines].T.nonzero()
+        own = sparse.csr_array(np.where(np.abs(rows) >= 1e-11, rows, 0.0))[line]
+        columns = own.indices + (period * rows.shape[1]).repeat(np.diff(own.indptr))
+        self._program.add_rows(sparse.csr_array((own.data, columns, own.indptr), shape=(len(line), self._lower.size)))
+        self._watched = np.concatenate([self._watched[0], lines[line]]), np.concatenate([self._watched[1], period])
+        self._unwatched[period, lines[line]] = False
 
     def _share_between_parallel_lines(self, rent: Floats, flow_mw: Floats) -> Floats:
         """Parallel lines that fill together limit one angle, so any split of the rent is a dual: make it even."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...network.arrays import Floats
 from ...network.linear_program import Bounds
-from ...network.system import System
+from ...network.system import Service, System
 
 
 class Widening:
@@ -22,9 +22,19 @@ class Widening:
         # A line that bids but carries nothing is priced as if it carried a trickle forwards.
         trickle_mw = 1e-7 * np.minimum(system.limit_mw, 100.0) * spread.uniform(1.0, 1.5, len(system.lines))
         self.idle_mw = -trickle_mw * (system.line_bid > 0).any(axis=0)
+        self._limit_share, self._load_mw = 1e-6 * spread.uniform(1.0, 1.5, system.policy.most.shape[1]), system.load_mw
 
     def output(self, exact: Bounds) -> Bounds:
         return Bounds(exact.lower - np.abs(exact.lower) * self._share, exact.upper + np.abs(exact.upper) * self._share)
+
+    def coupled(self, service: Service) -> Bounds:
+        """Widen the yearly limits. One of 0 has no size of its own, so the load gives it one."""
+        block, exact = service.block, service.coupled
+        if block.limits is None:
+            return exact
+        size = np.abs(block.limits.most) + 0.1 * block.weight @ np.abs(self._load_mw[block.periods]).sum(axis=1)
+        give = self._limit_share[block.limits.index] * size
+        return Bounds(exact.lower, exact.upper + np.pad(give, (len(exact.upper) - len(give), 0)))
 
 
 def preference(count: int) -> Floats:

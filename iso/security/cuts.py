@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -38,17 +39,17 @@ def benders_cut(
     system: System, widening: Widening, big_m: Floats, state: State, built: Flags, mismatch: Mismatch
 ) -> Cut:
     """Return the cut (17) of an insecure state. A candidate that is the state's outage can change nothing."""
-    block, fleet, everything = system.blocks[state.block], system.dispatched, np.ones_like(built)
-    counts = system.in_service(block.year, everything, state.outage) & system.is_candidate
+    block, pools, fleet = system.blocks[state.block], system.pools, system.dispatched
+    counts = system.in_service(block.year, np.ones_like(built), state.outage) & system.is_candidate
     line_mw = np.where(counts[system.line_assets], widening.limit_mw, 0.0)
 
-    def of_candidates(dispatched: Floats, lines: Floats) -> Floats:
-        """Sum figures [period, asset] over the block, and keep the candidates'."""
-        return block.weight @ np.hstack([dispatched, lines])[:, system.candidate_assets]
+    def of_candidates(pooled: Floats, lines: Floats) -> Floats:
+        """Sum figures [period, pool] for one module and [period, line] over the block, and keep the candidates'."""
+        return block.weight @ (np.hstack([pooled[:, pools.of], lines]) * counts)[:, system.candidate_assets]
 
     # A candidate relieves W by what it would earn, at no cost, if the duals were prices.
-    price, free = fleet.prices_at(mismatch.bus_dual) * counts[fleet.asset_of], np.zeros((len(block), len(fleet.assets)))
-    output = system.service(state, everything).output
+    price = (fleet.prices_at(mismatch.bus_dual) - mismatch.output_dual) * system.output_is_new
+    output, free = fleet.bounds[block.periods], np.zeros((len(block), len(fleet.assets)))
     relief_mw = fleet.margins(price, free, block.periods, widening.output(output))
     available_mw = fleet.total(output.upper * fleet.sells)
     angle_dual, safe_m = of_candidates(free, mismatch.angle_dual), np.zeros(len(built))
@@ -85,11 +86,11 @@ def unserved_energy_cut(cuts: list[Cut], hours: Floats, excess_mwh: float) -> Cu
 def site_cuts(system: System) -> list[Cut]:
     """Return a cut for each site that rival firms want."""
     cuts = []
-    nothing, last_year = np.zeros(len(system.candidates)), system.plan_shape[1] - 1
-    for on_site in system.rivals:
+    nothing = np.zeros(len(system.candidates))
+    for on_site, year in product(system.rivals, system.lives.meeting_years):
         size_mw = float(system.candidate_mw[on_site].mean())
         excess_mw = size_mw * (int(on_site.sum()) - 1)
-        cuts.append(Cut(last_year, None, "site", excess_mw, on_site, on_site * size_mw, nothing, nothing, nothing))
+        cuts.append(Cut(year, None, "site", excess_mw, on_site, on_site * size_mw, nothing, nothing, nothing))
     return cuts
 
 

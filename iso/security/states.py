@@ -32,9 +32,9 @@ class OperatingStates:
 
 def _listed_outages(system: System, rules: SecurityRules) -> list[str]:
     """Lines come first, since a dispatch that survives the loss of one is a new witness for the screen."""
-    assets = [asset for component in reversed(system.fleet.components) for asset in component.assets]
+    assets = [asset for kind in reversed(system.fleet.components) if not kind.is_load for asset in kind.assets]
     if isinstance(rules.contingencies, str):
-        return [asset.name for asset in assets if rules.contingencies in ("all", f"{asset.kind}s")]
+        return [a.name for a in assets if rules.contingencies in ("all", "lines" if len(a.buses) > 1 else "units")]
     return [asset.name for asset in assets if asset.name in rules.contingencies]
 
 
@@ -53,9 +53,8 @@ def _hopeless_lines(system: System) -> set[str]:
 
 def _hopeless_bridges(system: System, line_on: Flags, periods: Flags) -> set[str]:
     grid = graph(system, line_on)
-    may_be_unbuilt = system.is_candidate[system.dispatched.asset_of]
     least, most = system.output.lower[periods], system.output.upper[periods]
-    least = np.where(may_be_unbuilt, np.minimum(least, 0.0), least)
+    least = np.where(system.output_is_new, np.minimum(least, 0.0), least)
     hopeless = set()
     for start, end in nx.bridges(grid):
         (line,) = map(int, grid[start][end])
@@ -72,7 +71,7 @@ def _hopeless_bridges(system: System, line_on: Flags, periods: Flags) -> set[str
 
 def _covered_periods(system: System) -> dict[int, int]:
     """Find periods whose load is a fraction of another's, so that its dispatch, scaled down, serves them."""
-    if system.shift.any() or system.blocks[0].links:  # neither a phase shift nor a link scales with the load
+    if system.shift.any() or any(block.form for block in system.blocks):  # these do not scale with the load
         return {}
     size = np.abs(system.load_mw).sum(axis=1)
 

@@ -6,18 +6,19 @@ run through one asset's variables, then the next asset's.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from ..arrays import Floats, Ints
 from ..case import Asset, Case, entry_years
 from ..errors import InputError
 from ..horizon import Horizon
-from ..linear_program import Bounds, LinearProgram
+from ..linear_program import Bounds
 from ..margins import unit_margin
+from .arbitrage import Arbitrage
 
 KINDS: dict[str, type["Component[Any]"]] = {}
 Columns = dict[str, Any]  # of a result table: labels [row of one period], then figures [period, row]
@@ -38,18 +39,23 @@ class AssetData:
     first_year: int  # position of the year in which an existing asset enters service
     last_entry: int  # position of the last year in which a candidate may enter service; negative if none
     retires_after: int | None  # its last year in service, as the case numbers them
+    lifetime: int | None = None  # years
+    module_of: str = ""  # modules of one row differ in name only
+    co2_t_per_mwh: float = 0.0
+    bid_change: Floats | None = None  # [period] $/MWh, added to its bid as its running cost moves over the years
+    bid_factor: Floats | None = None  # [period], which then multiplies the bid
 
     @classmethod
     def of(cls, asset: Asset, horizon: Horizon, **given: Any) -> Self:
         """Any field that is not `given`, or worked out here, is the record's own of that name."""
         given["capacity_mw"] = np.inf if asset.capacity_mw is None else asset.capacity_mw
-        given["bid"], given["first_year"], given["last_entry"] = asset.offer_price, 0, -1
+        given |= {"bid": asset.offer_at(horizon.discount_rate), "first_year": 0, "last_entry": -1}
         if asset.is_candidate:
-            given["last_entry"] = entry_years(asset, horizon.years).stop - 1 - horizon.years[0]
+            given["last_entry"] = horizon.position(entry_years(asset, horizon.years).stop) - 1
         elif asset.earliest_year:
-            given["first_year"] = max(0, asset.earliest_year - horizon.years[0])
+            given["first_year"] = horizon.position(asset.earliest_year)
         for name in cls.__dataclass_fields__:
-            if name not in given:
+            if name not in given and name not in ("bid_change", "bid_factor"):  # `declared` adds those
                 given[name] = getattr(asset, name)
         return cls(**given)
 
@@ -66,6 +72,8 @@ class Component(Generic[Data]):
     variables: ClassVar[Mapping[str, bool]]  # name → whether it is a sale, to which the bid and operating cost apply
     bids_its_cost: ClassVar[bool] = True  # false where the bid repays an investment, and stands for no fuel
     is_quoted_unbuilt: ClassVar[bool] = True  # false where that takes the setting `flowgate_quotes=all`
+    generates: ClassVar[bool] = False  # true where carbon and clean-energy policy counts what it sells
+    is_load: ClassVar[bool] = False  # true where what it "sells" is load that steps back, and nobody is paid
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -77,7 +85,8 @@ class Component(Generic[Data]):
 
     def __init__(self, assets: Sequence[Data], horizon: Horizon, bus_index: Mapping[str, int]) -> None:
         self.assets, self.horizon, self.kind = tuple(assets), horizon, self.record.kind
-        self.links_periods = type(self).links is not Component.links
+        self.couples_periods = type(self).coupling is not Component.coupling
+        self._arbitrage = Arbitrage()
         self.shape = (len(assets), len(self.variables))
         self.sells = np.tile(list(self.variables.values()), len(assets))  # [variable]
         buses = [bus_index.get(bus, 0) for asset in assets for bus in asset.buses]
@@ -97,15 +106,18 @@ class Component(Generic[Data]):
         """Return the least and the most of each variable while in service, [(period,) variable]."""
         raise NotImplementedError
 
-    def links(self, asset: Data, periods: slice) -> tuple[Any, Floats]:
-        """Return A [row, period × variable] and b [row], where A x = b ties the periods of one block together."""
+    def coupling(self, asset: Data, duration_h: Floats) -> Any:
+        """Return A [row, period × variable], where A x = b couples periods of these lengths that follow one another."""
         raise NotImplementedError
 
-    def live_links(self, asset: Data, periods: slice) -> tuple[Any, Floats]:
-        """Return its `links`, which ask nothing of it once it has retired."""
-        matrix, equals = self.links(asset, periods)
+    def coupled_to(self, asset: Data, periods: slice) -> Floats:
+        """Return that b [row]."""
+        raise NotImplementedError
+
+    def live_coupled_to(self, asset: Data, periods: slice) -> Floats:
+        """As `coupled_to`, which asks nothing of an asset that has retired."""
         retired = asset.retires_after is not None and self.horizon.calendar_year[periods.start] > asset.retires_after
-        return matrix, np.zeros(len(equals)) if retired else np.asarray(equals, dtype=float)
+        return np.asarray(self.coupled_to(asset, periods), dtype=float) * (not retired)
 
     def by_period(self, per_mwh: Floats) -> Floats:
         """Return bids or operating costs [asset] as they are in each period, [period, asset] in $/MWh."""
@@ -118,7 +130,7 @@ class Component(Generic[Data]):
     def margin(self, price: Floats, cost: Floats, bounds: Bounds, periods: slice) -> Floats:
         """Return the most that each asset earns over its `cost` at given prices, [period, asset] $/h."""
         cost = cost.repeat(self.shape[1], axis=1) * self.sells
-        if self.links_periods:
+        if self.couples_periods:
             hourly = (price - cost) * self._best_schedule(price - cost, bounds, periods)
         else:
             hourly = unit_margin(price, cost, bounds.lower, bounds.upper)
@@ -156,21 +168,21 @@ class Component(Generic[Data]):
         return values.reshape(len(values), *self.shape)
 
     def _best_schedule(self, gain: Floats, bounds: Bounds, periods: slice) -> Floats:
-        """Return the values [period, variable] that gain most within the links, by a linear program for each block."""
-        gain = self.by_asset(gain * self.horizon.hours[periods, None])
-        lower, upper, best = self.by_asset(bounds.lower), self.by_asset(bounds.upper), np.zeros(gain.shape)
-        for block in (block for block in self.horizon.chronology if periods.start <= block.start < periods.stop):
-            for index, asset in enumerate(self.assets):
-                own = np.s_[block.start - periods.start : block.stop - periods.start, index]
-                if not gain[own].any():
-                    continue
-                matrix, equals = self.live_links(asset, block)
-                program = LinearProgram(sparse.csr_array(matrix))
-                program.set_costs(-gain[own].ravel() / np.abs(gain[own]).max())
-                solution = program.solve(Bounds(lower[own].ravel(), upper[own].ravel()), Bounds(equals, equals))
-                if solution is None:
+        """Return the values [period, variable] that gain most within each asset's couplings."""
+        horizon, gain = self.horizon, self.by_asset(gain * self.horizon.hours[periods, None])
+        limits, best = Bounds(self.by_asset(bounds.lower), self.by_asset(bounds.upper)), np.zeros(gain.shape)
+        for run in horizon.runs_in(periods):
+            duration_h, steps = horizon.duration_h[run], slice(run.start - periods.start, run.stop - periods.start)
+            for index in np.flatnonzero(gain[steps].any(axis=(0, 2))):
+                asset, own = self.assets[index], np.s_[steps, index]
+                form, matrix = (
+                    (asset.module_of or asset.name, duration_h.tobytes()),
+                    partial(self.coupling, asset, duration_h),
+                )
+                found = self._arbitrage.best(form, matrix, self.live_coupled_to(asset, run), gain[own], limits[own])
+                if found is None:
                     raise InputError(
                         f"{asset.name!r} cannot keep to its own limits, whatever the rest of the grid does."
                     )
-                best[own] = np.reshape(solution.col_value, (-1, self.shape[1]))
+                best[own] = found
         return best.reshape(len(best), -1)

@@ -1,25 +1,27 @@
 """Assets of any kinds as one set of arrays."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Flags, Floats, Ints
+from ..arrays import Flags, Floats, Ints, frozen
 from ..case import Asset, Case
 from ..horizon import Horizon
 from ..linear_program import Bounds
+from ..profiles import profile_values
+from ..trends import operating_costs
 from .component import KINDS, AssetData, Component
 from .generator import Units
 from .line import Lines
 
 
 @dataclass(frozen=True, eq=False)
-class Links:
-    """The rows that tie a block's periods together: matrix @ x = equals, or 0 for an asset out of service."""
+class Couplings:
+    """The rows that couple a block's periods: matrix @ x = equals, or 0 for an asset out of service."""
 
     matrix: sparse.csr_array  # [row, period × variable]
     equals: Floats  # [row]
@@ -35,7 +37,17 @@ def kinds_of(assets: Iterable[Asset | AssetData]) -> list[type[Component[Any]]]:
 def declared(assets: Sequence[Asset], case: Case, horizon: Horizon) -> tuple[AssetData, ...]:
     """Return what the ISO is told of some of a case's assets."""
     by_kind = {kind: [asset for asset in assets if asset.kind == kind.record.kind] for kind in kinds_of(assets)}
-    return tuple(data for kind, own in by_kind.items() for data in kind.declare(own, case, horizon))
+    told = [data for kind, own in by_kind.items() for data in kind.declare(own, case, horizon)]
+    factors = profile_values(case, (asset.cost_profile for asset in assets), horizon.labels)
+    trending = {row.technology for row in case.costs if row.operating_cost is not None}
+    varying = {asset.name: asset for asset in assets if asset.cost_profile or asset.technology in trending}
+
+    def with_its_bids(data: AssetData, asset: Asset) -> AssetData:
+        change = (operating_costs(asset, case.costs, horizon.years) - asset.operating_cost)[horizon.year]
+        factor = factors.get(asset.cost_profile, np.ones(len(horizon)))
+        return replace(data, bid_change=frozen(change), bid_factor=frozen(factor))
+
+    return tuple(with_its_bids(data, varying[data.name]) if data.name in varying else data for data in told)
 
 
 class Fleet:
@@ -52,6 +64,8 @@ class Fleet:
         widths = self.of_each_asset(len(component.variables) for component in self.components)
         self.asset_of: Ints = np.arange(len(self.assets)).repeat(widths)  # [variable]
         self.sells: Flags = np.concatenate([component.sells for component in self.components])  # [variable]
+        self.couples_periods = any(component.couples_periods for component in self.components)
+        self._couplings: dict[Hashable, tuple[sparse.csr_array, Ints]] = {}
 
     def __iter__(self) -> Iterator[tuple[Component[Any], slice, slice]]:
         """Yield each component with its assets and its variables."""
@@ -93,22 +107,44 @@ class Fleet:
         mw, bus, column = map(np.concatenate, zip(*parts, strict=True))
         return sparse.csr_array((mw, (bus, column)), shape=(self._bus_count, len(self.asset_of)))
 
-    def links(self, periods: slice) -> Links:
-        steps = np.arange(periods.stop - periods.start)[:, None] * len(self.asset_of)
-        matrices, equals, owners = [], [], []
-        for component, assets, _ in self:
-            for index, asset in enumerate(component.assets if component.links_periods else (), assets.start):
-                matrix, rows = component.live_links(asset, periods)
-                own, columns = sparse.coo_array(matrix), (steps + np.flatnonzero(self.asset_of == index)).ravel()
-                shape = (len(rows), len(steps) * len(self.asset_of))
-                matrices.append(sparse.csr_array((own.data, (own.row, columns[own.col])), shape=shape))
-                equals.append(rows)
-                owners.append(np.full(len(rows), index))
-        return Links(sparse.csr_array(sparse.vstack(matrices)), np.concatenate(equals), np.concatenate(owners))
+    def couplings(self, periods: slice) -> Couplings:
+        """Return those of whole runs of the chronology. Runs of the same durations share one matrix."""
+        runs = self.horizon.runs_in(periods)
+        coupled = [
+            (component, index, asset)
+            for component, assets, _ in self
+            for index, asset in enumerate(component.assets if component.couples_periods else (), assets.start)
+        ]
+        if (form := self.form_of(periods)) not in self._couplings:
+            matrices, owners, width = [], [], len(self.asset_of)
+            for run in runs:
+                steps = np.arange(run.start - periods.start, run.stop - periods.start)[:, None] * width
+                for component, index, asset in coupled:
+                    own = sparse.coo_array(component.coupling(asset, self.horizon.duration_h[run]))
+                    columns, rows = (steps + np.flatnonzero(self.asset_of == index)).ravel(), own.shape[0]  # pyright: ignore
+                    shape = (rows, (periods.stop - periods.start) * width)
+                    matrices.append(sparse.csr_array((own.data, (own.row, columns[own.col])), shape=shape))
+                    owners.append(np.full(rows, index))
+            self._couplings[form] = sparse.csr_array(sparse.vstack(matrices)), np.concatenate(owners)
+        equals = [component.live_coupled_to(asset, run) for run in runs for component, _, asset in coupled]
+        return Couplings(self._couplings[form][0], np.concatenate(equals), self._couplings[form][1])
+
+    def form_of(self, periods: slice) -> Hashable:
+        """Return all that the matrix of these periods' couplings depends on."""
+        return tuple(self.horizon.duration_h[run].tobytes() for run in self.horizon.runs_in(periods))
 
     def by_period(self, per_mwh: Sequence[float]) -> Floats:
         """Return each asset's bid or operating cost in every period, [period, asset] in $/MWh."""
-        return np.hstack([component.by_period(np.array(per_mwh[own], dtype=float)) for component, own, _ in self])
+
+        def as_the_kinds_vary(amounts: Floats) -> Floats:
+            return np.hstack([component.by_period(amounts[own]) for component, own, _ in self])
+
+        rate = as_the_kinds_vary(np.array(per_mwh, dtype=float))
+        if varying := [(index, asset) for index, asset in enumerate(self.assets) if asset.bid_change is not None]:
+            per_dollar = as_the_kinds_vary(np.ones(len(per_mwh)))
+            for index, asset in varying:
+                rate[:, index] = (rate[:, index] + per_dollar[:, index] * asset.bid_change) * asset.bid_factor
+        return rate
 
     def by_variable(self, rate: Floats) -> Floats:
         """Return what each variable costs, [period, variable], at a bid or operating cost [period, asset]."""

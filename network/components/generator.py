@@ -11,6 +11,7 @@ from ..arrays import Floats, frozen
 from ..case import Case, Generator
 from ..horizon import Horizon
 from ..linear_program import Bounds
+from ..profiles import profile_values
 from .component import AssetData, Columns, Component
 
 
@@ -25,17 +26,20 @@ class Units(Component[UnitData]):
     record = Generator
     table = "dispatch"
     variables = {"mw": True}
+    generates = True
 
     @classmethod
     def declare(cls, assets: Sequence[Generator], case: Case, horizon: Horizon) -> list[UnitData]:
         factors: dict[str, dict[tuple[int | None, str], float]] = defaultdict(dict)
         for row in case.availability:
             factors[row.generator][row.year, row.subperiod] = row.factor
-        periods = list(zip(horizon.calendar_year.tolist(), horizon.subperiod, strict=True))
+        shapes = profile_values(case, (unit.profile for unit in assets), horizon.labels)
         max_mw = np.outer([unit.capacity_mw for unit in assets], np.ones(len(horizon)))  # [unit, period]
         for row, unit in zip(max_mw, assets, strict=True):
-            if given := factors.get(unit.name):
-                row *= [given.get(key, given.get((None, key[1]), 1.0)) for key in periods]
+            if unit.profile:
+                row *= shapes[unit.profile]
+            if given := factors.get(unit.module_of or unit.name):
+                row *= [given.get(key, given.get((None, key[1]), 1.0)) for key in horizon.labels]
         min_mw = np.minimum(np.reshape([unit.min_mw for unit in assets], (-1, 1)), max_mw)
         alive = horizon.years_alive(assets)[:, horizon.year]
         each = zip(assets, min_mw * alive, max_mw * alive, strict=True)

@@ -52,12 +52,14 @@ class Batteries(Component):
     def bounds(self, asset):
         return 0, [asset.capacity_mw, asset.capacity_mw, asset.energy_mwh]
 
-    def links(self, asset, periods):
+    def coupling(self, asset, duration_h):
         """Each level is the one before, plus what came in, less what went out. The last comes before the first."""
-        now = np.eye(periods.stop - periods.start)
+        now = np.eye(len(duration_h))
         before = np.roll(now, 1, axis=0)
-        matrix = np.kron(now, [-STEP_H * asset.efficiency, STEP_H, 1]) - np.kron(before, [0, 0, 1])
-        return matrix, np.full(len(now), STEP_H * asset.inflow_mw)
+        return np.kron(now, [-STEP_H * asset.efficiency, STEP_H, 1]) - np.kron(before, [0, 0, 1])
+
+    def coupled_to(self, asset, periods):
+        return np.full(periods.stop - periods.start, STEP_H * asset.inflow_mw)
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,7 @@ class ToyCase(Case):
 
 
 def with_toys(case, **toys):
+    case = replace(case, periods=tuple(replace(period, block="day") for period in case.periods))
     return ToyCase(**{field.name: getattr(case, field.name) for field in fields(case)}, **toys)
 
 

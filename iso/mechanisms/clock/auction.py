@@ -46,6 +46,7 @@ class Clock(Mechanism):
         search = AwardSearch(briefing, appraisal, standing, self.rules.search_effort)
         yield from search.improve()
         signals = missing_money(asks, search.plan, system.horizon.discount)
+        signals -= _deterrents(system, asks, search.plan, signals)
         return Award(search.plan, signals + (yield from persuade(known, search.plan, signals, CommonPhase.AWARD)))
 
 
@@ -55,6 +56,9 @@ def _by_year_of_entry(system: System, margin: Floats) -> Floats:
     for candidate in np.flatnonzero(system.too_late[:, -1] & ~system.too_late[:, 0]):
         last = system.last_entry[candidate]
         counted[candidate, last] = margin[candidate, last:] @ discount[last:] / discount[last]
+    if mortals := system.lives.mortals:
+        by_entry = system.lives.by_entry(margin * discount) * ~system.too_late
+        counted[mortals] = system.lives.by_year(by_entry)[mortals] / discount
     return counted
 
 
@@ -94,3 +98,20 @@ def missing_money(asks: Asks, plan: Flags, discount: Floats) -> Floats:
         signals[:, year] -= np.maximum(temptation, 0.0) / factor
         temptation = np.minimum(temptation, 0.0)
     return signals
+
+
+def _deterrents(system: System, asks: Asks, plan: Flags, signals: Floats) -> Floats:
+    """Return further charges [candidate, year] that keep an owner from moving a whole life earlier or later.
+
+    They fall in years in which the plan does not have the candidate, so nobody pays these either.
+    """
+    charges, discount = np.zeros(plan.shape), system.horizon.discount
+    for candidate in system.lives.mortals:
+        chosen, ask = plan[candidate], np.where(plan[candidate], asks.taken[candidate], asks.declined[candidate])
+        for row in system.lives.rows[: system.last_entry[candidate] + 1, candidate]:
+            differs, outside = row != chosen, np.flatnonzero(row & ~chosen)
+            if len(outside) and np.isfinite(ask[differs]).all():
+                value = (signals[candidate] - charges[candidate] - ask) * discount
+                gain = value[outside].sum() - value[differs & chosen].sum()
+                charges[candidate, outside[0]] += max(gain, 0.0) / discount[outside[0]]
+    return charges

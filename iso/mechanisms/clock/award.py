@@ -37,7 +37,9 @@ class AwardSearch:
     def _singles(self) -> Dialogue[None]:
         """Revise one candidate's entry year at a time, the most promising first."""
         for candidate in self._trials.worth_moving(self.plan):
-            for _ in self._appraisal.rows:  # a move that fails leaves a cut or a refusal, so the next try differs
+            for _ in range(
+                self.plan.shape[1] + 1
+            ):  # a move that fails leaves a cut or a refusal, so the next try differs
                 revised = self._appraisal.best_entry(self.plan, candidate)
                 if revised is None or (yield from self._adopt(revised)):
                     break
@@ -78,12 +80,12 @@ class AwardSearch:
         appraisal, system = self._appraisal, self._known.system
         effort = self._search_effort * min(1.0, _SMALL_GRID_BUSES / system.bus_count) ** 2
         limit = appraisal.work + effort
-        for held, row in self._trials.what_ifs(self.plan):
+        for held, entry in self._trials.what_ifs(self.plan):
             for _ in range(3):  # each refusal changes the trial
                 if appraisal.work >= limit:
                     return
                 refusals = len(self._known.refusals)
-                if (trial := self._trials.forcing(self.plan, held, row)) is not None:
+                if (trial := self._trials.forcing(self.plan, held, entry)) is not None:
                     yield from self._adopt(trial)
                 if refusals == len(self._known.refusals):
                     break

@@ -9,8 +9,8 @@ from operator import mul
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import standing_from
-from ...auction import Auction
+from ....network.entry import entry_of
+from ...auction import Auction, Outcome
 from ..knowledge import Knowledge
 
 
@@ -53,10 +53,11 @@ class Appraisal:
         self.barred = ~offered & ~standing
         self.ask = taken * discount
         self.claim = np.where(offered, claims, 0.0) * discount
-        self._doubt = (taken - declined) * discount
-        self.rows = standing_from(range(len(discount) + 1), len(discount))  # [entry year or never, year]
+        self._doubt = np.abs(taken - declined) * discount
+        self.rows = self._system.lives.rows  # [entry year or never, candidate, year]
         self.work = 0  # periods cleared, whether or not the auction had them cached
         self._flips: dict[tuple[int, bytes], _Flips] = {}
+        self._fuel: dict[tuple[int, bytes], float] = {}
 
     def change(self, before: Flags, after: Flags) -> float:
         """Return how much more `after` costs, erring against it by what the clock left open."""
@@ -67,28 +68,52 @@ class Appraisal:
     def promise(self, plan: Flags) -> Floats:
         """Return a lower bound [candidate] on the cost of its best change of entry year: 0 if none can help."""
         cost = np.column_stack([self._flips_of(year, built).cost for year, built in enumerate(plan.T)])
-        return np.where(self.rows[:, None] != plan, cost, 0.0).sum(axis=2).min(axis=0)
+        return np.where(self.rows != plan, cost, 0.0).sum(axis=2).min(axis=0)
 
     def best_entry(self, plan: Flags, candidate: int) -> Flags | None:
-        """Return the plan with the candidate's entry year moved to where it costs least, or None if it is there."""
+        """Return the plan with the candidate's entry year moved to where it costs least, or None if it is there.
+
+        Other modules of its row move with it, as far as that pays.
+        """
         flips = [self._flips_of(year, built) for year, built in enumerate(plan.T)]
-        moved = self.rows != plan[candidate]
+        moved = self.rows[:, candidate] != plan[candidate]
         refused = np.zeros(len(moved), dtype=bool)
         while True:
             changes = np.where(moved, [year.cost[candidate] for year in flips], 0.0).sum(axis=1)
             entry = int(np.where(refused, 0.0, changes).argmin())
             if refused[entry] or changes[entry] >= 0:
                 return None
-            revised = with_row(plan, candidate, self.rows[entry])
+            revised = self.with_entry(plan, candidate, entry)
             unknown = [year for year in np.flatnonzero(moved[entry]).tolist() if not flips[year].exact[candidate]]
             if self._known.rules_out(revised):
                 refused[entry] = True
             elif not unknown:
-                return revised
+                return self._with_its_twins(plan, revised, candidate) if self._system.has_modules else revised
             else:
                 year = min(unknown, key=lambda year: flips[year].cost[candidate])
                 flips[year].cost[candidate] = self._change(year, plan[:, year], [candidate])
                 flips[year].exact[candidate] = True
+
+    def with_entry(self, plan: Flags, candidates: int | list[int], entry: int) -> Flags:
+        revised = plan.copy()
+        revised[candidates] = self.rows[entry, candidates]
+        return revised
+
+    def twins(self, plan: Flags, candidate: int) -> list[int]:
+        """Return the other modules of a candidate's row that the plan treats as it does that one."""
+        first = self._system.first_module
+        alike = np.flatnonzero((first == first[candidate]) & (plan == plan[candidate]).all(axis=1))
+        return [other for other in alike.tolist() if other != candidate]
+
+    def _with_its_twins(self, plan: Flags, revised: Flags, candidate: int) -> Flags:
+        """Move twice as many modules each time, so that a hundred take few more auctions than one."""
+        twins, entry, count = self.twins(plan, candidate), int(entry_of(revised[candidate])), 1
+        while twins:
+            further = self.with_entry(revised, twins[:count], entry)
+            if self._known.rules_out(further) or not self.change(revised, further) < 0:
+                break
+            revised, twins, count = further, twins[count:], 2 * count
+        return revised
 
     def _flips_of(self, year: int, built: Flags) -> _Flips:
         key, pool = (year, built.tobytes()), self.pool
@@ -111,8 +136,9 @@ class Appraisal:
         cleared = self._auction.clear_year(year, built)
         if cleared is None or any(block.unserved_mw.any() for block in cleared):
             return np.full(len(built), np.nan)
+        limit_price = None if cleared[0].limit_price is None else Outcome.joined(cleared).limit_price
         price = system.on_offer.prices_at(np.concatenate([block.lmp for block in cleared]))
-        hourly = system.on_offer.margins(price, system.candidate_fuel[periods], periods)
+        hourly = system.on_offer.margins(price, system.candidate_costs(limit_price, periods), periods)
         worth = (hourly * self._horizon.expected_hours[periods, None]).sum(axis=0)
         lines = system.line_candidates
         worth[lines[built[lines]]] = np.nan  # a line also steers flows, for better or worse
@@ -125,21 +151,18 @@ class Appraisal:
             return np.inf
         self.work += len(self._hours[year])
         claims = np.where(built[flipped], 1.0, -1.0) @ self.claim[flipped, year]
-        before, after = self._fuel_cost(year, standing, []), self._fuel_cost(year, standing, flipped)
+        before, after = self._fuel_cost(year, standing, standing, []), self._fuel_cost(year, built, standing, flipped)
         if after == np.inf:
             return np.inf
         return float(claims + self._doubt[flipped, year].sum() + after - before + 1e-9 * abs(after))
 
-    def _fuel_cost(self, year: int, built: Flags, flipped: list[int]) -> float:
-        hourly: list[float] = []
-        for block in self._system.blocks_in[year]:
-            hourly += self._auction.fuel_cost(block, built, flipped)
-            if hourly[-1] == np.inf:
-                return np.inf
-        return sum(map(mul, self._hours[year], hourly)) * self._horizon.discount[year]
-
-
-def with_row(plan: Flags, candidates: int | list[int], row: Flags) -> Flags:
-    revised = plan.copy()
-    revised[candidates] = row
-    return revised
+    def _fuel_cost(self, year: int, built: Flags, standing: Flags, flipped: list[int]) -> float:
+        """`built` is `standing` with those candidates flipped."""
+        if (key := (year, self._system.key_of(built))) not in self._fuel:
+            hourly: list[float] = []
+            for block in self._system.blocks_in[year]:
+                hourly += self._auction.fuel_cost(block, standing, flipped)
+                if hourly[-1] == np.inf:
+                    break
+            self._fuel[key] = sum(map(mul, self._hours[year], hourly)) * self._horizon.discount[year]
+        return self._fuel[key]

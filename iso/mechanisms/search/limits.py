@@ -4,13 +4,13 @@ import numpy as np
 
 from ....network.arrays import Flags, Floats
 from ....network.case import HOURS_PER_YEAR
-from ....network.entry import entering
+from ....network.entry import entering, entry_of
 from ..dialogue import CommonPhase, Dialogue, Offer
 from ..knowledge import Knowledge, Refusal
 
 ANY_PRICE = 1e9  # times the price scale
 
-# A wish is (candidate, year, sign): +1 for "in service by then", -1 for "not yet in service then".
+# A wish is (candidate, year, sign): +1 for "in service then", -1 for "not in service then".
 Wish = tuple[int, int, int]
 
 
@@ -49,7 +49,7 @@ def firms_accept(known: Knowledge, target: Flags) -> Dialogue[bool]:
 def _strike_out(known: Knowledge, target: Flags, own: Flags) -> Dialogue[None]:
     """Narrow a firm's part of the target to a few wishes that it cannot meet together, and rule those out."""
     years = target.shape[1]
-    entry = {int(candidate): years - int(target[candidate].sum()) for candidate in np.flatnonzero(own)}
+    entry = {int(candidate): int(entry_of(target[candidate])) for candidate in np.flatnonzero(own)}
     wishes: list[Wish] = [(candidate, year, 1) for candidate, year in entry.items() if year < years]
     if (yield from _granted(known, wishes)):  # only a cap on builds per year makes waiting a burden
         wishes += [(candidate, year - 1, -1) for candidate, year in entry.items() if year > 0]
@@ -61,7 +61,7 @@ def _strike_out(known: Knowledge, target: Flags, own: Flags) -> Dialogue[None]:
         # A wish that is refused even in a milder form rules out more plans.
         for milder in range(years - 1, year, -1) if sign > 0 else range(year):
             trial = [*wishes[:position], (candidate, milder, sign), *wishes[position + 1 :]]
-            if not (yield from _granted(known, trial)):
+            if target[candidate, milder] == (sign > 0) and not (yield from _granted(known, trial)):
                 wishes = trial
                 break
     signs = _signs(known, wishes)
@@ -96,4 +96,5 @@ def _signs(known: Knowledge, wishes: list[Wish]) -> Floats:
 
 def _insist(known: Knowledge, signs: Floats) -> Dialogue[Flags]:
     yield from learn_price_scale(known)
+    signs = signs / known.system.horizon.span  # or a long stage would outweigh a short one
     return (yield Offer(signs * ANY_PRICE * known.yearly_scale().max(initial=0.0), CommonPhase.LIMITS))

@@ -21,7 +21,7 @@ def promising_routes(auction: Auction, plan: Flags, claim: Floats) -> list[list[
     lines = dict(zip(system.line_candidates.tolist(), system.candidate_lines.tolist(), strict=True))
     corridors = nx.Graph()
     for candidate in np.argsort(-claim, kind="stable").tolist():  # of parallel ones, the cheapest is added last
-        if candidate in lines and np.isfinite(claim[candidate]) and not plan[candidate, -1]:
+        if candidate in lines and np.isfinite(claim[candidate]) and not plan[candidate].any():
             line = lines[candidate]
             ends = int(system.from_bus[line]), int(system.to_bus[line])
             corridors.add_edge(*ends, weight=max(claim[candidate], 0.0), candidate=candidate)

@@ -7,7 +7,6 @@ import numpy as np
 from scipy import sparse
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import stays_built
 from ....network.errors import SolverError
 from ....network.mip import solve_mip
 from ....network.system import State
@@ -95,7 +94,7 @@ class Selection:
         plan = cp.Variable(self._weight.shape, boolean=True)
         cells = cp.vec(plan, order="C")
         objective = self._weight.ravel() @ cells
-        constraints = stays_built(plan, system.too_late)
+        constraints = system.lives.constraints(plan, system.too_late)
         if self._barred.any():
             constraints.append(cells[np.flatnonzero(self._barred)] == 0)
         if refusals := known.refusals + self._excluded:

@@ -1,6 +1,7 @@
-"""Identical circuits make a MIP search the same plan under many names, unless they must enter in a set order."""
+"""Identical assets make a MIP search the same plan under many names, unless they must enter in a set order."""
 
 from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
 
 import cvxpy as cp
@@ -9,21 +10,31 @@ from ....network.arrays import Floats
 from ...security.check import SecurityCheck
 
 
-def twins_in_order(security: SecurityCheck, plan: cp.Variable, cost: Floats) -> list[cp.Constraint]:
-    """Of two lines that differ in name only, let the one that costs no more in any year enter no later.
+def twins_in_order(
+    security: SecurityCheck, plan: cp.Variable, cost: Floats, traits: Sequence[Hashable] = ()
+) -> list[cp.Constraint]:
+    """Of two modules or lines that differ in name only, let the one that costs no more in any year enter no later.
 
-    Swapping them keeps a plan secure and no dearer, so no optimum is lost. `cost` is [candidate, year].
+    Swapping them keeps a plan secure and no dearer, so no optimum is lost. `cost` is [candidate, year], and
+    `traits` [candidate] is anything else that the caller knows to set them apart.
     """
     system, outages = security.system, set(security.states.outages)
-    twins: dict[tuple[object, ...], list[int]] = defaultdict(list)
-    for candidate, index in zip(system.line_candidates.tolist(), system.candidate_lines, strict=True):
-        line = system.lines[index]
-        circuit = (line.from_bus, line.to_bus, line.reactance_pu, line.capacity_mw, line.shift_deg, line.bid)
-        twins[*circuit, line.owner, line.site, line.last_entry, line.name in outages].append(candidate)
+    twins: dict[Hashable, list[int]] = defaultdict(list)
+    for candidate, asset in enumerate(system.candidates):
+        kind: Hashable = asset.module_of
+        if (index := system.line_index.get(asset.name)) is not None:
+            line = system.lines[index]
+            circuit = (line.buses, line.reactance_pu, line.capacity_mw, line.shift_deg, line.lifetime)
+            kind = (*circuit, system.line_bid[:, index].tobytes(), line.owner, line.site, line.last_entry)
+        if kind:
+            # A later entry also means a later end, so one that retires is the cheaper only if both cost the same.
+            own = cost[candidate].tobytes() if system.lives.is_mortal[candidate] else None
+            twins[kind, own, asset.name in outages, traits[candidate] if traits else None].append(candidate)
     pairs = [
         (first, second)
         for group in twins.values()
         for first, second in pairwise(sorted(group, key=lambda candidate: cost[candidate].sum()))
         if (cost[first] <= cost[second]).all()
     ]
-    return [plan[[first for first, _ in pairs]] >= plan[[second for _, second in pairs]]] if pairs else []
+    entered = system.lives.entered(plan)
+    return [entered[[first for first, _ in pairs]] >= entered[[second for _, second in pairs]]] if pairs else []

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....network.arrays import Flags
+from ....network.entry import entry_of
 from ...security.cuts import Cut
 from ...solvers import Solvers
 from ..knowledge import Knowledge
-from .appraisal import Appraisal, with_row
+from .appraisal import Appraisal
 from .routes import promising_routes
 
 _REPAIRS = 4
@@ -27,12 +28,14 @@ class Trials:
         gains = {candidate: appraisal.change(plan, moved) for candidate, moved in moves.items() if moved is not None}
         return sorted(gains, key=gains.__getitem__)
 
-    def what_ifs(self, plan: Flags) -> list[tuple[list[int], Flags]]:
-        """Return (candidates, their row of the plan) for each change worth forcing, the boldest kinds first."""
+    def what_ifs(self, plan: Flags) -> list[tuple[list[int], int]]:
+        """Return (candidates, their entry) for each change worth forcing, the boldest kinds first."""
         appraisal, years = self._appraisal, plan.shape[1]
-        entry = years - plan.sum(axis=1)
+        entry = entry_of(plan)
         earliest = years - np.cumprod(~appraisal.barred[:, ::-1], axis=1).sum(axis=1)
-        stands, may_enter = np.flatnonzero(entry < years), np.flatnonzero(earliest < entry)
+        speaks = np.zeros(len(plan), dtype=bool)  # for all the modules of its row that enter with it
+        speaks[np.unique(self._known.system.first_module * (years + 1) + entry, return_index=True)[1]] = True
+        stands, may_enter = np.flatnonzero(speaks & (entry < years)), np.flatnonzero(speaks & (earliest < entry))
         stands = stands[np.argsort(-(appraisal.claim * plan).sum(axis=1)[stands], kind="stable")]
         missing = appraisal.ask.sum(axis=1) / (np.abs(appraisal.claim).sum(axis=1) + 1e-300)
         may_enter = may_enter[np.argsort(missing[may_enter], kind="stable")]
@@ -49,13 +52,13 @@ class Trials:
         routes = promising_routes(self._solvers.auction, plan, claim)
         midway = [min((earliest[route].max() + years) // 2, latest[route].min()) for route in routes]
         return [
-            *zip(routes, appraisal.rows[midway], strict=True),
-            *(([int(candidate)], appraisal.rows[year]) for candidate, year in dict.fromkeys(tries)),
+            *zip(routes, midway, strict=True),
+            *(([int(candidate)], int(year)) for candidate, year in dict.fromkeys(tries)),
         ]
 
-    def forcing(self, plan: Flags, held: list[int], row: Flags) -> Flags | None:
-        """Return the best secure plan found near `plan` once the `held` candidates are given this row."""
-        trial = self._within_limits(with_row(plan, held, row), held)
+    def forcing(self, plan: Flags, held: list[int], entry: int) -> Flags | None:
+        """Return the best secure plan found near `plan` once the `held` candidates are given this entry."""
+        trial = self._within_limits(self._appraisal.with_entry(plan, held, entry), held)
         trial = None if trial is None else self.settled(trial, held)
         if trial is None or (trial != plan).any(axis=1).sum() == 1:  # one change alone has been tried already
             return None
@@ -85,20 +88,31 @@ class Trials:
         for year, row in enumerate(appraisal.rows[:-1]):
             while cuts := self._cuts_in(year, plan[:, year]):
                 relief = np.sum([np.minimum(-cut.slope, cut.mismatch_mw) for cut in cuts], axis=0)
-                added = row & ~plan
+                added = row & ~plan & (entry_of(plan) > year)[:, None]  # one that has retired was needed before
                 price = np.maximum((appraisal.ask * added).sum(axis=1), 1e-3 * (appraisal.claim * added).sum(axis=1))
                 usable = np.flatnonzero(added[:, year] & ~(appraisal.barred & added).any(axis=1) & (relief > 1e-9))
                 ranked = usable[np.argsort(price[usable] / relief[usable], kind="stable")].tolist()
                 options = (  # a firm that can build no more this year may have room in an earlier one
-                    with_row(plan, candidate, entry)
-                    for entry in appraisal.rows[year::-1]
+                    appraisal.with_entry(plan, modules, entry)
+                    for entry, rows in reversed(list(enumerate(appraisal.rows[: year + 1])))
                     for candidate in ranked
-                    if candidate not in held and not (appraisal.barred[candidate] & entry).any()
+                    if candidate not in held
+                    and rows[candidate, year]
+                    and not (appraisal.barred[candidate] & rows[candidate]).any()
+                    for modules in self._batches(plan, candidate, held, cuts)
                 )
                 if (repaired := next((option for option in options if not known.rules_out(option)), None)) is None:
                     return None
                 plan = repaired
         return plan
+
+    def _batches(self, plan: Flags, candidate: int, held: Sequence[int], cuts: list[Cut]) -> list[list[int]]:
+        """Return how many of a row's modules to add at once: half of those that the cuts call for, or else one."""
+        if not self._known.system.has_modules:
+            return [[candidate]]
+        needed = min(cut.mismatch_mw / -cut.slope[candidate] for cut in cuts if cut.slope[candidate] < 0)
+        twins = [other for other in self._appraisal.twins(plan, candidate) if other not in held]
+        return [[candidate, *twins[: int(min(needed / 2, len(twins)))]], [candidate]]
 
     def _cuts_in(self, year: int, built: Flags) -> list[Cut]:
         security, system = self._solvers.security, self._solvers.system
@@ -115,8 +129,8 @@ class Trials:
             return plan
         appraisal = self._appraisal
         options = []
-        for candidate in np.flatnonzero(plan[:, -1]).tolist():
-            later = (with_row(plan, candidate, row) for row in appraisal.rows[-int(plan[candidate].sum()) :])
+        for candidate, entry in enumerate(entry_of(plan).tolist()):
+            later = (appraisal.with_entry(plan, candidate, then) for then in range(entry + 1, len(appraisal.rows)))
             if candidate not in held and (option := next(filter(self._is_allowed, later), None)) is not None:
                 options.append(option)
         return min(options, key=lambda option: (appraisal.ask * option).sum(), default=None)
