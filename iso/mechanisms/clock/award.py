@@ -27,11 +27,16 @@ class AwardSearch:
         self.plan = plan
 
     def improve(self) -> Dialogue[None]:
-        """Make the simplest kind of move that helps: one offer at a time, a package, a what-if, or an overhaul."""
+        """Make the simplest kind of move that helps: one offer at a time, a package, a what-if, or an overhaul.
+
+        Small modules of two rows can take each other's place in many tiny steps, which a what-if takes at once.
+        """
         for moves in (self._singles, self._package, self._what_ifs, self._overhaul):
             before = self.plan
             yield from moves()
             if self.plan is not before:
+                if moves == self._singles and self._known.system.has_modules:
+                    yield from self._what_ifs()
                 return
 
     def _singles(self) -> Dialogue[None]:
@@ -85,10 +90,17 @@ class AwardSearch:
                 if appraisal.work >= limit:
                     return
                 refusals = len(self._known.refusals)
-                if (trial := self._trials.forcing(self.plan, held, entry)) is not None:
-                    yield from self._adopt(trial)
+                yield from self._force(held, entry)
                 if refusals == len(self._known.refusals):
                     break
+
+    def _force(self, held: list[int], entry: int) -> Dialogue[None]:
+        """What works for one module is tried on twice as many of its row, and so on."""
+        twins = self._appraisal.twins(self.plan, held[0]) if len(held) == 1 else []
+        while held and (trial := self._trials.forcing(self.plan, held, entry)) is not None:
+            if not (yield from self._adopt(trial)):
+                return
+            held, twins = twins[: 2 * len(held)], twins[2 * len(held) :]
 
     def _adopt(self, plan: Flags) -> Dialogue[bool]:
         """Make a plan the standing one if it costs less, is secure, and is within its owners' limits."""
