@@ -36,6 +36,11 @@ class Block:
     def __len__(self) -> int:
         return len(self.weight)
 
+    @property
+    def work(self) -> int:
+        """About how many single periods take as long to solve. Most of a small solve is overhead."""
+        return 1 + (len(self) - 1) // 8
+
     def stacked(self, rows: sparse.csr_array, excess: slice | None = None) -> sparse.csr_array:
         """Return the rows once for each period, then the couplings, then the limits.
 

@@ -7,6 +7,7 @@ the standing plan a move at a time, and keeps a move only if its own auction con
 import numpy as np
 
 from ....network.arrays import Flags, Floats
+from ....network.entry import entry_of
 from ..dialogue import Dialogue
 from ..interface import Briefing
 from ..search.appraisal import Appraisal
@@ -37,7 +38,18 @@ class AwardSearch:
             if self.plan is not before:
                 if moves == self._singles and self._known.system.has_modules:
                     yield from self._what_ifs()
-                return
+                break
+        yield from self._renumber()
+
+    def _renumber(self) -> Dialogue[None]:
+        """Let each row's modules enter in the order of their numbers, which is all the same to the grid."""
+        first = self._known.system.first_module
+        plan = self.plan.copy()
+        plan[np.argsort(first, kind="stable")] = self.plan[np.lexsort((entry_of(self.plan), first))]
+        if (plan == self.plan).all() or (self._appraisal.barred & plan).any() or self._solvers.security.cuts(plan):
+            return
+        if (yield from firms_accept(self._known, plan)):
+            self.plan = plan
 
     def _singles(self) -> Dialogue[None]:
         """Revise one candidate's entry year at a time, the most promising first."""

@@ -56,6 +56,7 @@ class Appraisal:
         self._doubt = np.abs(taken - declined) * discount
         self.rows = self._system.lives.rows  # [entry year or never, candidate, year]
         self.work = 0  # periods cleared, whether or not the auction had them cached
+        self._work_in = [sum(self._system.blocks[block].work for block in own) for own in self._system.blocks_in]
         self._flips: dict[tuple[int, bytes], _Flips] = {}
         self._fuel: dict[tuple[int, bytes], float] = {}
 
@@ -132,7 +133,7 @@ class Appraisal:
         Cost is convex in capacity, so a new asset saves at most this margin and a built unit at least it.
         """
         system, periods = self._system, self._horizon.periods_in[year]
-        self.work += len(self._hours[year])
+        self.work += self._work_in[year]
         cleared = self._auction.clear_year(year, built)
         if cleared is None or any(block.unserved_mw.any() for block in cleared):
             return np.full(len(built), np.nan)
@@ -149,7 +150,7 @@ class Appraisal:
         built[flipped] ^= True
         if (self.barred[:, year] & built).any() or not self.pool.admits(year, built):
             return np.inf
-        self.work += len(self._hours[year])
+        self.work += self._work_in[year]
         claims = np.where(built[flipped], 1.0, -1.0) @ self.claim[flipped, year]
         before, after = self._fuel_cost(year, standing, standing, []), self._fuel_cost(year, built, standing, flipped)
         if after == np.inf:

@@ -118,7 +118,7 @@ class Trials:
         security, system = self._solvers.security, self._solvers.system
         if (key := (year, built.tobytes())) not in self._checked:
             self._checked.add(key)
-            periods = sum(len(system.blocks[b]) for b in system.blocks_in[year] if b not in security.states.covered_by)
+            periods = sum(system.blocks[b].work for b in system.blocks_in[year] if b not in security.states.covered_by)
             self._appraisal.work += periods * (1 + len(security.states.outages) // 4)  # most are screened
         self._appraisal.pool.add(cuts := security.cuts_in(year, built))
         return cuts
