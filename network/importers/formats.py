@@ -15,6 +15,7 @@ from .branches import note_loops_of_ties
 from .imported import Imported, Notes
 from .matpower import read_matpower
 from .pglib import PREFIX, pglib_path
+from .psse import read_psse
 from .pypsa import read_pypsa
 from .rts_gmlc import is_rts_gmlc, read_rts_gmlc
 
@@ -58,13 +59,14 @@ def _importer(path: Path) -> Callable[[Path, Notes, float], Case]:
         return read_pypsa
     if suffix in (".m", ".mat"):
         return read_matpower
+    if suffix == ".raw":
+        return read_psse
     hint = {
         ".csv": " Give the folder that holds it.",
         ".xlsx": " A workbook in gridmarket's own format needs no import.",
         ".h5": " Export the network from PyPSA with export_to_netcdf.",
-        ".raw": " MATPOWER's psse2mpc converts PSS/E files.",
     }.get(suffix, "")
     raise InputError(
-        f"{path}: unknown format. MATPOWER files (.m, .mat) and PyPSA networks "
-        f"(a folder of CSV files, or .nc) can be imported.{hint}"
+        f"{path}: unknown format. MATPOWER files (.m, .mat), PyPSA networks (a folder of CSV files, or .nc), "
+        f"RTS-GMLC folders, PSS/E files (.raw) and pglib:NAME can be imported.{hint}"
     )
