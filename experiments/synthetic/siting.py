@@ -1,10 +1,15 @@
 """Put candidates where an auction shows that they would earn: at dear buses and beside congested lines."""
 
+from collections.abc import Sequence
+from typing import TypeVar
+
 import numpy as np
 import pandas as pd
 
 from ...network import Case, Generator, Line
 from .designs import Designer
+
+Site = TypeVar("Site")
 
 _CHOICE = 3  # the seed picks among this many times the sites that are needed
 _UNIT_SHARE = 0.15  # of the peak load, for all the units together
@@ -14,8 +19,6 @@ def units_at_dear_buses(
     case: Case, prices: pd.DataFrame, count: int, designer: Designer, rng: np.random.Generator
 ) -> list[Generator]:
     """`case` is of one year, and `prices` holds that year's."""
-    if not count:
-        return []
     price = _yearly_mean(case, prices, "bus", prices["lmp"])
     loaded = {bus.name for bus in case.buses if bus.load_share > 0} or {bus.name for bus in case.buses}
     # Buses with load come first, since the others may be mere junctions. Without congestion, size decides.
@@ -26,7 +29,7 @@ def units_at_dear_buses(
     size_mw = _UNIT_SHARE * designer.peak_mw / max(count, 2)
     return [
         designer.unit(bus.name, size_mw * rng.uniform(0.6, 1.4), price.get(bus.name, designer.price))
-        for bus in (ranked[index] for index in _draw(min(len(ranked), _CHOICE * count), count, rng))
+        for bus in draw(ranked, count, rng)
     ]
 
 
@@ -36,7 +39,8 @@ def circuits_at_congested_lines(
     """Return up to `count` circuits beside the fullest lines, and how many of those are at their limit."""
     rated = {
         line.name: line
-        for line in case.lines
+        for row in case.lines
+        for line in row.modules
         # Doubling a series capacitor or a phase shifter does not add a path for power.
         if line.capacity_mw and not line.is_candidate and line.reactance_pu > 0 and not line.shift_deg
     }
@@ -58,8 +62,11 @@ def _yearly_mean(case: Case, frame: pd.DataFrame, key: str, values: pd.Series) -
     return {str(name): float(mean) for name, mean in weighted.groupby(frame[key]).sum().items()}
 
 
-def _draw(choices: int, count: int, rng: np.random.Generator) -> list[int]:
-    """Draw ranks, the best more often, and none twice before all have had a turn."""
+def draw(ranked: Sequence[Site], count: int, rng: np.random.Generator) -> list[Site]:
+    """Draw sites, the best more often, and none twice before all have had a turn."""
+    if not count:
+        return []
+    choices = min(len(ranked), _CHOICE * count)
     weights = 1.0 / np.arange(1, choices + 1)
     order = rng.choice(choices, size=min(choices, count), replace=False, p=weights / weights.sum())
-    return [int(order[turn % len(order)]) for turn in range(count)]
+    return [ranked[order[turn % len(order)]] for turn in range(count)]
