@@ -7,11 +7,16 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
+from ..results.days import is_hourly
 from ..results.result import Result
+from ..results.stages import has_technologies
 from .builds import plot_plan_changes, plot_timeline
 from .convergence import plot_convergence
+from .dispatch import plot_dispatch
 from .grid import plot_grid
 from .images import save_figure
+from .mix import plot_capacity_mix, plot_emissions
+from .prices import plot_price_duration
 from .profits import plot_profit_spread, plot_profits
 from .rounds import plot_rounds
 from .signals import plot_signals
@@ -19,9 +24,13 @@ from .style import is_explanation
 from .unserved import plot_unserved
 
 __all__ = [
+    "plot_capacity_mix",
     "plot_convergence",
+    "plot_dispatch",
+    "plot_emissions",
     "plot_grid",
     "plot_plan_changes",
+    "plot_price_duration",
     "plot_profit_spread",
     "plot_profits",
     "plot_rounds",
@@ -41,11 +50,18 @@ PLOTS = {
     "profits": plot_profits,
     "profit_spread": plot_profit_spread,
     "unserved": plot_unserved,
+    "capacity_mix": plot_capacity_mix,
+    "emissions": plot_emissions,
+    "dispatch": plot_dispatch,
+    "price_duration": plot_price_duration,
 }
+# These can draw any case, but tell little of one that has no technologies or only a few levels of load.
+_ONLY_IF = {"capacity_mix": has_technologies, "dispatch": is_hourly, "price_duration": is_hourly}
 
 
 def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     """Yield every plot that has something to show, by the name of its file."""
     for name, plot in PLOTS.items():
-        if not is_explanation(figure := plot(result)):
+        applies = name not in _ONLY_IF or _ONLY_IF[name](result.case)
+        if applies and not is_explanation(figure := plot(result)):
             yield name, figure

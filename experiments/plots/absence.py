@@ -26,5 +26,5 @@ def no_auction(result: Result, things: str) -> str:
 
 def no_candidates(result: Result) -> str:
     if result.case.candidates:
-        return "The only candidates are lines, and transmission is switched off."
+        return "The only candidates are lines or links, and transmission is switched off."
     return "This case has no candidates."

@@ -1,6 +1,9 @@
 """What is built and when, and how that changes from tick to tick."""
 
+from itertools import groupby
+
 import numpy as np
+import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
@@ -8,53 +11,82 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
-from ...network.case import Asset, Line
+from ...network.assets import in_service
+from ...network.case import Asset
+from ..results.modules import by_row, entries, label, total_mw
 from ..results.result import Result
+from ..results.stages import has_stages, last_years
 from ..results.status import Status
 from . import style
 from .absence import no_candidates, no_market
 from .rows import candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
+from .years import name_places, places
 
-_KINDS = {False: ("Unit in service", style.BLUE), True: ("Line in service", style.ORANGE)}
+_KINDS = {"unit": style.BLUE, "line": style.ORANGE, "storage": style.GREEN, "link": style.PURPLE}
 
 
 def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
-    """Draw a bar over each built candidate's years in service. After `compare`, marks give the optimum's entries."""
-    assets = {asset.name: asset for asset in candidates_on_offer(result)}
+    """Draw a bar over each built candidate's years in service. After `compare`, marks give the optimum's entries.
+
+    The modules of a row share a bar, which says how many of them stand.
+    """
+    assets = by_row(candidates_on_offer(result))
     if not assets:
         return style.explain(ax, no_candidates(result))
     if "plan" not in result.tables:
         return style.explain(ax, no_market(result, "builds"))
-    plan, best, years = result.plan, result.summary.get("optimum_plan") or {}, result.case.years
+    plan, best, ends = result.plan, result.summary.get("optimum_plan") or {}, last_years(result.case)
     if not plan and not best:
         return style.explain(ax, "Nothing is built.")
-    never = years[-1] + 1
-    order = sorted((name for name in assets if name in plan or name in best), key=lambda name: plan.get(name, never))
-    names = most_telling({name: assets[name].capacity_mw or 0.0 for name in order})
-    ax = row_canvas(ax, [_described(assets[name]) for name in names], row_height=0.22)
-    marks: list[Patch | Line2D] = []
-    for is_line, (label, colour) in _KINDS.items():
-        rows = [row for row, name in enumerate(names) if name in plan and isinstance(assets[name], Line) == is_line]
-        if rows:
-            first = np.array([plan[names[row]] for row in rows])
-            last = np.array([min(assets[names[row]].retires_after or never, years[-1]) for row in rows])
-            ax.barh(rows, np.maximum(last - first + 1, 0), left=first - 0.5, height=0.62, color=colour)
-            marks.append(Patch(color=colour, label=label))
-    if rows := [row for row, name in enumerate(names) if name in best]:
-        label = "First year in the " + (
+    years, never = list(ends), max(ends.values()) + 1
+    built = {
+        name: [a for a in own if a.name in plan] or [a for a in own if a.name in best] for name, own in assets.items()
+    }
+    order = sorted(filter(built.get, assets), key=lambda name: min(entries(built[name], plan), default=never))
+    names = most_telling({name: total_mw(built[name]) for name in order})
+    ax = row_canvas(ax, [_described(built[name]) for name in names], row_height=0.22)
+    ax.set(xlim=(years[0] - 0.5, never - 0.5), xlabel="Year")
+    ax.set_ylabel(row_title("Candidate", len(names), len(order), "the largest"))
+    kinds = {}
+    for row, name in enumerate(names):
+        if colour := _draw_service(ax, row, built[name], plan, ends):
+            kinds[built[name][0].kind] = colour
+    marks: list[Patch | Line2D] = [
+        Patch(color=kinds[kind], label=f"{kind.capitalize()} in service") for kind in _KINDS | kinds if kind in kinds
+    ]
+    if points := [(year, row) for row, name in enumerate(names) for year in entries(assets[name], best)]:
+        title = "First year in the " + (
             "central optimum" if result.optimum_status == Status.OPTIMAL else "best plan found"
         )
-        marks += ax.plot([best[names[row]] for row in rows], rows, **style.DIAMOND, label=label, gid="optimum")
-    ax.vlines(np.array(years) + 0.5, -0.5, len(names) - 0.5, color=style.PALE, lw=0.6, zorder=0)
-    ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year")
-    ax.set_ylabel(row_title("Candidate", len(names), len(order), "the largest"))
+        marks += ax.plot(*zip(*points, strict=True), **style.DIAMOND, label=title, gid="optimum")
+    ax.vlines(np.array(list(ends.values())) + 0.5, -0.5, len(names) - 0.5, color=style.PALE, lw=0.6, zorder=0)
     style.whole_numbers(ax.xaxis)
+    if has_stages(result.case) and min(np.diff([*years, never])) * style.room(ax)[0] >= 0.4 * (never - years[0]):
+        ax.set_xticks(years)
     style.legend(ax, marks)
     return style.figure_of(ax)
 
 
+def _draw_service(ax: Axes, row: int, modules: list[Asset], plan: dict[str, int], ends: dict[int, int]) -> str | None:
+    """Draw a bar over each run of stages in which the same number stand. Return its colour, if there is any."""
+    colour, first, last = None, *ax.get_xlim()
+    for count, run in groupby(ends, lambda year: sum(in_service(asset, plan, year) for asset in modules)):
+        if count:
+            stages, colour = list(run), _KINDS.get(modules[0].kind, style.BLUE)
+            left, length = stages[0] - 0.5, ends[stages[-1]] + 1 - stages[0]
+            rim = {"ec": "white", "lw": 0.8} if modules[0].module_of else {}
+            ax.barh(row, length, left=left, height=0.7 if rim else 0.62, color=colour, **rim)
+            if rim and length / (last - first) * style.room(ax)[0] >= style.LETTER * len(str(count)) + 0.12:
+                ink = style.INK if colour == style.ORANGE else "white"
+                style.note(ax, left + (0.5 if length > 2 else 0.8) * length, row, str(count), color=ink)
+    return colour
+
+
 def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
-    """Colour each candidate's year of entry in each tick's plan. In a long run, few are written out."""
+    """Colour each candidate's year of entry in each tick's plan. In a long run, few are written out.
+
+    The modules of a row share a line, which has the colour of their first entry and says how many are built.
+    """
     if result.ticks.empty:
         return style.explain(ax, no_market(result, "ticks"))
     if not (assets := candidates_on_offer(result)):
@@ -63,32 +95,41 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
         return style.explain(ax, "Nothing is built in any tick.")
     ticks, years = result.ticks["tick"].tolist(), result.case.years
     history = result.plan_history.pivot(index="name", columns="tick", values="year").reindex(columns=ticks)
-    history = history.loc[[asset.name for asset in assets if asset.name in history.index]]
-    changed = history.fillna(0).diff(axis=1).ne(0)
-    names = most_telling(changed.sum(axis=1).to_dict())
-    entry = history.loc[names].to_numpy(dtype=float)
+    rows = by_row(asset for asset in assets if asset.name in history.index)
+    # [module, tick] for each row, earliest first: which of the modules are built makes no difference.
+    plans = {name: np.sort(history.loc[[a.name for a in own]].to_numpy(float), axis=0) for name, own in rows.items()}
+    changed = {name: pd.DataFrame(own).fillna(0).diff(axis=1).ne(0).any().to_numpy() for name, own in plans.items()}
+    names = most_telling({name: ticks.sum() for name, ticks in changed.items()})
+    entry, at = np.array([plans[name][0] for name in names]), places(years)
+    shades = np.where(np.isfinite(entry), at[0] + np.searchsorted(years, entry), np.nan)
     ax = row_canvas(ax, [style.literal(name) for name in names])
     colours = colormaps[style.SEQUENTIAL].resampled(max(len(years), 2)).with_extremes(bad="#F2F2F2")
-    mesh = cells(ax, ticks, entry, colours, BoundaryNorm(np.arange(years[0] - 0.5, years[-1] + 1), colours.N))
-    if room_for_text(ax, len(names), len(ticks), len(str(years[-1]))):
-        is_final = np.equal(ticks, result.summary.get("final_tick") or 0)
-        written = changed.loc[names].to_numpy() | is_final | (len(ticks) <= 8)
-        for row, column in np.argwhere(written & np.isfinite(entry)):
-            year = entry.item(row, column)
-            style.note(ax, ticks[column], row, f"{year:.0f}", color=style.ink_on(mesh, year))
+    mesh = cells(ax, ticks, shades, colours, BoundaryNorm(np.arange(at[0] - 0.5, at[-1] + 1), colours.N))
+    is_final = np.equal(ticks, result.summary.get("final_tick") or 0)
+    written = np.array([changed[name] for name in names]) | is_final | (len(ticks) <= 8)
+    texts = {
+        (row, column): f"× {np.isfinite(plans[names[row]][:, column]).sum()}"
+        if rows[names[row]][0].module_of
+        else f"{entry[row, column]:.0f}"
+        for row, column in np.argwhere(written & np.isfinite(entry))
+    }
+    if room_for_text(ax, len(names), len(ticks), max(map(len, [str(years[-1]), *texts.values()]))):
+        for (row, column), text in texts.items():
+            style.note(ax, ticks[column], row, text, color=style.ink_on(mesh, shades.item(row, column)))
     marks = [Patch(fc="#F2F2F2", ec=style.GREY, lw=0.5, label="Not built")]
     if (final := result.summary.get("final_tick")) and result.status != Status.RUNNING:
         marks.append(Rectangle((final - 0.5, -0.5), 1, len(names), fill=False, ec=style.RED, lw=1.5, clip_on=False))
         ax.add_patch(marks[-1]).set(label="Final plan", gid="final")
-    style.whole_numbers(style.colour_bar(ax, mesh, "Year of entry").yaxis, most=min(10, max(4, len(names))))
+    name_places(style.colour_bar(ax, mesh, "Year of entry").yaxis, years, most=min(10, max(4, len(names))))
     ax.set_xlabel("Tick (price iteration)")
-    ax.set_ylabel(row_title("Candidate", len(names), len(history), "most changed"))
+    ax.set_ylabel(row_title("Candidate", len(names), len(rows), "most changed"))
     style.legend(ax, marks)
     return style.figure_of(ax)
 
 
-def _described(asset: Asset) -> str:
+def _described(modules: list[Asset]) -> str:
+    asset = modules[0]
     first, *others = asset.buses
     place = "–".join(style.literal(bus, 10) for bus in asset.buses) if others else f"bus {style.literal(first, 14)}"
-    name, size = style.literal(asset.name), f"{asset.capacity_mw:,.5g} MW"
+    name, size = style.literal(label(modules)), f"{total_mw(modules):,.6g} MW"
     return f"{name} ({place}, {size})" if len(name) + len(place) <= 32 else f"{name} ({size})"

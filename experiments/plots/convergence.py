@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from ..results.result import Result
 from ..results.status import Status
+from ..results.wording import counts_carbon
 from . import style
 from .absence import no_market
 
@@ -75,6 +76,7 @@ def _epsilon_band(ax: Axes, result: Result) -> None:
 def _optimum(ax: Axes, result: Result) -> None:
     if (optimum := result.summary.get("optimum")) is not None:
         label = "Central optimum" if result.optimum_status == Status.OPTIMAL else "Best central plan found"
+        label += ", without its carbon tax" * counts_carbon(result)
         ax.axhline(optimum, color=style.INK, ls="--", lw=1, label=label, gid="optimum")
         ax.update_datalim([(1, optimum)])
         ax.autoscale(axis="y")

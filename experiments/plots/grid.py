@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...network.arrays import Floats
-from ...network.case import Line
+from ...network.case import Asset, Line, Link
 from ..results.result import Result
 from ..results.snapshot import Snapshot
 from . import style
@@ -23,6 +24,8 @@ _LEAST_PRICE_SPAN = 0.1  # of the price, so that a trivial spread does not look 
 _FIGURES_UP_TO = 8  # buses; larger maps have no room for each price and flow
 _NAMES_UP_TO = 150
 _MOST_LABELS = 40
+_BRANCHES = ("line", "link")
+_LINK = "#AA4499"
 
 
 @dataclass(frozen=True)
@@ -47,17 +50,20 @@ def plot_grid(
     subperiod: str | None = None,
     scenario: str | None = None,
 ) -> Figure:
-    """Draw the buses coloured by LMP, the lines at their limits, the new assets and any bus short of power.
+    """Draw the buses coloured by LMP, the lines at their limits, links, storage, new assets and any shortfall.
 
     The period is by default the last year's peak in the likeliest scenario, or that of the worst shortfall.
     """
     state = Snapshot.of(result, year, subperiod, scenario)
     chart = _blank_map(result, ax)
-    paths = _paths(chart, state.lines)
+    paths = _paths(chart, state.of_kind(*_BRANCHES))
     marks = _draw_lines(chart, state, paths) + _draw_buses(chart, state)
     wires = np.concatenate([np.zeros((0, 2)), *(_along(path) for path in paths)])
     labeller = Labeller(chart.ax, chart.points, chart.radius, wires, chart.font)
-    marks += _draw_new_units(chart, state, labeller)
+    new_units = [unit for unit in state.of_kind("unit") if unit.is_candidate]
+    marks += _draw_plants(chart, state, labeller, new_units, "New unit", marker="^", color=style.INK, gid="new_units")
+    stores = state.of_kind("storage")
+    marks += _draw_plants(chart, state, labeller, stores, "Storage", marker="s", color=style.GREEN, gid="storage")
     _write_labels(chart, state, paths, labeller)
     period = f"Year {state.year}, subperiod {style.literal(state.subperiod)}"
     period += "" if state.scenario is None else f", scenario {style.literal(state.scenario)}"
@@ -84,7 +90,7 @@ def _blank_map(result: Result, given: Axes | None) -> _Map:
     return _Map(ax, at, radius, font=float(np.clip(72 * radius, 6, 8)))
 
 
-def _paths(chart: _Map, lines: list[Line]) -> list[Floats]:
+def _paths(chart: _Map, lines: list[Line | Link]) -> list[Floats]:
     """Return each line's points, with parallel circuits bowed apart."""
     corridors = defaultdict(list)
     for line in lines:
@@ -113,29 +119,38 @@ def _along(path: Floats) -> Floats:
 def _draw_lines(chart: _Map, state: Snapshot, paths: list[Floats]) -> list[Artist]:
     thin = float(np.clip(9 * chart.radius, 0.3, 1.1))
     layers = (
-        ("congested", "At its limit", style.ORANGE, 2.2 + 2.6 * thin, state.at_limit),
-        ("existing", "Existing line", style.GREY, thin, lambda line: not line.is_candidate),
-        ("new_lines", "New line", style.INK, 0.9 + thin, lambda line: line.is_candidate),
+        ("congested", "At its limit", style.ORANGE, 2.2 + 2.6 * thin, None),
+        ("existing", "Existing line", style.GREY, thin, ("line", False)),
+        ("new_lines", "New line", style.INK, 0.9 + thin, ("line", True)),
+        ("links", "Existing link", _LINK, 0.3 + thin, ("link", False)),
+        ("new_links", "New link", _LINK, 1.4 + thin, ("link", True)),
     )
     marks: list[Artist] = []
-    for gid, label, colour, width, belongs in layers:
-        if chosen := [path for line, path in zip(state.lines, paths, strict=True) if belongs(line)]:
-            chart.ax.add_collection(LineCollection(chosen, colors=colour, linewidths=width, gid=gid), autolim=False)
-            marks.append(Line2D([], [], color=colour, lw=width, label=label))
+    for gid, label, colour, width, sort in layers:
+        branches = zip(state.of_kind(*_BRANCHES), paths, strict=True)
+        if chosen := [path for b, path in branches if (state.at_limit(b) if sort is None else _sort(b) == sort)]:
+            look = {"color": colour, "lw": width} | ({"ls": (0, (3, 1.2))} if colour == _LINK else {})
+            chart.ax.add_collection(LineCollection(chosen, **look, gid=gid), autolim=False)
+            marks.append(Line2D([], [], **look, label=label))
     if len(chart.at) <= _NAMES_UP_TO:
         _draw_arrows(chart, state, paths)
     return marks
 
 
+def _sort(branch: Asset) -> tuple[str, bool]:
+    return branch.kind, branch.is_candidate
+
+
 def _draw_arrows(chart: _Map, state: Snapshot, paths: list[Floats]) -> None:
     heads, colours = [], []
-    for line, path in zip(state.lines, paths, strict=True):
+    for line, path in zip(state.of_kind(*_BRANCHES), paths, strict=True):
         mw, span = state.flow_mw.get(line.name, 0.0), path[-1] - path[0]
-        if abs(mw) > 1e-6 and span.any() and (len(chart.at) <= 60 or state.at_limit(line)):
-            ahead = np.sign(mw) * span / np.linalg.norm(span) * 0.4 * chart.radius
+        if abs(mw) > 1e-6 and span.any() and (len(chart.at) <= 60 or state.at_limit(line) or line.kind == "link"):
+            ahead = np.sign(mw) * span / np.linalg.norm(span) * (0.55 if line.kind == "link" else 0.4) * chart.radius
             side = 0.75 * ahead[::-1] * (-1, 1)
             heads.append(path[len(path) // 2] + np.array([ahead, side - ahead, -side - ahead]))
-            colours.append(style.INK if line.is_candidate or state.at_limit(line) else style.GREY)
+            stands_out = line.is_candidate or state.at_limit(line)
+            colours.append(_LINK if line.kind == "link" else style.INK if stands_out else style.GREY)
     chart.ax.add_collection(PolyCollection(heads, facecolors=colours, lw=0, zorder=2.5, gid="arrows"), autolim=False)
 
 
@@ -171,10 +186,13 @@ def _names_fit(chart: _Map) -> bool:
     return chart.radius >= 0.06 and max(map(len, chart.at)) <= 3
 
 
-def _draw_new_units(chart: _Map, state: Snapshot, labeller: Labeller) -> list[Artist]:
+def _draw_plants(
+    chart: _Map, state: Snapshot, labeller: Labeller, plants: list[Asset], label: str, gid: str, **look: Any
+) -> list[Artist]:
+    """Put a mark beside each bus that has any of these, with their names and what its storage gives or takes."""
     names = defaultdict(list)
-    for unit in state.new_units:
-        names[unit.bus].append(unit.name)
+    for plant in plants:
+        names[plant.buses[0]].append(plant.name)
     if not names:
         return []
     has_labels = len(chart.at) <= _NAMES_UP_TO
@@ -182,14 +200,16 @@ def _draw_new_units(chart: _Map, state: Snapshot, labeller: Labeller) -> list[Ar
     for bus in names:
         spot = labeller.place(chart.at[bus], 1.1 * chart.radius, np.full(2, half)) if has_labels else None
         spots[bus] = chart.at[bus] + (0, chart.radius + half) if spot is None else spot
-    look = {"marker": "^", "ls": "", "color": style.INK, "mec": "white", "mew": 0.4}
+    look |= {"ls": "", "mec": "white", "mew": 0.4}
     stems = [(chart.at[bus], spot) for bus, spot in spots.items()]
     chart.ax.add_collection(LineCollection(stems, colors=style.INK, linewidths=0.8), autolim=False)
-    chart.ax.plot(*np.array(list(spots.values())).T, **look, markersize=144 * half, zorder=5, gid="new_units")
+    chart.ax.plot(*np.array(list(spots.values())).T, **look, markersize=144 * half, zorder=5, gid=gid)
     if has_labels and len(names) <= _MOST_LABELS:
         for bus, spot in spots.items():
-            labeller.write(spot, half + 0.01, _listed(names[bus], "\n"))
-    return [Line2D([], [], **look, markersize=8, label="New unit")]
+            mw = sum(state.flow_mw.get(name, 0.0) for name in names[bus])
+            flow = f"\n{'gives' if mw > 0 else 'takes'} {_megawatts(abs(mw))}" if abs(mw) > 1e-4 else ""
+            labeller.write(spot, half + 0.01, _listed(names[bus], "\n") + flow)
+    return [Line2D([], [], **look, markersize=8, label=label)]
 
 
 def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: Labeller) -> None:
@@ -197,9 +217,9 @@ def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: L
         return
     small = len(chart.at) <= _FIGURES_UP_TO
     corridors = defaultdict(list)
-    for line, path in zip(state.lines, paths, strict=True):
-        if small or line.is_candidate:
-            ends = line.name if len(chart.at) <= 2 else frozenset((line.from_bus, line.to_bus))
+    for line, path in zip(state.of_kind(*_BRANCHES), paths, strict=True):
+        if small or line.is_candidate or line.kind == "link":
+            ends = line.name if len(chart.at) <= 2 else (line.kind, frozenset(line.buses))
             corridors[ends].append((line, path[len(path) // 2]))
     for bus, point in chart.at.items():
         rows = [] if _names_fit(chart) else [style.literal(bus, 14)]
@@ -211,13 +231,14 @@ def _write_labels(chart: _Map, state: Snapshot, paths: list[Floats], labeller: L
             colour = style.RED if bus in state.short_mw else style.INK
             labeller.write(point, chart.radius + 0.05, "\n".join(rows), colour)
     for circuits in list(corridors.values())[:_MOST_LABELS]:
-        named = [line.name for line, _ in circuits if line.is_candidate or len(chart.at) <= 2]
+        is_link = circuits[0][0].kind == "link"
+        named = [line.name for line, _ in circuits if line.is_candidate or is_link or len(chart.at) <= 2]
         rows = [_listed(named)] if named else []
-        if small and state.flow_mw:
+        if (small or is_link) and state.flow_mw:
             rows.append(_megawatts(sum(abs(state.flow_mw[line.name]) for line, _ in circuits)))
         if rows:
             middle = np.mean([point for _, point in circuits], axis=0)
-            labeller.write(middle, 0.06 * len(circuits), "\n".join(rows))
+            labeller.write(middle, 0.06 * len(circuits), "\n".join(rows), _LINK if is_link else style.INK)
 
 
 def _megawatts(mw: float) -> str:

@@ -28,9 +28,9 @@ def bus_positions(case: Case, width: float, height: float, gap: float) -> Floats
         if np.ptp(given, axis=0).any():
             return _fitted(given, width, height, stretch=1.0)
     index = {bus.name: number for number, bus in enumerate(case.buses)}
+    branches = sorted((*case.lines, *case.links), key=lambda line: not line.is_candidate)  # the existing prevail
     corridors = tuple(
-        (index[line.from_bus], index[line.to_bus], _CANDIDATE_LENGTH if line.is_candidate else 1.0)
-        for line in sorted(case.lines, key=lambda line: not line.is_candidate)  # an existing line has the last word
+        (index[line.from_bus], index[line.to_bus], _CANDIDATE_LENGTH if line.is_candidate else 1.0) for line in branches
     )
     points = _fitted(_layout(len(index), corridors), width, height, stretch=1.6)
     return _untangled(points, corridors, gap) if _RING_UP_TO < len(points) <= _EXACT_UP_TO else points

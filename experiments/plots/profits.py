@@ -17,6 +17,8 @@ _MOST_FIRMS = 12
 _PARTS = {
     "margin": ("Revenue less operating cost", style.BLUE),
     "capacity_payment": ("Capacity payments", style.PURPLE),
+    "clean_payment": ("Clean payments", style.GREEN),
+    "carbon_cost": ("Carbon cost", style.GREY),
     "investment_cost": ("Investment cost", style.ORANGE),
 }
 
@@ -25,6 +27,7 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
     """Draw each firm's income to the right of zero and its costs to the left, as expected and as realised.
 
     A firm expects full output at the broadcast prices, eqs. (1) and (5). It realises what the auction gives it.
+    Its expected margin is already net of carbon costs and clean payments, so only the realised bar shows those.
     """
     if result.firms.empty:
         return style.explain(ax, _no_firms(result))
@@ -33,8 +36,10 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
     firms = firms.loc[most_telling(turnover.to_dict(), _MOST_FIRMS)]
     views = {"realised": firms.assign(margin=firms["market_revenue"] - firms["operating_cost"])}
     if firms["expected_margin"].notna().any():
-        views = {"expected": firms.assign(margin=firms["expected_margin"], profit=firms["expected_profit"])} | views
-    bars = pd.concat(views).assign(investment_cost=lambda frame: -frame["investment_cost"])
+        net = {"margin": firms["expected_margin"], "carbon_cost": 0.0, "clean_payment": 0.0}
+        views = {"expected": firms.assign(**net, profit=firms["expected_profit"])} | views
+    bars = pd.concat(views).reindex(columns=[*_PARTS, "profit"])
+    bars[["carbon_cost", "investment_cost"]] *= -1
     ax = row_canvas(ax, [style.literal(name) for name in firms.index], row_height=0.28 * len(views), extra=1.1)
     rows = np.concatenate([np.arange(len(firms)) + 0.4 * (n - (len(views) - 1) / 2) for n in range(len(views))])
     right, left, marks = np.zeros(len(bars)), np.zeros(len(bars)), []

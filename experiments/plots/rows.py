@@ -9,16 +9,17 @@ from matplotlib.collections import QuadMesh
 from matplotlib.colors import Colormap, Normalize
 
 from ...network.arrays import Floats
-from ...network.case import Asset, Line
+from ...network.case import Asset
 from ..results.result import Result
 from . import style
+from .years import name_places
 
 MOST_ROWS = 40
 
 
 def candidates_on_offer(result: Result) -> list[Asset]:
     lines = result.settings["transmission"]
-    return [asset for asset in result.case.candidates if lines or not isinstance(asset, Line)]
+    return [asset for asset in result.case.candidates if lines or not asset.is_transmission]
 
 
 def most_telling(weights: Mapping[Any, float], most: int = MOST_ROWS) -> list[str]:
@@ -42,15 +43,15 @@ def row_title(noun: str, shown: int, total: int, which: str) -> str:
 
 
 def cells(ax: Axes, columns: Sequence[int], values: Floats, colours: Colormap, norm: Normalize) -> QuadMesh:
-    """Colour [row, column] cells under consecutive whole-numbered columns."""
-    edges = np.arange(columns[0] - 0.5, columns[-1] + 1)
+    """Colour [row, column] cells at the places of some ticks or years."""
+    edges = columns[0] - 0.5 + np.arange(len(columns) + 1)
     rule = 0.6 if len(columns) <= 60 else 0.0
     row_edges, known = np.arange(len(values) + 1) - 0.5, np.ma.masked_invalid(values)
     mesh = ax.pcolormesh(edges, row_edges, known, cmap=colours, norm=norm, ec="white", lw=rule)
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
     ax.set_xlim(edges[0], edges[-1])
-    style.whole_numbers(ax.xaxis, most=20)
+    name_places(ax.xaxis, columns, most=20)
     return mesh
 
 

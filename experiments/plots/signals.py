@@ -8,11 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ...network.arrays import Flags, Floats
+from ..results.modules import by_row, label
 from ..results.result import Result
 from ..results.wording import typeset
 from . import style
 from .absence import no_candidates, no_market
 from .rows import MOST_ROWS, candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
+from .years import places
 
 _CHARGE_TO_PAYMENT = LinearSegmentedColormap.from_list("signals", [style.RED, "#F5F5F5", style.BLUE], N=255)
 
@@ -20,9 +22,11 @@ _CHARGE_TO_PAYMENT = LinearSegmentedColormap.from_list("signals", [style.RED, "#
 def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
     """Colour the signal offered to each candidate in each year, and frame the years in which it is paid.
 
-    A case of one year gets bars. Of many candidates, those with the same signals and the same fate share a row.
+    A case of one year gets bars. Of many candidates, those with the same signals and the same fate share a row,
+    and so do such modules of one row, however few.
     """
-    if not (names := [asset.name for asset in candidates_on_offer(result)]):
+    assets = candidates_on_offer(result)
+    if not (names := [asset.name for asset in assets]):
         return style.explain(ax, no_candidates(result))
     if result.capacity_signals.empty:
         return style.explain(ax, no_market(result, "capacity signals"))
@@ -33,15 +37,18 @@ def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
     if not offered.any():
         return style.explain(ax, "Every capacity signal is zero: the firms' own plan was secure.")
     twins: dict[object, list[int]] = {}
-    for row in range(len(names)):
-        key = (*offered[row].round(2), *built[row]) if len(names) > MOST_ROWS else row
+    is_crowded = len(by_row(assets)) > MOST_ROWS
+    for row, asset in enumerate(assets):
+        key = (asset.module_of, *offered[row].round(2), *built[row]) if is_crowded or asset.module_of else row
         twins.setdefault(key, []).append(row)
     groups = {names[first]: (first, len(others)) for first, *others in twins.values()}
     size = np.abs(offered).sum(axis=1)
     shown = most_telling({name: size[row] + 2 * size.max() * built[row].any() for name, (row, _) in groups.items()})
     rows, others = np.array([groups[name] for name in shown]).T
     labels = [
-        style.literal(name) + (f" and {more} more" if more else "") for name, more in zip(shown, others, strict=True)
+        style.literal(label([assets[row]] * (1 + more)))
+        + (f" and {more} more" if more and not assets[row].module_of else "")
+        for row, more in zip(rows, others, strict=True)
     ]
     ax = row_canvas(ax, labels, row_height=0.21)
     ax.set_ylabel(row_title("Candidate", len(rows) + others.sum(), len(names), "built first"))
@@ -64,22 +71,23 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, curren
     # A charge that only keeps a candidate out can dwarf every payment, so it does not set the scale.
     top = float(max(np.abs(signal[built]).max(initial=0.0), signal.max()) or np.abs(signal).max() or 1.0)
     mesh = cells(ax, years, signal, _CHARGE_TO_PAYMENT, Normalize(-top, top))
+    at = places(years)
     divisor, _ = style.money_unit([top])
     texts = {
         (row, column): _rounded(signal.item(row, column) / divisor) for row, column in np.argwhere(signal).tolist()
     }
     if room_for_text(ax, len(signal), len(years), max(map(len, texts.values()), default=1)):
         for (row, column), text in texts.items():
-            style.note(ax, years[column], row, text, color=style.ink_on(mesh, signal.item(row, column)))
+            style.note(ax, at[column], row, text, color=style.ink_on(mesh, signal.item(row, column)))
     frames = []
     for row in np.flatnonzero(built.any(axis=1)):
-        left, right, up, down = years[built[row].argmax()] - 0.48, years[-1] + 0.48, row - 0.43, row + 0.43
+        left, right, up, down = at[built[row]][0] - 0.48, at[built[row]][-1] + 0.48, row - 0.43, row + 0.43
         frames.append([(left, up), (right, up), (right, down), (left, down), (left, up)])
     ax.add_collection(LineCollection(frames, colors=style.INK, linewidths=0.8, gid="built"), autolim=False)
     bar = style.colour_bar(ax, mesh, "")
     bar.set_ylim(max(-top, min(signal.min(), 0.0)), top if signal.max() > 0 or not signal.any() else 0.0)
-    label = "Signal\n" if len(signal) < 8 else "Capacity signal"
-    style.money_axis(bar.yaxis, label, [top], "/MW/year", currency=currency)
+    title = "Signal\n" if len(signal) < 8 else "Capacity signal"
+    style.money_axis(bar.yaxis, title, [top], "/MW/year", currency=currency)
     ax.set_xlabel("Year")
     style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built")])
 

@@ -13,6 +13,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator
 
+from ...network.arrays import Floats
 from ..results.wording import currency_prefix
 from .images import PlotFigure
 
@@ -125,6 +126,35 @@ def money_axis(
     divisor, unit = money_unit(amounts, currency)
     plain_numbers(axis, divisor, most)
     axis.set_label_text(f"{label} ({literal(unit)}{per})".replace("\n ", "\n"))
+
+
+def quantity_axis(axis: Axis, label: str, units: Sequence[str], most: int = 5) -> None:
+    """Label an axis that has been drawn on, in the best of `units`. Each is a thousand of the one before."""
+    largest = max(1.0, *np.abs(axis.get_view_interval()))
+    power = int(np.clip(math.log10(largest / 5) // 3, 0, len(units) - 1))
+    plain_numbers(axis, 1000.0**power, most)
+    axis.set_label_text(f"{label} ({units[power]})".replace("\n ", "\n"))
+
+
+def price_axis(ax: Axes, label: str, prices: Floats, currency: str, most: int = 6) -> None:
+    """Put prices up the side. Where a few spikes would flatten the rest, the scale turns logarithmic beyond those."""
+    low, high, sizes = min(prices.min(), 0.0), max(prices.max(), 0.0), np.abs(prices)
+    usual = np.quantile(sizes[sizes >= 0.005], 0.6) if sizes.max() >= 0.005 else 1.0
+    knee = 10.0 ** math.ceil(math.log10(usual))
+    if sizes.max() > max(10 * usual, 3 * knee):
+        ax.set_yscale("symlog", linthresh=knee, linscale=1.5)
+        powers = knee * 10.0 ** np.arange(math.log10(sizes.max() / knee) + 1)
+        ticks = [tick for tick in (*-powers, 0, knee / 2, *powers) if low <= tick <= 1.3 * high]
+        ax.set_yticks(ticks, [f"{tick:,.10g}".replace("-", "−") for tick in ticks])
+        ax.set_ylim(min(1.3 * low, -0.04 * knee), max(1.3 * high, 0.04 * knee))
+        ax.minorticks_off()
+        label = label.replace("\n", ",\n") if "\n" in label else f"{label},"
+        label += f" log above {knee:,.10g}\n"
+    else:
+        margin = 0.06 * (high - low) or 1.0
+        ax.set_ylim(low - margin, high + margin)
+        plain_numbers(ax.yaxis, most=most)
+    ax.set_ylabel(f"{label} ({literal(currency)}/MWh)".replace("\n ", "\n"))
 
 
 def plain_numbers(axis: Axis, divisor: float = 1.0, most: int = 5) -> None:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from ..results.result import Result
 from . import style
 from .absence import no_auction
+from .years import name_places, places
 
 
 def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
@@ -20,7 +21,7 @@ def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
     series = {"expected_mwh": ("Intact grid", style.BLUE)}
     if result.outages:
         series["with_outages_mwh"] = ("With each period's worst outage", style.ORANGE)
-    width, years = 0.7 / len(series), unserved["year"].to_numpy()
+    width, years = 0.7 / len(series), places(result.case.years)
     marks = []
     for number, (column, (label, colour)) in enumerate(series.items()):
         centres = years + width * (number - (len(series) - 1) / 2)
@@ -31,7 +32,7 @@ def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
     ax.set(xlim=(years[0] - 0.5, years[-1] + 0.5), xlabel="Year", ylabel="Expected unserved\nenergy (MWh)")
     ax.grid(axis="y", color=style.PALE, lw=0.6)
     style.plain_numbers(ax.yaxis)
-    style.whole_numbers(ax.xaxis)
+    name_places(ax.xaxis, result.case.years)
     style.legend(ax, marks)
     return style.figure_of(ax)
 

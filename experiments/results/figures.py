@@ -2,18 +2,24 @@
 
 from collections.abc import Mapping
 
+import pandas as pd
+
 from .result import Result
-from .wording import money
+from .stages import capacity_mw, has_emissions, mean_policy
+from .wording import money, tonnes
 
 _OF_A_MARKET = ("capacity_payments", "phi", "capacity_payment", "expected_profit")
 _OF_SEVERAL_FUTURES = ("worst_profit", "best_profit", "profit_std")
+_ONLY_IF_PAID = ("unserved_cost", "demand_response_cost", "carbon_revenue")
+_OF_A_POLICY = ("carbon_cost", "clean_payment")
 
 
 def applicable(result: Result, labels: Mapping[str, str]) -> dict[str, str]:
     """Return those keys of the summary or columns of `firms`, with their labels, that mean something here."""
     idle = set() if result.command == "run" else set(_OF_A_MARKET)
     idle |= set() if len(result.scenarios) > 1 else set(_OF_SEVERAL_FUTURES)
-    idle |= set() if result.unserved_cost else {"unserved_cost"}
+    idle |= {key for key in _ONLY_IF_PAID if not result.summary.get(key)}
+    idle |= {column for column in _OF_A_POLICY if not (result.case.policy and result.firms[column].any())}
     return {key: label for key, label in labels.items() if key not in idle}
 
 
@@ -30,10 +36,48 @@ def in_words(result: Result, **labels: str) -> dict[str, str]:
 
 def profit_rows(result: Result, expected: str, realised: str) -> list[list[str]]:
     """Return the headings, with these for the two kinds of profit, and then a row of text for each firm."""
-    labels = {"capacity_payment": "Capacity payments", "expected_profit": expected, "profit": realised}
+    labels = {"capacity_payment": "Capacity payments", "clean_payment": "Clean payments", "carbon_cost": "Carbon cost"}
+    labels |= {"expected_profit": expected, "profit": realised}
     columns = applicable(result, labels | {"worst_profit": "Worst future", "best_profit": "Best future"})
     rows = [
         [firm["firm"], *(money(firm[column], result.case.currency) for column in columns)]
         for firm in result.firms.to_dict("records")
     ]
     return [["Firm", *columns.values()], *rows]
+
+
+def emissions_figure(result: Result) -> dict[str, str]:
+    """Return label → the emissions over the horizon, if there was an auction and the case has any to speak of."""
+    applies = has_emissions(result.case) and result.social_cost is not None
+    return {"Emissions": tonnes(result.summary["emissions_t"])} if applies else {}
+
+
+def mix_rows(result: Result) -> list[list[str]]:
+    """Return the headings, and then each technology's MW in service in each stage, the largest first."""
+    mw = capacity_mw(result)
+    names = mw.max().sort_values(ascending=False, kind="stable").index
+    rows = [[name, *(f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}" for amount in mw[name])] for name in names]
+    return [["Technology", *map(str, mw.index)], *rows]
+
+
+def policy_rows(result: Result) -> list[list[str]]:
+    """Return the headings, and then one year of each stage for the system and each zone that has a policy."""
+    policy, per = mean_policy(result).reset_index().sort_values("zone", kind="stable"), f"{result.case.currency}/"
+    has_cap, has_target = (policy[column].notna().any() for column in ("carbon_cap_t", "clean_target"))
+    columns = [
+        ("zone", "Zone", lambda zone: zone or "(system)", policy["zone"].ne("").any()),
+        ("year", "Year", str, True),
+        ("emissions_t", "Emissions", tonnes, True),
+        ("carbon_cap_t", "Cap", tonnes, has_cap),
+        ("carbon_price", f"Carbon price {per}t", "{:,.2f}".format, policy["carbon_price"].any()),
+        ("cap_price", f"Cap's price {per}t", "{:,.2f}".format, has_cap),
+        ("clean_share", "Clean share", "{:.1%}".format, True),
+        ("clean_target", "Target", "{:.1%}".format, has_target),
+        ("clean_price", f"Clean price {per}MWh", "{:,.2f}".format, has_target),
+    ]
+    texts = [
+        [heading, *("none" if pd.isna(value) else write(value) for value in policy[column])]
+        for column, heading, write, applies in columns
+        if applies
+    ]
+    return [list(row) for row in zip(*texts, strict=True)]

@@ -6,6 +6,7 @@ from typing import Any
 from ...iso.mechanisms import MECHANISMS, mechanism_named
 from ..settings import idle_settings
 from .result import Result, currency_prefix
+from .stages import has_emissions, mean_policy
 from .status import CUT_SHORT, Status
 
 _BUSES_NAMED = 6
@@ -29,6 +30,13 @@ def money(amount: float | None, currency: str = "$") -> str:
     if size >= 1e6:
         return f"{prefix}{size / 1e6:,.3f}M"
     return prefix + (f"{size / 1e3:.1f}k" if size >= 1e3 else f"{size:.2f}" if size >= 0.005 else "0")
+
+
+def tonnes(amount: float) -> str:
+    """Return a mass at a size that reads easily: 12.35 Mt, 410.0 kt or 85 t."""
+    if abs(amount) >= 1e6:
+        return f"{amount / 1e6:,.2f} Mt"
+    return f"{amount / 1e3:.1f} kt" if abs(amount) >= 1e4 else f"{round(amount):,} t"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -104,6 +112,7 @@ def _why_it_was_cut_short(result: Result) -> str:
     else:
         when = "proving this secure plan optimal" if has_plan else "finding a secure plan"
         bound = money(result.bound, result.case.currency)
+        bound += ", carbon tax included" if summary.get("carbon_tax") else ""
         proof = "It proved no bound." if result.bound is None else f"No plan can cost less than {bound}."
         sentences = [f"The central planner {how} before {when}.", proof]
     return " ".join(filter(None, [*sentences, summary.get("error")]))
@@ -119,14 +128,45 @@ def gap_to_optimum(result: Result) -> str:
     currency = result.case.currency
     gap, optimum = summary["optimality_gap"], money(summary["optimum"], currency)
     distance = "more than" if gap is None else f"{abs(gap):.2%} {'below' if gap < -1e-9 else 'above'}"
+    subject, why = "Social cost", ""
+    if counts_carbon(result):
+        ours, theirs = summary["carbon_tax"], summary["optimum_carbon_tax"]
+        subject = f"Social cost plus carbon tax, {money(summary['social_cost'] + ours, currency)},"
+        why = (
+            " The planner counts the stated carbon price as a cost, so both sides include it: "
+            f"{money(ours, currency)} here and {money(theirs, currency)} there. "
+            f"The percentage is of the planner's social cost alone, {optimum}."
+        )
+        optimum = money(summary["optimum"] + theirs, currency)
     if summary["optimum_status"] == Status.OPTIMAL:
-        return f"Social cost is {distance} the central optimum of {optimum}."
+        return f"{subject} is {distance} the central optimum of {optimum}.{why}"
     bound = summary["optimum_bound"]
     proof = "" if bound is None else f"; no plan costs less than {money(bound, currency)}"
     when = "in its time"
     if result.optimum_status in (Status.INTERRUPTED, Status.FAILED):
         when = f"before it {_HOW_CUT_SHORT[result.optimum_status]}"
-    return f"Social cost is {distance} the best plan that the planner found {when}, {optimum}{proof}."
+    return f"{subject} is {distance} the best plan that the planner found {when}, {optimum}{proof}.{why}"
+
+
+def counts_carbon(result: Result) -> bool:
+    """Whether the gap to the optimum has a carbon tax on either side."""
+    taxes = [result.summary.get(key) for key in ("carbon_tax", "optimum_carbon_tax")]
+    return None not in taxes and any(taxes)
+
+
+def emissions_in_words(result: Result) -> str:
+    """Return what is emitted and paid for it; "" without an auction, or where nothing emits and there is no policy."""
+    if result.policy.empty or not has_emissions(result.case):
+        return ""
+    by_year, years = mean_policy(result).loc[""]["emissions_t"], result.case.years
+    text = f"{'Expected emissions' if len(result.scenarios) > 1 else 'Emissions'} of CO₂ are "
+    text += f"{tonnes(result.summary['emissions_t'])} over the horizon"
+    if len(years) > 1:
+        text += f": {tonnes(by_year[years[0]])} in year {years[0]} and {tonnes(by_year[years[-1]])} in year {years[-1]}"
+    if paid := result.summary["carbon_revenue"]:
+        amount = money(paid, result.case.currency)
+        text += f". Emitters pay {amount} for carbon in present value, which is no part of the social cost"
+    return f"{text}."
 
 
 def caveats(result: Result) -> list[str]:
@@ -157,6 +197,11 @@ def caveats(result: Result) -> list[str]:
     if lines := summary["outages_left_out"]:
         named = ", ".join(lines[:20]) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
         notes.append(f"Left out of the outages, as no candidate could rescue the load that each cuts off: {named}.")
+    if stepped_back := summary.get("demand_response_mwh"):
+        notes.append(
+            f"Demand bids step back {stepped_back:,.1f} MWh over the horizon, "
+            f"which adds {money(summary['demand_response_cost'], currency)} to the social cost at their own values."
+        )
     if summary["unserved_mwh"]:
         notes.append(
             f"Expected unserved energy is {summary['unserved_mwh']:,.1f} MWh over the horizon, "
@@ -171,8 +216,9 @@ def shortfall_lines(result: Result) -> list[str]:
     lines = []
     for year, rows in result.shortfalls.groupby("year"):
         keys = [column for column in ("subperiod", "scenario", "outage") if column in rows]
-        states = [state for _, state in rows.groupby(keys, sort=False)]
-        worst = max(states, key=lambda state: state["mw"].abs().sum()).sort_values("mw", key=abs, ascending=False)
+        states = rows.groupby(keys, sort=False).ngroup()
+        sizes = rows["mw"].abs().groupby(states).sum()
+        worst = rows.loc[states == sizes.idxmax()].sort_values("mw", key=abs, ascending=False)
         first = worst.iloc[0]
         state = f"subperiod {first['subperiod']}"
         state += f", scenario {first['scenario']}" if "scenario" in keys else ""
@@ -184,6 +230,6 @@ def shortfall_lines(result: Result) -> list[str]:
         if len(worst) > _BUSES_NAMED:
             more = counted(len(worst) - _BUSES_NAMED, "more bus", "more buses")
             buses.append(f"{more} ({worst['mw'].abs().sum():,.1f} MW in all)")
-        others = f" (the worst of {len(states)} failing states)" if len(states) > 1 else ""
+        others = f" (the worst of {len(sizes):,} failing states)" if len(sizes) > 1 else ""
         lines.append(f"Year {year}, {state}{others}: {'; '.join(buses)}.")
     return lines

@@ -5,7 +5,7 @@ from html import escape
 
 from ..market.model import Market
 from ..results.result import Result
-from ..results.wording import gap_to_optimum, why_it_stopped
+from ..results.wording import emissions_in_words, gap_to_optimum, why_it_stopped
 from .stepping.market_sheets import builds_sheet, plan_sheet, profit_sheet, tick_sheet
 from .stepping.moment import Moment
 from .stepping.narration import explanation, headline, key_figures, remarks
@@ -25,7 +25,7 @@ def result_html(result: Result) -> str:
     """Return a result's verdict, costs, plan and profits, and the names of its tables."""
     sheets = [builds_sheet(result), *([] if result.firms.empty else [profit_sheet(result)])]
     sheets.append(Sheet("Tables", note=", ".join(result.tables)))
-    sentences = [why_it_stopped(result), gap_to_optimum(result), *remarks(result)]
+    sentences = [why_it_stopped(result), gap_to_optimum(result), emissions_in_words(result), *remarks(result)]
     title = f"Result of {result.command} on {result.case.name}: {result.status}"
     return _block(title, sentences, key_figures(result), sheets)
 

@@ -1,13 +1,23 @@
 """The opening of a report: did it settle, what is built, at what cost, and who earns what."""
 
-from itertools import groupby
-from operator import attrgetter
+from collections import defaultdict
 
 from ...plots.rows import candidates_on_offer
-from ...results.figures import in_words
+from ...results.figures import emissions_figure, in_words
+from ...results.modules import labels, total_mw
 from ...results.result import Result
+from ...results.stages import has_stages, last_years
 from ...results.status import CUT_SHORT, WITHOUT_SECURE_PLAN, Status
-from ...results.wording import caveats, counted, gap_to_optimum, listed, money, shortfall_lines, why_it_stopped
+from ...results.wording import (
+    caveats,
+    counted,
+    emissions_in_words,
+    gap_to_optimum,
+    listed,
+    money,
+    shortfall_lines,
+    why_it_stopped,
+)
 
 WARNINGS = (*WITHOUT_SECURE_PLAN, Status.MAX_TICKS, *CUT_SHORT)
 _TITLES = {"run": "the market's plan", "evaluate": "a given plan", "plan": "the central planner's plan"}
@@ -22,11 +32,13 @@ def subtitle(result: Result) -> str:
     case, settings = result.case, result.settings
     parts = [
         counted(len(case.buses), "bus", "buses"),
-        counted(len(case.years), "year"),
+        f"{counted(len(case.years), 'stage')}, years {case.years[0]} to {last_years(case)[case.years[-1]]}"
+        if has_stages(case)
+        else counted(len(case.years), "year"),
         counted(len(candidates_on_offer(result)), "candidate"),
         counted(len(result.scenarios), "scenario") if len(result.scenarios) else "",
         counted(result.outages, "outage") if result.outages else "",
-        "" if settings["transmission"] else "no new lines",
+        "" if settings["transmission"] else "no new lines" + " or links" * bool(case.links),
         f"preset {settings['preset']}" if result.command == "run" else "",
         f"status {result.status}",
     ]
@@ -39,7 +51,8 @@ def sentences(result: Result) -> list[str]:
     if len(short) > 3:
         short[2:] = [f"{counted(len(short) - 2, 'later year')} also fall short."]
     cost = " ".join(filter(None, [_cost(result), gap_to_optimum(result)]))
-    paragraphs = [why_it_stopped(result), " ".join(short), _built(result), cost, _earnings(result), *caveats(result)]
+    paragraphs = [why_it_stopped(result), " ".join(short), _built(result), cost, emissions_in_words(result)]
+    paragraphs += [_earnings(result), *caveats(result)]
     return [text for text in paragraphs if text]
 
 
@@ -51,6 +64,7 @@ def key_figures(result: Result) -> dict[str, str]:
         yardstick = "optimum" if result.optimum_status == Status.OPTIMAL else "best found"
         figures[f"Gap to the {yardstick}"] = f"{gap:.2%}"
     figures |= in_words(result, investment_cost="Investment", capacity_payments="Capacity payments")
+    figures |= emissions_figure(result)
     if result.unserved_mwh:
         figures["Unserved energy"] = f"{result.unserved_mwh:,.{0 if result.unserved_mwh >= 100 else 2}f} MWh"
     return figures | {"Candidates built": f"{len(result.plan)} of {len(candidates_on_offer(result))}"}
@@ -61,17 +75,20 @@ def _built(result: Result) -> str:
         return ""
     if not result.plan:
         return "Nothing is built." if candidates_on_offer(result) else "There are no candidates, so nothing is built."
+    built, kinds = [asset for asset in result.case.candidates if asset.name in result.plan], defaultdict(list)
+    for asset in built:
+        kinds[asset.kind].append(asset)
     groups = []
-    for kind, built in groupby((a for a in result.case.candidates if a.name in result.plan), attrgetter("kind")):
-        sizes = [asset.capacity_mw for asset in built]
-        groups.append(f"{counted(len(sizes), kind)} ({sum(sizes):,.6g} MW)")
-    years = sorted(set(result.plan.values()))
-    if len(result.plan) > 20:
+    for kind, own in kinds.items():
+        energy = f", {sum(store.energy_mwh for store in own):,.7g} MWh" if kind == "storage" else ""
+        groups.append(f"{counted(len(own), 'store' if energy else kind)} ({total_mw(own):,.7g} MW{energy})")
+    years, assets = sorted(set(result.plan.values())), {asset.name: asset for asset in built}
+    names = {year: labels(assets[name] for name, first in result.plan.items() if first == year) for year in years}
+    if sum(map(len, names.values())) > 20:
         when = f", in year {years[0]}" if len(years) == 1 else f", between years {years[0]} and {years[-1]}"
     else:
-        names = {year: [name for name, first in result.plan.items() if first == year] for year in years}
         when = ": " + "; ".join(f"{listed(names[year], 20)} in year {year}" for year in years)
-    return f"The plan builds {' and '.join(groups)}{when}."
+    return f"The plan builds {listed(groups)}{when}."
 
 
 def _cost(result: Result) -> str:
@@ -79,7 +96,11 @@ def _cost(result: Result) -> str:
         return ""
     currency = result.case.currency
     uses = in_words(
-        result, operating_cost="to operate", investment_cost="to invest", unserved_cost="for unserved energy"
+        result,
+        operating_cost="to operate",
+        investment_cost="to invest",
+        demand_response_cost="for load that steps back",
+        unserved_cost="for unserved energy",
     )
     parts = [f"{amount} {use}" for use, amount in uses.items()]
     expected = "expected " if len(result.scenarios) > 1 else ""

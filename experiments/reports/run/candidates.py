@@ -4,7 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from ....network.case import Case
+from ....network.horizon import Horizon
+from ...results.modules import by_row, label, pooled_candidates, row_name
 from ...results.result import Result
+from ...results.stages import last_years
 from ...results.wording import counted, listed, money
 from ..page import Cell, Table
 from .tables import MOST_ROWS, Amounts, capped
@@ -20,9 +24,10 @@ _HELD_BACK = {
 
 
 def candidate_table(result: Result) -> Table | None:
-    frame, currency = result.candidates, result.case.currency
-    if frame.empty:
+    if result.candidates.empty:
         return None
+    frame, currency = pooled_candidates(result.candidates, result.case), result.case.currency
+    total = len(frame)
     frame = frame.sort_values(["built", "expected_profit"], ascending=False, kind="stable").head(_MOST_CANDIDATES)
     frame = pd.concat([frame.loc[frame["built"]].sort_values("year", kind="stable"), frame.loc[~frame["built"]]])
     if result.command == "run":
@@ -43,14 +48,14 @@ def candidate_table(result: Result) -> Table | None:
         [
             Cell(row["name"], "strong" if row["built"] else ""),
             row["owner"],
-            f"{row['capacity_mw']:,.6g} MW {row['kind']}",
+            f"{row['capacity_mw']:,.7g} MW {row['kind']}",
             f"year {row['year']}" if row["built"] else Cell("no", "muted"),
             *(amounts.cell(row[column], signed=column.endswith("profit")) for column in columns),
         ]
         for row in frame.to_dict("records")
     ]
     headings = ["Candidate", "Owner", "Size", "Built", *map(amounts.heading, columns.values())]
-    note = capped(len(frame), len(result.candidates), "candidates.csv")
+    note = capped(len(frame), total, "candidates.csv")
     remarks = [why(row, currency) for row in frame.to_dict("records")]
     return Table(headings, rows, labels=4, note=note, remarks=remarks)
 
@@ -60,7 +65,13 @@ def driver_table(result: Result) -> Table | None:
     drivers, case = result.payment_drivers, result.case
     if drivers.empty:
         return None
-    drivers = drivers.assign(payment=drivers["payment"] / (1 + case.discount_rate) ** (drivers["year"] - case.years[0]))
+    assets = {asset.name: asset for asset in case.candidates}
+    discount = dict(zip(case.years, Horizon.of(case).discount, strict=True))
+    paid = by_row(assets[name] for name in drivers["name"].unique())
+    drivers = drivers.assign(
+        payment=drivers["payment"] * drivers["year"].map(discount),
+        name=drivers["name"].map({name: row_name(asset) for name, asset in assets.items()}),
+    )
     period = (
         "subperiod " + drivers["subperiod"] + (", scenario " + drivers["scenario"] if "scenario" in drivers else "")
     )
@@ -73,9 +84,8 @@ def driver_table(result: Result) -> Table | None:
     rows = []
     for name, total in totals.head(MOST_ROWS).items():
         own = by_name.get_group(name)
-        rows.append(
-            [name, _year_spans(own["year"]), amounts.cell(total), _shares(own, "cause", 4), _shares(own, "period", 1)]
-        )
+        causes = [_shares(own, "cause", 4), _shares(own, "period", 1)]
+        rows.append([label(paid[str(name)]), _year_spans(own["year"], case), amounts.cell(total), *causes])
     headings = ["Candidate", "Years paid", amounts.heading("Payment"), "Driven by", "Mostly in"]
     return Table(headings, rows, labels=2, prose=[3, 4], note=capped(len(rows), len(totals), "payment_drivers.csv"))
 
@@ -126,12 +136,13 @@ def _shares(drivers: pd.DataFrame, column: str, most: int) -> str:
     return listed(named if len(named) <= most else [*named[:most], counted(len(named) - most, "other")])
 
 
-def _year_spans(years: pd.Series) -> str:
-    """Return years as "1–3, 5"."""
+def _year_spans(years: pd.Series, case: Case) -> str:
+    """Return the years of these stages as "1–3, 5"."""
+    ends = last_years(case)
     spans: list[list[int]] = []
     for year in sorted(set(years)):
         if spans and spans[-1][1] == year - 1:
-            spans[-1][1] = year
+            spans[-1][1] = ends[year]
         else:
-            spans.append([year, year])
+            spans.append([year, ends[year]])
     return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in spans)

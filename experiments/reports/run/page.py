@@ -1,14 +1,18 @@
 """report.html and the plot files of a run folder."""
 
-from ...plots import figures, plot_convergence
+from ...plots import figures, plot_convergence, plot_dispatch, plot_emissions
 from ...plots.images import image_bytes
 from ...results.result import Result, load_result
+from ...results.stages import has_stages
 from ...results.storage import RUN_FOLDER
+from ...results.wording import counts_carbon
 from ..page import Page
 from ..report import Report
 from . import answer, candidates, tables
+from .days import telling_days
 
 _MOST_BUSES_IN_SVG = 300
+_MOST_ZONES = 4
 
 
 def _fill(page: Page, result: Result) -> None:
@@ -31,6 +35,12 @@ def _fill(page: Page, result: Result) -> None:
         is_warning=result.status in answer.WARNINGS,
         key_figures=answer.key_figures(result),
         images=images,
+        days=_days(page, result, images["dispatch"]) if "dispatch" in images else {},
+        zones=_zones(page, result, images["emissions"]) if "emissions" in images else {},
+        has_stages=has_stages(result.case),
+        counts_carbon=counts_carbon(result),
+        mix=tables.mix_table(result),
+        policy=tables.policy_table(result),
         candidates=candidates.candidate_table(result),
         drivers=candidates.driver_table(result),
         shortfalls=tables.shortfall_table(result),
@@ -42,6 +52,19 @@ def _fill(page: Page, result: Result) -> None:
         settings=tables.settings_table(result),
         versions=result.summary.get("versions", {}),
     )
+
+
+def _days(page: Page, result: Result, peak: str) -> dict[str, str]:
+    """Return title → picture. The first day is the plot's default, which has been drawn already."""
+    (first, _), *others = telling_days(result).items()
+    drawn = {title: plot_dispatch(result, year=year, day=day) for title, (year, day) in others}
+    return {first: peak} | {title: page.picture(figure, "", "svg", saved_as=[]) for title, figure in drawn.items()}
+
+
+def _zones(page: Page, result: Result, system: str) -> dict[str, str]:
+    zones = [zone for zone in result.policy["zone"].unique() if zone][:_MOST_ZONES]
+    drawn = {f"Zone {zone}": page.picture(plot_emissions(result, zone=zone), "", "svg", saved_as=[]) for zone in zones}
+    return {"The whole system": system} | drawn
 
 
 REPORT = Report(RUN_FOLDER, load_result, _fill)

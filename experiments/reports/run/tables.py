@@ -9,8 +9,10 @@ import pandas as pd
 
 from ...plots.style import money_unit
 from ...plots.unserved import has_unserved, unserved_years
-from ...results.figures import applicable, present_values
+from ...results.figures import applicable, mix_rows, policy_rows, present_values
+from ...results.modules import by_row, entries, entries_in_words
 from ...results.result import Result
+from ...results.stages import has_emissions, has_technologies
 from ...results.wording import dotted, listed, typeset
 from ...settings import FIELDS, as_text
 from ..page import Cell, Table
@@ -45,11 +47,13 @@ def cost_table(result: Result) -> Table | None:
         result,
         operating_cost="Operating cost",
         investment_cost="Investment cost",
+        demand_response_cost="Load that steps back, at the value of its bids",
         unserved_cost="Unserved energy, at the value of lost load",
         social_cost="Social cost",
-        bound="Lower bound on any plan's social cost",
+        bound="Lower bound on any plan's social cost" + " plus carbon tax" * bool(result.summary.get("carbon_tax")),
         load_payments="Paid by load for energy",
         capacity_payments="Capacity payments",
+        carbon_revenue="Paid by emitters for carbon",
         phi="φ: accepted bids plus capacity payments",
     )
     amounts = Amounts(list(lines.values()), result.case.currency)
@@ -63,21 +67,41 @@ def cost_table(result: Result) -> Table | None:
 def comparison_table(result: Result) -> Table | None:
     """Return the candidates whose year of entry differs between the market and the central planner."""
     plan, best = result.plan, result.summary.get("optimum_plan")
-    if best is None or plan == best:
+    if best is None:
         return None
-    names = [asset.name for asset in result.case.candidates if plan.get(asset.name) != best.get(asset.name)]
+    assets = by_row(result.case.candidates)
+    if not (names := [name for name, own in assets.items() if entries(own, plan) != entries(own, best)]):
+        return None
     rows = [
-        [name, *(f"year {years[name]}" if name in years else Cell("not built", "muted") for years in (plan, best))]
+        [name, *(entries_in_words(assets[name], years) or Cell("not built", "muted") for years in (plan, best))]
         for name in names[:MOST_ROWS]
     ]
     return Table(["Candidate", "Market", "Planner"], rows, labels=3, note=capped(len(rows), len(names), "summary.json"))
+
+
+def mix_table(result: Result) -> Table | None:
+    if "plan" not in result.tables or not has_technologies(result.case):
+        return None
+    headings, *rows = mix_rows(result)
+    note = f"These are the largest {MOST_ROWS} of {len(rows):,}." if len(rows) > MOST_ROWS else ""
+    return Table(["MW in service", *headings[1:]], rows[:MOST_ROWS], note=note)
+
+
+def policy_table(result: Result) -> Table | None:
+    if result.policy.empty or not has_emissions(result.case):
+        return None
+    headings, *rows = policy_rows(result)
+    note = capped(min(MOST_ROWS, len(rows)), len(rows), "policy.csv")
+    return Table(headings, rows[:MOST_ROWS], labels=headings.index("Year") + 1, note=note)
 
 
 def firm_table(result: Result) -> Table | None:
     columns = {
         "market_revenue": "Market revenue",
         "capacity_payment": "+ Capacity payments",
+        "clean_payment": "+ Clean payments",
         "operating_cost": "− Operating cost",
+        "carbon_cost": "− Carbon cost",
         "investment_cost": "− Investment cost",
         "profit": "= Realised profit",
         "expected_profit": "Expected profit",

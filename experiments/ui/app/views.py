@@ -1,15 +1,20 @@
-"""The four views of a moment."""
+"""The views of a moment."""
 
 # Solara does not declare the hooks that it exports.
 # pyright: reportPrivateImportUsage=false
 
-from typing import Any
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, TypeVar
 
 import solara
 
-from ...plots import plot_grid, plot_plan_changes, plot_profit_spread, plot_profits, plot_rounds, plot_signals
+from ... import plots
+from ...plots.dispatch import peak_day
+from ...results.days import days_in, is_hourly
 from ...results.result import Result
 from ...results.snapshot import Snapshot, likeliest_first
+from ...results.stages import has_emissions
 from ...results.status import Status
 from ..stepping import market_sheets as sheets
 from ..stepping.firm_sheets import firm_sheets
@@ -20,7 +25,8 @@ from .elements import Box, Choice, Scrubber, Sheets
 from .pictures import Picture, plot_traces
 from .timeline import timeline_html
 
-Picks = solara.Reactive[dict[str, Any]]  # the year, subperiod, scenario and firm, which outlast a change of view
+Value = TypeVar("Value")
+Picks = solara.Reactive[dict[str, Any]]  # the year, day, subperiod, scenario and firm, which outlast a change of view
 
 
 @solara.component
@@ -31,6 +37,17 @@ def MarketView(scene: Scene, picks: Picks) -> None:
     period = Snapshot.of(result, None if year is None else int(year), subperiod, scenario)
     when = {"year": period.year, "subperiod": period.subperiod, "scenario": period.scenario}
     options = _period_options(result, {"year": str(period.year)})
+    days = days_in(result.case, period.year)
+    holding = [number for number, own in enumerate(days, start=1) if period.subperiod in own.subperiods]
+    day = _picked(picks, "day", holding) or holding[0]  # a long period lies in several days
+    if len(days) > 1:  # a list of a year's hours would be of no use
+        options["subperiod"] = days[day - 1].subperiods
+
+    def move(to: int) -> None:
+        """Keep the time of day."""
+        names, hour = days[to - 1].subperiods, options["subperiod"].index(period.subperiod)
+        picks.value = picks.value | {"day": to, "subperiod": names[min(hour, len(names) - 1)]}
+
     height = 380 if len(result.case.buses) <= 3 else 520
     with Box("gm-view"):
         with Box("gm-card"):
@@ -39,7 +56,9 @@ def MarketView(scene: Scene, picks: Picks) -> None:
                 for key, values in options.items():
                     if values:
                         Choice(key.capitalize(), str(when[key]), values, lambda v, k=key: _pick(picks, k, v))
-            Picture("The grid", lambda ax: plot_grid(result, ax, **when), 560, height, [*_auction(moment), when])
+            if len(days) > 1:
+                Scrubber(label="Day", position=day, first=1, last=len(days), event_move=move)
+            Picture("The grid", lambda ax: plots.plot_grid(result, ax, **when), 560, height, [*_auction(moment), when])
         with Box("gm-stack"):
             with Box("gm-card"):
                 runs = [*_auction(moment), scene.last_tick, len(scene.earlier)]
@@ -51,6 +70,35 @@ def MarketView(scene: Scene, picks: Picks) -> None:
 
 
 @solara.component
+def DispatchView(scene: Scene, picks: Picks) -> None:
+    result, auction = scene.moment.result, _auction(scene.moment)
+    options = _period_options(result, picks.value)
+    year = int(_picked(picks, "year", options["year"]) or options["year"][-1])
+    scenario = _picked(picks, "scenario", options["scenario"]) or next(iter(options["scenario"]), None)
+    days = days_in(result.case, year)
+    day = _picked(picks, "day", range(1, len(days) + 1)) or peak_day(result, days, scenario)
+    when = {"year": year, "day": day, "scenario": scenario}
+    with Box("gm-view"):
+        with Box("gm-card", "gm-wide"):
+            with Box("gm-pickers"):
+                Choice("Year", str(year), options["year"], lambda name: _pick(picks, "year", name))
+                if scenario:
+                    Choice("Scenario", scenario, options["scenario"], lambda name: _pick(picks, "scenario", name))
+                if len(days) > 1:
+                    span = {"first": 1, "last": len(days)}
+                    Scrubber(label="Day", position=day, **span, event_move=lambda to: _pick(picks, "day", to))
+            Picture("Dispatch", lambda ax: plots.plot_dispatch(result, ax, **when), 1060, 480, [*auction, when])
+        drawings = {"Capacity mix": plots.plot_capacity_mix, "Price duration": plots.plot_price_duration}
+        drawings |= {"Emissions": plots.plot_emissions} if has_emissions(result.case) else {}
+        for name, draw in drawings.items():
+            with Box("gm-card"):
+                solara.HTML("h4", name)
+                Picture(name, partial(draw, result), 600, 440, auction)
+        with Box("gm-card"):
+            Sheets(*sheets.stage_sheets(result), name="gm-stages")
+
+
+@solara.component
 def IsoView(scene: Scene, picks: Picks) -> None:
     moment = scene.moment
     has_failed = moment.result.status == Status.SEARCH_FAILED
@@ -59,10 +107,10 @@ def IsoView(scene: Scene, picks: Picks) -> None:
     with Box("gm-view"):
         with Box("gm-card"):
             solara.HTML("h4", "Mismatch, multipliers and payments, round by round")
-            Picture("Rounds", lambda ax: plot_rounds(moment.result, ax, tick=tick or None), 540, height, [moment])
+            Picture("Rounds", lambda ax: plots.plot_rounds(moment.result, ax, tick=tick or None), 540, height, [moment])
         with Box("gm-card"):
             solara.HTML("h4", "Capacity signals")
-            Picture("Capacity signals", lambda ax: plot_signals(moment.standing, ax), 540, height, [moment])
+            Picture("Capacity signals", lambda ax: plots.plot_signals(moment.standing, ax), 540, height, [moment])
         with Box("gm-card", "gm-wide", "gm-short"):
             Sheets(sheets.cut_sheet(moment), name="gm-cuts")
         with Box("gm-card", "gm-wide"):
@@ -82,7 +130,9 @@ def FirmView(scene: Scene, picks: Picks) -> None:
     firm = _picked(picks, "firm", list(moment.firms)) or max(moment.firms, key=lambda name: name in investors)
     futures = likeliest_first(moment.result)
     scenario = _picked(picks, "scenario", futures) or next(iter(futures), None)
-    inbox = moment.inbox(firm)
+    inbox, case = moment.inbox(firm), moment.result.case
+    days = len(days_in(case, case.years[-1])) if is_hourly(case) else 1
+    day = (_picked(picks, "day", range(1, days + 1)) or 1) if days > 1 else None
     rounds = sorted(inbox.signals) if inbox else [0]
     number = picked_round if picked_in is moment and picked_round in rounds else rounds[-1]
     with Box("gm-view"):
@@ -93,9 +143,11 @@ def FirmView(scene: Scene, picks: Picks) -> None:
             if inbox:
                 span = {"first": rounds[0], "last": rounds[-1]}
                 Scrubber(label="Round", position=number, **span, event_move=lambda to: picked.set((moment, to)))
+            if day:
+                Scrubber(label="Day", position=day, first=1, last=days, event_move=lambda to: _pick(picks, "day", to))
             if rounds[0] > 1:
                 solara.HTML("p", "Earlier rounds have left the log; see the setting log_size.", classes=["gm-note"])
-        for sheet in firm_sheets(moment, firm, number or None, scenario):
+        for sheet in firm_sheets(moment, firm, number or None, scenario, day):
             with Box("gm-card", "gm-wide"):
                 Sheets(sheet, name="gm-firm")
 
@@ -110,15 +162,21 @@ def HistoryView(scene: Scene, picks: Picks) -> None:
             Sheets(sheets.tick_sheet(result), name="gm-ticks")
         with Box("gm-card"):
             solara.HTML("h4", "Year of entry in each tick's plan")
-            Picture("Plan changes", lambda ax: plot_plan_changes(result, ax), 540, 330, _auction(moment))
+            Picture("Plan changes", lambda ax: plots.plot_plan_changes(result, ax), 540, 330, _auction(moment))
         with Box("gm-card"):
             Sheets(sheets.profit_sheet(result), *sheets.unserved_sheets(result), name="gm-profits")
         with Box("gm-card"):
-            draw = plot_profit_spread if len(result.scenarios) > 1 else plot_profits
+            draw = plots.plot_profit_spread if len(result.scenarios) > 1 else plots.plot_profits
             Picture("Profits", lambda ax: draw(result, ax), 680, 330, _auction(moment))
 
 
-VIEWS = {"Market": MarketView, "ISO": IsoView, "What this firm sees": FirmView, "History and profits": HistoryView}
+VIEWS = {
+    "Market": MarketView,
+    "Dispatch and mix": DispatchView,
+    "ISO": IsoView,
+    "What this firm sees": FirmView,
+    "History and profits": HistoryView,
+}
 
 
 def _auction(moment: Moment) -> list[Any]:
@@ -133,10 +191,10 @@ def _period_options(result: Result, picks: dict[str, Any]) -> dict[str, list[str
     return {"year": years, "subperiod": subperiods, "scenario": likeliest_first(result)}
 
 
-def _picked(picks: Picks, key: str, values: list[str]) -> str | None:
+def _picked(picks: Picks, key: str, values: Sequence[Value]) -> Value | None:
     """Return the user's pick, unless the case has changed under it."""
     return picks.value[key] if picks.value.get(key) in values else None
 
 
-def _pick(picks: Picks, key: str, value: str) -> None:
+def _pick(picks: Picks, key: str, value: str | int) -> None:
     picks.value = picks.value | {key: value}

@@ -12,6 +12,7 @@ from ....network.errors import InputError
 
 _SPELT_OUT = "gridmarket-spelt-out"  # the name of an error handler for encodings
 _SIGNS = {"→": "->", "≤": "<=", "≥": ">=", "−": "-", "⁺": "+", "⁻": "-", "×": "x", "…": "...", "·": "-", "€": "EUR"}
+_SIGNS["₂"] = "2"
 
 
 @contextmanager

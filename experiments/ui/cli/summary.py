@@ -1,13 +1,12 @@
 """A result on the terminal."""
 
-from collections import defaultdict
-
 from rich import box
 from rich.table import Table
 
-from ...results.figures import in_words, profit_rows
+from ...results.figures import in_words, policy_rows, profit_rows
+from ...results.modules import by_row, label, total_mw
 from ...results.result import Result
-from ...results.wording import caveats, gap_to_optimum, shortfall_lines, why_it_stopped
+from ...results.wording import caveats, emissions_in_words, gap_to_optimum, shortfall_lines, why_it_stopped
 from .streams import as_printed
 from .terminal import EXIT_STATUS, complain, console, say
 
@@ -29,9 +28,13 @@ def print_summary(result: Result) -> None:
     if result.social_cost is not None:
         out.print()
         out.print(_cost_table(result))
+        if emissions := emissions_in_words(result):
+            out.print()
+            say(emissions)
+            out.print(_text_table(policy_rows(result)))
         if result.profits:
             out.print()
-            out.print(_profit_table(result))
+            out.print(_text_table(profit_rows(result, "Expected profit", "Realised profit")))
             if result.command == "run":
                 out.print("Expected: at the prices that the firm planned on. Realised: in the auction.", style="dim")
 
@@ -46,10 +49,14 @@ def new_table(first: str, *figures: str) -> Table:
 
 
 def plan_table(result: Result) -> Table:
-    size = {asset.name: asset.capacity_mw for asset in result.case.candidates}
-    by_year: dict[int, list[str]] = defaultdict(list)
-    for name in sorted((name for name in size if name in result.plan), key=result.plan.__getitem__):
-        by_year[result.plan[name]].append(f"{name} ({size[name]:g} MW)")
+    built = [asset for asset in result.case.candidates if asset.name in result.plan]
+    by_year = {
+        year: [
+            as_printed(f"{label(own)} ({total_mw(own):g} MW)")
+            for own in by_row(asset for asset in built if result.plan[asset.name] == year).values()
+        ]
+        for year in sorted(set(result.plan.values()))
+    }
     table = new_table("Year")
     table.add_column("Built", overflow="fold")
     room = console().width - 12
@@ -71,18 +78,19 @@ def _cost_table(result: Result) -> Table:
         social_cost="Social cost",
         operating_cost="  operating",
         investment_cost="  investment",
+        demand_response_cost="  demand response",
         unserved_cost="  unserved energy",
         capacity_payments="Capacity payments",
+        carbon_revenue="Paid for carbon",
         phi=as_printed("φ (bids and payments)"),
     )
-    for label, amount in costs.items():
-        table.add_row(label, amount, style="bold" if label == "Social cost" else None)
+    for name, amount in costs.items():
+        table.add_row(name, amount, style="bold" if name == "Social cost" else None)
     return table
 
 
-def _profit_table(result: Result) -> Table:
-    headings, *rows = profit_rows(result, "Expected profit", "Realised profit")
-    table = new_table(*headings)
-    for firm, *amounts in rows:
-        table.add_row(as_printed(firm), *amounts)
+def _text_table(rows: list[list[str]]) -> Table:
+    table = new_table(*map(as_printed, rows[0]))
+    for row in rows[1:]:
+        table.add_row(*map(as_printed, row))
     return table

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 
 from ....iso.security.cuts import TOLERANCE_MW
 from ....network.case import Asset
-from ...results.figures import profit_rows
+from ...results.figures import mix_rows, policy_rows, profit_rows
+from ...results.modules import by_row, entries, entries_in_words, label, total_mw
 from ...results.result import Result
 from ...results.snapshot import Snapshot
+from ...results.stages import has_emissions
 from ...results.wording import counted, money
 from .moment import Moment
-from .narration import plan_changes, plan_title
+from .narration import plan_changes, plan_title, rows_in
 from .session import Trace
-from .sheet import Sheet, figure
+from .sheet import Sheet, figure, pooled_rows
 
 NOT_STARTED = "Nothing has been proposed yet."
 _NO_AUCTION = "No auction has been held: it comes at the end of a tick, once the plan is secure."
@@ -23,16 +25,19 @@ def place(asset: Asset) -> str:
 
 def builds_sheet(result: Result, title: str = "Plan", changes: dict[str, str] | None = None) -> Sheet:
     """List the built candidates and, given `changes`, those that have been dropped."""
-    assets = {asset.name: asset for asset in result.case.candidates}
-    names = [*result.plan, *(name for name in changes or {} if name not in result.plan)]
+    offered, built = by_row(result.case.candidates), rows_in(result, result.plan)
+    names = [*built, *(name for name in changes or {} if name not in built)]
     if not names:
         return Sheet(title, note="Nothing is built.")
     change = [] if changes is None else ["Change"]
     headings, rows = ["Candidate", "Owner", "Where", *change, "MW", "From year"], []
     for name in names:
-        asset, year = assets[name], result.plan.get(name, "never")
+        own = built.get(name, [])
+        asset, years = offered[name][0], list(map(str, entries(own, result.plan))) or ["never"]
+        when = years[0] if len(years) == 1 else entries_in_words(own, result.plan)
         change = [] if changes is None else [changes.get(name, "")]
-        rows.append([name, asset.owner, place(asset), *change, f"{asset.capacity_mw:,g}", str(year)])
+        size = f"{total_mw(own or [asset]):,g}"
+        rows.append([label(own) if own else name, asset.owner, place(asset), *change, size, when])
     marked = frozenset(row for row, name in enumerate(names) if name in (changes or {}))
     return Sheet(title, headings, rows, labels=len(headings) - 2, marked=marked)
 
@@ -44,19 +49,18 @@ def plan_sheet(moment: Moment) -> Sheet:
 
 
 def price_sheets(result: Result, period: Snapshot) -> list[Sheet]:
-    """Return one period's LMPs, and its lines that are new or at their limits."""
+    """Return one period's LMPs, its lines that are new or at their limits, and any links and storage."""
     when = f"year {period.year}, subperiod {period.subperiod}"
     when += "" if period.scenario is None else f", scenario {period.scenario}"
     if result.prices.empty:
         return [Sheet("Prices", note=_NO_AUCTION)]
-    prices, flows = period.rows_of(result.prices), period.rows_of(result.flows)
+    prices = period.rows_of(result.prices)
     buses = [(bus, *map(figure, parts)) for bus, *parts in prices[["bus", "lmp", "energy", "congestion"]].to_numpy()]
-    rent = dict(zip(flows["line"], flows["shadow_price"], strict=True))
-    lines = [line for line in period.lines if line.is_candidate or period.at_limit(line)]
+    lines = [line for line in period.of_kind("line") if line.is_candidate or period.at_limit(line)]
     rows = []
     for line in lines:
         flow, limit = figure(period.flow_mw[line.name], 1), f"{line.capacity_mw:,g}"
-        rows.append((line.name, place(line), flow, limit, figure(rent[line.name])))
+        rows.append((line.name, place(line), flow, limit, figure(period.rent[line.name])))
     return [
         Sheet(f"Prices in {period.price_unit}, {when}", ("Bus", "LMP", "Energy", "Congestion"), buses),
         Sheet(
@@ -67,17 +71,51 @@ def price_sheets(result: Result, period: Snapshot) -> list[Sheet]:
             labels=2,
             marked=frozenset(row for row, line in enumerate(lines) if period.at_limit(line)),
         ),
+        *(sheet for sheet in (_link_sheet(period), _storage_sheet(period)) if sheet.rows),
     ]
+
+
+def _link_sheet(period: Snapshot) -> Sheet:
+    links = period.of_kind("link")
+    rows = [
+        (link.name, place(link), figure(period.flow_mw[link.name], 1), f"{period.limit_mw(link):,g}") for link in links
+    ]
+    marked = frozenset(row for row, link in enumerate(links) if period.at_limit(link))
+    return Sheet("Links", ("Link", "Where", "Sent MW", "Limit MW"), rows, "A negative flow runs backwards.", 2, marked)
+
+
+def _storage_sheet(period: Snapshot) -> Sheet:
+    rows = [
+        (s.name, place(s), *(figure(x, 1) for x in (period.flow_mw[s.name], period.level_mwh[s.name], s.energy_mwh)))
+        for s in period.of_kind("storage")
+    ]
+    note = "A negative output is charging. The level is that at the end of the period."
+    return Sheet("Storage", ("Store", "Where", "Output MW", "Level MWh", "Full MWh"), rows, note, labels=2)
+
+
+def stage_sheets(result: Result) -> list[Sheet]:
+    """Return the capacity by technology and, where there is an emitter or a policy, the emissions."""
+    if result.social_cost is None:
+        return [Sheet("Capacity in service", note=_NO_AUCTION)]
+    headings, *rows = mix_rows(result)
+    sheets = [Sheet("Capacity in service, in MW", headings, rows)]
+    if has_emissions(result.case):
+        headings, *rows = policy_rows(result)
+        note = "The mean of the futures." if len(result.scenarios) > 1 else ""
+        sheets.append(Sheet("Emissions of CO₂ in a year", headings, rows, note, headings.index("Year") + 1))
+    return sheets
 
 
 def signal_sheet(moment: Moment) -> Sheet:
     title, signals = f"Capacity signals in {moment.result.case.currency}/MW/year", moment.standing.capacity_signals
     if signals.empty:
         return Sheet(title, note="There are none." if moment.shown_tick else NOT_STARTED)
-    rows = [
-        [str(name), *(f"{'*' * built}{figure(rate, 0)}" for rate, built in own.to_numpy())]
+    texts = {
+        str(name): tuple(f"{'*' * built}{figure(rate, 0)}" for rate, built in own.to_numpy())
         for name, own in signals.set_index("name")[["signal_per_mw_year", "built"]].groupby(level=0, sort=False)
-    ]
+    }
+    assets = {asset.name: asset for asset in moment.result.case.candidates}
+    rows = pooled_rows((assets[name], row) for name, row in texts.items())
     years = map(str, moment.result.case.years)
     return Sheet(title, ["Year", *years], rows, note="* In service, and so paid. A negative signal is a charge.")
 

@@ -5,7 +5,9 @@ import math
 from ....iso.records import RoundRecord
 from ....iso.security.cuts import TOLERANCE_MW
 from ....iso.stopping import phi_change
-from ...results.figures import in_words
+from ....network.case import Asset
+from ...results.figures import emissions_figure, in_words
+from ...results.modules import by_row, entries, entries_in_words
 from ...results.result import Result
 from ...results.status import SEARCH_IN_VAIN, WITHOUT_SECURE_PLAN, Status
 from ...results.wording import caveats, counted, shortfall_lines, why_it_stopped
@@ -65,15 +67,27 @@ def key_figures(result: Result) -> dict[str, str]:
     figures = in_words(result, social_cost="Social cost", phi="φ", capacity_payments="Capacity payments")
     if result.unserved_mwh:
         figures["Unserved energy"] = f"{result.unserved_mwh:,.1f} MWh"
-    return figures
+    return figures | emissions_figure(result)
 
 
 def plan_changes(moment: Moment) -> dict[str, str]:
-    """Return name → how its entry differs from that in the tick before."""
-    now, before = moment.standing.plan, moment.plan_before
-    changes = {name: f"new in year {year}" for name, year in now.items() if name not in before}
-    changes |= {name: f"year {before[name]} → {year}" for name, year in now.items() if before.get(name, year) != year}
-    return changes | {name: f"dropped; was year {year}" for name, year in before.items() if name not in now}
+    """Return the name of a row → how its entry differs from that in the tick before."""
+    now, before, changes = moment.standing.plan, moment.plan_before, {}
+    for name, own in rows_in(moment.result, now, before).items():
+        new, old = entries_in_words(own, now), entries_in_words(own, before)
+        if not old:
+            changes[name] = f"new: {new}" if own[0].module_of else f"new in {new}"
+        elif not new:
+            changes[name] = f"dropped; was {old}"
+        elif entries(own, now) != entries(own, before):
+            changes[name] = f"{old} → {new.removeprefix('year ')}"
+    return changes
+
+
+def rows_in(result: Result, *plans: dict[str, int]) -> dict[str, list[Asset]]:
+    """Return the name of each row → its modules that any of these plans builds, in the plans' order."""
+    assets = {asset.name: asset for asset in result.case.candidates}
+    return by_row(assets[name] for name in dict.fromkeys(name for plan in plans for name in plan))
 
 
 def plan_title(moment: Moment) -> str:

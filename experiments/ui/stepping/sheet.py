@@ -1,8 +1,12 @@
 """A table of text, ready for the terminal or a page."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
+
+from ....network.case import Asset
+from ...results.modules import label, row_name
 
 _MOST_ROWS = 400
 
@@ -45,6 +49,14 @@ class Sheet:
             f'<{tag} style="text-align:{"left" if column < self.labels else "right"}">{escape(text)}</{tag}>'
             for column, text in enumerate(texts)
         )
+
+
+def pooled_rows(rows: Iterable[tuple[Asset, tuple[str, ...]]]) -> list[tuple[str, ...]]:
+    """Put each asset's name before its cells. Modules of one row that have the same cells share a line."""
+    alike = defaultdict(list)
+    for asset, cells in rows:
+        alike[row_name(asset), cells].append(asset)
+    return [(label(own), *cells) for (_, cells), own in alike.items()]
 
 
 def figure(value: float, decimals: int = 2) -> str:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ....network.errors import InputError, shown, suggestion
-from ...results.snapshot import Snapshot
+from ...results.days import days_in
+from ...results.snapshot import Snapshot, chosen
 from ...results.storage import RUN_FOLDER
 from ...results.wording import dotted
 from ...settings import FIELDS, Settings, as_text, parse_assignments
@@ -40,6 +41,7 @@ class Stepper:
     def __init__(self, session: Session, screen: Screen) -> None:
         self.session, self.screen = session, screen
         self._scenario: str | None = None
+        self._day: int | None = None
         self.commands = (
             Command("tick", "t", "[N]", 1, self.tick),
             Command("round", "r", "[N]", 1, self.round),
@@ -54,8 +56,10 @@ class Stepper:
             Command("cuts", "c", "", 0, self.cuts),
             Command("firm", "f", "NAME [ROUND]", 2, self.firm),
             Command("profits", "", "", 0, self.profits),
+            Command("mix", "", "", 0, self.mix),
             Command("ticks", "", "", 0, self.ticks),
             Command("scenario", "", "[NAME]", 1, self.scenario),
+            Command("day", "", "[N]", 1, self.day),
             Command("save", "", "[DIR] [--overwrite]", 2, self.save),
             Command("help", "h", "", 0, self.help),
             Command("quit", "q", "", 0, self.quit),
@@ -123,7 +127,7 @@ class Stepper:
         self.screen.sheets(sheets.plan_sheet(self.session.moment))
 
     def prices(self, year: str | None = None, subperiod: str | None = None) -> None:
-        """LMPs and congested lines; by default at the last year's peak."""
+        """LMPs, congested lines, links and storage; by default at the last year's peak."""
         result = self.session.moment.result
         period = Snapshot.of(result, None if year is None else _whole(year, "A year"), subperiod, self._scenario)
         self.screen.sheets(*sheets.price_sheets(result, period))
@@ -142,12 +146,16 @@ class Stepper:
         if name is None:
             raise InputError(f"Name a firm: {', '.join(moment.firms[:20]) or 'this case has none'}.")
         number = None if round_number is None else _whole(round_number, "A round", least=1)
-        self.screen.sheets(*firm_sheets(moment, name, number, self._scenario))
+        self.screen.sheets(*firm_sheets(moment, name, number, self._scenario, self._day))
 
     def profits(self) -> None:
         """Each firm's expected and realised profit, and any unserved energy."""
         result = self.session.moment.result
         self.screen.sheets(sheets.profit_sheet(result), *sheets.unserved_sheets(result))
+
+    def mix(self) -> None:
+        """Capacity by technology, and any emissions with their prices."""
+        self.screen.sheets(*sheets.stage_sheets(self.session.moment.result))
 
     def ticks(self) -> None:
         """φ and costs by tick, beside the runs that branches have left."""
@@ -165,6 +173,13 @@ class Stepper:
             return
         self._scenario = Snapshot.of(self.session.moment.result, None, None, name).scenario
         self.screen.say(f"Showing scenario {self._scenario}.")
+
+    def day(self, number: str | None = None) -> None:
+        """Choose the day whose prices firm shows; alone, go back to the whole year."""
+        case = self.session.moment.result.case
+        days = range(1, 1 + max(len(days_in(case, year)) for year in case.years))
+        self._day = None if number is None else chosen("day", _whole(number, "A day"), days, 1)
+        self.screen.say(f"Showing day {self._day} of {len(days)}." if self._day else "Showing the whole year.")
 
     def save(self, *words: str) -> None:
         """Write the run folder as it stands; by default a new one in runs/."""

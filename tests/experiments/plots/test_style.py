@@ -69,7 +69,7 @@ def test_a_plot_stays_inside_the_place_of_a_callers_axes(plot):
     left, right = figure.subplots(1, 2)
     before = left.get_position().bounds
     assert PLOTS[plot](result_of("odd names"), right) is figure
-    assert drawn(right, "explanation") if plot == "unserved" else right.has_data()  # all load is served
+    assert drawn(right, "explanation") if plot in ("unserved", "emissions") else right.has_data()  # there is none
     assert not left.has_data()
     assert left.get_position().bounds == before
     assert min(ax.get_position().x0 for ax in figure.axes if ax is not left) > 0.5

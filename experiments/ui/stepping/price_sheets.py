@@ -1,0 +1,122 @@
+"""The prices that one firm was sent, and those that it plans on."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....agents.portfolio import Portfolio
+from ....iso.messages import Forecast, PriceMessage
+from ....network.arrays import Floats
+from ....network.case import Asset, Case
+from ....network.horizon import Horizon
+from ...results.days import days_in
+from ...results.modules import label, row_name
+from .moment import Inbox
+from .sheet import Sheet, figure
+
+_MOST_PERIODS = 48  # of a year; more are summed up
+_MOST_NAMES = 20
+
+
+@dataclass(frozen=True)
+class Filter:
+    """The periods to show. None stands for all."""
+
+    scenario: str | None
+    day: set[tuple[int, str]] | None  # its years and subperiods
+
+    @classmethod
+    def of(cls, case: Case, scenario: str | None, day: int | None) -> "Filter":
+        if day is None:
+            return cls(scenario, None)
+        days = [own for year in case.years for own in days_in(case, year)[day - 1 : day]]
+        return cls(scenario, {(own.year, subperiod) for own in days for subperiod in own.subperiods})
+
+
+def price_messages(inbox: Inbox, tick: int, shown: Filter, currency: str) -> list[Sheet]:
+    view, message = inbox.view, inbox.prices
+    portfolio, opening = view.portfolio, f"Received as tick {tick} opened"
+    expected, tables = _by_asset(portfolio, view.prices_by_kind), {}
+    if message is None:
+        sheets, as_sent = [Sheet(f"{opening}: no prices", note="They are withheld, or have yet to arrive.")], False
+    elif isinstance(message, Forecast):
+        tables[f"{opening}: price forecast in {currency}/MWh"] = {"every bus": message.price}
+        sheets, as_sent = [], len(message.price) == len(portfolio.horizon)
+    else:
+        sent = _by_asset(portfolio, message.prices)
+        tables[f"{opening}: prices of auction {message.auction_tick} in {currency}/MWh"] = sent
+        sheets = []
+        as_sent = sent.keys() == expected.keys() and all(np.array_equal(sent[key], expected[key]) for key in sent)
+    if message is not None:
+        tables |= _policy_prices(portfolio, message, currency)
+    if not as_sent:
+        tables[f"Prices that it plans on, in {currency}/MWh"] = expected
+    return sheets + [_by_year(title, portfolio.horizon, series, shown) for title, series in tables.items()]
+
+
+def _policy_prices(
+    portfolio: Portfolio, message: PriceMessage, currency: str
+) -> dict[str, dict[str, Floats]]:
+    sent = {
+        f"Received with them: carbon price in {currency}/t": message.carbon_price,
+        f"Received with them: clean credit in {currency}/MWh, a charge if negative": message.clean_credit,
+    }
+    return {
+        title: _alike((unit, unit.name, price) for unit, price in zip(portfolio.units, prices.T, strict=True))
+        for title, prices in sent.items()
+        if prices is not None and prices.any()
+    }
+
+
+def _by_asset(portfolio: Portfolio, prices: dict[str, Floats]) -> dict[str, Floats]:
+    series, records = [], {asset.name: asset for asset in portfolio.assets}
+    for component in portfolio.fleet.components:
+        by_asset = component.by_asset(prices[component.kind]).T
+        for index, asset in enumerate(component.assets):
+            named = zip(component.labels(asset), by_asset[:, index], strict=True)
+            series += [(records[asset.name], name, price) for name, price in named]
+    return _alike(series)
+
+
+def _alike(series: Iterable[tuple[Asset, str, Floats]]) -> dict[str, Floats]:
+    """Return label → prices [period] from each (asset, name, prices). Those with the same prices share a label."""
+    alike: dict[bytes, dict[tuple[str, str], list[Asset]]] = defaultdict(lambda: defaultdict(list))
+    for asset, name, price in series:
+        alike[(price + 0.0).tobytes()][row_name(asset), name.removeprefix(asset.name)].append(asset)
+    labelled = {}
+    for price, rows in alike.items():
+        # A module that is quoted apart from its fellows keeps its own name.
+        names = [(label(own) if own[1:] else own[0].name) + variable for (_, variable), own in rows.items()]
+        more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
+        labelled[", ".join(names[:_MOST_NAMES]) + more] = np.frombuffer(price)
+    return labelled
+
+
+def _by_year(title: str, horizon: Horizon, series: dict[str, Floats], shown: Filter) -> Sheet:
+    """Lay prices out with a column for each year that the firm may see."""
+    seen, several = len(next(iter(series.values()))), len(horizon.scenarios) > 1
+    is_brief = shown.day is None and len(horizon) > _MOST_PERIODS * len(horizon.years) * len(horizon.scenarios)
+    periods: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))  # row → year → periods
+    for period, year in enumerate(horizon.year[:seen].tolist()):
+        future, subperiod = horizon.scenarios[horizon.scenario[period]].name, horizon.subperiod[period]
+        in_day = shown.day is None or (horizon.years[year], subperiod) in shown.day
+        if in_day and (not several or shown.scenario in (None, future)):
+            periods[("" if is_brief else subperiod) + (f", {future}" if several else "")][year].append(period)
+
+    def mean(prices: Floats, own: list[int]) -> float:
+        return float(np.average(prices[own], weights=horizon.hours[own] + 1e-12))
+
+    figures = {"": lambda prices, own: prices[own[0]]}
+    if is_brief:
+        figures = {"mean": mean, "lowest": lambda p, own: p[own].min(), "highest": lambda p, own: p[own].max()}
+    years = range(int(horizon.year[seen - 1]) + 1)
+    lines = [(kind + name, at, work_out) for name, at in periods.items() for kind, work_out in figures.items()]
+    rows = [
+        ("" if position else label, name, *(figure(work_out(prices, at[y])) if y in at else "" for y in years))
+        for label, prices in series.items()
+        for position, (name, at, work_out) in enumerate(lines)
+    ]
+    sheet = Sheet(title, ("For", "Period \\ year", *(str(horizon.years[year]) for year in years)), rows, labels=2)
+    return replace(sheet, note="The mean is weighted by hours. `day N` shows one day's periods.") if is_brief else sheet
