@@ -10,6 +10,7 @@ from .layout import Body
 from .schema import Column
 from .units import Kind, Unit, parse_unit
 
+_MOST_NAMED = 6
 _PHRASE = re.compile(r"[(\[]([^)\]]+)|\b(?:in|unit:|units:|currency:) +([^\s,;)\]]+)", re.IGNORECASE)
 _WORD = re.compile(  # a unit that cannot be an ordinary word. Beside a number it is that number's alone
     r"(?<![\w$€£])(?<![0-9] )(?:[kKG]W|[kM]?(?:EUR|USD|GBP|CHF|[$€£])|(?i:thousands|millions)(?: of \w+)?"
@@ -25,7 +26,8 @@ def warn_of_units_aside(body: Body, columns: Sequence[Column], currencies: Curre
             if names := [column.name for column in unstated if _would_change(unit, column, currencies.name)]:
                 warn(
                     f"{body.source.label}, row {number}: the unit {shown(unit.text)} in a title or remark was not "
-                    f"applied. If it is that of {' or '.join(names)}, state it in the header, in brackets."
+                    f"applied. If it is that of {' or '.join(names[:_MOST_NAMED])}, state it in the header, "
+                    "in brackets."
                 )
                 return
 

@@ -11,7 +11,7 @@ from .cells import Cell, Formatted, Unusable
 from .conversion import Conversion, cell_factor, is_about
 from .currencies import Currencies
 from .notation import Mark, Notation
-from .numerals import PLAIN, read_numeral
+from .numerals import PLAIN, plain_numbers, read_numeral
 from .schema import Column
 from .spreadsheet_text import restore
 from .units import Kind, Unit, parse_unit
@@ -49,6 +49,9 @@ class ColumnReader:
 
     def _read_numbers(self, cells: Sequence[Cell], values: list[Any]) -> None:
         mark, factor = self.notation.mark_for(self.column, self.heading, cells), self.heading.factor
+        if factor == 1 and (plain := plain_numbers(cells, mark.decimal)):
+            values += plain
+            return
         is_scaled, has_points = factor != 1, mark.decimal == "."
         guessed: list[int] = []
         for cell in cells:
@@ -63,7 +66,7 @@ class ColumnReader:
         if guessed:
             first = guessed[0]
             warn(f"{self.place(first)}: read {shown(cells[first])} as {values[first]:.15g}, since {mark.reason}.")
-        if self.column.unit == "share" and factor < 1:
+        if self.column.unit == "share" and factor < 1 and self.column.per != "h":  # an hour's loss is small
             self._doubt_percentages(cells, values)
 
     def _quantity(self, cell: Cell, mark: Mark) -> tuple[Decimal, Unit | None, bool]:

@@ -84,7 +84,7 @@ def _letters(name: str) -> str:
 
 
 def _resembled_table(name: str, tables: Iterable[str]) -> str | None:
-    stem = {"bus": "buses", "company": "companies"}.get(_letters(name), _letters(name))
+    stem = {"bus": "buses", "company": "companies", "policies": "policy"}.get(_letters(name), _letters(name))
     near = get_close_matches(stem, list(tables), cutoff=_SIMILARITY)
     return next((table for table in near if not are_opposed(stem, table)), None)
 

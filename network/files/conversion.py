@@ -11,11 +11,15 @@ from .schema import Column
 from .units import Kind, Term, Unit, parse_unit
 
 _MONEY = (Kind.CURRENCY, Kind.MULTIPLE)
+_PER_STORED_MWH = "For storage, multiply by the hours that it holds, and add the cost of its power."
 _ADVICE = {  # by the kinds stated and the kinds wanted
     ((Kind.IMPEDANCE,), (Kind.RATIO,)): "That needs the line's voltage: per unit = ohms × base_mva / kV².",
     ((Kind.APPARENT_POWER,), (Kind.POWER,)): "That needs a power factor. To take it as 1, write MW.",
     ((Kind.POWER, Kind.HOURS), (Kind.POWER,)): "It is energy, and this column takes power: divide by the hours.",
     ((Kind.YEARS,), (Kind.POWER, Kind.YEARS)): "Divide by the asset's capacity.",
+    ((Kind.HOURS,), (Kind.POWER, Kind.HOURS)): "Multiply the hours by the capacity.",
+    ((Kind.POWER, Kind.YEARS), (Kind.POWER,)): "A cost that is paid each year is an investment_cost.",
+    ((Kind.POWER, Kind.HOURS, Kind.YEARS), (Kind.POWER, Kind.YEARS)): _PER_STORED_MWH,
 }
 
 
@@ -100,18 +104,24 @@ def _size(terms: Iterable[Term]) -> Fraction:
 def _refusal(unit: Unit, column: Column) -> InputError:
     stated, wanted = ({term.kind for term in each.terms} - set(_MONEY) for each in (unit, _own_unit(column)))
     name, target = shown(unit.text), "a fraction or a percentage" if column.unit == "share" else column.unit
+    target += " per hour" * (column.per == "h")
+    if column.unit == "years":
+        return InputError(f"{column.name} takes whole years, not {name}.")
     if column.kind == "whole" or not column.unit:
         return InputError(f"{column.name} takes a plain number, not one in {name}.")
     if Kind.UNKNOWN in stated:
-        return InputError(f"{name} is not a unit that gridmarket knows. Give {column.name} in {target}.")
+        tons = " A t is a metric ton, and an Mt a million of them." * (Kind.MASS in wanted)
+        return InputError(f"{name} is not a unit that gridmarket knows. Give {column.name} in {target}.{tons}")
     is_amount = unit.per or any(term.kind in _MONEY for term in unit.of)
     if is_amount and Kind.YEARS in wanted and stated <= wanted - {Kind.YEARS}:
         per_mw = Kind.POWER in wanted - stated
+        once = f" If once, name the column {column.alternative}, and give a lifetime." * bool(column.alternative)
         return InputError(
             f"the unit {name} is ambiguous: is it an amount each year, or once"
             f"{', and for each MW or for the whole asset' * per_mw}? If each year{' for each MW' * per_mw}, "
-            f"write {unit.text}{'/MW' * per_mw}/year. "
-            "If once, turn it into a yearly amount first (an annuity over the asset's life)."
+            f"write {unit.text}{'/MW' * per_mw}/year.{once}"
         )
+    if column.unit == "$/MW" and stated == {Kind.POWER, Kind.HOURS}:
+        return InputError(f"the unit {name} cannot be converted to {target}. {_PER_STORED_MWH}")
     advice = next((text for kinds, text in _ADVICE.items() if (stated, wanted) == tuple(map(set, kinds))), "")
     return InputError(f"the unit {name} cannot be converted to {target}. {advice}".strip())

@@ -50,10 +50,10 @@ def _split(text: str, delimiter: str, path: Path) -> list[Row]:
         text = re.sub(rf'(?<![^{mark}\n]) *+("(?:[^"]++|"")*+") *+(?=[{mark}\n]|\Z)', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: list[Row] = []
-    number = 1
+    number, clean = 1, str.strip if text.isascii() else trim
     try:
         for raw in reader:
-            cells = tuple(map(trim, raw))
+            cells = tuple(map(clean, raw))
             if any(cells[limits.COLUMNS :]):
                 raise InputError(f"{path}, row {number}: more columns than the limit of {limits.COLUMNS:,}.")
             if any(cells):

@@ -15,7 +15,7 @@ from .schema import Column
 from .synonyms import MEANINGS, synonym
 from .units import Unit, parse_unit
 
-_WORDS_IN_THEIR_OWN_RIGHT = {"id", "size", "side", "state", "none", "done", "notes"}  # not slips for bid, site, zone
+_WORDS_IN_THEIR_OWN_RIGHT = {"id", "size", "side", "state", "none", "done", "notes", "county"}  # not bid, site, zone
 _BRACKETS = re.compile(r"[(\[].*")
 
 
@@ -128,7 +128,15 @@ def check_unknown(
         for extra, column in meant.items()
         if column
     )
-    if missing := [column.name for column in absent if column.need != "nothing" and column.alternative not in present]:
+    # Without its cost, a candidate would pass for an asset that exists already.
+    ignored = {column.name for column in meant.values() if column}
+    missing = [
+        column.name + f" (or {column.alternative})" * bool(column.alternative)
+        for column in absent
+        if column.alternative not in present
+        and (column.need != "nothing" or (column.alternative and ignored & {column.name, column.alternative}))
+    ]
+    if missing:
         found = f" Not recognised: {listed(extras)}.{hints}" if extras else ""
         raise InputError(f"{place}: missing {noun}{'s' * (len(missing) > 1)} {', '.join(missing)}.{found}")
     if extras:
@@ -145,8 +153,13 @@ def _similar(text: str, columns: Sequence[Column]) -> Column | None:
     """A further word can reverse a name, as in `outage_factor`, so only names with as many words are compared."""
     typed = _BRACKETS.sub("", text).strip()
     names = [column.name for column in columns if len(words_of(column.name)) >= len(words_of(typed))]
-    name = nearest(typed, names) if len(text) > 5 else None
-    return next((column for column in columns if column.name == name), None)
+    name = nearest(typed, names) if len(text) > 5 and fold(typed) not in _WORDS_IN_THEIR_OWN_RIGHT else None
+    # `overnight_cost_per_kwh` has the whole name, and a unit that does not fit.
+    return next((column for column in columns if column.name == name or _begins_with(typed, column)), None)
+
+
+def _begins_with(typed: str, column: Column) -> bool:
+    return "_" in column.name and fold(typed).startswith(fold(column.name))
 
 
 def _is_near_miss(text: str, column: Column) -> bool:

@@ -1,14 +1,15 @@
 """Find a table's body in a sheet: below the title and header, without remarks, and with no row shifted."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice, zip_longest
 
 from ..errors import InputError, warn
-from .cells import Cell, Row, Sheet, cell_at
+from .cells import Cell, Row, Sheet, Unusable, cell_at
 from .conversion import Conversion
 from .headers import check_unknown, find_header, locate, stated_unit
 from .headings import fold, read_heading
-from .numerals import is_numeral
+from .numerals import is_numeral, read_numeral
 from .places import Source
 from .schema import Column
 
@@ -20,7 +21,7 @@ class Body:
     """A table's data, by the name of each column that the header holds."""
 
     columns: Sequence[Column]
-    cells: dict[str, list[Cell]]
+    cells: dict[str, Sequence[Cell]]
     conversions: dict[str, Conversion]
     source: Source
     header_place: str
@@ -40,17 +41,34 @@ def find_body(sheet: Sheet, columns: Sequence[Column], other: Column | None = No
     if rows and _is_units_row(rows[0][1], header, columns, other):
         place, units, rows = f"{sheet.label}, rows {number} and {rows[0][0]}", rows[0][1], rows[1:]
     located, extras = locate(place, "column", header, units, columns, other)
+    by_position = [
+        cells[1:] for cells in islice(zip_longest(header, *(row for _, row in rows), fillvalue=""), len(header))
+    ]
+    for name, found in list(located.items()):  # a column of dates or remarks is no profile
+        if found.column not in columns and _is_prose(by_position[found.position]):
+            extras.append(name)
+            del located[name]
     check_unknown(f"{sheet.label}, row {number}", "column", extras, columns, located)
     if sheet.delimiter:
         _check_lengths(sheet, header, rows)
     _warn_of_unnamed(sheet, header, rows)
-    cells = {name: [cell_at(row, found.position) for _, row in rows] for name, found in located.items()}
+    cells = {name: by_position[found.position] for name, found in located.items()}
     conversions = {name: found.conversion for name, found in located.items()}
     further = sorted(
         (found for found in located.values() if found.column not in columns), key=lambda found: found.position
     )
     present = [*(column for column in columns if column.name in located), *(found.column for found in further)]
     return Body(present, cells, conversions, Source(sheet.label, [number for number, _ in rows]), place, asides)
+
+
+def _is_prose(cells: Iterable[Cell]) -> bool:
+    """Whether some cell is filled, and none holds a number."""
+    is_filled = False
+    for cell in (cell for cell in cells if cell != ""):
+        if read_numeral(cell) if isinstance(cell, str) else not isinstance(cell, Unusable):
+            return False
+        is_filled = True
+    return is_filled
 
 
 def _is_remark(cells: Sequence[Cell]) -> bool:

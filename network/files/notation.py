@@ -29,13 +29,13 @@ class Notation:
     delimiter: str | None
 
     @cached_property
-    def _texts(self) -> set[str]:
-        return {cell for cells in self.numeric_columns for cell in cells if isinstance(cell, str)}
+    def _texts(self) -> list[str]:
+        return [cell for cells in self.numeric_columns for cell in cells if isinstance(cell, str)]
 
     @cached_property
     def _is_standard(self) -> bool:
         """Whether this is an ordinary CSV file, in which a point is a decimal point."""
-        return self.delimiter == "," and not any("," in text for text in self._texts)
+        return self.delimiter == "," and "," not in "".join(self._texts)
 
     @cached_property
     def _proven(self) -> set[str]:
@@ -43,7 +43,10 @@ class Notation:
         marks: set[str] = set()
         has_sum = False
         for text in self._texts:
-            if ("," in text or "." in text) and (numeral := read_numeral(text)):
+            commas, points = text.count(","), text.count(".")
+            # A lone separator can prove only itself. That spares a large table nearly all its parsing.
+            is_news = commas + points > 1 or (commas and "," not in marks) or (points and "." not in marks)
+            if is_news and (numeral := read_numeral(text)):
                 marks.update(numeral.readings if len(numeral.readings) == 1 else ())
                 has_sum = has_sum or self._is_grouped_sum(numeral)
         return marks or ({"."} if has_sum else set())

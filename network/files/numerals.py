@@ -1,8 +1,10 @@
 """Read numbers as people and spreadsheets write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, €30 or 100 kW."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from .units import Kind, Unit, parse_unit
 
@@ -62,6 +64,18 @@ def read_numeral(text: str) -> Numeral | None:
     ):
         return None
     return Numeral(readings, unit, is_money and unit is not None and not unit.words(Kind.MULTIPLE))
+
+
+def plain_numbers(cells: Sequence[Any], decimal: str | None) -> list[float] | None:
+    """Read a whole column at once, if each cell is a bare number with this decimal mark."""
+    try:
+        text = ";".join(cells)
+        if decimal and re.fullmatch(rf"[-+0-9eE;{decimal}]*", text):
+            numbers = list(map(float, text.replace(",", ".").split(";")))
+            return numbers if len(numbers) == len(cells) else None
+    except (TypeError, ValueError):  # a worksheet's own number, or a blank
+        pass
+    return None
 
 
 def is_numeral(text: str) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from ..case import Case
+from ..case import Case, Period
 from ..errors import InputError, shown
 
 
@@ -23,7 +23,9 @@ class Source:
 
     label: str  # the file, or the workbook and sheet
     rows: Sequence[int] = ()  # each record's row, numbered as a spreadsheet or an editor shows it
-    value_rows: Sequence[Sequence[int]] = ()  # where the records are columns, the rows of each one's values
+    # The records of the profiles are its columns, so their places need more:
+    value_rows: Sequence[Sequence[int]] = ()  # [profile][value], its row
+    periods: Sequence[tuple[int | None, str]] = ()  # each row's year and subperiod
 
     def at(self, index: int, column: str) -> str:
         return f"{self.label}, row {self.rows[index]}, column {column}"
@@ -48,9 +50,27 @@ class Places:
         source = self.sources.get(table)
         return f"row {source.rows[index]} of {table}" if source else f"{table}[{index}]"
 
-    def error(self, table: str, index: int, column: str, cause: str) -> InputError:
-        if source := self.sources.get(table):
-            return InputError(f"{source.at(index, column)}: {cause}")
+    def at(self, table: str, index: int, column: str) -> str:
+        source = self.sources.get(table)
+        return source.at(index, column) if source else f"{self._record(table, index)}, {column}"
+
+    def profile(self, index: int, position: int | None = None, column: str = "") -> str:
+        """Name a profile, or one of its values, or the cell of another `column` in that value's row."""
+        if source := self.sources.get("profiles"):
+            row = "" if position is None else f", row {source.value_rows[index][position]}"
+            return f"{source.label}{row}, column {column or self.case.profiles[index].name}"
+        return self._record("profiles", index) + ("" if position is None else f", {column or 'value'}s[{position}]")
+
+    def profile_cell(self, index: int, period: Period) -> str | None:
+        """Name the cell that would hold a profile's value in a period, if its file has such a row."""
+        source = self.sources.get("profiles", Source(""))
+        rows = (
+            at
+            for at, (year, name) in enumerate(source.periods)
+            if name == period.subperiod and year in (None, period.year)
+        )
+        return next((source.at(at, self.case.profiles[index].name) for at in rows), None)
+
+    def _record(self, table: str, index: int) -> str:
         name = getattr(getattr(self.case, table)[index], "name", "")
-        named = f" ({shown(name)})" if name else ""
-        return InputError(f"{self.table(table)}[{index}]{named}, {column}: {cause}")
+        return f"{self.table(table)}[{index}]" + (f" ({shown(name)})" if name else "")

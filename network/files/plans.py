@@ -1,5 +1,6 @@
 """Read and check a plan: the first year in service of each candidate that is built."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from ..case import Asset, Case, entry_years
 from ..errors import InputError, shown
 from ..validation import unknown
+from ..validation.horizon import not_a_stage
 from .cells import Sheet
 from .csv_files import read_csv
 from .headers import fold
@@ -49,7 +51,7 @@ def _checked(entries: Iterable[tuple[Any, Any]], case: Case, place: Callable[[in
     assets = {asset.name: asset for asset in case.assets}
     years = case.years
     seen: set[str] = set()
-    sites: dict[str, str] = {}
+    sites: dict[str, list[str]] = defaultdict(list)
     plan: dict[str, int] = {}
     for index, (name, year) in enumerate(entries):
         if cause := fault(_NAME, name) or _name_fault(name, assets, seen):
@@ -61,29 +63,41 @@ def _checked(entries: Iterable[tuple[Any, Any]], case: Case, place: Callable[[in
             raise InputError(f"{place(index, 'year')}: {cause}")
         if not year:
             continue
-        site = assets[name].site
-        if site and sites.setdefault(site, name) != name:
-            raise InputError(
-                f"{place(index, 'name')}: {name!r} and {sites[site]!r} share the site {site!r}, "
-                "so only one of them can be built."
-            )
         plan[name] = int(year)
+        if site := assets[name].site:
+            for other in sites[site]:
+                if cause := _site_fault(assets[name], assets[other], plan):
+                    raise InputError(f"{place(index, 'name')}: {cause}")
+            sites[site].append(name)
     return plan
+
+
+def _site_fault(asset: Asset, other: Asset, plan: Mapping[str, int]) -> str | None:
+    first, second = sorted((asset, other), key=lambda each: plan[each.name])
+    shared = f"{asset.name!r} and {other.name!r} share the site {asset.site!r}"
+    if first.lifetime is None:
+        return f"{shared}, so only one of them can be built."
+    free = plan[first.name] + first.lifetime
+    return f"{shared}, which {first.name!r} holds until the end of {free - 1}." if plan[second.name] < free else None
 
 
 def _name_fault(name: str, assets: Mapping[str, Asset], seen: set[str]) -> str | None:
     if name not in assets:
+        if modules := [asset.name for asset in assets.values() if asset.module_of == name]:
+            return f"{name!r} has a count, so a plan names its modules: {modules[0]!r} to {modules[-1]!r}."
         return unknown("candidate", name, [asset.name for asset in assets.values() if asset.is_candidate])
     if not assets[name].is_candidate:
-        return f"{name!r} is an existing asset, not a candidate: it has no investment_cost."
+        return f"{name!r} is an existing asset, not a candidate: it has no investment_cost or overnight_cost."
     return f"duplicate name {name!r}." if name in seen else None
 
 
 def _year_fault(asset: Asset, year: int, years: tuple[int, ...]) -> str | None:
     if year not in years:
-        return f"year {year} is outside the case's years, {years[0]} to {years[-1]}. Use 0 for never."
+        return f"{not_a_stage(year, years)} Use 0 for never."
     if asset.earliest_year is not None and year < asset.earliest_year:
         return f"year {year} is before the earliest_year of {asset.name!r}, {asset.earliest_year}."
+    if year < years[0] + asset.lead_time:
+        return f"year {year} is too early: the lead_time of {asset.name!r} ends in {years[0] + asset.lead_time}."
     if year >= (too_late := entry_years(asset, years).stop):
         column = "latest_year" if asset.latest_year == too_late - 1 else "last_year"
         return f"year {year} is after the {column} of {asset.name!r}, {too_late - 1}."

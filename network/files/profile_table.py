@@ -13,7 +13,7 @@ from .places import Source
 from .schema import PROFILE_VALUE, PROFILES
 from .spellings import Spellings
 from .tables import read_columns
-from .values import first_fault
+from .values import first_fault, first_repeat
 
 Key = tuple[int | None, str]  # a row's year and subperiod
 
@@ -24,7 +24,7 @@ def read_profiles(sheet: Sheet, spellings: Spellings) -> tuple[tuple[Profile, ..
         if found := first_fault(key, columns[key.name]):
             raise InputError(f"{source.at(found[0], key.name)}: {found[1]}")
     subperiods, years = tuple(map(spellings.first, columns.pop("subperiod"))), tuple(columns.pop("year"))
-    if repeated := first_repeat(list(zip(years, subperiods, strict=True))):
+    if repeated := first_repeat(periods := list(zip(years, subperiods, strict=True))):
         first, index = repeated
         what = f"year {years[index]}, " * bool(years[index]) + f"subperiod {shown(subperiods[index])}"
         raise InputError(f"{source.at(index, 'subperiod')}: duplicate {what}, already in row {source.rows[first]}.")
@@ -36,7 +36,7 @@ def read_profiles(sheet: Sheet, spellings: Spellings) -> tuple[tuple[Profile, ..
             parts = [tuple(compress(part, is_given)) for part in parts]
         profiles.append(Profile(spellings.first(name), parts[0], tuple(parts[1]), parts[2] if any(parts[2]) else ()))
         rows.append(parts[3])
-    return tuple(profiles), Source(source.label, source.rows, rows)
+    return tuple(profiles), Source(source.label, source.rows, rows, periods)
 
 
 def profile_columns(profiles: Sequence[Profile]) -> Iterator[tuple[str, Sequence[Any]]]:
@@ -53,12 +53,6 @@ def profile_columns(profiles: Sequence[Profile]) -> Iterator[tuple[str, Sequence
 
 def keys_of(profile: Profile) -> list[Key]:
     return list(zip(profile.years or repeat(None), profile.subperiods, strict=False))
-
-
-def first_repeat(keys: Sequence[Any]) -> tuple[int, int] | None:
-    """Return the two indices of the first key that comes twice."""
-    first: dict[Any, int] = {}
-    return next(((first[key], at) for at, key in enumerate(keys) if first.setdefault(key, at) != at), None)
 
 
 def _merged(orders: Sequence[Sequence[Key]]) -> list[Key]:

@@ -64,5 +64,5 @@ def _refuse_total_row(values: Mapping[str, Sequence[Any]], columns: Sequence[Col
     for column in columns:
         if column.kind == "number":
             *above, last = (value or 0.0 for value in values[column.name])
-            if last and last not in above and math.isclose(last, sum(above), rel_tol=0.005):
+            if last not in (0, column.blank, *above) and math.isclose(last, sum(above), rel_tol=0.005):
                 raise InputError(f"{source.at(-1, first)}: this row adds up the ones above. Delete it.")

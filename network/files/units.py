@@ -93,6 +93,8 @@ _JOINED = (  # the terms that are written as one word: MEUR, EURm, kWh, MWyr
     (Kind.POWER, Kind.YEARS),
 )
 _PHRASES = (
+    (r"co2(?:[ _-]?eq?(?![a-z]))?", " "),  # tCO2, kg CO2-eq
+    (r"(?<![a-z])metric[ _]tons?(?![a-z])", " t "),
     (r"(?<![a-z])(p\. ?u\b\.?|per[ _-]unit)", " pu "),
     (r"(?<![a-z])p\. ?a\b\.?", "/a"),
     (r"(?<![a-z])per[ _]cent(?![a-z])", " % "),
@@ -103,8 +105,11 @@ _PHRASES = (
     (r"(?<![a-z])(in|of|and|el)(?![a-z])", " "),
 )
 _WORD = re.compile(rf"[^\W\d_]*[{SIGNS}]|[^\W\d_]+|[0-9^]+s?|[/%‰°¢]")
-# These are also written for cents and for mills, which are thousandths.
-_DOUBTFUL = re.compile(r"(?<![A-Za-z])(c\$|\$c(?![a-z])|m\$(?= ?(/|per) ?[kK][wW][hH]))")
+# These are also written for cents, for mills, which are thousandths, and for metric tons.
+_DOUBTFUL = re.compile(
+    r"(?<![A-Za-z])(c\$|\$c(?![a-z])|m\$(?= ?(/|per) ?[kK][wW][hH])"
+    r"|MT(?![a-z])|mt(?=[ _]?(/|per[ _])[ _]?[kMm][wW])|(?:(?<=/)|(?<=per[ _]))[mM]t(?![a-z]))"
+)
 _LONGEST = 80  # characters
 
 

@@ -30,6 +30,12 @@ def first_fault(column: Column, values: Sequence[Any]) -> tuple[int, str] | None
     return next(((index, cause) for index, value in enumerate(values) if (cause := fault(column, value))), None)
 
 
+def first_repeat(keys: Sequence[Any]) -> tuple[int, int] | None:
+    """Return the two indices of the first key that comes twice."""
+    first: dict[Any, int] = {}
+    return next(((first[key], at) for at, key in enumerate(keys) if first.setdefault(key, at) != at), None)
+
+
 def _text_fault(value: object) -> str | None:
     if not isinstance(value, str):
         return f"names are text, but this is the {type(value).__name__} {shown(value)}."

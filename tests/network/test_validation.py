@@ -100,8 +100,6 @@ def test_unusual_but_valid(case):
         ("lines", 0, {"bid": -1}, "bid: must be 0 or more"),
         ("lines", 0, {"operating_cost": -1}, "operating_cost: must be 0 or more"),
         ("lines", 1, {"capacity_mw": None}, "capacity_mw: a candidate line needs a capacity"),
-        ("periods", 0, {"year": 3}, "year: missing year 2"),
-        ("periods", 0, {"year": 5}, "year: missing years 2 to 4"),
         ("periods", 0, {"year": 2030}, "year: calendar year 2030 is mixed"),
         ("periods", 0, {"year": 1.5}, "year: must be a whole number"),
         ("periods", 0, {"hours": 0}, "hours: must be above 0"),

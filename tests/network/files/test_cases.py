@@ -21,12 +21,13 @@ from gridmarket.network import (
     InputWarning,
     Line,
     Period,
+    Profile,
     Scenario,
     bundled_cases,
     load_case,
     write_case,
 )
-from gridmarket.network.files.schema import TABLES
+from gridmarket.network.files.schema import ROW_TABLES
 from gridmarket.network.files.spreadsheet_text import protect, restore
 
 pytestmark = pytest.mark.filterwarnings("error::gridmarket.network.InputWarning")
@@ -72,8 +73,10 @@ def test_loading_a_case_imports_no_heavy_library():
 
 
 def test_every_field_has_a_column():
-    for table in TABLES:
-        assert {column.name for column in table.columns} == {field.name for field in fields(table.record)}
+    for table in ROW_TABLES:
+        assert {column.name for column in table.columns} == {field.name for field in fields(table.record)} - {
+            "module_of"
+        }
 
 
 def test_unknown_name_gets_a_suggestion():
@@ -115,8 +118,8 @@ def test_a_stray_table_is_pointed_out(folder, name):
 
 @pytest.mark.parametrize(
     "name",
-    ["storage.csv", "Storage.TXT", "demand.xlsx", "generators (1).csv", "storage_plan.csv", "plan2030.csv",
-     "more/links.csv", "more/Links.CSV", "more/links.xlsx"],
+    ["reserves.csv", "Reserves.TXT", "demand.xlsx", "generators (1).csv", "storage_plan.csv", "plan2030.csv",
+     "more/fuels.csv", "more/Fuels.CSV", "more/fuels.xlsx"],
 )  # fmt: skip
 def test_a_table_that_is_not_read_is_pointed_out(folder, name):
     (folder / name).parent.mkdir(exist_ok=True)
@@ -247,7 +250,11 @@ def cases(draw):
         discount_rate=draw(FRACTIONS),
         base_mva=draw(POSITIVE),
         currency=draw(st.sampled_from(["$", "€", "USD"]) | NAMES),
-        buses=(Bus(a, 0.25, draw(NUMBERS), draw(NAMES), maybe(NUMBERS)), Bus(b, 0.75)),
+        buses=(Bus(a, 0.25, draw(NUMBERS), draw(NAMES), maybe(NUMBERS), profile=old), Bus(b, 0.75, profile=new)),
+        profiles=(
+            Profile(old, (peak, a, peak), (draw(NUMBERS), 1, 2), (year, None, None)),
+            Profile(new, (b, a, peak), (draw(NUMBERS), 1, 2)),
+        ),
         generators=(
             Generator(old, "", a, draw(POSITIVE), draw(NUMBERS), min_mw=-1.5, no_load_cost=draw(NUMBERS)),
             Generator(new, owner, b, 5, 1, draw(POSITIVE), maybe(NUMBERS), 0, year, year + 3, draw(NAMES)),

@@ -26,6 +26,14 @@ from gridmarket.network.errors import suggestion
         ("generators", "max_mw", None),
         ("lines", "retirement_year", None),  # lines do not retire
         ("lines", "last_year", None),
+        ("generators", "capex ($/kW)", "overnight_cost"),
+        ("generators", "overnight_cost_per_kwh", "overnight_cost"),
+        ("generators", "lifetme", "lifetime"),
+        ("generators", "FOM", "fixed_cost"),
+        ("generators", "carrier", "technology"),
+        ("generators", "co2_emissions", "co2_t_per_mwh"),
+        ("generators", "p_max_pu", "profile"),
+        ("generators", "county", None),
     ],
 )
 def test_an_unknown_column(tmp_path, table, typed, meant):

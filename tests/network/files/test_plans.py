@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from openpyxl import Workbook
+from places import DATA
 
 from gridmarket.network import InputError, load_case, read_plan, validate_plan
 
@@ -84,3 +85,34 @@ def test_validate_plan(case):
 def test_bad_plan_mapping(case, plan, message):
     with pytest.raises(InputError, match=re.escape(message)):
         validate_plan(plan, case)
+
+
+@pytest.fixture(scope="module")
+def staged():
+    """Stages 2030 and 2035. Gas lasts five years, on the site of the cavern, which can enter in 2035."""
+    case = load_case(DATA / "saved" / "case-format-2")
+    coal, gas, wind = case.generators
+    return replace(case, generators=(coal, replace(gas, site="Salt", lifetime=5), wind))
+
+
+def test_a_plan_names_modules_and_may_use_a_site_again(staged):
+    plan = {"Cavern": 2035, "Gas": 2030, "Wind-3": 2035, "L3-1": 2035}
+    assert validate_plan(plan, staged) == plan
+    coal, gas, wind = staged.generators
+    with pytest.raises(InputError, match="share the site 'Salt', which 'Gas' holds until the end of 2035"):
+        validate_plan(plan, replace(staged, generators=(coal, replace(gas, lifetime=6), wind)))
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        ({"Wind": 2035}, "'Wind' has a count, so a plan names its modules: 'Wind-1' to 'Wind-3'"),
+        ({"Wind-4": 2035}, "unknown candidate 'Wind-4'"),
+        ({"Wind-1": 2033}, "year 2033 does not begin a stage: the case's years go from 2030 to 2035"),
+        ({"Wind-1": 2030}, "the lead_time of 'Wind-1' ends in 2032"),
+        ({"Lake": 2030}, "'Lake' is an existing asset"),
+    ],
+)
+def test_bad_plan_with_stages(staged, plan, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        validate_plan(plan, staged)

@@ -89,8 +89,8 @@ def test_numbers_as_names_read_as_they_are_shown(load):
 
 
 def test_a_sheet_that_is_not_read_is_pointed_out(load):
-    with pytest.warns(InputWarning, match=r"ignored the sheet 'Storage'\. A case"):  # not Notes, nor an empty one
-        assert load(workbook(Storage=[("name", "bus"), ("S1", 1)])) == CASE
+    with pytest.warns(InputWarning, match=r"ignored the sheet 'Reserves'\. A case"):  # not Notes, nor an empty one
+        assert load(workbook(Reserves=[("name", "bus"), ("S1", 1)])) == CASE
 
 
 @pytest.mark.parametrize(
