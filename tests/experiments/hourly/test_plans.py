@@ -43,7 +43,11 @@ def test_the_planner_finds_the_optimum_of_brute_force_or_proves_that_there_is_no
     assert result.status == ("optimal" if truth.has_secure_plan() else "infeasible")
     if result.status == "optimal":
         assert_secure_and_legal(truth, result.plan)
-        found = (truth.planners_cost(result.plan), result.social_cost + result.carbon_tax, result.bound)
+        found = (
+            truth.planners_cost(result.plan),
+            result.social_cost + result.carbon_tax,
+            result.bound + result.carbon_tax,
+        )
         assert found == pytest.approx((truth.optimum(),) * 3, rel=2e-6)
 
 

@@ -228,6 +228,14 @@ def test_a_clean_share_is_priced_at_the_premium_for_clean_energy_and_load_pays_i
     assert result.profits == pytest.approx({"A": 0, "B": 0}, abs=1e-3)
 
 
+@pytest.mark.parametrize("costs", [(10, 90), (90, 10)])
+def test_the_load_that_a_cap_sheds_is_that_which_is_dearest_to_serve(costs):
+    units = [Generator(bus, "", bus, 100, cost, co2_t_per_mwh=1.0) for bus, cost in zip("12", costs, strict=True)]
+    case = small_case([0.5, 0.5], units, policy=(Policy(1, carbon_cap_t=60 * 8760),))
+    result = costed(case, max_unserved_mwh=1e6, value_of_lost_load=1000)
+    assert (result.unserved_mwh, result.operating_cost) == pytest.approx((8760 * 40, 8760 * (50 * 10 + 10 * 90)))
+
+
 def test_a_zones_carbon_price_is_added_to_the_systems_and_a_blank_cell_ends_it():
     units = [Generator(name, "", name, 200, 20, co2_t_per_mwh=1.0) for name in "12"]
     policy = (Policy(1, carbon_price=5), Policy(1, carbon_price=10, zone="west"), Policy(2, zone="west"))
