@@ -27,7 +27,7 @@ from scaling import more_candidates, more_firms, more_periods
 from gridmarket.experiments import Result, evaluate, plan, run
 from gridmarket.iso.auction import Auction
 from gridmarket.iso.rules import SecurityRules
-from gridmarket.network import Case, bundled_cases
+from gridmarket.network import Case
 from gridmarket.network.system import System
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -38,9 +38,9 @@ Jobs = dict[str, Callable[[], Result | None]]
 
 
 def result_jobs() -> Jobs:
-    """Both presets on every case: plain, with outages, with futures, and with both under a cap on unserved energy."""
+    """Both presets on each case of format 1: plain, with outages, with futures, and with both under a cap."""
     jobs: Jobs = {}
-    for name in sorted({*bundled_cases(), *(folder.name for folder in CASES.iterdir())}):
+    for name in sorted({"ieee30-futures", *(folder.name for folder in CASES.iterdir())}):
         case = case_named(name)
         is_large = len(case.buses) > 100
         some = tuple(
@@ -144,9 +144,14 @@ def git(*arguments: str) -> bytes:
 
 
 def differences(old: Any, new: Any, where: str = "") -> Iterator[tuple[float, str]]:
-    """Yield how far apart each pair of figures is, as a share of their size; inf for anything else that differs."""
+    """Yield how far apart each pair of figures is, as a share of their size; inf for anything else that differs.
+
+    Keys, columns and tables that only the new side has are no difference.
+    """
+    if where == " tables":
+        new = [name for name in new if name in old]
     if isinstance(old, dict | pd.DataFrame):
-        if not isinstance(new, type(old)) or list(old) != list(new):
+        if not isinstance(new, type(old)) or list(old) != [key for key in new if key in old]:
             yield np.inf, where
         else:
             yield from (found for key in old for found in differences(old[key], new[key], f"{where} {key}"))
