@@ -4,7 +4,9 @@ from collections import defaultdict
 
 import networkx as nx
 
+from ..assets import in_service
 from ..case import Case
+from ..profiles import profile_values
 from .imported import Notes, listing
 
 _SHOWN = 5
@@ -14,7 +16,7 @@ def note_islands(case: Case, notes: Notes) -> None:
     """Note the islands, and those whose existing units cannot match their peak load whatever the lines do."""
     grid = nx.Graph()
     grid.add_nodes_from(bus.name for bus in case.buses)
-    grid.add_edges_from((line.from_bus, line.to_bus) for line in case.lines if not line.is_candidate)
+    grid.add_edges_from(branch.buses for branch in (*case.lines, *case.links) if not branch.is_candidate)
     island_of = {bus: number for number, buses in enumerate(nx.connected_components(grid)) for bus in buses}
     peak = max(case.periods, key=lambda period: period.load_mw)
     own_mw = {row.bus: row.load_mw for row in case.loads if (row.year, row.subperiod) == (peak.year, peak.subperiod)}
@@ -25,19 +27,25 @@ def note_islands(case: Case, notes: Notes) -> None:
     }
     members: dict[int, list[str]] = defaultdict(list)
     load_mw, least_mw, most_mw = defaultdict(float), defaultdict(float), defaultdict(float)
+    names = (row.profile for row in (*case.buses, *case.generators))
+    shape = {name: values[0] for name, values in profile_values(case, names, [(peak.year, peak.subperiod)]).items()}
     for bus in case.buses:
         members[island_of[bus.name]].append(bus.name)
-        load_mw[island_of[bus.name]] += own_mw.get(bus.name, bus.load_share * peak.load_mw) + bus.fixed_load_mw
-    for unit in case.generators:
-        if unit.is_candidate or (unit.earliest_year or peak.year) > peak.year:
-            continue
-        if (unit.last_year or peak.year) >= peak.year:
-            available_mw = unit.capacity_mw * factors.get(unit.name, 1.0)
-            least_mw[island_of[unit.bus]] += min(unit.min_mw, available_mw)
-            most_mw[island_of[unit.bus]] += available_mw
+        shared_mw = bus.load_share * peak.load_mw * shape.get(bus.profile, 1.0)
+        load_mw[island_of[bus.name]] += own_mw.get(bus.name, shared_mw) + bus.fixed_load_mw
+    for unit in (unit for unit in case.generators if in_service(unit, {}, peak.year)):
+        available_mw = unit.capacity_mw * factors.get(unit.name, 1.0) * shape.get(unit.profile, 1.0)
+        least_mw[island_of[unit.bus]] += unit.count * min(unit.min_mw, available_mw)
+        most_mw[island_of[unit.bus]] += unit.count * available_mw
+    for store in (store for store in case.storage if in_service(store, {}, peak.year)):
+        least_mw[island_of[store.bus]] -= store.count * (
+            store.capacity_mw if store.charge_mw is None else store.charge_mw
+        )
+        most_mw[island_of[store.bus]] += store.count * store.capacity_mw
 
     if len(members) > 1:
-        notes.add(f"The existing lines form {len(members):,} islands, each of which balances on its own")
+        branches = "lines and links" if case.links else "lines"
+        notes.add(f"The existing {branches} form {len(members):,} islands, each of which balances on its own")
     unbalanced = [i for i in members if not least_mw[i] - 1e-6 <= load_mw[i] <= most_mw[i] + 1e-6]
     state = "while nothing is built" if case.candidates else "as it stands"
     for island in unbalanced[:_SHOWN]:

@@ -38,6 +38,14 @@ def note_loops_of_ties(case: Case, notes: Notes) -> None:
     )
 
 
+def note_reverse_flow(name: str, efficiency: float, is_priced: bool, notes: Notes) -> None:
+    """PyPSA and MATPOWER write a reverse flow as a negative one, which turns its loss and its cost into gains."""
+    if efficiency < 1:
+        notes.differs("Links lose power in reverse too, where the file's own tool has them gain it", [name])
+    if is_priced:
+        notes.differs("A link's cost counts in reverse too, where the file's own tool pays it back", [name])
+
+
 def flow_limit(
     name: str,
     rating_mw: float,

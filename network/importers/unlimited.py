@@ -17,8 +17,13 @@ class Unlimited:
     intake_mw: float
 
     @classmethod
-    def of(cls, load_mw: float, low_mw: Floats, high_mw: Floats, names: list[str], notes: Notes) -> "Unlimited":
-        """`load_mw` is the most that loads draw or inject, and the arrays are each unit's widest limits."""
+    def of(
+        cls, load_mw: float, low_mw: Floats, high_mw: Floats, names: list[str], notes: Notes, *, is_sure: bool = True
+    ) -> "Unlimited":
+        """`load_mw` is the most that loads draw or inject, and the arrays are each unit's widest limits.
+
+        The result is not sure to be out of reach where storage or losses take power too.
+        """
         sources, sinks = np.isinf(high_mw), np.isinf(low_mw)
         can_take, can_give = -low_mw[~sinks].clip(max=0).sum(), high_mw[~sources].clip(min=0).sum()
         output_mw, intake_mw = (
@@ -30,6 +35,8 @@ class Unlimited:
         for text, chosen in ((sources_text, sources), (sinks_text, sinks)):
             if can_trade:
                 notes.may_differ(f"{text}, which binds if such units trade more", np.compress(chosen, names))
+            elif not is_sure:
+                notes.may_differ(f"{text}, which binds if storage or losses need more", np.compress(chosen, names))
             else:
                 notes.add_if_any(f"{text}, which the rest of the grid cannot match", np.compress(chosen, names))
         return cls(output_mw, intake_mw)

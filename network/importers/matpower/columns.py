@@ -18,7 +18,7 @@ BRANCH = (
     | _numbered("MU_ANGMIN MU_ANGMAX", 20)
 )
 COST = _numbered("MODEL STARTUP SHUTDOWN NCOST COST")
-DCLINE = _numbered("F_BUS T_BUS BR_STATUS")
+DCLINE = _numbered("F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1")
 
 # PowerModels' candidate lines, where the file does not name the columns itself.
 NE_BRANCH = {name: n for name, n in BRANCH.items() if n <= BRANCH["ANGMAX"]} | {"CONSTRUCTION_COST": 14}

@@ -42,7 +42,7 @@ def read_units(fields: Fields, buses: BusNumbers, load_mw: float, notes: Notes) 
     generators: list[Generator] = []
     for row in np.flatnonzero(used).tolist():
         name = str(names[row])
-        offer = _offer(costs, row, name, float(low[row]), float(high[row]), notes)
+        offer = cost_offer(costs, row, name, float(low[row]), float(high[row]), notes)
         generators += [
             Generator(
                 name=block_name,
@@ -60,7 +60,7 @@ def read_units(fields: Fields, buses: BusNumbers, load_mw: float, notes: Notes) 
     return generators, unlimited
 
 
-def _offer(costs: Table, row: int, name: str, low: float, high: float, notes: Notes) -> Offer:
+def cost_offer(costs: Table, row: int, name: str, low: float, high: float, notes: Notes) -> Offer:
     if not len(costs):
         return polynomial_offer(name, [], low, high, notes)
     if costs.values.shape[1] < COST["NCOST"]:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..imported import Notes, Rank
-from .columns import DCLINE
 from .fields import Fields
 
 _READ = {"version", "baseMVA", "bus", "gen", "branch", "gencost", "ne_branch", "dcline", "dclinecost"}
@@ -28,7 +27,6 @@ _NOT_MODELLED = {
 
 
 def note_unread(fields: Fields, notes: Notes) -> None:
-    _note_dc_lines(fields, notes)
     for name, value in fields.values.items():
         if name in _READ or _is_empty(value):
             continue
@@ -43,14 +41,3 @@ def note_unread(fields: Fields, notes: Notes) -> None:
 
 def _is_empty(value: object) -> bool:
     return value.size == 0 if isinstance(value, np.ndarray) else isinstance(value, list | dict) and not value
-
-
-def _note_dc_lines(fields: Fields, notes: Notes) -> None:
-    table = fields.table("dcline", DCLINE)
-    for row, (start, end, status) in enumerate(zip(*(table.column(name) for name in DCLINE), strict=True), 1):
-        line = f"row {row} (bus {start:.15g} to {end:.15g})"
-        if status > 0:
-            text = "Left out DC lines (mpc.dcline), which are not modelled, so prices and flows may differ"
-            notes.differs(text, [line])
-        else:
-            notes.add("Left out DC lines that are out of service", line)

@@ -30,6 +30,7 @@ class Component:
         self._asked: set[str] = set()
         self._asked_series: set[str] = set()
         self._asked_curves: set[str] = set()
+        self._texts: dict[str, list[str]] = {}
         self._defaulted: dict[str, Flags] = {}
         self.names = [str(name).strip() for name in self._static.index]
         self._position = {name: index for index, name in enumerate(self.names)}
@@ -56,7 +57,9 @@ class Component:
         self._asked.add(attribute)
         if attribute not in self._static:
             return [default] * len(self)
-        return [default if cell != cell else str(cell).strip() or default for cell in self._static[attribute]]
+        if attribute not in self._texts:
+            self._texts[attribute] = ["" if cell != cell else str(cell).strip() for cell in self._static[attribute]]
+        return [cell or default for cell in self._texts[attribute]] if default else self._texts[attribute]
 
     def buses(self, attribute: str, known: Collection[str]) -> list[str]:
         names = self.text(attribute)

@@ -7,47 +7,95 @@ import numpy as np
 
 from ...arrays import Flags, Floats
 from ...case import HOURS_PER_YEAR
-from ..imported import Notes
 from .calendar import Calendar
 from .components import Component
+from .context import Context
 
-MAX_MODULES = 20  # that each become a candidate
-STEPS_TO_PEAK = 32  # a continuous size comes in steps of at most the peak load over this
+MAX_CIRCUITS = 20  # that each become a candidate
+# A continuous size comes in steps of at most the peak load over this. The solvers pool modules, but not circuits.
+_MODULES_TO_PEAK, _CIRCUITS_TO_PEAK = 100, 32
+_FIRST_ROW, _NEXT_ROWS = 50, 16  # the least number of modules in a row that is followed by one of larger modules
+_MOST_WITH_MODULES = 400  # extendable assets; the rows of more could pass the limit on a case's modules
 _FAR_ABOVE = 4  # times the size that is of any use
 
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """Each array is [asset], in the component's own nominal MW."""
+    """Each array is [asset], in the component's own nominal MW, or a store's MWh."""
 
     extendable: Flags
     existing_mw: Floats
     room_mw: Floats
     module_mw: Floats
-    yearly_cost: Floats  # $/MW/year
+    yearly_cost: Floats  # $/MW/year; 0 unless it is extendable
 
-    def steps(self, index: int, name: str, useful_mw: float, peak_mw: float, notes: Notes) -> tuple[float, list[int]]:
-        """Return a step in MW and each candidate's number of steps. Some of them add up to any number of steps.
+    def modules(
+        self, index: int, name: str, useful_mw: float, peak_mw: float, context: Context, taken_mw: float = 0.0
+    ) -> list[tuple[float, int]]:
+        """Return the MW and the count of each row of candidates, for the room that is not yet taken."""
+        step_mw, total = self._steps(index, name, useful_mw, peak_mw, _MODULES_TO_PEAK, context, taken_mw)
+        if not total:
+            return []
+        is_crowded = context.extendable_count > _MOST_WITH_MODULES
+        rows = [(steps, 1) for steps in _doubling(total)] if is_crowded else _rows(total, _FIRST_ROW)
+        return [(steps * step_mw, count) for steps, count in rows]
 
-        No dispatch can use more of the asset than `useful_mw`, so a limit there does not bind.
-        """
+    def circuits(
+        self, index: int, name: str, useful_mw: float, peak_mw: float, context: Context
+    ) -> tuple[float, list[int]]:
+        """Return a step in MW and each candidate's number of steps. Some of them add up to any number of steps."""
+        step_mw, total = self._steps(index, name, useful_mw, peak_mw, _CIRCUITS_TO_PEAK, context)
+        is_few = total <= (MAX_CIRCUITS if self.module_mw[index] else 0)
+        return step_mw, [1] * total if is_few else _doubling(total)
+
+    def whole(self, index: int, mw: float) -> float:
+        """Round a size up to whole modules, within the room."""
         room_mw, step_mw = float(self.room_mw[index]), float(self.module_mw[index])
+        if not step_mw:
+            return min(mw, room_mw)
+        return step_mw * float(min(np.ceil(mw / step_mw - 1e-9), np.floor(room_mw / step_mw + 1e-9)))
+
+    def _steps(
+        self,
+        index: int,
+        name: str,
+        useful_mw: float,
+        peak_mw: float,
+        to_peak: int,
+        context: Context,
+        taken_mw: float = 0,
+    ) -> tuple[float, int]:
+        """Return a step in MW, and how many there is room for. More of the asset than `useful_mw` is of no use."""
+        room_mw, step_mw, notes = float(self.room_mw[index]) - taken_mw, float(self.module_mw[index]), context.notes
         needed_mw = max(useful_mw - float(self.existing_mw[index]), 0.0)
         if room_mw > _FAR_ABOVE * max(needed_mw, step_mw):
-            notes.add("Room to expand was cut to the most that any dispatch could use", name)
+            if context.takes_more_than_load:
+                text = (
+                    "Room to expand was cut to several times what the load could use. Storage and losses may use more"
+                )
+                notes.may_differ(text, [name])
+            else:
+                notes.add("Room to expand was cut to the most that any dispatch could use", name)
             room_mw = math.ceil(needed_mw / step_mw - 1e-9) * step_mw if step_mw else needed_mw
         if room_mw <= 0:
-            return 0.0, []
+            return 0.0, 0
         if step_mw:
-            count = math.floor(room_mw / step_mw + 1e-9)
-            return step_mw, [1] * count if count <= MAX_MODULES else _doubling(count)
+            return step_mw, math.floor(room_mw / step_mw + 1e-9)
         notes.differs(
             "Capacity that PyPSA sizes freely is built here in whole candidates, so the best plan can cost more. "
-            f"They add up to any size in steps of at most 1/{STEPS_TO_PEAK} of the peak load",
+            f"They add up to any size in steps of at most 1/{to_peak} of the peak load",
             [name],
         )
-        count = 2 ** max(2, math.ceil(math.log2(STEPS_TO_PEAK * room_mw / peak_mw)))
-        return room_mw / count, _doubling(count)
+        total = max(4, math.ceil(to_peak * room_mw / peak_mw - 1e-9))
+        return room_mw / total, total
+
+
+def _rows(total: int, least: int) -> list[tuple[int, int]]:
+    """Split a number of steps into rows of (steps in a module, modules), of which some add up to any smaller number."""
+    larger, over = divmod(total - least, least)
+    if larger < 1:
+        return [(1, total)]
+    return [(1, least + over), *((steps * least, count) for steps, count in _rows(larger, _NEXT_ROWS))]
 
 
 def _doubling(count: int) -> list[int]:
@@ -56,10 +104,9 @@ def _doubling(count: int) -> list[int]:
     return sorted([*powers, count - sum(powers)])
 
 
-def read_expansion(
-    table: Component, size: str, nominal_mw: Floats, used: Flags, calendar: Calendar, notes: Notes
-) -> Expansion:
-    """`size` is the name of the nominal power, p_nom or s_nom. For an extendable asset it sets no bound."""
+def read_expansion(table: Component, size: str, nominal_mw: Floats, used: Flags, context: Context) -> Expansion:
+    """`size` is the name of the nominal size: p_nom, s_nom or e_nom. For an extendable asset it sets no bound."""
+    notes = context.notes
     table.refuse(used & (nominal_mw < 0), size, "cannot be negative.")
     extendable = table.flag(f"{size}_extendable", False) & used
     least, most = table.number(f"{size}_min", 0.0), table.number(f"{size}_max", math.inf)
@@ -78,7 +125,7 @@ def read_expansion(
         table.named(extendable & (nominal_mw > least)),
     )
     notes.add_if_any(
-        f"Costs here omit the capital cost of the capacity that {size}_min or {size}_set requires",
+        f"The capacity that {size}_min or {size}_set requires exists, with its capital cost as fixed_cost",
         table.named(extendable & (least > 0)),
     )
     notes.differs(
@@ -90,7 +137,7 @@ def read_expansion(
         ),
     )
     existing_mw, room_mw = np.where(extendable, least, nominal_mw), np.where(extendable, most - least, 0.0)
-    return Expansion(extendable, existing_mw, room_mw, module_mw, _yearly_cost(table, extendable, calendar))
+    return Expansion(extendable, existing_mw, room_mw, module_mw, _yearly_cost(table, extendable, context.calendar))
 
 
 def _yearly_cost(table: Component, extendable: Flags, calendar: Calendar) -> Floats:
@@ -100,7 +147,7 @@ def _yearly_cost(table: Component, extendable: Flags, calendar: Calendar) -> Flo
     annuitised = extendable & ~np.isnan(overnight)
     table.refuse(annuitised & ~(rate >= 0), "discount_rate", "overnight_cost needs a rate of 0 or more.")
     table.refuse(annuitised & (lifetime <= 0), "lifetime", "must be above 0.")
-    hours = np.bincount(calendar.year - calendar.years[0], calendar.hours)
+    hours = np.bincount(np.searchsorted(calendar.first_years, calendar.year), calendar.hours)
     cause = "PyPSA cannot make it an annuity, since the investment periods differ in their hours."
     table.refuse(annuitised & (np.ptp(hours) > 1e-6 * hours[0]), "overnight_cost", cause)
     for i in np.flatnonzero(annuitised):
@@ -108,4 +155,4 @@ def _yearly_cost(table: Component, extendable: Flags, calendar: Calendar) -> Flo
         cost[i] = overnight[i] * annuity * hours[0] / HOURS_PER_YEAR / calendar.cost_scale
     cost = (cost + table.number("fom_cost", 0.0)) * calendar.cost_scale
     table.refuse(extendable & (cost < 0), "capital_cost", "cannot be negative.")
-    return cost
+    return np.where(extendable, cost, 0.0)

@@ -10,12 +10,12 @@ from ...case import Line
 from ..branches import flow_limit, loop_test, nonzero_reactance
 from ..imported import TRANSCO, Notes, tidy
 from .context import Context
-from .expansion import MAX_MODULES, Expansion, read_expansion
+from .expansion import MAX_CIRCUITS, Expansion, read_expansion
 from .impedances import line_parameters, transformer_parameters
 from .output_limits import Demand
 
 BASE_MVA = 100.0
-_SIZES = 8  # offered for a new branch that has more possible sizes than MAX_MODULES
+_SIZES = 8  # offered for a new branch that has more possible sizes than MAX_CIRCUITS
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def _branches(context: Context, kind: str) -> Iterator[_Branch]:
     electrical = (line_parameters if kind == "lines" else transformer_parameters)(context, table, used)
     notes.add_if_any("Left out branches with no circuit", table.named(used & ~np.isfinite(electrical.reactance_pu)))
     used &= np.isfinite(electrical.reactance_pu)
-    expansion = read_expansion(table, "s_nom", electrical.nominal_mw, used, context.calendar, notes)
+    expansion = read_expansion(table, "s_nom", electrical.nominal_mw, used, context)
     factors = context.series(table, "s_max_pu", 1.0, used)
     table.refuse(used & (factors.min(axis=0) < 0), "s_max_pu", "cannot be negative.")
     table.refuse(used & (electrical.max_angle_deg <= 0), "v_ang_max", "must be above 0.")
@@ -67,12 +67,13 @@ def _branches(context: Context, kind: str) -> Iterator[_Branch]:
 def _circuits(context: Context, branch: _Branch, demand: Demand, on_loop: Callable[[str, str], bool]) -> Iterator[Line]:
     line, expansion, usable, notes = branch.line, branch.expansion, branch.usable, context.notes
     existing_mw, is_meshed = float(expansion.existing_mw[branch.index]), on_loop(line.from_bus, line.to_bus)
+    yearly_cost = float(expansion.yearly_cost[branch.index])
     circuits = [(line, existing_mw)] if existing_mw and usable else []
     if usable and expansion.extendable[branch.index]:
         useful_mw = float(demand.most_mw.max()) / usable
-        step_mw, counts = expansion.steps(branch.index, line.name, useful_mw, demand.peak_mw / usable, notes)
-        vintage, cost = context.calendar.vintage(branch.service), float(expansion.yearly_cost[branch.index])
-        new = replace(line, owner=TRANSCO, bid=0.0, investment_cost=cost, earliest_year=vintage, latest_year=vintage)
+        step_mw, counts = expansion.circuits(branch.index, line.name, useful_mw, demand.peak_mw / usable, context)
+        vintage = context.calendar.vintage(branch.service)
+        new = replace(line, owner=TRANSCO, bid=0.0, investment_cost=0.0, earliest_year=vintage, latest_year=vintage)
         reactance_matters = is_meshed or (branch.max_angle_deg < math.inf)
         circuits += _candidates(new, existing_mw, step_mw, counts, reactance_matters, notes) if counts else []
     if not circuits and is_meshed:
@@ -82,13 +83,15 @@ def _circuits(context: Context, branch: _Branch, demand: Demand, on_loop: Callab
 
     angles = (-branch.max_angle_deg, branch.max_angle_deg)
     for circuit, nominal_mw in circuits:
-        mw_per_radian, cost = BASE_MVA / circuit.reactance_pu, circuit.investment_cost
+        mw_per_radian = BASE_MVA / circuit.reactance_pu
         limit_mw = flow_limit(line.name, nominal_mw * usable, angles, line.shift_deg, mw_per_radian, notes)
+        cost = tidy(yearly_cost * nominal_mw / limit_mw) if yearly_cost and limit_mw else 0.0
         yield replace(
             circuit,
             name=context.unique(circuit.name),
             capacity_mw=None if math.isinf(limit_mw) else limit_mw,
-            investment_cost=None if cost is None else tidy(cost * nominal_mw / limit_mw),
+            investment_cost=cost if circuit.is_candidate else None,
+            fixed_cost=0.0 if circuit.is_candidate else cost,
         )
 
 
@@ -103,14 +106,14 @@ def _candidates(
     notes.add(f"Extendable branches became candidates of {TRANSCO} that bid 0", line.name)
     total = sum(counts)
     if reactance_matters and not existing_mw:
-        sizes = total if total <= MAX_MODULES else _SIZES
+        sizes = range(1, total + 1) if total <= MAX_CIRCUITS else np.unique(np.geomspace(1, total, _SIZES).round())
         notes.differs(
             "New branches on a loop or with an angle limit come in a few sizes, of which one may be built. "
             "Unlike in PyPSA, they do not tie their ends' angles until then",
             [line.name],
         )
         line = replace(line, site=f"{line.name} ({line.from_bus} to {line.to_bus})")
-        circuits = [(line, step_mw * math.ceil(total * n / sizes)) for n in range(1, sizes + 1)]
+        circuits = [(line, step_mw * float(steps)) for steps in sizes]
     else:
         if reactance_matters:
             text = "Unlike more s_nom in PyPSA, candidate parallel circuits lower the corridor's reactance"

@@ -1,5 +1,7 @@
 """Buses and their loads."""
 
+import re
+
 import numpy as np
 
 from ...arrays import Floats
@@ -8,28 +10,8 @@ from ..imported import tidy
 from .context import Context
 
 
-def find_electric_buses(context: Context) -> dict[str, bool]:
-    """In a sector-coupled network, buses of heat or fuel are tied to the grid only by links."""
-    table = context.component("buses")
-    wired = {
-        bus
-        for kind in ("lines", "transformers")
-        for end in ("bus0", "bus1")
-        for bus in context.component(kind).text(end)
-    }
-    electric = {
-        name: name in wired or carrier.upper() in ("AC", "DC") or "electric" in carrier.lower() or "voltage" in carrier
-        for name, carrier in zip(table.names, table.text("carrier", "AC"), strict=True)
-    }
-    if not any(electric.values()):
-        return dict.fromkeys(electric, True)
-    others = (name for name, is_electric in electric.items() if not is_electric)
-    context.notes.differs("Left out buses of other carriers than electricity", others)
-    return electric
-
-
 def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad], Floats]:
-    """Loads that keep their proportions become shares. A bus that departs from them gets rows of its own.
+    """Loads that keep their proportions become shares. A bus that departs from them gets a profile.
 
     The last result is [period], the MW that the buses' loads draw or inject in all.
     """
@@ -48,17 +30,20 @@ def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad]
     context.notes.add_if_any("Negative load became a fixed injection that does not grow, at bus", buses.named(injects))
     fixed_mw = load_mw[0] * injects
     load_mw[:, injects] = 0.0
-    total_mw, energy = load_mw.sum(axis=1), calendar.hours @ load_mw.clip(min=0)
+    total_mw, energy = load_mw.clip(min=0).sum(axis=1), calendar.hours @ load_mw.clip(min=0)
     shares = energy / energy.sum() if energy.any() else energy
-    departs = ~np.isclose(load_mw, np.outer(total_mw, shares), rtol=1e-11, atol=0.0)
-    context.check_rows(int(departs.sum()), "loads.csv")
+    shared_mw = np.outer(total_mw, shares)
+    factors = np.divide(load_mw.clip(min=0), shared_mw, out=np.ones(load_mw.shape), where=shared_mw > 0)
+    context.check_rows(int((load_mw < 0).sum()), "loads.csv")  # a profile cannot turn a load round
 
     x, y = buses.number("x", 0.0), buses.number("y", 0.0)
     has_map = x.any() or y.any()
     zones = buses.text("country")
-    kept = np.array([context.is_electric[name] for name in buses.names], dtype=bool)
+    carriers = enumerate(buses.text("carrier", "AC"))
+    others = [buses.names[i] for i, carrier in carriers if not re.search("^ac$|^dc$|electric|voltage", carrier.lower())]
+    context.notes.add_if_any("Buses of other carriers than electricity are buses like any other, in MW", others)
     buses.number("v_nom", 1.0)  # so that a blank is noted
-    buses.note_unread(kept)
+    buses.note_unread()
     return (
         [
             Bus(
@@ -66,14 +51,15 @@ def read_loads(context: Context) -> tuple[list[Bus], list[Period], list[BusLoad]
                 float(shares[i]),
                 tidy(fixed_mw[i]),
                 zones[i],
-                *((float(x[i]), float(y[i])) if has_map else ()),
+                *((float(x[i]), float(y[i])) if has_map else (None, None)),
+                context.profiles.name(f"{buses.names[i]}-load", factors[:, i]),
             )
-            for i in np.flatnonzero(kept).tolist()
+            for i in range(len(buses))
         ],
-        [Period(*key, float(calendar.hours[i]), tidy(total_mw[i])) for i, key in enumerate(calendar.keys)],
+        calendar.periods(total_mw, context.has_storage),
         [
             BusLoad(*calendar.keys[i], buses.names[bus], tidy(load_mw[i, bus]))
-            for i, bus in np.argwhere(departs).tolist()
+            for i, bus in np.argwhere(load_mw < 0).tolist()
         ],
         np.abs(load_mw).sum(axis=1) - fixed_mw.sum(),
     )

@@ -12,11 +12,14 @@ from .context import Context
 from .expansion import read_expansion
 from .versions import version_of
 
+_MARGIN = 4  # times the peak, for what storage and losses take
+
 
 @dataclass(frozen=True, eq=False)
 class Demand:
     peak_mw: float  # of the file's loads
     most_mw: Floats  # [period], that loads at their most and all units that consume can take together
+    most_mwh: float  # the same over a block
 
 
 class OutputLimits:
@@ -27,7 +30,7 @@ class OutputLimits:
         self.sign = table.number("sign", 1.0)  # MW for each unit of the generator's own power
         table.refuse(used & (self.sign == 0), "sign", "cannot be 0.")
         nominal = table.number("p_nom", 0.0, infinite=True)
-        self.expansion = expansion = read_expansion(table, "p_nom", nominal, used, context.calendar, context.notes)
+        self.expansion = expansion = read_expansion(table, "p_nom", nominal, used, context)
         self._min_pu, self._max_pu = (
             context.series(table, attribute, default, used)
             for attribute, default in (("p_min_pu", 0.0), ("p_max_pu", 1.0))
@@ -42,13 +45,12 @@ class OutputLimits:
         self._set_point = context.series(table, "p_set", math.nan, used)
         self._note_left_out(context, table, used)
 
-        self.demand = self._demand(used, drawn_mw, load_factor)
+        self.demand = self._demand(context, used, drawn_mw, load_factor)
         sizes = expansion.existing_mw + np.nan_to_num(expansion.room_mw, posinf=0.0)
         ranges = (self._scaled(index, sizes[index]) for index in np.flatnonzero(used).tolist())
         low_mw, high_mw = np.reshape([(low.min(), high.max()) for low, high in ranges], (-1, 2)).T
-        self._unlimited = Unlimited.of(
-            load_factor * self.demand.peak_mw, low_mw, high_mw, table.named(used), self._notes
-        )
+        most_mw, is_sure = load_factor * self.demand.peak_mw, not context.takes_more_than_load
+        self.unlimited = Unlimited.of(most_mw, low_mw, high_mw, table.named(used), self._notes, is_sure=is_sure)
 
     def per_unit(self, index: int) -> tuple[Floats, Floats]:
         """Return the floor and the ceiling in MW for a nominal power of 1."""
@@ -64,10 +66,10 @@ class OutputLimits:
                 text = "p_set was followed beyond the unit's limits, where PyPSA finds no solution"
                 self._notes.differs(text, [self._names[index]])
             floor_mw, ceiling_mw = (np.where(np.isnan(set_mw), mw, set_mw) for mw in (floor_mw, ceiling_mw))
-        least_mw, most_mw = -self._unlimited.intake_mw, self._unlimited.output_mw
+        least_mw, most_mw = -self.unlimited.intake_mw, self.unlimited.output_mw
         return np.nan_to_num(floor_mw, neginf=least_mw), np.nan_to_num(ceiling_mw, posinf=most_mw)
 
-    def _demand(self, used: Flags, drawn_mw: Floats, load_factor: float) -> Demand:
+    def _demand(self, context: Context, used: Flags, drawn_mw: Floats, load_factor: float) -> Demand:
         most_mw = load_factor * drawn_mw
         for index in np.flatnonzero(used).tolist():
             floor_mw, _ = self._scaled(index, self.expansion.existing_mw[index] + self.expansion.room_mw[index])
@@ -75,7 +77,11 @@ class OutputLimits:
             if np.isneginf(floor_mw).any() and self.expansion.extendable.any():
                 text = "The cut in room to expand may bind, since these units can consume without a limit"
                 self._notes.may_differ(text, [self._names[index]])
-        return Demand(float(drawn_mw.max()) or 1.0, most_mw)
+        calendar = context.calendar
+        most_mwh = float(np.add.reduceat(most_mw * calendar.duration_h, np.flatnonzero(calendar.begins)).max())
+        if context.takes_more_than_load:
+            most_mw, most_mwh = np.full(len(most_mw), _MARGIN * most_mw.max()), _MARGIN * most_mwh
+        return Demand(float(drawn_mw.max()) or 1.0, most_mw, most_mwh)
 
     def _scaled(self, index: int, nominal: float) -> tuple[Floats, Floats]:
         low, high = self._min_pu[:, index], self._max_pu[:, index]

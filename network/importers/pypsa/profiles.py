@@ -1,51 +1,49 @@
-"""Express output limits and prices that vary in time as units with an availability.
+"""Series as profiles. Assets whose series have one shape share a profile."""
 
-A case's unit has one price and one minimum, and gives between min(min_mw, available) and available, where
-available is capacity × factor. So a unit whose minimum equals its capacity follows its factor exactly, and a
-few units together can follow any pair of limits.
-"""
-
-from dataclasses import dataclass, replace
+import re
 
 import numpy as np
 
 from ...arrays import Floats
+from ...case import Profile
 from ..imported import tidy
+from .calendar import Calendar
+
+_SAME_DECIMALS = 11  # shapes that agree this far differ only by the arithmetic that scaled them
 
 
-@dataclass(frozen=True, eq=False)
-class Part:
-    suffix: str
-    min_mw: float
-    capacity_mw: float
-    available_mw: Floats  # [period]
-    price: float
+class Profiles:
+    def __init__(self, calendar: Calendar) -> None:
+        self.records: dict[str, Profile] = {}
+        self._calendar = calendar
+        self._name_of: dict[bytes, str] = {}
+        self._years, self._subperiods = (tuple(column) for column in zip(*calendar.keys, strict=True))
+        _, first, self._label = np.unique(self._subperiods, return_index=True, return_inverse=True)
+        self._first, self._in_order = first, np.sort(first)
+        self._once = tuple(self._subperiods[period] for period in self._in_order)
 
+    def name(self, wanted: str, factors: Floats) -> str:
+        """Return the name of the profile with these factors [period]; blank if they are all 1."""
+        shape = factors.round(_SAME_DECIMALS) + 0.0
+        if (shape == 1).all():
+            return ""
+        if (key := shape.tobytes()) not in self._name_of:
+            wanted = re.sub(r"[^\w -]", "_", wanted)  # a header reads brackets and signs as a unit
+            name, number = wanted, 1
+            while name in self.records:
+                number += 1
+                name = f"{wanted}-{number}"
+            self._name_of[key], self.records[name] = name, self._record(name, factors)
+        return self._name_of[key]
 
-def within_limits(floor_mw: Floats, ceiling_mw: Floats, capacity_mw: float, price: float) -> list[Part]:
-    """Return parts whose total output ranges from floor to ceiling, both [period]."""
-    is_steady = np.ptp(ceiling_mw) == 0
-    if np.array_equal(floor_mw, np.minimum(floor_mw.max(), ceiling_mw)) and (is_steady or ceiling_mw.min() >= 0):
-        capacity_mw = tidy(ceiling_mw[0]) if is_steady else capacity_mw
-        return [Part("", min(tidy(floor_mw.max()), capacity_mw), capacity_mw, ceiling_mw, price)]
-    drawn_mw = np.full(len(floor_mw), min(floor_mw.min(), 0.0))
-    forced_mw, free_mw = floor_mw - drawn_mw, ceiling_mw - floor_mw
-    parts = (
-        Part("", 0.0, tidy(free_mw.max()), free_mw, price),
-        Part("-min", tidy(forced_mw.max()), tidy(forced_mw.max()), forced_mw, price),
-        Part("-draw", tidy(drawn_mw[0]), tidy(drawn_mw[0]), drawn_mw, price),
-    )
-    return [part for part in parts if part.capacity_mw]
+    def cost(self, asset: str, prices: Floats) -> tuple[float, str]:
+        """Return an operating cost, and the profile that multiplies it to the prices [period]."""
+        if np.ptp(prices) == 0:
+            return tidy(prices[0]), ""
+        typical = tidy(self._calendar.mean(np.abs(prices))) * (1 if prices.max() > 0 else -1)
+        return typical, self.name(f"{asset}-cost", prices / typical)
 
-
-def at_each_price(part: Part, prices: Floats) -> list[Part]:
-    """Return a copy of `part` for each of the prices [period], available only while that price holds."""
-    return [
-        replace(
-            part,
-            suffix=f"{part.suffix}-p{number}",
-            available_mw=part.available_mw * (prices == price),
-            price=tidy(price),
-        )
-        for number, price in enumerate(np.unique(prices), 1)
-    ]
+    def _record(self, name: str, factors: Floats) -> Profile:
+        if np.array_equal(factors[self._first][self._label], factors):  # alike in every stage
+            return Profile(name, self._once, tuple(map(tidy, factors[self._in_order].tolist())))
+        return Profile(name, self._subperiods, tuple(map(tidy, factors.tolist())), self._years)

@@ -1,4 +1,4 @@
-"""Investment periods as runs of years, with the discount rate that their objective weights imply."""
+"""Investment periods as stages, with the discount rate that their objective weights imply."""
 
 import math
 from dataclasses import dataclass
@@ -19,6 +19,12 @@ _ROUNDING = 0.005  # of a weight that was typed with three digits
 _FIRST_CALENDAR_YEAR = 1000
 
 
+@dataclass(frozen=True)
+class Stage:
+    years: range  # of the case
+    stated_years: float  # its weight in PyPSA's limits on emissions
+
+
 @dataclass(frozen=True, eq=False)
 class _Fit:
     lengths: list[int]  # [period], years
@@ -30,8 +36,8 @@ class _Fit:
         return float(np.abs(np.log(self.scale)).max())
 
 
-def read_stages(stored: Stored, periods: list[int], notes: Notes) -> tuple[dict[int, range], float]:
-    """Return the case's years for each of the snapshots' `periods`, and the discount rate."""
+def read_stages(stored: Stored, periods: list[int], notes: Notes) -> tuple[dict[int, Stage], float]:
+    """Return the stage of each of the snapshots' `periods`, and the discount rate."""
     years, weights = _weightings(stored, periods, notes)
     gaps = [later - period for period, later in pairwise(periods)]
     choices = [[max(1, round(length)) for length in years.tolist()]]
@@ -45,13 +51,13 @@ def read_stages(stored: Stored, periods: list[int], notes: Notes) -> tuple[dict[
     stages = {period: range(*ends) for period, ends in zip(periods, pairwise(starts), strict=True)}
 
     spans = listing(f"{period} is {span[0]} to {span[-1]}" for period, span in stages.items())
-    notes.add(f"Each investment period repeats for its years, as in optimize(multi_investment_periods=True): {spans}")
+    notes.add(f"Investment periods became stages, as in optimize(multi_investment_periods=True): {spans}")
     if fit.lengths != years.tolist():
         notes.may_differ(f"The periods' years are {_figures(years)}, and became {_figures(fit.lengths)}")
     if periods[0] >= _FIRST_CALENDAR_YEAR and fit.lengths[:-1] != gaps:
         notes.may_differ(f"The periods' years differ from the gaps between them, so years were renumbered: {spans}")
     _note_weights(fit, weights, notes)
-    return stages, fit.rate
+    return dict(zip(periods, map(Stage, stages.values(), years.tolist()), strict=True)), fit.rate
 
 
 def _weightings(stored: Stored, periods: list[int], notes: Notes) -> tuple[Floats, Floats]:

@@ -14,10 +14,10 @@ from ...errors import InputError
 from ...files.decoding import read_text
 from ...files.limits import MEGABYTE
 from ..imported import FILE_BYTES, Notes
-from .attributes import NOT_MODELLED, WITHOUT_EFFECT
+from .attributes import WITHOUT_EFFECT
 
-_READ = ("buses", "carriers", "generators", "loads", "lines", "transformers", "line_types", "transformer_types")
-COMPONENTS = (*_READ, *NOT_MODELLED, "shunt_impedances", "investment_periods")
+_READ = tuple(kind for kind in WITHOUT_EFFECT if kind != "snapshots")
+COMPONENTS = (*_READ, "processes", "shunt_impedances", "investment_periods")
 _NOT_DATA = ("shapes", "sub_networks")
 _OTHER_FILES = ("meta.json", "crs.json")
 _NETWORK_BYTES = 3 * FILE_BYTES

@@ -5,23 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...case import Availability, Generator
+from ...case import Generator
 from ..imported import GENCO, tidy
 from ..offers import Offer, Point, piecewise_offer, polynomial_offer
 from .context import Context
+from .emissions import unit_emissions
 from .output_limits import OutputLimits
-from .profiles import Part, at_each_price, within_limits
+from .parts import Part, unit_of, within_limits
 
-MAX_PRICE_LEVELS = 24
 _LEAST_AVAILABILITY = 1e-3  # of a candidate's highest; a unit sized for less would swamp the solver's tolerances
 
 
 class UnitReader:
-    """Collects `generators` and `availability`. Arrays are [period, generator] or [generator]."""
+    """Collects `generators`. Arrays are [period, generator] or [generator]."""
 
     def __init__(self, context: Context, drawn_mw: Floats, load_factor: float) -> None:
         self.generators: list[Generator] = []
-        self.availability: list[Availability] = []
         self._context, self._notes = context, context.notes
         self._table = table = context.component("generators")
         self._used = used = context.in_use(table, "bus")
@@ -29,19 +28,19 @@ class UnitReader:
         self._sign, self._expansion = self.limits.sign, self.limits.expansion
         self._price = context.series(table, "marginal_cost", 0.0, used)
         self._quadratic = context.series(table, "marginal_cost_quadratic", 0.0, used)
+        self._emissions = unit_emissions(context, table, used)
 
     def read(self) -> None:
-        table, calendar = self._table, self._context.calendar
-        buses, service = table.text("bus"), self._context.service(table)
+        table = self._table
         for index in np.flatnonzero(self._used).tolist():
-            first, last = calendar.edges(service[index])
-            unit = Generator(table.names[index], "", buses[index], 0.0, 0.0, earliest_year=first, last_year=last)
+            co2 = tidy(self._emissions[index] / self._sign[index])
+            unit = Generator(table.names[index], "", table.text("bus")[index], 0.0, 0.0, co2_t_per_mwh=co2)
             curve = self._curve(index)
             if self._expansion.existing_mw[index] or not self._expansion.extendable[index]:
-                self._add_existing(index, unit, curve)
+                self._add_existing(index, self._context.placed(unit, table, index), curve)
             if self._expansion.extendable[index]:
-                vintage = calendar.vintage(service[index])
-                self._add_candidates(index, replace(unit, earliest_year=vintage, latest_year=vintage))
+                candidate = replace(unit, owner=GENCO, investment_cost=0.0)
+                self._add_candidates(index, self._context.placed(candidate, table, index))
         table.note_unread(self._used)
 
     def _add_existing(self, index: int, unit: Generator, curve: list[Point]) -> None:
@@ -54,26 +53,24 @@ class UnitReader:
             top_mw = max(top_mw, nominal * sign)  # so that the factors are p_max_pu itself
         offer = self._offer(index, curve, float(floor_mw.min()), top_mw)
 
-        prices = self._price[:, index] / sign
-        has_levels = 1 < len(np.unique(prices)) <= MAX_PRICE_LEVELS and not self._quadratic[:, index].any()
-        by_price = has_levels and not curve and floor_mw.min() >= 0
-        if by_price:
-            self._notes.add("A marginal cost that varies became one unit for each of its values", unit.name)
-        elif not curve:
-            self._note_mean_cost(index)
-        no_load_cost = offer.no_load_cost
+        rows: list[Generator] = []
         for name, block in zip(offer.names(unit.name), offer.blocks, strict=True):
             low, high = (
                 np.clip(mw - block.origin_mw, block.min_mw, block.capacity_mw) for mw in (floor_mw, ceiling_mw)
             )
-            parts = within_limits(low, high, block.capacity_mw, block.price)
+            parts = within_limits(low, high, block.capacity_mw)
             if any(part.suffix for part in parts):
                 self._notes.add("A minimum output that varies became a must-run unit of its own", unit.name)
-            if by_price:
-                parts = [copy for part in parts for copy in at_each_price(part, prices)]
-            for part in parts:
-                self._add(replace(unit, name=name, no_load_cost=no_load_cost), part)
-                no_load_cost = 0.0
+            prices = np.full(len(low), block.price) if curve else self._prices(index, block.price)
+            rows += (unit_of(self._context, replace(unit, name=name), part, prices) for part in parts)
+        if rows:
+            calendar, yearly_cost = self._context.calendar, self._expansion.yearly_cost[index]
+            fixed_cost, no_load_cost = 0.0, offer.no_load_cost
+            if yearly_cost and rows[0].capacity_mw > 0:
+                fixed_cost = tidy(yearly_cost * nominal / rows[0].capacity_mw)
+            elif yearly_cost:  # there is no capacity to charge it on
+                no_load_cost += tidy(yearly_cost * nominal * len(calendar.first_years) / calendar.hours.sum())
+            self.generators += [replace(rows[0], fixed_cost=fixed_cost, no_load_cost=no_load_cost), *rows[1:]]
 
     def _add_candidates(self, index: int, unit: Generator) -> None:
         floor_pu, ceiling_pu = self.limits.per_unit(index)
@@ -85,11 +82,9 @@ class UnitReader:
             return
         peak = self.limits.demand.peak_mw / ceiling_pu.max()
         useful = self._useful_size(index, floor_pu, ceiling_pu)
-        step, counts = self._expansion.steps(index, unit.name, useful, peak, self._notes)
-        if not counts:
+        if not (sizes := self._expansion.modules(index, unit.name, useful, peak, self._context)):
             return
         self._notes.add(f"Extendable generators became candidates of {GENCO}", unit.name)
-        self._note_mean_cost(index)
         least_pu = floor_pu.max()
         if not np.array_equal(floor_pu, np.minimum(least_pu, ceiling_pu)):
             least_pu = floor_pu.min()
@@ -100,17 +95,22 @@ class UnitReader:
         if quadratic:
             self._notes.differs("Candidates with a quadratic cost run at their mean cost over its range", [unit.name])
         done_mw = self._expansion.existing_mw[index] * top_pu
-        for number, nominal in enumerate((step * count for count in counts), 1):
+        for number, (nominal, count) in enumerate(sizes, 1):
             capacity_mw = tidy(nominal * top_pu)
-            mean_price = tidy(price + quadratic * (2 * done_mw + capacity_mw))
-            part = Part(f"-new{number}", tidy(nominal * least_pu), capacity_mw, nominal * ceiling_pu, mean_price)
-            self._add(replace(unit, owner=GENCO, investment_cost=cost), part)
-            done_mw += capacity_mw
+            prices = self._prices(index, price + quadratic * (2 * done_mw + count * capacity_mw))
+            part = Part(f"-new{number}", tidy(nominal * least_pu), capacity_mw, nominal * ceiling_pu)
+            self.generators.append(
+                unit_of(self._context, replace(unit, investment_cost=cost, count=count), part, prices)
+            )
+            done_mw += count * capacity_mw
 
     def _useful_size(self, index: int, floor_pu: Floats, ceiling_pu: Floats) -> float:
         """Return the nominal power at which the unit could, in every period, give all that the grid can take."""
         runs, least_pu = ceiling_pu > 0, _LEAST_AVAILABILITY * ceiling_pu.max()
         useful = float((self.limits.demand.most_mw[runs] / ceiling_pu[runs].clip(min=least_pu)).max())
+        if self._context.has_storage:  # what it gives in a few periods may have to last through the rest
+            given_mwh = ceiling_pu @ self._context.calendar.duration_h / self._context.calendar.begins.sum()
+            useful = max(useful, self.limits.demand.most_mwh / given_mwh)
         is_unsure = ceiling_pu[runs].min() < least_pu or floor_pu.min() < 0
         if is_unsure and self._expansion.room_mw[index] > useful:
             text = "The cut in room to expand may bind for units that also consume, or are at times barely available"
@@ -122,11 +122,11 @@ class UnitReader:
         mean, sign = self._context.calendar.mean, float(self._sign[index])
         return mean(self._price[:, index]) / sign, mean(self._quadratic[:, index]) / sign**2
 
-    def _note_mean_cost(self, index: int) -> None:
-        if np.ptp(self._price[:, index]) > 0 or np.ptp(self._quadratic[:, index]) > 0:
-            self._notes.differs(
-                "A marginal cost that varies became its mean over the hours", [self._table.names[index]]
-            )
+    def _prices(self, index: int, mean_price: float) -> Floats:
+        """Return [period], the price of a block that has `mean_price` under the averaged coefficients."""
+        (price, quadratic), sign = self._coefficients(index), float(self._sign[index])
+        slope = (mean_price - price) / quadratic if quadratic else 0.0
+        return self._price[:, index] / sign + slope * self._quadratic[:, index] / sign**2
 
     def _curve(self, index: int) -> list[Point]:
         """Return the points of a piecewise marginal cost, in which each price holds up to its point."""
@@ -147,19 +147,3 @@ class UnitReader:
         if quadratic:
             self._notes.differs("Left out a quadratic cost beside a piecewise one", [name])
         return piecewise_offer(name, curve, low_mw, high_mw, self._notes)
-
-    def _add(self, unit: Generator, part: Part) -> None:
-        name, calendar = self._context.unique(unit.name + part.suffix), self._context.calendar
-        self.generators.append(
-            replace(unit, name=name, capacity_mw=part.capacity_mw, min_mw=part.min_mw, operating_cost=part.price)
-        )
-        if part.capacity_mw <= 0:
-            return
-        factors = part.available_mw / part.capacity_mw
-        reduced = np.flatnonzero(factors < 1 - 1e-11).tolist()
-        self._context.check_rows(len(self.availability) + len(reduced), "availability.csv")
-        for period in reduced:
-            year, subperiod = calendar.keys[period]
-            self.availability.append(
-                Availability(name, subperiod, tidy(factors[period]), year if calendar.stages else None)
-            )

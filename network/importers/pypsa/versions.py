@@ -15,6 +15,7 @@ _SINCE: dict[str, Version] = {
     "marginal_cost_quadratic": (0, 24),
     "p_nom_mod": (0, 26),
     "s_nom_mod": (0, 26),
+    "e_nom_mod": (0, 26),
     "active": (0, 31),
     "overnight_cost": (1, 1),
     "fom_cost": (1, 1),
@@ -43,10 +44,10 @@ def is_ignored(stored: Stored, kind: str, attribute: str, *, as_series: bool = F
     version = version_of(stored)
     if (kind, attribute) == ("loads", "sign"):
         return (1, 0) <= version < (1, 2, 2)
-    if (kind, attribute) == ("generators", "p_set"):
+    if attribute == "p_set" and kind != "loads":
         if as_series:
             return version < (0, 21)
-        # For a while, static values counted only if some generator had a series.
+        # For a while, static values counted only if some asset of the kind had a series.
         return version < ((1, 0) if "p_set" in stored.series.get(kind, {}) else (1, 2, 3))
     return kind != "transformer_types" and version < _SINCE.get(attribute, (0,))
 

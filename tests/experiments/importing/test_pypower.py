@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pglib_files import pglib, raw_matrices
 from scipy import sparse
+from scipy.io import savemat
 from scipy.optimize import linprog
 
 from gridmarket.experiments import evaluate
@@ -114,3 +115,15 @@ def test_quirky_files_have_pypowers_cost_and_prices(shared, name):
 def test_blocks_cost_slightly_more_than_the_quadratic_curves(name):
     cost, _ = pypower_opf(pglib(name))
     assert -1e-8 < hourly_cost(import_case(pglib(name)).case) / cost - 1 < 5e-3
+
+
+def test_dc_lines_carry_what_matpowers_own_test_expects(tmp_path):
+    matrices = pytest.importorskip("pypower.t.t_case9_dcline").t_case9_dcline()
+    del matrices["dclinecost"]
+    matrices["gen"][0, 9], matrices["branch"][4, 5] = 10, 100  # as t_dcline sets them for the DC optimal power flow
+    savemat(tmp_path / "case9.mat", {"mpc": matrices})
+    result = evaluate(import_case(tmp_path / "case9.mat").case)
+    price = result.prices.set_index("bus")["lmp"]
+    # DC1 and DC4 are full, and DC2 is at its least. These are t_dcline's multipliers of those limits.
+    margins = [0.99 * price["4"] - price["30"], price["7"] - price["9"], 0.95 * price["9"] - price["5"]]
+    assert margins == pytest.approx([1.8602, 1.8507, 0.2681], abs=1e-3)

@@ -111,20 +111,10 @@ def test_ieee_118_has_pypsas_cost_and_prices(pypsa, tmp_path):
         np.testing.assert_allclose(prices[theirs.columns], theirs, atol=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("name", "first"),
-    [("ac-dc-meshed", "links"), ("model-energy", "storage"), ("scigrid-de", "storage"), ("storage-hvdc", "storage")],
-)
-def test_pypsas_examples_say_first_what_they_lose(pypsa, shared, name, first):
-    assert import_case(shared / "pypsa" / f"{name}.nc").notes[0].startswith(f"Different problem: Left out {first}")
-
-
-def test_scigrid_has_pypsas_cost_without_its_storage(pypsa, shared):
-    path = shared / "pypsa" / "scigrid-de.nc"
-    network = pypsa.Network(path)
-    network.remove("StorageUnit", network.storage_units.index)
-    optimise(network)
-    assert evaluate(import_case(path).case).operating_cost == pytest.approx(network.objective, rel=1e-8)
+def test_scigrid_with_its_pumped_hydro_costs_what_pypsa_says(pypsa, shared):
+    imported = import_case(shared / "pypsa" / "scigrid-de.nc")
+    assert evaluate(imported.case).operating_cost == pytest.approx(6_684_817.32, rel=1e-8)
+    assert Rank.DIFFERENT not in map(Rank.of, imported.notes)
 
 
 def test_an_unknown_netcdf_variable_is_named(pypsa, tmp_path):
@@ -147,7 +137,7 @@ def test_both_forms_give_one_case_before_and_after_solving(pypsa, tmp_path):
     cases += [import_case(exported(network, tmp_path, form)) for form in ("csv", "netcdf")]
     for other in cases[1:]:
         assert other.notes == cases[0].notes
-        for table in ("buses", "generators", "lines", "periods", "loads", "availability"):
+        for table in ("buses", "generators", "lines", "periods", "loads", "profiles"):
             assert getattr(other.case, table) == getattr(cases[0].case, table)
 
 
@@ -169,7 +159,7 @@ def test_modular_expansion_has_pypsas_optimum(pypsa, tmp_path, form):
     optimise(n, include_objective_constant=True)
     best = plan(case)
     assert {name.partition("-")[0] for name in best.plan} == {"sun", "ab"}
-    assert best.social_cost == pytest.approx(n.objective, rel=1e-8)
+    assert best.social_cost == pytest.approx(n.objective + n.objective_constant, rel=1e-8)
 
 
 @pytest.mark.parametrize("form", ["csv", "netcdf"])
@@ -190,7 +180,7 @@ def test_investment_periods_have_pypsas_cost(pypsa, tmp_path, form):
     n.add("Generator", "gas", bus="b", p_nom=200.0, marginal_cost=50.0)
     case = import_case(exported(n, tmp_path, form)).case
     optimise(n, multi_investment_periods=True)
-    assert case.years == (2030, 2031, 2032, 2033, 2034)
+    assert (case.years, case.end_year) == ((2030, 2033), 2034)
     assert evaluate(case).operating_cost == pytest.approx(n.objective, rel=1e-8)
     with pytest.raises(InputError, match="investment periods of its own"):
         import_case(tmp_path / ("grid.nc" if form == "netcdf" else "grid"), years=3)

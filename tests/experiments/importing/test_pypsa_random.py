@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridmarket.experiments import import_case, plan
+from gridmarket.experiments import evaluate, import_case, plan
 from gridmarket.network.importers import Rank
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore")]
@@ -69,30 +69,80 @@ def random_network(pypsa, seed, modular=True):
     return n
 
 
+def stored_and_linked(pypsa, seed):
+    """Two AC islands and a hydrogen bus, with nothing extendable. Every third seed has investment periods."""
+    rng, n = np.random.default_rng(seed), pypsa.Network()
+    n.set_snapshots(pd.date_range("2030", periods=8, freq="h"))
+    if staged := seed % 3 == 2:
+        n.investment_periods = [2030, 2035]
+        n.investment_period_weightings["years"] = [5, 2]
+        n.investment_period_weightings["objective"] = np.add.reduceat(1.06 ** -np.arange(7.0), [0, 5])
+    hours = rng.choice([0.5, 1, 3], len(n.snapshots))
+    for weight in ("objective", "stores", "generators"):
+        n.snapshot_weightings[weight] = hours * (1 if weight == "stores" else rng.integers(1, 300))
+
+    def profile(low, high):
+        return pd.Series(rng.uniform(low, high, len(n.snapshots)), index=n.snapshots)
+
+    def some(**attributes):
+        return {name: value for name, value in attributes.items() if rng.random() < 0.5}
+
+    def start(cyclic, initial, level):
+        cycles = rng.random() < 0.5
+        return {cyclic: cycles, f"{cyclic}_per_period": cycles, initial: level, f"{initial}_per_period": not cycles}
+
+    buses = ["a", "b", "c", "d", "e"]
+    n.add("Carrier", ["coal", "gas"], co2_emissions=[0.34, 0.2])
+    n.add("Bus", buses, v_nom=380.0)
+    n.add("Bus", "h2", carrier="hydrogen")
+    n.add("Line", list("1234"), bus0=list("abcd"), bus1=list("bcae"), x=rng.uniform(9, 40, 4), s_nom=50.0)
+    for bus in buses:
+        n.add("Load", bus, bus=bus, p_set=profile(-10 if bus == "c" else 30, 110))
+        n.add("Generator", f"shed {bus}", bus=bus, p_nom=300, marginal_cost=rng.uniform(300, 500))
+        wind = {"p_max_pu": profile(0, 1), **some(marginal_cost=profile(-9, 5))}
+        n.add("Generator", f"wind {bus}", bus=bus, p_nom=rng.uniform(20, 160), **wind)
+        fuel = {"carrier": rng.choice(["coal", "gas"]), "efficiency": rng.uniform(0.3, 0.6), **some(sign=0.5)}
+        n.add("Generator", f"fuel {bus}", bus=bus, p_nom=120, marginal_cost=profile(10, 70), **fuel)
+    for number, bus in enumerate(rng.choice(buses, 3)):
+        level = start("cyclic_state_of_charge", "state_of_charge_initial", rng.uniform(0, 30))
+        losses = some(efficiency_store=0.9, efficiency_dispatch=0.8, standing_loss=0.03)
+        rest = some(p_max_pu=0.8, p_min_pu=-rng.random(), inflow=profile(0, 25), marginal_cost=profile(0, 9))
+        rest |= some(build_year=2035) if staged else {}
+        n.add("StorageUnit", f"dam {number}", bus=bus, p_nom=40, max_hours=rng.uniform(1, 6), **level, **losses, **rest)
+    level = start("e_cyclic", "e_initial", 60)
+    n.add("Store", "tank", bus="h2", e_nom=200, **level, **some(e_max_pu=0.7, standing_loss=0.02))
+    n.add("Store", "cell", bus="d", e_nom=50, e_min_pu=0.2, **start("e_cyclic", "e_initial", 25))
+    n.add("Link", "split", bus0="a", bus1="h2", p_nom=60, efficiency=0.7, **some(marginal_cost=profile(0, 4)))
+    n.add("Link", "burn", bus0="h2", bus1="e", p_nom=70, efficiency=0.5, **some(p_max_pu=profile(0.2, 1)))
+    n.add("Link", "cable", bus0="b", bus1="d", p_nom=30, p_min_pu=profile(-1, 0) if seed % 2 else -0.6)
+    must = {"p_min_pu": profile(0, 0.5), **some(p_set=profile(8, 15).mask(lambda mw: mw < 12))}
+    n.add("Link", "contract", bus0="e", bus1="c", p_nom=15, efficiency=0.95, marginal_cost=profile(1, 3), **must)
+    for period, years in n.investment_period_weightings["years"].items() if staged else [(np.nan, 1)]:
+        counted = n.snapshot_weightings["generators"].sum() / (1 + staged)
+        cap = {"constant": rng.uniform(10, 35) * counted * years, "investment_period": period}
+        n.add("GlobalConstraint", f"co2 {period}", sense="<=", **cap)
+    return n
+
+
 def pypsa_cost(n):
-    """Return the optimum's cost, less the capital cost of the least capacity allowed, which a case takes as built."""
+    """Return the optimum's cost, with the capital cost of all that is extendable."""
     options = {"threads": 1, "output_flag": False, "mip_rel_gap": 1e-9}
     status, _ = n.optimize(
         multi_investment_periods=n.has_periods, include_objective_constant=False, solver_options=options
     )
     assert status == "ok"
-    cost = n.objective
-    for table, size in ((n.generators, "p_nom"), (n.lines, "s_nom")):
-        for _, asset in table[table[f"{size}_extendable"]].iterrows():
-            least, module, weights = asset[f"{size}_min"], asset[f"{size}_mod"], n.investment_period_weightings
-            active = (asset.build_year <= weights.index) & (weights.index < asset.build_year + asset.lifetime)
-            years = weights["objective"][active].sum() if n.has_periods else 1
-            cost -= (
-                (np.ceil(least / module) * module if module else least) * (asset.capital_cost + asset.fom_cost) * years
-            )
-    return cost
+    return n.objective
+
+
+def imported_from(network, folder, seed):
+    path = folder / ("grid.nc" if seed % 4 > 1 else "grid")
+    (network.export_to_netcdf if path.suffix else network.export_to_csv_folder)(path)
+    return import_case(path)
 
 
 def compared(folder, seed, modular):
     network = random_network(pytest.importorskip("pypsa"), seed, modular)
-    path = folder / ("grid.nc" if seed % 4 > 1 else "grid")
-    (network.export_to_netcdf if path.suffix else network.export_to_csv_folder)(path)
-    imported = import_case(path)
+    imported = imported_from(network, folder, seed)
     best = plan(imported.case)
     assert best.status == "optimal"
     return best.social_cost / pypsa_cost(network) - 1, [note for note in imported.notes if Rank.of(note) != Rank.MINOR]
@@ -107,6 +157,16 @@ def test_modular_expansion_costs_what_it_does_in_pypsa(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_continuous_expansion_costs_a_little_more_and_says_so(tmp_path, seed):
-    excess, (note,) = compared(tmp_path, seed, modular=False)
+    excess, notes = compared(tmp_path, seed, modular=False)
     assert -1e-6 < excess < 0.005
-    assert "the best plan can cost more" in note
+    assert notes
+    assert all("the best plan can cost more" in note for note in notes)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_storage_links_and_a_cap_cost_what_they_do_in_pypsa(tmp_path, seed):
+    network = stored_and_linked(pytest.importorskip("pypsa"), seed)
+    imported = imported_from(network, tmp_path, seed)
+    assert evaluate(imported.case).social_cost == pytest.approx(pypsa_cost(network), rel=1e-8)
+    assert (network.global_constraints["mu"] < 0).any()  # a cap binds
+    assert Rank.DIFFERENT not in map(Rank.of, imported.notes)

@@ -9,6 +9,7 @@ import pytest
 from scipy.io import savemat
 
 from gridmarket.network import Bus, Generator, InputError, Line, Period, load_case, write_case
+from gridmarket.network.case import Link
 from gridmarket.network.importers import Rank, read_grid
 from gridmarket.network.importers.matpower import mat_files
 
@@ -49,6 +50,54 @@ def test_the_snapshot_becomes_one_year(read):
     assert case.generators == (Generator("G1", "", "10", 200, 20),)
     assert case.lines == (Line("L1", "", "10", "7", 0.1, 150),)
     assert case.periods == (Period(1, "1", 8760, 120),)
+
+
+def dc_line(low, high, loss0=0, loss1=0, cost=None):
+    return {"dcline": f"10 7 1 0 0 0 0 1 1 {low} {high} 0 0 0 0 {loss0} {loss1}", "dclinecost": cost}
+
+
+@pytest.mark.parametrize(
+    ("matrices", "links", "fixed_mw"),
+    [
+        (dc_line(-50, 50), [Link("DC1", "", "10", "7", 50)], [0, 0]),
+        (dc_line(-50, 0, 2), [Link("DC1", "", "7", "10", 48, reverse_mw=0)], [0, 2]),  # the to end gives 50 at most
+        (dc_line(10, 50, 1, 0.1), [Link("DC1", "", "10", "7", 40, reverse_mw=0, efficiency=0.9)], [10, -8]),
+        (dc_line(30, 30), [], [30, -30]),
+        (dc_line("-Inf", "Inf"), [Link("DC1", "", "10", "7", 1200)], [0, 0]),
+        (
+            dc_line(-20, 50, cost="1 0 0 3 -20 40 0 0 50 150"),
+            [
+                Link("DC1-b1", "", "7", "10", 20, reverse_mw=0, operating_cost=2),
+                Link("DC1-b2", "", "10", "7", 50, reverse_mw=0, operating_cost=3),
+            ],
+            [0, 0],
+        ),
+    ],
+)
+def test_a_dc_line_becomes_links_and_what_must_flow_fixed_load(read, matrices, links, fixed_mw):
+    case, notes = read(**matrices)
+    assert (list(case.links), [bus.fixed_load_mw for bus in case.buses]) == (links, fixed_mw)
+    assert len(case.generators) == 1
+    assert Rank.DIFFERENT.value not in notes
+
+
+def test_the_cost_of_a_dc_lines_least_flow_is_kept(read):
+    case, _ = read(**dc_line(10, 50, cost="2 0 0 2 3 7"))
+    assert (case.links[0].operating_cost, case.generators[-1].no_load_cost) == (3, 37)
+
+
+@pytest.mark.parametrize(
+    ("matrices", "message"),
+    [
+        ({"dcline": "10 7 1"}, "mpc.dcline has 3 columns and lacks column 10 (PMIN)"),
+        (dc_line(60, 50), "mpc.dcline, row 1, column 10 (PMIN): 60 is not below PMAX"),
+        (dc_line(0, 50, 0, 1), "column 17 (LOSS1): 1 is not below 1"),
+        (dc_line(0, 50, cost="2 0 0 1 0; 2 0 0 1 0"), "mpc.dclinecost has 2 rows, but mpc.dcline has 1"),
+    ],
+)
+def test_a_broken_dc_line_is_refused(read, matrices, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        read(**matrices)
 
 
 def test_shunts_and_negative_loads_are_fixed_loads(read):
@@ -149,7 +198,10 @@ def test_rescaling_statements_are_applied_and_listed(read):
 @pytest.mark.parametrize(
     ("changes", "rank", "words"),
     [
-        ({"after": "mpc.dcline = [10 7 1];"}, Rank.DIFFERENT, "row 1 (bus 10 to 7)"),
+        (dc_line(-50, 50, 0, 0.1), Rank.DIFFERENT, "lose power in reverse too"),
+        (dc_line(-50, 50, cost="2 0 0 2 3 0"), Rank.DIFFERENT, "cost counts in reverse too"),
+        (dc_line(0, 50, cost="2 0 0 2 -3 0"), Rank.DIFFERENT, "cost below 0 became 0: DC1"),
+        (dc_line(0, 50, 0, -0.1), Rank.DIFFERENT, "negative LOSS1"),
         ({"after": "mpc.reserves.req = 5;"}, Rank.DIFFERENT, "reserve requirements (mpc.reserves)"),
         ({"gencost": None}, Rank.DIFFERENT, "no mpc.gencost"),
         ({"gencost": "1 0 0 3 0 0 100 3000 200 4000"}, Rank.DIFFERENT, "not convex"),
