@@ -45,7 +45,7 @@ def choose_days(timeline: Timeline, targets: Targets, count: int) -> Choice:
     days, hours = Days.of(timeline), np.array(timeline.hours)
     spans = [slice(day.rows.start, day.rows.stop) for day in days.runs]
     day_of = np.repeat(np.arange(len(spans)), [len(day.rows) for day in days.runs])
-    day_hours = np.bincount(day_of, hours)
+    day_hours = np.array([hours[span].sum() for span in spans], dtype=float)
     whole = [at for at, day in enumerate(days.runs) if len(day.rows) == days.steps]
     most = {Role.MAIN: max(1, min(count - 1, 4), count // 2), Role.FURTHER: count // 3}
     peaks = peak_rows(targets, lambda rows, role: len(rows) <= most[role], lambda row: spans[day_of[row]])

@@ -32,27 +32,41 @@ def averaged(stage: Stage, choice: Choice) -> Stage:
     for block, periods in groupby(choice.block):
         runs.append(Run(block, range(at, at := at + len(list(periods)))))
     subperiods = tuple(time.subperiods[row] for row in choice.start)
-    duration_h = members @ np.array(time.duration_h, dtype=float)
-    timeline = Timeline(time.year, subperiods, tuple(choice.hours.tolist()), tuple(duration_h.tolist()), tuple(runs))
+    duration_h = tuple(map(float, members @ np.array(time.duration_h)))
+    timeline = Timeline(time.year, subperiods, tuple(choice.hours.tolist()), duration_h, tuple(runs))
     return replace(stage, timeline=timeline, values=values)
 
 
-def fitted(short: Stage, full: Stage, is_peak: Flags, curves: Sequence[Curve]) -> Stage:
-    """Scale each series outside the peaks' periods. A period that would become a new peak is left alone too."""
-    peaks = [(curve, curve.of(full).max()) for curve in curves if curve.role is not Role.SHAPE]
-    hours, held = np.array(short.timeline.hours), is_peak.copy()
-    least, most = full.values.min(axis=0), full.values.max(axis=0)
+def fitted(
+    shorts: Sequence[Stage], fulls: Sequence[Stage], is_peak: Flags, curves: Sequence[Sequence[Curve]]
+) -> list[Stage]:
+    """Scale the series of stages that share their periods, outside those of the peaks.
+
+    A period that would become a new peak in any stage is left alone too.
+    """
+    peaks = [
+        (at, curve, curve.of(fulls[at]).max())
+        for at, own in enumerate(curves)
+        for curve in own
+        if curve.role is not Role.SHAPE
+    ]
+    held = is_peak.copy()
     while True:
-        values = short.values.copy()
-        for at, base in enumerate(full.base):
-            weights = hours if base < 0 else hours * values[:, base]
-            wanted = full.energy[at] - weights[held] @ values[held, at]
-            values[~held, at] = _scaled(values[~held, at], weights[~held], wanted, least[at], most[at])
-        stage = replace(short, values=np.where(held[:, None], values, _tidy(values, full)))
-        too_high = np.any([curve.of(stage) > top + 1e-7 * max(1.0, abs(top)) for curve, top in peaks], axis=0)
+        stages = [_with_energy_of(full, short, held) for short, full in zip(shorts, fulls, strict=True)]
+        too_high = np.any([curve.of(stages[at]) > mw + 1e-7 * max(1.0, abs(mw)) for at, curve, mw in peaks], axis=0)
         if not (too_high & ~held).any():
-            return stage
+            return stages
         held |= too_high
+
+
+def _with_energy_of(full: Stage, short: Stage, held: Flags) -> Stage:
+    hours, values = np.array(short.timeline.hours), short.values.copy()
+    least, most = full.values.min(axis=0), full.values.max(axis=0)
+    for at, base in enumerate(full.base):
+        weights = hours if base < 0 else hours * values[:, base]
+        wanted = full.energy[at] - weights[held] @ values[held, at]
+        values[~held, at] = _scaled(values[~held, at], weights[~held], wanted, least[at], most[at])
+    return replace(short, values=np.where(held[:, None], values, _tidy(values, full)))
 
 
 def _scaled(values: Floats, weights: Floats, wanted: float, least: float, most: float) -> Floats:

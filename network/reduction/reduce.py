@@ -43,12 +43,13 @@ def reduce_case(case: Case, *, days: int | None = None, segments: int | None = N
         return Reduced(case, (f"The case has no more than {size}, so it is unchanged.",))
 
     curves = [curves_of(own, stage) for stage in stages]
-    choices = _choices(stages, curves, count, choose_days if days else choose_segments)
     compared = []
-    for stage, its_curves, choice in zip(stages, curves, choices, strict=True):
-        unscaled = averaged(stage, choice)
-        short = fitted(unscaled, stage, choice.is_peak, its_curves) if days else unscaled
-        compared.append(Comparison(stage, unscaled, short, its_curves))
+    for group, choice in _choices(stages, curves, count, choose_days if days else choose_segments):
+        full, its_curves = [stages[at] for at in group], [curves[at] for at in group]
+        unscaled = [averaged(stage, choice) for stage in full]
+        short = fitted(unscaled, full, choice.is_peak, its_curves) if days else unscaled
+        compared += map(Comparison, full, unscaled, short, its_curves)
+    compared.sort(key=lambda stage: stage.full.timeline.year)
 
     reduced = with_stages(own, [stage.short for stage in compared])
     reduced = replace(reduced, description=f"{case.description} Reduced to {size}.".lstrip())
@@ -68,25 +69,25 @@ def _choices(
     curves: Sequence[Sequence[Curve]],
     count: int,
     choose: Callable[[Timeline, Targets, int], Choice],
-) -> list[Choice]:
-    """Stages with the same shapes share their periods, so that results differ by the stage and not by the weather.
+) -> Iterator[tuple[list[int], Choice]]:
+    """Yield groups of stages, each with its periods.
 
+    Stages with the same shapes share theirs, so that results differ by the stage and not by the weather.
     They are halved into smaller groups if their main peaks, which growth moves, are too many for one choice.
     """
     alike: dict[int, list[int]] = {}
     for at, stage in enumerate(stages):
         alike.setdefault(next((first for first in alike if stage.is_like(stages[first])), at), []).append(at)
-    groups, choices = list(alike.values()), {}
+    groups = list(alike.values())
     while groups:
         group = groups.pop()
         targets = Targets.of([stages[at] for at in group], [curves[at] for at in group])
         choice = choose(stages[group[0]].timeline, targets, count)
         kept_mw = np.vstack([targets.main[choice.start[choice.is_peak]], targets.main.min(axis=0)]).max(axis=0)
         if len(group) == 1 or np.allclose(kept_mw, targets.main.max(axis=0), rtol=1e-8):
-            choices |= dict.fromkeys(group, choice)
+            yield group, choice
         else:
             groups += [group[: len(group) // 2], group[len(group) // 2 :]]
-    return [choices[at] for at in range(len(stages))]
 
 
 def _is_reblocked(stage: Comparison, by_days: bool) -> bool:
