@@ -10,7 +10,7 @@ FORMAT_VERSION = 1
 @dataclass(frozen=True)
 class Measure:
     words: str
-    unit: Literal["$", "%", "MW", "MWh", "count"]  # "$" is the case's currency; a "%" is stored as a fraction
+    unit: Literal["$", "%", "MW", "MWh", "t", "count"]  # "$" is the case's currency; a "%" is stored as a fraction
 
 
 _OF_THE_MARKET = {
@@ -32,10 +32,20 @@ _OF_THE_MARKET = {
     "profit": Measure("total profit", "$"),
     "profit_std": Measure("spread of total profit", "$"),
     "worst_profit": Measure("worst-future total profit", "$"),
+    "emissions_t": Measure("CO₂ emissions", "t"),
+    "carbon_revenue": Measure("carbon revenue", "$"),
+    "carbon_tax": Measure("carbon tax", "$"),
+    "demand_response_cost": Measure("cost of demand response", "$"),
+    "demand_response_mwh": Measure("demand response", "MWh"),
+    "storage_mw": Measure("new storage", "MW"),
+    "storage_mwh": Measure("energy capacity of new storage", "MWh"),
+    "link_mw": Measure("new DC links", "MW"),
 }
 _OF_THE_PLANNER = {
     "optimum": Measure("central optimum", "$"),
     "optimality_gap": Measure("gap to the optimum", "%"),
+    "optimum_emissions_t": Measure("CO₂ emissions of the optimum", "t"),
+    "optimum_carbon_tax": Measure("carbon tax of the optimum", "$"),
 }
 OF_A_FIRM = {"profit": "profit", "profit_std": "spread of profit", "worst_profit": "worst-future profit"}
 
@@ -45,7 +55,18 @@ DETAILS: dict[str, dict[str, type]] = {
     "plans": {"name": str, "owner": str, "kind": str, "capacity_mw": float, "year": int},
     "firms": {"firm": str}
     | dict.fromkeys(("capacity_payment", "expected_profit", "profit", "worst_profit", "best_profit"), float)
-    | {"profit_std": float},
+    | dict.fromkeys(("profit_std", "carbon_cost", "clean_payment"), float),
+}
+
+# Columns that older sweeps lack, as their cases had no such thing. Each is 0 where the one beside it has a figure.
+ADDED: dict[str, dict[str, str]] = {
+    "results": {
+        **dict.fromkeys(("emissions_t", "carbon_revenue", "carbon_tax"), "social_cost"),
+        **dict.fromkeys(("demand_response_cost", "demand_response_mwh"), "social_cost"),
+        **dict.fromkeys(("storage_mw", "storage_mwh", "link_mw"), "generation_mw"),
+        **dict.fromkeys(("optimum_emissions_t", "optimum_carbon_tax"), "optimum"),
+    },
+    "firms": dict.fromkeys(("carbon_cost", "clean_payment"), "profit"),
 }
 
 

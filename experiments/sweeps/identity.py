@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib.metadata import version
 from types import CellType, CodeType, FunctionType
@@ -10,10 +11,13 @@ from typing import Any
 
 from ...iso.rules import SecurityRules
 from ...network.case import Case
+from ...network.files.schema import CASE_KEYS, TABLES
 from ..settings import CaseOptions, Settings
 
 PACKAGE = __name__.partition(".")[0]
 _SPEED_ONLY = ("screening", "cache")
+_SAMPLING = ("sample_scenarios", "load_spread", "growth_spread", "cost_spread", "seed")
+_LATER_SETTINGS = ("carbon_price",)  # left out of a key while unset, so that an earlier release's sweep resumes
 
 
 @cache
@@ -23,30 +27,70 @@ def release() -> str:
 
 def case_key(case: Case) -> str:
     """Depend on the figures as they were read, not on how or where the files were saved."""
-    figures = repr([value for name, value in vars(case).items() if name not in ("description", "currency")])
-    # What a case does not use is left out, so that a new column changes no saved key.
-    return _digest(figures.replace(", latest_year=None)", ")") + case.currency.removeprefix("$"))
+    first, later = _fields(type(case))
+    figures = [_text(getattr(case, name)) for name in first if name != "description"]
+    figures += [text for text in _in_use(case, later) if not text.startswith("currency=")]
+    return _digest(f"[{', '.join(figures)}]{case.currency.removeprefix('$')}")
 
 
 def run_key(case: str, settings: Settings) -> str:
-    return _digest([release(), case, settings.as_json(), [_class_key(kind) for kind in plug_ins(settings)]])
+    chosen = _without_unused(settings.as_json())
+    return _digest([release(), case, chosen, [_class_key(kind) for kind in plug_ins(settings)]])
 
 
 def planner_settings(settings: Settings) -> dict[str, Any]:
     """Return the settings that change the planner's problem. Information, steps and firms' behaviour do not."""
-    names = [name for name in SecurityRules.model_fields if name not in _SPEED_ONLY]
-    names += [*CaseOptions.model_fields, "seed"] if settings.sample_scenarios else ["transmission"]
-    return {name: getattr(settings, name) for name in names}
+    names = [*SecurityRules.model_fields, *CaseOptions.model_fields, "seed"]
+    ignored = _SPEED_ONLY if settings.sample_scenarios else _SPEED_ONLY + _SAMPLING
+    return {name: getattr(settings, name) for name in names if name not in ignored}
 
 
 def optimum_key(case: str, settings: Settings) -> str:
-    return f"optimum-{_digest([release(), case, planner_settings(settings)])}"
+    return f"optimum-{_digest([release(), case, _without_unused(planner_settings(settings))])}"
 
 
 def plug_ins(settings: Settings) -> list[type]:
     """Return the user's own classes among the settings."""
     layers = (dict(settings), *(own for _, own in sorted(settings.firms.items())))
     return [value for layer in layers for _, value in sorted(layer.items()) if isinstance(value, type)]
+
+
+def _without_unused(settings: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in settings.items() if name not in _LATER_SETTINGS or value is not None}
+
+
+def _text(value: Any) -> str:
+    """Return the `repr` of a record as format 1 had it, followed by the later columns that it uses.
+
+    So a new column or table changes the key only of a case that uses it.
+    """
+    if isinstance(value, tuple | list) and value and is_dataclass(value[0]):
+        rows = ", ".join(map(_text, value))
+        return f"[{rows}]" if isinstance(value, list) else f"({rows}{',' * (len(value) == 1)})"
+    if not is_dataclass(value):
+        return repr(value)
+    first, later = _fields(type(value))
+    cells = [*(f"{name}={getattr(value, name)!r}" for name in first), *_in_use(value, later)]
+    return f"{type(value).__qualname__}({', '.join(cells)})"
+
+
+def _in_use(record: Any, defaults: dict[str, Any]) -> Iterator[str]:
+    for name, default in defaults.items():
+        if (value := getattr(record, name)) != default:
+            yield f"{name}={_text(value)}"
+
+
+@cache
+def _fields(record: type) -> tuple[list[str], dict[str, Any]]:
+    """Return the fields that format 1 had, and the default of each other one."""
+    tables = [table for table in TABLES if table.since == 1]
+    if issubclass(record, Case):
+        parts = [*CASE_KEYS, *tables]
+    else:
+        parts = [column for table in tables if issubclass(record, table.record) for column in table.columns]
+    old = {part.name for part in parts if part.since == 1}
+    first = [field.name for field in fields(record) if field.name in old]
+    return first, {field.name: field.default for field in fields(record) if field.name not in old}
 
 
 def _class_key(kind: type) -> str:

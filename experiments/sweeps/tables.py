@@ -17,7 +17,7 @@ from ...network.files.spreadsheet_text import protect
 from ..results.result import optimality_gap
 from ..results.saved_files import COUNT, read_csv
 from ..results.status import BROKEN
-from .columns import DETAILS, OF_A_FIRM, measure_columns
+from .columns import ADDED, DETAILS, OF_A_FIRM, measure_columns
 from .manifest import Manifest
 from .store import RESULTS, SWEEP_FOLDER, Record, read_record
 
@@ -57,7 +57,7 @@ def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
                     result = labels | _result(record, best) | {"currency": manifest.currency_of(labels["case"])}
                     rows = record.get("tables", {}) | {"results": [result]}
                     for name, writer in writers.items():
-                        writer.writerows(_cells({"run": index + 1} | row) for row in rows.get(name, ()))
+                        writer.writerows(_cells({"run": index + 1} | _whole(row, name)) for row in rows.get(name, ()))
         for name, draft in drafts.items():
             _marked(draft).replace(into / f"{name}.csv")
 
@@ -76,7 +76,10 @@ def _marked(draft: Path) -> Path:
 
 
 def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:
-    return read_csv(folder / f"{table}.csv", column_types(manifest, table), remedy=_REMEDY)
+    types, added = column_types(manifest, table), ADDED.get(table, {})
+    frame = read_csv(folder / f"{table}.csv", types, optional=added, remedy=_REMEDY)
+    lacking = {name: frame[added[name]].abs() * 0.0 for name in types if name not in frame}
+    return frame.assign(**lacking)[list(dict.fromkeys([*types, *frame]))] if lacking else frame
 
 
 @dataclass(frozen=True)
@@ -94,11 +97,19 @@ def _result(record: Record, best: Record | None) -> dict[str, Any]:
     for firm in record.get("tables", {}).get("firms", ()):
         row |= {f"{name}.{firm['firm']}": firm[name] for name in OF_A_FIRM}
     if best:
-        cost, optimum = row.get("social_cost"), best.get("figures", {}).get("social_cost")
-        row |= {"optimum": optimum, "optimum_status": best["status"], "optimality_gap": optimality_gap(cost, optimum)}
+        figures = best.get("figures", {})
+        row |= {"optimum": figures.get("social_cost"), "optimum_status": best["status"]}
+        row |= {f"optimum_{name}": figures[name] for name in ("emissions_t", "carbon_tax") if name in figures}
+        extra_tax = (row.get("carbon_tax") or 0.0) - (row.get("optimum_carbon_tax") or 0.0)
+        row["optimality_gap"] = optimality_gap(row.get("social_cost"), row["optimum"], extra_tax)
         if best["status"] in BROKEN and best.get("reason"):
             row["reason"] = f"{row['reason']} The planner gave no optimum: {best['reason']}".strip()
     return row
+
+
+def _whole(row: dict[str, Any], table: str) -> dict[str, Any]:
+    """Complete the row of a run that an earlier release saved."""
+    return {name: 0.0 for name, beside in ADDED.get(table, {}).items() if row.get(beside) is not None} | row
 
 
 def _cells(row: Mapping[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,15 @@ from .job import Job
 _FROM_SUMMARY = (
     "ticks", "social_cost", "capacity_payments", "operating_cost", "investment_cost", "unserved_cost", "phi",
     "load_payments", "unserved_mwh", "cycle_length",
+    "emissions_t", "carbon_revenue", "carbon_tax", "demand_response_cost", "demand_response_mwh",
 )  # fmt: skip
+_BUILT = {
+    "generation_mw": ("capacity_mw", ("unit",)),
+    "transmission_mw": ("capacity_mw", ("line", "link")),
+    "link_mw": ("capacity_mw", ("link",)),
+    "storage_mw": ("capacity_mw", ("storage",)),
+    "storage_mwh": ("energy_mwh", ("storage",)),
+}
 _LONGEST_REASON = 500
 
 
@@ -38,30 +46,24 @@ def perform(content: bytes) -> Record:
 def _record(job: Job) -> Record:
     if job.command == "plan":
         best = jobs.plan(job.case, job.settings, time_limit=job.time_limit or PLANNER_SECONDS)
-        figures = {"social_cost": best.social_cost, "bound": best.summary.get("bound")}
+        figures = {name: best.summary.get(name) for name in ("social_cost", "bound", "emissions_t", "carbon_tax")}
         reason = why_it_stopped(best) if best.social_cost is None else ""
         return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan}
     result = jobs.run(job.case, job.settings)
-    built = [
-        {
-            "name": asset.name,
-            "owner": asset.owner,
-            "kind": asset.kind,
-            "capacity_mw": asset.capacity_mw,
-            "year": result.plan[asset.name],
-        }
-        for asset in job.case.candidates
-        if asset.name in result.plan
+    built = [asset for asset in job.case.candidates if asset.name in result.plan]
+    plans = [
+        {"name": a.name, "owner": a.owner, "kind": a.kind, "capacity_mw": a.capacity_mw, "year": result.plan[a.name]}
+        for a in built
     ]
     figures = _figures(result) | {
-        column: float(sum(row["capacity_mw"] for row in built if row["kind"] == kind))
-        for column, kind in (("generation_mw", "unit"), ("transmission_mw", "line"))
+        column: float(sum(getattr(asset, size) for asset in built if asset.kind in kinds))
+        for column, (size, kinds) in _BUILT.items()
     }
     return {
         "status": result.status,
         "reason": why_it_stopped(result) if result.status in SEARCH_IN_VAIN else "",
         "figures": figures,
-        "tables": {"ticks": _rows(result.ticks, "ticks"), "plans": built, "firms": _rows(result.firms, "firms")},
+        "tables": {"ticks": _rows(result.ticks, "ticks"), "plans": plans, "firms": _rows(result.firms, "firms")},
         "settings": job.settings.as_json(),
     }
 

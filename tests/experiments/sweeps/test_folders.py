@@ -19,7 +19,7 @@ from gridmarket.experiments.sweeps.manifest import Manifest
 from gridmarket.experiments.sweeps.store import claimed
 from gridmarket.experiments.sweeps.study_reader import read_study
 from gridmarket.experiments.ui.cli import main
-from gridmarket.network import write_case
+from gridmarket.network import Bus, Case, DemandBid, Generator, Link, Period, Storage, write_case
 
 SAVED = DATA / "saved" / "sweep-1"
 THREE = study(seeds=[1, 2, 3])
@@ -59,6 +59,46 @@ def test_a_row_holds_what_the_run_alone_gives(pool, out):
     saved = load_sweep(out)
     assert saved.ticks["phi"].tolist() == alone.ticks["phi"].tolist()
     assert dict(zip(saved.plans["name"], saved.plans["year"], strict=True)) == alone.plan
+
+
+def test_the_carbon_price_is_swept_with_an_optimum_for_each(pool, out):
+    """Wind costs 40 $/MWh and coal 20 + the price, so 100 MW of coal run all year until the price passes 20."""
+    units = (Generator("Coal", "A", "1", 150, 20, co2_t_per_mwh=1), Generator("Wind", "B", "1", 100, 0, 40 * 8760))
+    case = Case("carbon", 0.0, (Bus("1", 1),), units, (), (Period(2030, "all", 8760, 100),))
+    keys = {"case": case, "preset": "informed", "compare": True, "vary": {"carbon_price": [0, 10, 50]}}
+    results = quietly(keys, out)
+    assert [job.settings.carbon_price for job in pool.taken() if job.command == "plan"] == [0, 10, 50]
+    assert results["optimum"].tolist() == pytest.approx([20 * 876e3, 20 * 876e3, 40 * 876e3])
+    for prefix in ("", "optimum_"):
+        assert results[f"{prefix}emissions_t"].tolist() == pytest.approx([876e3, 876e3, 0])
+        assert results[f"{prefix}carbon_tax"].tolist() == pytest.approx([0, 10 * 876e3, 0])
+    assert load_sweep(out).firms.query("firm == 'A'")["carbon_cost"].tolist() == pytest.approx([0, 10 * 876e3, 0])
+
+    # A market that stays on coal spends less than the optimum, and is still worse by the policy's own measure.
+    pool.forced["run"] = {"status": "converged", "figures": {"social_cost": 20 * 876e3, "carbon_tax": 50 * 876e3}}
+    assert quietly(keys, None)["optimality_gap"].iloc[2] == pytest.approx((20 + 50 - 40) / 40)
+
+
+def test_storage_links_and_demand_response_have_their_columns(pool, out):
+    """The town needs all of the link, the battery and its demand bid to get through the evening."""
+    case = Case(
+        "town",
+        0.0,
+        (Bus("plant", 0), Bus("town", 1)),
+        (Generator("G", "A", "plant", 500, 20),),
+        (),
+        (Period(1, "night", 4380, 50, "day", 12), Period(1, "evening", 4380, 150, "day", 12)),
+        storage=(Storage("S", "Volt", "town", 10, 120, 1000, count=2),),
+        links=(Link("DC", "Seaway", "plant", "town", 100, 1000),),
+        demand_bids=(DemandBid("mills", 0.2, 90),),
+    )
+    keys = {"case": case, "preset": "informed", "measures": ["emissions_t", "storage_mw", "profit.Volt"]}
+    row = sweep(keys, out=out, progress=False).iloc[0]
+    assert row[["storage_mw", "storage_mwh", "link_mw", "transmission_mw"]].tolist() == [20, 240, 100, 100]
+    assert row[["demand_response_mwh", "demand_response_cost"]].tolist() == pytest.approx([30 * 4380, 90 * 30 * 4380])
+    assert row[["profit.Volt", "profit.Seaway"]].notna().all()
+    assert sorted(load_sweep(out).plans["name"]) == ["DC", "S-1", "S-2"]
+    assert read_study(keys | {"vary": {"contingencies": ["none", ["S-2", "DC"]]}}).size == 2
 
 
 def test_without_a_folder_nothing_is_left_behind(pool, tmp_path, monkeypatch):
@@ -194,9 +234,11 @@ def test_a_sweep_saved_in_format_1_still_opens(tmp_path):
     saved = load_sweep(folder)
     assert (saved.varied, saved.results["seed"].tolist()) == (["transmission"], [1, 2, 1, 2])
     assert saved.results["optimum"].tolist() == pytest.approx([166_963_200] * 2 + [194_688_000] * 2)
+    assert saved.results[["emissions_t", "storage_mw", "optimum_carbon_tax"]].eq(0).all(axis=None)
     assert "transmission = false" in redraw(folder)[0].read_text(encoding="utf-8")
     (folder / "results.csv").unlink()
     pd.testing.assert_frame_equal(load_sweep(folder).results, saved.results)
+    pd.testing.assert_frame_equal(load_sweep(folder).firms, saved.firms)
 
 
 @pytest.mark.parametrize(
