@@ -1,11 +1,12 @@
 """Seeded cases, small enough for brute force, that cross stages, blocks, storage, links and policy with all else."""
 
+import math
 import random
 from dataclasses import replace
 from functools import cache
 
 from grids import FUTURES
-from hourly_reference import Reference, Study
+from hourly_reference import YEAR_H, Reference, Study
 
 from gridmarket.experiments import Market
 from gridmarket.iso.rules import SecurityRules
@@ -32,6 +33,8 @@ TABLES = ("generators", "lines", "storage", "links")
 SHORT = {"max_ticks": 3, "max_rounds": 20, "max_loops": 3, "step_up": 0.1, "clock_increment": 0.01}
 # Load is heavier for the seeds whose rules are laxer, so that under each rule some plans are secure and some not.
 STRAIN = (1.2, 0.85, 1.35, 0.95, 1.25, 1.1, 0.9, 0.75)
+# The least and most $/MWh, and t/MWh.
+TECHNOLOGIES = {"coal": (15, 35, 1.0), "gas": (40, 80, 0.4), "wood": (70, 110, 0), "wind": (0, 5, 0), "sun": (0, 5, 0)}
 STAGES = ([1, 2], [2030, 2035], [2030, 2035], [2030, 2032, 2037], [2030, 2034, 2035], [1, 2, 3])
 
 
@@ -55,12 +58,12 @@ def hourly_case(seed):
         availability=draw.maybe(0.3, (Availability("N", "t0", 0.5), Availability("N", "t0", 0.8, draw.years[0])), ()),
         scenarios=draw.maybe(0.25, FUTURES, ()),
         demand_bids=draw.demand_bids(),
-        policy=draw.policy(),
         costs=draw.costs(assets),
         **{table: tuple(asset for asset in assets if isinstance(asset, kind)) for table, kind in tables},
     )
     owners = dict.fromkeys(asset.owner for asset in assets if asset.owner)
-    return replace(case, companies=tuple(draw.company(Study(case), owner) for owner in owners))
+    study = Study(case)
+    return replace(case, policy=draw.policy(study), companies=tuple(draw.company(study, owner) for owner in owners))
 
 
 def hourly_rules(seed):
@@ -137,6 +140,22 @@ def written_out(case):
         if of == row.generator
     )
     return replace(case, availability=availability, **rows)
+
+
+def _achieved(study, run, built, zone):
+    """Yield a zone's emissions and clean share, first at the least cost and then at the least emissions."""
+    buses = {bus.name for bus in study.case.buses if zone in ("", bus.zone)}
+    units = [a for a in study.in_service(run[0].year, built) if a.kind == "unit" and a.bus in buses]
+    lp = study.program(run, built)
+    if study.shed_least(lp, run) == math.inf:
+        yield from [(2e5, 0.3)] * 2
+        return
+    for carbon_price in (0, 1000):
+        tax = {("sold", m, a.name): carbon_price * a.co2_t_per_mwh * m.hours / YEAR_H for m in run for a in units}
+        mw = lp.minimum({column: cost + tax.get(column, 0) for column, cost in lp.cost.items()})[1]
+        made = [(mw["sold", m, a.name] * m.hours, a.co2_t_per_mwh) for m in run for a in units]
+        clean_mwh, all_mwh = sum(mwh for mwh, co2 in made if co2 <= 0), sum(mwh for mwh, _ in made)
+        yield round(sum(mwh * co2 for mwh, co2 in made)), round(clean_mwh / (all_mwh + 1), 4)
 
 
 class _Draw(random.Random):
@@ -272,7 +291,7 @@ class _Draw(random.Random):
         )
 
     def unit(self, name, technology, size_mw):
-        cheapest, dearest, co2 = {"coal": (15, 35, 1.0), "gas": (40, 80, 0.4)}.get(technology, (0, 5, 0.0))
+        cheapest, dearest, co2 = TECHNOLOGIES[technology]
         cost = self.uniform(cheapest, dearest)
         return Generator(
             name,
@@ -283,7 +302,7 @@ class _Draw(random.Random):
             bid=self.bid(cost),
             min_mw=self.maybe(0.15, 8.0, 0.0),
             no_load_cost=self.maybe(0.1, 40.0, 0.0),
-            profile="" if co2 else technology,
+            profile=technology if technology in ("wind", "sun") else "",
             cost_profile=self.maybe(0.3, "fuel", ""),
             co2_t_per_mwh=co2 * self.uniform(0.8, 1.2) if co2 else self.maybe(0.1, -0.1, 0.0),
             technology=technology,
@@ -294,7 +313,8 @@ class _Draw(random.Random):
         count = self.choice([1, 2, 3])
         return [
             replace(self.unit("coal", "coal", self.uniform(40, 65)), **self.life()),
-            replace(self.unit("gas", "gas", self.uniform(45, 75) / count), count=count),
+            replace(self.unit("gas", "gas", self.uniform(30, 55) / count), count=count),
+            self.unit("wood", "wood", self.uniform(12, 25)),
             self.unit("wind", "wind", self.uniform(30, 70)),
         ]
 
@@ -355,20 +375,18 @@ class _Draw(random.Random):
         )
         return self.choice([(), (), (), bids[:1], bids[1:], bids])
 
-    def policy(self):
-        rows = []
-        for zone, chance, share_of_load in (("", 0.65, 1.0), (self.choice(["north", "south"]), 0.3, 0.6)):
+    def policy(self, study):
+        """Caps and shares lie between what some plan does freely and the best that it can do, so that most bind."""
+        rows, built = [], frozenset(name for name in study.candidates if self.random() < 0.8)
+        for zone, chance in (("", 0.65), (self.choice(["north", "south"]), 0.3)):
             years = sorted({self.choice([self.years[0], self.later_year()]), self.later_year()})
-            rows += [
-                Policy(
-                    year,
-                    self.maybe(0.5, self.uniform(5, 60), 0.0),
-                    self.maybe(0.45, 8760 * share_of_load * self.strain**2 * self.uniform(18, 45)),
-                    self.maybe(0.35, self.uniform(0.15, 0.5)),
-                    zone,
-                )
-                for year in self.maybe(chance, years, [])
-            ]
+            for year, until in self.maybe(chance, zip(years, [*years[1:], self.years[-1] + 1], strict=True), []):
+                run = study.runs[max(stage for stage in self.years if stage < until)][-1]
+                (free_t, free_share), (least_t, best_share) = _achieved(study, run, built, zone)
+                cap_t = max(least_t + self.uniform(0.3, 1.05) * (free_t - least_t), 0) + 1000
+                share = free_share + self.uniform(-0.05, 0.7) * (best_share - free_share)
+                price, share = self.maybe(0.4, self.uniform(5, 40), 0.0), min(max(share, 0.02), 0.98)
+                rows.append(Policy(year, price, self.maybe(0.45, cap_t), self.maybe(0.45, share), zone))
         return tuple(rows)
 
     def company(self, study, owner):

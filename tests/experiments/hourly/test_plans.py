@@ -75,7 +75,8 @@ def test_whatever_firms_know_every_tick_ends_secure_and_legal_unless_no_such_pla
         assert_secure_and_legal(truth, chosen)
         assert tick.social_cost == pytest.approx(truth.totals(chosen).social_cost, rel=2e-6)
     standing = {(row.name, row.year) for row in result.capacity_signals.itertuples() if row.built}
-    assert standing == {(name, year) for year in truth.years for name in truth.built(result.plan, year)}
+    lives = {name: range(entry, entry + (truth.assets[name].lifetime or 999)) for name, entry in result.plan.items()}
+    assert standing == {(name, year) for name, life in lives.items() for year in truth.years if year in life}
     assert {(row.name, row.year) for row in result.settlement.itertuples() if row.capacity_payment} <= standing
 
 

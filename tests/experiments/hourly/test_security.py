@@ -11,7 +11,7 @@ from gridmarket.iso.security.check import SecurityCheck
 from gridmarket.iso.security.cuts import CutPool
 from gridmarket.network.system import System
 
-MIXED = [0, 2, 5, 10, 17, 18, 19, 26, 28]  # each has secure and insecure choices
+MIXED = [0, 1, 2, 3, 5, 10, 13, 18, 26]  # each has secure and insecure choices
 
 
 def check_of(seed, **changes):
