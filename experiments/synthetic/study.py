@@ -21,7 +21,7 @@ from .technologies import TechnologyDesigner, limits_emissions
 
 DEFAULT_FIRMS = 4
 _DESIGN_DAYS = 12
-_LONG_PERIODS = 31 * 24  # in a year
+_LONG_PERIODS = 14 * 24  # in a year
 
 
 def make_study(
