@@ -1,6 +1,6 @@
 """Find a table's body in a sheet: below the title and header, without remarks, and with no row shifted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
@@ -21,7 +21,7 @@ class Body:
     """A table's data, by the name of each column that the header holds."""
 
     columns: Sequence[Column]
-    cells: dict[str, Sequence[Cell]]
+    cells: Mapping[str, Sequence[Cell]]
     conversions: dict[str, Conversion]
     source: Source
     header_place: str

@@ -33,9 +33,11 @@ def _size_faults(asset: Asset) -> Causes:
     capacity = asset.capacity_mw
     if asset.is_transmission and len(set(asset.buses)) == 1:
         yield asset.bus_columns[-1], f"the {asset.kind} begins and ends at the same bus, {asset.buses[0]!r}."
-    if capacity is None and (asset.is_candidate or asset.fixed_cost):
-        what = "a candidate line" if asset.is_candidate else "a line with a fixed_cost"
-        yield "capacity_mw", f"{what} needs a capacity, since its cost is per MW."
+    if capacity is None:
+        if asset.is_candidate or asset.fixed_cost:
+            what = "a candidate line" if asset.is_candidate else "a line with a fixed_cost"
+            yield "capacity_mw", f"{what} needs a capacity, since its cost is per MW."
+        return
     if asset.is_candidate and capacity <= 0:
         yield "capacity_mw", f"a candidate's capacity must be above 0, not {capacity:g}."
     if isinstance(asset, Generator):

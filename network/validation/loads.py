@@ -18,7 +18,9 @@ _ROUNDING = 1e-9
 def faults(case: Case, places: Places) -> Iterator[str]:
     for table in ("loads", "demand_bids"):
         yield from unknown_names(places, table, "bus", "bus", (bus.name for bus in case.buses))
-    yield from unknown_names(places, "availability", "generator", "generator", (unit.name for unit in case.generators))
+    advice = "A row's modules share its availability." * any(unit.count > 1 for unit in case.generators)
+    units = (unit.name for unit in case.generators)
+    yield from unknown_names(places, "availability", "generator", "generator", units, advice)
     for table in ("loads", "availability"):
         yield from _period_faults(case, table, places)
     yield from _bid_faults(case, places)

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from ....network import Case, load_case
+from ....network import load_case
 from .options import CaseArgument
 from .terminal import console, say
 
@@ -10,7 +10,10 @@ from .terminal import console, say
 def check(case: CaseArgument) -> None:
     """Validate a case and summarise it."""
     loaded = load_case(case)
-    say("\n".join([f"{loaded.name}: the case is valid.", *_facts(loaded)]))
+
+    from .case_facts import describe  # it loads NumPy and SciPy, which a refusal need not wait for
+
+    say("\n".join([f"{loaded.name}: the case is valid.", *describe(loaded)]))
 
 
 def list_settings() -> None:
@@ -28,35 +31,3 @@ def list_settings() -> None:
             out.print(f"  {name} = {as_text(field.default)}{words}{informed}")
             out.print(textwrap.indent(textwrap.fill(field.description or "", out.width - 8), " " * 6), style="dim")
         out.print()
-
-
-def _facts(case: Case) -> list[str]:
-    from ....network.system import System
-    from ....network.topology import islands
-
-    system = System.of(case)
-    horizon, load_mw = system.horizon, system.load_mw.sum(axis=1)
-    units, lines = [unit for unit in case.generators if unit.is_candidate], len(system.candidate_lines)
-    can_give_mw = system.output.upper * system.dispatched.sells * (system.injection.sum(axis=0) > 0)
-    existing_mw = can_give_mw[:, ~system.is_candidate[system.dispatched.asset_of]].sum(axis=1)
-    facts = {
-        "Buses": f"{system.bus_count}; islands of the existing grid: {islands(system, system.permanent).max() + 1}",
-        "Units": f"{len(case.generators) - len(units)} existing ({existing_mw.max():,.0f} MW), "
-        f"{len(units)} candidate ({sum(unit.capacity_mw for unit in units):,.0f} MW)",
-        "Lines": f"{len(system.lines) - lines} existing, {lines} candidate",
-        "Firms": ", ".join(case.owners) or "none",
-        "Years": f"{case.years[0]} to {case.years[-1]}; periods: {len(case.periods)}; "
-        f"discount rate: {100 * case.discount_rate:g}%",
-        "Peak load": f"{load_mw[horizon.periods_in[0]].max():,.1f} MW in the first year, "
-        f"{load_mw[horizon.periods_in[-1]].max():,.1f} MW in the last",
-        "Currency": case.currency,
-    }
-    if case.scenarios:
-        facts["Scenarios"] = ", ".join(f"{s.name} ({s.probability:g})" for s in case.scenarios)
-    rows = [case.description] if case.description else []
-    rows += [f"  {label:<10} {text}" for label, text in facts.items()]
-    if not case.loads and abs((share := sum(bus.load_share for bus in case.buses)) - 1) > 0.02:
-        rows.append(f"The load shares sum to {share:g}, not 1, and are used as they are.")
-    if len(short := horizon.calendar_year[load_mw > can_give_mw.sum(axis=1) * (1 + 1e-6)]):
-        rows.append(f"Even with every candidate built, the load exceeds all capacity first in year {short[0]}.")
-    return rows
