@@ -8,9 +8,13 @@ from scipy import sparse
 
 from .arrays import Floats, Ints
 from .components.fleet import Couplings, Fleet
+from .decomposition import DecomposedProgram
+from .linear_program import LinearProgram
 from .policy import PolicyRules
 from .pools import Pools
 
+LARGEST_WHOLE_PROGRAM = 100_000  # columns
+PERIODS_IN_A_PART = 24  # at least
 _MOST_SLOTS = 48
 
 
@@ -21,6 +25,7 @@ class YearlyLimits:
     index: Ints  # [row], among the policy's limits
     rate: Floats  # [row, output]
     most: Floats  # [row], per hour of the block's mean period
+    parts: Ints  # the periods at which the year could be cut, but for these limits; its start and end among them
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,13 +46,13 @@ class Block:
         """About how many single periods take as long to solve. Most of a small solve is overhead."""
         return 1 + (len(self) - 1) // 8
 
-    def stacked(self, rows: sparse.csr_array, excess: slice | None = None) -> sparse.csr_array:
-        """Return the rows once for each period, then the couplings, then the limits.
+    def program(self, rows: sparse.csr_array, excess: slice | None = None) -> LinearProgram | DecomposedProgram:
+        """Return a program with the rows once for each period, then the couplings, then the limits.
 
         A period's first columns must be the outputs. Those in `excess` are by how much each limit is broken.
         """
         if self.form is None:
-            return rows
+            return LinearProgram(rows)
         each, width = sparse.eye_array(len(self)), rows.shape[1]  # pyright: ignore[reportOptionalSubscript]
         parts = [sparse.kron(each, rows, format="csr")]
         if self.couplings:
@@ -58,7 +63,10 @@ class Block:
             if excess:
                 rate[:, excess] = -np.eye(len(rate))
             parts.append(sparse.kron(self.weight[None], sparse.csr_array(rate), format="csr"))
-        return sparse.csr_array(sparse.vstack(parts))
+        matrix = sparse.csr_array(sparse.vstack(parts))
+        if self.limits and len(self.limits.parts) > 2 and len(self) * width > LARGEST_WHOLE_PROGRAM:
+            return DecomposedProgram(matrix, self.limits.parts * width, len(self.limits.index))
+        return LinearProgram(matrix)
 
 
 def blocks_of(pools: Pools, policy: PolicyRules) -> list[Block]:
@@ -71,7 +79,8 @@ def blocks_of(pools: Pools, policy: PolicyRules) -> list[Block]:
         year = int(horizon.year[whole.start])
         if len(index := np.flatnonzero(~np.isnan(policy.most[year]))):
             most = policy.most[year, index] / horizon.hours[whole].mean()
-            blocks.append(_coupled(fleet, whole, YearlyLimits(index, pools.by_output(policy.rates(year)[index]), most)))
+            limits = YearlyLimits(index, pools.by_output(policy.rates(year)[index]), most, _parts(fleet, whole))
+            blocks.append(_coupled(fleet, whole, limits))
         elif fleet.couples_periods:
             runs = horizon.runs_in(whole)
             # A solve is quickest from the same day's last basis, so each of a few days has a program of its own.
@@ -79,6 +88,15 @@ def blocks_of(pools: Pools, policy: PolicyRules) -> list[Block]:
         else:
             blocks += [Block(slice(at, at + 1), year, one, hours[at]) for at in range(whole.start, whole.stop)]
     return blocks
+
+
+def _parts(fleet: Fleet, whole: slice) -> Ints:
+    runs = fleet.horizon.runs_in(whole)
+    edges = [whole.start]
+    for start in [run.start for run in runs] if fleet.couples_periods else range(whole.start, whole.stop):
+        if start - edges[-1] >= PERIODS_IN_A_PART:
+            edges.append(start)
+    return np.array([*edges, whole.stop]) - whole.start
 
 
 def _coupled(fleet: Fleet, periods: slice, limits: YearlyLimits | None, slot: int = 0) -> Block:

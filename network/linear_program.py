@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import highspy
 import numpy as np
@@ -25,6 +25,17 @@ class Bounds:
 
     def __getitem__(self, part: Any) -> "Bounds":
         return Bounds(self.lower[part], self.upper[part])
+
+
+class Solution(Protocol):
+    @property
+    def col_value(self) -> Any: ...
+
+    @property
+    def col_dual(self) -> Any: ...
+
+    @property
+    def row_dual(self) -> Any: ...
 
 
 class LinearProgram:
@@ -55,6 +66,15 @@ class LinearProgram:
     def __reduce__(self) -> tuple[Any, ...]:
         """HiGHS cannot be pickled or copied. The rows are enough, since costs and bounds are set for each solve."""
         return LinearProgram, (sparse.vstack(self._matrices, format="csr"),)
+
+    @property
+    def basis(self) -> highspy.HighsBasis:
+        """Where the next solve starts."""
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: highspy.HighsBasis) -> None:
+        self._highs.setBasis(basis)
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from ...network.arrays import Floats
 from ...network.blocks import Block
 from ...network.errors import SolverError
-from ...network.linear_program import Bounds, LinearProgram
+from ...network.linear_program import Bounds, Solution
 from ...network.system import Service, System
 from ...network.topology import islands
 from .widening import Widening, preference
@@ -56,7 +55,7 @@ class MismatchProblem:
             slice(*ends) for ends in pairwise(accumulate(widths, initial=0))
         )
         rows = sparse.csr_array(sparse.block_array(list(zip(*columns, strict=True))))
-        self._program = LinearProgram(block.stacked(rows, self._excess))
+        self._program = block.program(rows, self._excess)
         self._lower, self._upper = np.zeros((2, len(block), sum(widths)))
         free = slice(angle.start + 1, angle.stop)  # (16)
         self._lower[:, free], self._upper[:, free] = -np.inf, np.inf
@@ -73,9 +72,21 @@ class MismatchProblem:
         return None if solution is None else self._read(solution, cost, service)
 
     def least_curtailment(self, service: Service) -> Floats | None:
-        """Return the MW shed [period, bus] under the exact limits, with ties settled the same way every time."""
-        order = preference(len(service.block) * self._system.bus_count).reshape(len(service.block), -1)
-        self._charge(service.block, self._shed, price=1e3 + 1e-3 * order)
+        """Return the MW shed [period, bus] under the exact limits, with ties settled the same way every time.
+
+        Stored energy or a yearly limit can be spent in many places and hours, so then the bids settle most ties.
+        """
+        system, block = self._system, service.block
+        order = preference(len(block) * system.bus_count).reshape(len(block), -1)
+        if block.form is None:
+            self._charge(block, self._shed, price=1e3 + 1e-3 * order)
+        else:
+            cost, bid = np.zeros(self._lower.shape), system.output_bid[block.periods]
+            cost[:, self._shed], cost[:, self._outputs] = (
+                1e5 + 1e-5 * order,
+                10 * bid / (np.abs(bid).max(initial=0.0) or 1.0),
+            )
+            self._program.set_costs((cost * block.weight[:, None]).ravel())
         solution = self._solve(service, slack_mw=0.0, widened=False)
         return None if solution is None else np.round(self._values(solution)[:, self._shed], 9)
 
@@ -90,7 +101,7 @@ class MismatchProblem:
             short - surplus + value[:, self._shed] - (forward - reverse) @ self._system.line_incidence[self._shifters]
         )
 
-    def _least_slack(self, service: Service, widened: bool) -> highspy.HighsSolution:
+    def _least_slack(self, service: Service, widened: bool) -> Solution:
         """No slack at a bus relieves a loop that a phase shift overloads, so then the shift itself may give.
 
         So may a yearly limit that the units that must run would break by themselves.
@@ -107,12 +118,10 @@ class MismatchProblem:
         self._program.set_costs(cost.ravel())
         return cost
 
-    def _values(self, solution: highspy.HighsSolution) -> Floats:
+    def _values(self, solution: Solution) -> Floats:
         return np.array(solution.col_value).reshape(self._lower.shape)
 
-    def _solve(
-        self, service: Service, slack_mw: float, widened: bool, defiance_mw: float = 0.0
-    ) -> highspy.HighsSolution | None:
+    def _solve(self, service: Service, slack_mw: float, widened: bool, defiance_mw: float = 0.0) -> Solution | None:
         system, lower, upper = self._system, self._lower, self._upper
         load_mw = system.load_mw[service.block.periods]
         output = self._widening.output(service.output) if widened else service.output  # (14), (15)
@@ -132,7 +141,7 @@ class MismatchProblem:
         )
         return self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(*rows))
 
-    def _read(self, solution: highspy.HighsSolution, cost: Floats, service: Service) -> Mismatch:
+    def _read(self, solution: Solution, cost: Floats, service: Service) -> Mismatch:
         system, block, value = self._system, service.block, self._values(solution)
         total_mw, output_mw = float(np.vdot(cost, value)), value[:, self._outputs].copy()
         if total_mw <= SECURE_MW:

@@ -7,13 +7,12 @@ joins the model only once it is needed, so the linear program stays small on a l
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from ...network.arrays import Flags, Floats, Ints
 from ...network.blocks import Block
-from ...network.linear_program import Bounds, LinearProgram
+from ...network.linear_program import Bounds, Solution
 from ...network.system import Service, System
 from ...network.topology import PowerFlow, islands
 from ..cache import Cache
@@ -69,7 +68,7 @@ class Clearing:
         self._tie_break[:, np.flatnonzero(system.touches.sum(axis=0) == 0)] /= len(block)
 
         # Rows: the balance (27) of each period and island, the block's own, then (28) or (29) as they are watched.
-        self._program = LinearProgram(block.stacked(sparse.csr_array(self._flow.membership @ self._injection)))
+        self._program = block.program(sparse.csr_array(self._flow.membership @ self._injection))
         self._watched: tuple[Ints, Ints] = (np.zeros(0, dtype=np.intp),) * 2  # each row's line and period
         self._unwatched = np.ones((len(block), len(system.lines)), dtype=bool)
         self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines), _SCRATCH)
@@ -129,9 +128,7 @@ class Clearing:
 
         return self._costs.get(block.periods.start, worked_out)
 
-    def _solve(
-        self, service: Service, unserved_mw: Floats | None, widened: bool
-    ) -> tuple[Dispatch, highspy.HighsSolution] | None:
+    def _solve(self, service: Service, unserved_mw: Floats | None, widened: bool) -> tuple[Dispatch, Solution] | None:
         gates, lower, upper, line_on = self._gates, self._lower, self._upper, service.line_on
         output = self._widening.output(service.output) if widened else service.output
         limit_mw = self._widening.limit_mw if widened else self._system.limit_mw

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import networkx as nx
 import numpy as np
 
-from ...network.arrays import Flags
+from ...network.arrays import Flags, Floats
 from ...network.system import System
 from ...network.topology import graph, islands
 from ..rules import SecurityRules
@@ -16,13 +16,14 @@ _PEERS = 20  # a period is compared with this many heavier ones, which keeps lon
 @dataclass(frozen=True, eq=False)
 class OperatingStates:
     outages: tuple[str, ...]
-    left_out: tuple[str, ...]  # lines whose loss cuts off load that no candidate could rescue
+    left_out: tuple[str, ...]  # lines and links whose loss cuts off load that no candidate could rescue
     covered_by: dict[int, int]  # block → a block of its year whose security implies its own
 
     @classmethod
     def of(cls, system: System, rules: SecurityRules) -> "OperatingStates":
         listed = _listed_outages(system, rules)
-        hopeless = _hopeless_lines(system) if any(name in system.line_index for name in listed) else set()
+        has_lines = any(len(system.assets[system.asset_index[name]].buses) > 1 for name in listed)
+        hopeless = _hopeless_lines(system) if has_lines else set()
         return cls(
             outages=tuple(name for name in listed if name not in hopeless),
             left_out=tuple(name for name in listed if name in hopeless),
@@ -39,7 +40,7 @@ def _listed_outages(system: System, rules: SecurityRules) -> list[str]:
 
 
 def _hopeless_lines(system: System) -> set[str]:
-    """Return the lines whose loss leaves a part of the grid out of balance even with everything built."""
+    """Return the lines and links whose loss leaves a part of the grid out of balance even with everything built."""
     last_addition = np.array(
         [system.first_year[system.first_year <= year].max(initial=0) for year in system.horizon.year]
     )
@@ -52,20 +53,30 @@ def _hopeless_lines(system: System) -> set[str]:
 
 
 def _hopeless_bridges(system: System, line_on: Flags, periods: Flags) -> set[str]:
-    grid = graph(system, line_on)
+    grid, pools = graph(system, line_on), system.pools
     least, most = system.output.lower[periods], system.output.upper[periods]
     least = np.where(system.output_is_new, np.minimum(least, 0.0), least)
+
+    def cannot_balance(side: Flags, left: Floats | float = 1.0) -> bool:
+        """`left` [output] is the share of each that is still in service."""
+        load_mw, feeds = system.load_mw[periods][:, side].sum(axis=1), system.injection.T @ side * left
+        floor_mw, ceiling_mw = np.minimum(least * feeds, most * feeds), np.maximum(least * feeds, most * feeds)
+        return bool(((load_mw > ceiling_mw.sum(axis=1) + 1e-6) | (load_mw < floor_mw.sum(axis=1) - 1e-6)).any())
+
     hopeless = set()
     for start, end in nx.bridges(grid):
         (line,) = map(int, grid[start][end])
         line_on[line] = False
         island = islands(system, line_on)
         line_on[line] = True
-        for side in (island == island[start], island == island[end]):
-            load_mw, feeds = system.load_mw[periods][:, side].sum(axis=1), system.injection.T @ side
-            floor_mw, ceiling_mw = np.minimum(least * feeds, most * feeds), np.maximum(least * feeds, most * feeds)
-            if ((load_mw > ceiling_mw.sum(axis=1) + 1e-6) | (load_mw < floor_mw.sum(axis=1) - 1e-6)).any():
-                hopeless.add(system.lines[line].name)
+        if any(cannot_balance(island == island[bus]) for bus in (start, end)):
+            hopeless.add(system.lines[line].name)
+    island = islands(system, line_on)
+    for asset, pool in zip(pools.members.assets, pools.of, strict=True):
+        ends = {island[system.grid.buses.index(bus)] for bus in asset.buses} if len(asset.buses) > 1 else ()
+        left = 1 - (pools.fleet.asset_of == pool) / pools.size[pool]
+        if len(ends) > 1 and any(cannot_balance(island == own, left) for own in ends):
+            hopeless.add(asset.name)
     return hopeless
 
 
