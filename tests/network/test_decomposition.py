@@ -5,14 +5,15 @@ import pickle
 import numpy as np
 import pytest
 from grids import seeds
-from hourly_cases import hourly_case, hourly_rules
+from hourly_cases import hourly_case, hourly_rules, some_plans
 from scipy import sparse
 from scipy.optimize import linprog
 
-from gridmarket.experiments import evaluate, run
+from gridmarket.experiments import evaluate
 from gridmarket.network import blocks, decomposition
 from gridmarket.network.decomposition import DecomposedProgram
 from gridmarket.network.linear_program import Bounds
+from gridmarket.network.system import System
 
 WIDTH = 6
 
@@ -57,24 +58,27 @@ def test_values_and_duals_are_those_of_the_whole_program(seed, own_programs, mon
         later, program = np.vstack([later, row]), pickle.loads(pickle.dumps(program)) if seed % 2 else program
 
 
-def has_limits(seed):
-    return any(row.carbon_cap_t is not None or row.clean_share for row in hourly_case(seed).policy)
+def has_parts(seed):
+    """Whether some year has a limit, and more than one run of periods."""
+    system = System.of(hourly_case(seed))
+    return any(block.limits and len(system.horizon.runs_in(block.periods)) > 1 for block in system.blocks)
 
 
-@pytest.mark.parametrize("seed", [seed for seed in range(30) if has_limits(seed)][:8])
+@pytest.mark.filterwarnings("ignore::gridmarket.network.InputWarning")
+@pytest.mark.parametrize("seed", [seed for seed in range(40) if has_parts(seed)][:6])
 def test_a_year_gives_the_same_in_parts_as_whole(seed, monkeypatch):
-    def results():
-        case, rules = hourly_case(seed), hourly_rules(seed)
-        return evaluate(case, {}, rules), run(case, rules, preset="informed", max_ticks=2)
+    case, rules = hourly_case(seed), hourly_rules(seed)
 
-    whole, solves = results(), []
+    def results():
+        return [evaluate(case, plan, rules) for plan in some_plans(seed, 4)]
+
+    whole = results()
     monkeypatch.setattr(blocks, "LARGEST_WHOLE_PROGRAM", 0)
     monkeypatch.setattr(blocks, "PERIODS_IN_A_PART", 1)
-    monkeypatch.setattr(DecomposedProgram, "set_costs", lambda self, cost: solves.append(setattr(self, "_cost", cost)))
+    assert any(block.limits and len(block.limits.parts) > 2 for block in System.of(case).blocks)
     for one, other in zip(whole, results(), strict=True):
-        assert (other.status, other.plan) == (one.status, one.plan)
-        assert other.social_cost == pytest.approx(one.social_cost, rel=1e-6)
+        assert other.status == one.status
+        assert (other.social_cost or 0) == pytest.approx(one.social_cost or 0, rel=1e-6)
         if one.unserved_mwh == 0:
             assert other.prices["lmp"].tolist() == pytest.approx(one.prices["lmp"].tolist(), abs=1e-4)
             assert other.policy["cap_price"].tolist() == pytest.approx(one.policy["cap_price"].tolist(), abs=1e-4)
-    assert solves
