@@ -192,7 +192,9 @@ class Case:
         """Return the paper's Case G: no line or link can be built."""
         lines, links = (tuple(row for row in rows if not row.is_candidate) for rows in (self.lines, self.links))
         kept = replace(self, lines=lines, links=links)
-        return replace(kept, companies=tuple(firm for firm in self.companies if firm.name in kept.owners))
+        owners, technologies = kept.owners, {asset.technology for asset in kept.assets}
+        costs = tuple(row for row in self.costs if row.technology in technologies)
+        return replace(kept, companies=tuple(firm for firm in self.companies if firm.name in owners), costs=costs)
 
     def __repr__(self) -> str:
         return (

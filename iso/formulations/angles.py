@@ -129,8 +129,10 @@ class MismatchProblem:
         lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
         lower[:, self._flow], upper[:, self._flow] = -flow_mw, flow_mw
         upper[:, self._slack], upper[:, self._defiance] = slack_mw, defiance_mw
-        if service.block.limits:
-            upper[:, self._excess] = defiance_mw
+        if limits := service.block.limits:  # more than any plan could need, but finite, or a part might be unbounded
+            everything = system.output[service.block.periods]
+            reach_mw = (np.abs(everything.lower) + np.abs(everything.upper)).max(axis=0)
+            upper[:, self._excess] = np.minimum(defiance_mw, 2 * np.abs(limits.rate) @ reach_mw)
         if self._curtailable:
             upper[:, self._shed] = system.rigid_mw[service.block.periods]
         shifted, room = -system.susceptance * system.shift, np.where(service.line_on, 0.0, np.inf)

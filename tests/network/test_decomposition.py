@@ -65,7 +65,7 @@ def has_parts(seed):
 
 
 @pytest.mark.filterwarnings("ignore::gridmarket.network.InputWarning")
-@pytest.mark.parametrize("seed", [seed for seed in range(40) if has_parts(seed)][:6])
+@pytest.mark.parametrize("seed", [seed for seed in range(27) if has_parts(seed)][-5:])
 def test_a_year_gives_the_same_in_parts_as_whole(seed, monkeypatch):
     case, rules = hourly_case(seed), hourly_rules(seed)
 

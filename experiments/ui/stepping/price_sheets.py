@@ -56,7 +56,9 @@ def price_messages(inbox: Inbox, tick: int, shown: Filter, currency: str) -> lis
     return sheets + [_by_year(title, portfolio.horizon, series, shown) for title, series in tables.items()]
 
 
-def _policy_prices(portfolio: Portfolio, message: PriceMessage, currency: str) -> dict[str, dict[str, Floats]]:
+def _policy_prices(
+    portfolio: Portfolio, message: PriceMessage, currency: str
+) -> dict[str, dict[str, Floats]]:
     sent = {
         f"Received with them: carbon price in {currency}/t": message.carbon_price,
         f"Received with them: clean credit in {currency}/MWh, a charge if negative": message.clean_credit,
