@@ -32,19 +32,19 @@ _OF_THE_MARKET = {
     "profit": Measure("total profit", "$"),
     "profit_std": Measure("spread of total profit", "$"),
     "worst_profit": Measure("worst-future total profit", "$"),
-    "emissions_t": Measure("CO₂ emissions", "t"),
+    "emissions_t": Measure("CO₂ emitted", "t"),
     "carbon_revenue": Measure("carbon revenue", "$"),
     "carbon_tax": Measure("carbon tax", "$"),
     "demand_response_cost": Measure("cost of demand response", "$"),
     "demand_response_mwh": Measure("demand response", "MWh"),
     "storage_mw": Measure("new storage", "MW"),
     "storage_mwh": Measure("energy capacity of new storage", "MWh"),
-    "link_mw": Measure("new DC links", "MW"),
+    "link_mw": Measure("new DC link capacity", "MW"),
 }
 _OF_THE_PLANNER = {
     "optimum": Measure("central optimum", "$"),
     "optimality_gap": Measure("gap to the optimum", "%"),
-    "optimum_emissions_t": Measure("CO₂ emissions of the optimum", "t"),
+    "optimum_emissions_t": Measure("CO₂ emitted at the optimum", "t"),
     "optimum_carbon_tax": Measure("carbon tax of the optimum", "$"),
 }
 OF_A_FIRM = {"profit": "profit", "profit_std": "spread of profit", "worst_profit": "worst-future profit"}
