@@ -78,7 +78,8 @@ def _draw_service(ax: Axes, row: int, modules: list[Asset], plan: dict[str, int]
             ax.barh(row, length, left=left, height=0.7 if rim else 0.62, color=colour, **rim)
             if rim and length / (last - first) * style.room(ax)[0] >= style.LETTER * len(str(count)) + 0.12:
                 ink = style.INK if colour == style.ORANGE else "white"
-                style.note(ax, left + (0.5 if length > 2 else 0.8) * length, row, str(count), color=ink)
+                first_stage = ends[stages[0]] + 1 - stages[0]  # the number keeps clear of the optimum's marks
+                style.note(ax, left + 0.3 + first_stage / 2, row, str(count), color=ink)
     return colour
 
 

@@ -18,7 +18,7 @@ from ..results.result import Result
 from ..results.snapshot import Snapshot
 from . import style
 from .labels import Labeller
-from .layout import bus_positions
+from .layout import bus_positions, uncovered
 
 _LEAST_PRICE_SPAN = 0.1  # of the price, so that a trivial spread does not look like congestion
 _FIGURES_UP_TO = 8  # buses; larger maps have no room for each price and flow
@@ -86,7 +86,8 @@ def _blank_map(result: Result, given: Axes | None) -> _Map:
     width, height = box - 2 * margin
     ax.set(xlim=(-box[0] / 2, box[0] / 2), ylim=(-box[1] / 2, box[1] / 2), aspect="equal")
     ax.spines[:].set_visible(False)
-    at = dict(zip(buses, bus_positions(result.case, width, height, gap=3.3 * radius), strict=True))
+    points = uncovered(bus_positions(result.case, width, height, gap=3.3 * radius), gap=2.2 * radius)
+    at = dict(zip(buses, points, strict=True))
     return _Map(ax, at, radius, font=float(np.clip(72 * radius, 6, 8)))
 
 

@@ -6,6 +6,7 @@ from itertools import permutations
 import networkx as nx
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
+from scipy.spatial.distance import pdist
 
 from ...network.arrays import Floats
 from ...network.case import Case
@@ -34,6 +35,14 @@ def bus_positions(case: Case, width: float, height: float, gap: float) -> Floats
     )
     points = _fitted(_layout(len(index), corridors), width, height, stretch=1.6)
     return _untangled(points, corridors, gap) if _RING_UP_TO < len(points) <= _EXACT_UP_TO else points
+
+
+def uncovered(points: Floats, gap: float) -> Floats:
+    """Move apart the buses that would hide one another, as those of one substation do on a true map."""
+    if not 1 < len(points) <= _EXACT_UP_TO or pdist(points).min() >= 0.75 * gap:
+        return points
+    turn = 2.4 * np.arange(len(points))  # buses in the very same place need a direction to part in
+    return _untangled(points + 0.01 * gap * np.column_stack([np.cos(turn), np.sin(turn)]), (), gap)
 
 
 @lru_cache(maxsize=8)

@@ -48,7 +48,7 @@ def plot_emissions(result: Result, ax: Axes | None = None, *, zone: str | None =
         return style.explain(ax, "No unit in this case emits CO₂, and it has no policy.")
     if result.policy.empty:
         return style.explain(ax, no_auction(result, "emissions"))
-    zone = chosen("zone with a policy", zone, result.policy["zone"].unique().tolist(), "") if zone else ""
+    zone = chosen("zone", zone, [name for name in result.policy["zone"].unique() if name], "") if zone else ""
     policy, at = stages.mean_policy(result).loc[zone], places(result.case.years)
     has_price = policy["carbon_price"].any() or policy["carbon_cap_t"].notna().any()
     below = ([_carbon] if has_price else []) + ([_clean] if policy["clean_target"].notna().any() else [])

@@ -35,12 +35,13 @@ def plot_price_duration(
         hours, title = horizon.hours * (horizon.scenario == number), f"{title}, scenario {style.literal(scenario)}"
     ax, count = style.canvas(ax, height=3.4), len(horizon.years)
     shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_CURVES)).round().astype(int))
-    for stage, shade in zip(shown, np.linspace(0.0, 0.88, len(shown)), strict=True):
+    for stage, late in zip(shown, np.linspace(0, 1, len(shown)), strict=True):
         periods = np.flatnonzero((horizon.year == stage) & (hours > 0))
         periods = periods[np.argsort(-price[periods], kind="stable")]
         edges, year = np.append(0.0, hours[periods].cumsum()), horizon.years[stage]
-        look = {"color": colormaps[style.SEQUENTIAL](shade), "lw": 1.4, "label": f"{'Year ' * (year < 1000)}{year}"}
-        ax.step(edges[: 2 * len(periods)], price[[*periods, *periods[-1:]]], where="post", **look, gid="duration")
+        # Later curves are thinner, so that an earlier one still shows where the two coincide.
+        look = {"color": colormaps[style.SEQUENTIAL](0.88 * late), "lw": 2.2 - 1.1 * late, "gid": "duration"}
+        ax.step(edges, np.append(price[periods], price[periods[-1]]), where="post", **look, label=f"Year {year}")
     style.price_axis(ax, label, price[np.isin(horizon.year, shown) & (hours > 0)], result.case.currency)
     ax.set(xlim=(-0.005 * ax.dataLim.x1, ax.dataLim.x1), xlabel=title)  # a spike of one hour stays clear of the spine
     ax.grid(axis="y", color=style.PALE, lw=0.6)

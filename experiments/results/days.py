@@ -60,6 +60,11 @@ def days_in(case: Case, year: int) -> list[Stretch]:
     return [day for block in blocks_in(case, year).values() for day in block.days]
 
 
+def couples_periods(case: Case) -> bool:
+    """Whether a cut may stand for several periods. It then goes by the first of them."""
+    return bool(case.storage) or any(row.carbon_cap_t is not None or row.clean_share is not None for row in case.policy)
+
+
 def is_hourly(case: Case) -> bool:
     """Whether the case follows the hours, and is not a few levels of load."""
     return any(period.block for period in case.periods) or len(case.periods) >= _DAY_H * len(case.years)

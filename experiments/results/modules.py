@@ -37,11 +37,14 @@ def total_mw(assets: Iterable[Asset]) -> float:
 
 
 def pooled_candidates(candidates: pd.DataFrame, case: Case) -> pd.DataFrame:
-    """Return the `candidates` table with one line, of sums, for the modules of a row that share a fate."""
+    """Return the `candidates` table with one line, of sums, for the modules of a row that share a fate.
+
+    `capacity_mw` stays that of one module.
+    """
     assets = {asset.name: asset for asset in case.candidates}
     row = candidates["name"].map(lambda name: row_name(assets[name])).rename("row")
-    fates = candidates.groupby([row, "owner", "kind", "built", "year", "reason"], sort=False)
-    sums = fates[candidates.select_dtypes(float).columns].sum(min_count=1)
+    fates = candidates.groupby([row, "owner", "kind", "capacity_mw", "built", "year", "reason"], sort=False)
+    sums = fates[candidates.select_dtypes(float).columns.drop("capacity_mw")].sum(min_count=1)
     return sums.reset_index().assign(name=[label([assets[name] for name in own]) for _, own in fates["name"]])
 
 

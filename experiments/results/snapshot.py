@@ -113,7 +113,7 @@ def chosen(what: str, given: object, known: Sequence[Choice], default: Choice) -
     by_text = {str(choice): choice for choice in known}
     if given is not None and str(given) not in by_text:
         choices = ", ".join(list(by_text)[:20]) + (", …" if len(known) > 20 else "")
-        raise InputError(f"There is no {what} {shown(given)}; choose from {choices}.")
+        raise InputError(f"There is no {what} {shown(given)}{f'; choose from {choices}' if choices else ''}.")
     return by_text[str(default if given is None else given)]
 
 

@@ -9,7 +9,7 @@ from ...network.assets import in_service
 from ...network.case import Asset, Case
 from .result import Result
 
-_KINDS = {"unit": "Other units", "storage": "Storage"}
+_KINDS = {"unit": "Units", "storage": "Storage"}
 
 
 def technology(asset: Asset) -> str:

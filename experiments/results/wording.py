@@ -111,8 +111,8 @@ def _why_it_was_cut_short(result: Result) -> str:
         sentences = [f"The market {how} {when}.", "This is the last tick's plan." if has_plan else ""]
     else:
         when = "proving this secure plan optimal" if has_plan else "finding a secure plan"
-        bound = money(result.bound, result.case.currency)
-        bound += ", carbon tax included" if summary.get("carbon_tax") else ""
+        bound = money((result.bound or 0.0) + (summary.get("carbon_tax") or 0.0), result.case.currency)
+        bound += ", carbon tax included" if any(row.carbon_price for row in result.case.policy) else ""
         proof = "It proved no bound." if result.bound is None else f"No plan can cost less than {bound}."
         sentences = [f"The central planner {how} before {when}.", proof]
     return " ".join(filter(None, [*sentences, summary.get("error")]))
@@ -126,26 +126,25 @@ def gap_to_optimum(result: Result) -> str:
     if summary["optimum"] is None:
         return f"There is no gap to the optimum. {summary['optimum_note']}"
     currency = result.case.currency
-    gap, optimum = summary["optimality_gap"], money(summary["optimum"], currency)
-    distance = "more than" if gap is None else f"{abs(gap):.2%} {'below' if gap < -1e-9 else 'above'}"
-    subject, why = "Social cost", ""
-    if counts_carbon(result):
-        ours, theirs = summary["carbon_tax"], summary["optimum_carbon_tax"]
-        subject = f"Social cost plus carbon tax, {money(summary['social_cost'] + ours, currency)},"
-        why = (
-            " The planner counts the stated carbon price as a cost, so both sides include it: "
-            f"{money(ours, currency)} here and {money(theirs, currency)} there. "
-            f"The percentage is of the planner's social cost alone, {optimum}."
-        )
-        optimum = money(summary["optimum"] + theirs, currency)
-    if summary["optimum_status"] == Status.OPTIMAL:
-        return f"{subject} is {distance} the central optimum of {optimum}.{why}"
-    bound = summary["optimum_bound"]
-    proof = "" if bound is None else f"; no plan costs less than {money(bound, currency)}"
-    when = "in its time"
-    if result.optimum_status in (Status.INTERRUPTED, Status.FAILED):
-        when = f"before it {_HOW_CUT_SHORT[result.optimum_status]}"
-    return f"{subject} is {distance} the best plan that the planner found {when}, {optimum}{proof}.{why}"
+    gap, optimum, tax = summary["optimality_gap"], summary["optimum"], summary.get("optimum_carbon_tax") or 0.0
+    best = f"the central optimum of {money(optimum + tax, currency)}"
+    if summary["optimum_status"] != Status.OPTIMAL:
+        bound = summary["optimum_bound"]
+        proof = "" if bound is None else f"; no plan costs less than {money(bound + tax, currency)}"
+        when = "in its time"
+        if result.optimum_status in (Status.INTERRUPTED, Status.FAILED):
+            when = f"before it {_HOW_CUT_SHORT[result.optimum_status]}"
+        best = f"the best plan that the planner found {when}, {money(optimum + tax, currency)}{proof}"
+    side = "below" if gap is not None and gap < -1e-9 else "above"
+    if not counts_carbon(result):
+        return f"Social cost is {'more than' if gap is None else f'{abs(gap):.2%} {side}'} {best}."
+    excess = abs(summary["social_cost"] + summary["carbon_tax"] - optimum - tax)
+    share = "" if gap is None else f" That is {abs(gap):.2%} of the planner's social cost, {money(optimum, currency)}."
+    return (
+        f"Social cost plus carbon tax is {money(excess, currency)} {side} {best}.{share} "
+        "The planner counts the stated carbon price as a cost, so the gap counts it on both sides: "
+        f"{money(summary['carbon_tax'], currency)} in the market and {money(tax, currency)} in the planner's plan."
+    )
 
 
 def counts_carbon(result: Result) -> bool:

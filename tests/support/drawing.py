@@ -9,7 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
 from gridmarket.experiments import Market, evaluate, load_case, plan, run
-from gridmarket.network import Generator
+from gridmarket.network import Bus, Case, DemandBid, Generator, Line, Link, Period, Policy, Profile, Storage
 
 ODD_NAMES = {
     "A2": "$x$",
@@ -44,6 +44,44 @@ def _one_bus(*candidates, **more):
     return small_case([1], [Generator("G", "A", "1", 100, 10), *candidates], **more)
 
 
+def staged_case(**more):
+    """Return stages of 5, 15 and 3 years, each with a block of two days in uneven steps and a block of one day."""
+    steps = {"long": [(6, 0.5, 0), (12, 0.8, 1), (10, 1, 0), (14, 0.7, 0.9), (6, 0.9, 0)]}  # hours, load, sun
+    steps["short"] = [(8, 0.4, 0), (8, 0.6, 1), (8, 0.7, 0.1)]
+    rows = [(f"{block}{n}", block, *step) for block, own in steps.items() for n, step in enumerate(own, start=1)]
+    names, _, _, load, sun = zip(*rows, strict=True)
+    fields = {
+        "buses": (
+            Bus("north", 0.2, zone="N", profile="load"),
+            Bus("south", 0.6, zone="S", profile="load"),
+            Bus("isle", 0.2, zone="S", profile="load"),
+        ),
+        "generators": (
+            Generator("Coal", "A", "north", 150, 20, technology="coal", co2_t_per_mwh=1.0),
+            Generator("Gas", "A", "south", 170, 60, technology="gas", co2_t_per_mwh=0.4),
+            Generator("Sun", "B", "south", 2, 0, 150_000, technology="solar", profile="sun", count=100, lifetime=20),
+        ),
+        "lines": (Line("AC", "", "north", "south", 0.1, 50, count=2),),
+        "storage": (
+            Storage("Pond", "", "north", 10, 100, initial_mwh=30),
+            Storage("Cell", "C", "south", 5, 40, 20_000, 0.9, 0.9, technology="battery", count=4, lifetime=20),
+        ),
+        "links": (Link("DC", "C", "isle", "south", 10, reverse_mw=25, efficiency=0.95, count=2),),
+        "periods": tuple(
+            Period(year, name, hours * {"long": 100, "short": 165}[block], mw, block, hours)
+            for year, mw in ((2030, 200), (2035, 230), (2050, 260))
+            for name, block, hours, *_ in rows
+        ),
+        "profiles": (Profile("load", names, load), Profile("sun", names, sun)),
+        "demand_bids": (DemandBid("Mill", 0.1, 300),),
+        "policy": (Policy(2030, 10), Policy(2035, 20, 650_000), Policy(2050, 0, None, 0.4, "S")),
+        "end_year": 2052,
+    }
+    return Case("staged", 0.05, **fields | more)
+
+
+STAGED_PLAN = {f"Sun-{n}": 2030 if n <= 37 else 2035 for n in range(1, 91)} | {"Cell-1": 2030, "Cell-2": 2050}
+
 RESULTS = {
     "converged": lambda: run("two-bus", compare=True),
     "one tick": lambda: run("two-bus", max_ticks=1),
@@ -60,6 +98,9 @@ RESULTS = {
     "secure": lambda: evaluate("two-bus", {"B1": 2}),
     "capped": lambda: evaluate("two-bus", {"B1": 3}, max_unserved_mwh=50_000),
     "optimal": lambda: plan("two-bus"),
+    "staged": lambda: evaluate(staged_case(), STAGED_PLAN),
+    "staged futures": lambda: evaluate(staged_case(scenarios=FUTURES), STAGED_PLAN),
+    "staged market": lambda: run(staged_case(), max_ticks=2, max_rounds=20, compare=True),
     "30 buses": lambda: evaluate("ieee30", {"A3": 1, "B3": 1, "B1": 2, "A1": 2, "B7": 5, "T1": 3, "T5": 4}),
 }
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ....network.case import Case
 from ....network.horizon import Horizon
+from ...results.days import couples_periods
 from ...results.modules import by_row, label, pooled_candidates, row_name
 from ...results.result import Result
 from ...results.stages import last_years
@@ -72,9 +73,8 @@ def driver_table(result: Result) -> Table | None:
         payment=drivers["payment"] * drivers["year"].map(discount),
         name=drivers["name"].map({name: row_name(asset) for name, asset in assets.items()}),
     )
-    period = (
-        "subperiod " + drivers["subperiod"] + (", scenario " + drivers["scenario"] if "scenario" in drivers else "")
-    )
+    period = ("the periods from " if couples_periods(case) else "subperiod ") + drivers["subperiod"]
+    period += ", scenario " + drivers["scenario"] if "scenario" in drivers else ""
     is_state = drivers["subperiod"] != ""
     no_state = drivers["source"].map({"commitment": "staying in service"}).fillna("the cap on unserved energy")
     outage = ("loss of " + drivers["outage"]).where(drivers["outage"] != "", "the intact grid")

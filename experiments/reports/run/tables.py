@@ -43,6 +43,7 @@ def capped(shown: int, total: int, file: str) -> str:
 def cost_table(result: Result) -> Table | None:
     if result.social_cost is None:
         return None
+    taxed = result.summary.get("carbon_tax")  # the planner bounds the sum of the two
     lines = present_values(
         result,
         operating_cost="Operating cost",
@@ -50,7 +51,7 @@ def cost_table(result: Result) -> Table | None:
         demand_response_cost="Load that steps back, at the value of its bids",
         unserved_cost="Unserved energy, at the value of lost load",
         social_cost="Social cost",
-        bound="Lower bound on any plan's social cost" + " plus carbon tax" * bool(result.summary.get("carbon_tax")),
+        bound="Lower bound on any plan's social cost" + (", at this plan's carbon tax" if taxed else ""),
         load_payments="Paid by load for energy",
         capacity_payments="Capacity payments",
         carbon_revenue="Paid by emitters for carbon",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ....iso.security.cuts import TOLERANCE_MW
 from ....network.case import Asset
+from ...results.days import couples_periods
 from ...results.figures import mix_rows, policy_rows, profit_rows
 from ...results.modules import by_row, entries, entries_in_words, label, total_mw
 from ...results.result import Result
@@ -128,7 +129,7 @@ def cut_sheet(moment: Moment) -> Sheet:
     cuts = cuts.assign(broken=cuts["violation_mw"].where(cuts["violation_mw"] > TOLERANCE_MW, 0.0))
     cuts = cuts.sort_values(["broken", "multiplier"], ascending=False, kind="stable")
     columns = {"Cut": cuts["cut"].astype(str), "Year": cuts["year"].astype(str)}
-    columns["Period"] = cuts["subperiod"].where(
+    columns["First period" if couples_periods(moment.result.case) else "Period"] = cuts["subperiod"].where(
         cuts["reason"] == "mismatch", cuts["reason"].replace("site", "(shared site)")
     )
     if "scenario" in cuts:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -49,25 +49,23 @@ def price_messages(inbox: Inbox, tick: int, shown: Filter, currency: str) -> lis
         tables[f"{opening}: prices of auction {message.auction_tick} in {currency}/MWh"] = sent
         sheets = []
         as_sent = sent.keys() == expected.keys() and all(np.array_equal(sent[key], expected[key]) for key in sent)
-    if message is not None:
-        tables |= _policy_prices(portfolio, message, currency)
     if not as_sent:
         tables[f"Prices that it plans on, in {currency}/MWh"] = expected
-    return sheets + [_by_year(title, portfolio.horizon, series, shown) for title, series in tables.items()]
+    sheets += [_by_year(title, portfolio.horizon, series, shown) for title, series in tables.items()]
+    return sheets + (_policy_sheets(portfolio, message, shown, currency) if message else [])
 
 
-def _policy_prices(
-    portfolio: Portfolio, message: PriceMessage, currency: str
-) -> dict[str, dict[str, Floats]]:
+def _policy_sheets(portfolio: Portfolio, message: PriceMessage, shown: Filter, currency: str) -> list[Sheet]:
     sent = {
-        f"Received with them: carbon price in {currency}/t": message.carbon_price,
-        f"Received with them: clean credit in {currency}/MWh, a charge if negative": message.clean_credit,
+        f"Also received: carbon price in {currency}/t": message.carbon_price,
+        f"Also received: clean credit in {currency}/MWh, a charge if negative": message.clean_credit,
     }
-    return {
-        title: _alike((unit, unit.name, price) for unit, price in zip(portfolio.units, prices.T, strict=True))
-        for title, prices in sent.items()
-        if prices is not None and prices.any()
-    }
+    sheets = []
+    for title, prices in sent.items():
+        if prices is not None and prices.any():
+            series = _alike((unit, unit.name, price) for unit, price in zip(portfolio.units, prices.T, strict=True))
+            sheets.append(_by_year(title, portfolio.horizon, series, shown, is_yearly=True))
+    return sheets
 
 
 def _by_asset(portfolio: Portfolio, prices: dict[str, Floats]) -> dict[str, Floats]:
@@ -94,8 +92,8 @@ def _alike(series: Iterable[tuple[Asset, str, Floats]]) -> dict[str, Floats]:
     return labelled
 
 
-def _by_year(title: str, horizon: Horizon, series: dict[str, Floats], shown: Filter) -> Sheet:
-    """Lay prices out with a column for each year that the firm may see."""
+def _by_year(title: str, horizon: Horizon, series: dict[str, Floats], shown: Filter, is_yearly: bool = False) -> Sheet:
+    """Lay prices out with a column for each year that the firm may see. A yearly price takes one row."""
     seen, several = len(next(iter(series.values()))), len(horizon.scenarios) > 1
     is_brief = shown.day is None and len(horizon) > _MOST_PERIODS * len(horizon.years) * len(horizon.scenarios)
     periods: dict[str, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))  # row → year → periods
@@ -103,13 +101,17 @@ def _by_year(title: str, horizon: Horizon, series: dict[str, Floats], shown: Fil
         future, subperiod = horizon.scenarios[horizon.scenario[period]].name, horizon.subperiod[period]
         in_day = shown.day is None or (horizon.years[year], subperiod) in shown.day
         if in_day and (not several or shown.scenario in (None, future)):
-            periods[("" if is_brief else subperiod) + (f", {future}" if several else "")][year].append(period)
+            periods[("" if is_brief or is_yearly else subperiod) + (f", {future}" if several else "")][year].append(
+                period
+            )
 
     def mean(prices: Floats, own: list[int]) -> float:
         return float(np.average(prices[own], weights=horizon.hours[own] + 1e-12))
 
     figures = {"": lambda prices, own: prices[own[0]]}
-    if is_brief:
+    if is_yearly:
+        figures = {"all": mean}
+    elif is_brief:
         figures = {"mean": mean, "lowest": lambda p, own: p[own].min(), "highest": lambda p, own: p[own].max()}
     years = range(int(horizon.year[seen - 1]) + 1)
     lines = [(kind + name, at, work_out) for name, at in periods.items() for kind, work_out in figures.items()]
@@ -118,5 +120,5 @@ def _by_year(title: str, horizon: Horizon, series: dict[str, Floats], shown: Fil
         for label, prices in series.items()
         for position, (name, at, work_out) in enumerate(lines)
     ]
-    sheet = Sheet(title, ("For", "Period \\ year", *(str(horizon.years[year]) for year in years)), rows, labels=2)
-    return replace(sheet, note="The mean is weighted by hours. `day N` shows one day's periods.") if is_brief else sheet
+    note = "The mean is weighted by hours. Choose a day to see its periods." if is_brief and not is_yearly else ""
+    return Sheet(title, ("For", "Period \\ year", *(str(horizon.years[year]) for year in years)), rows, note, labels=2)

@@ -14,6 +14,7 @@ from pathlib import Path
 import pytest
 import stepping
 from browsing import Tab
+from drawing import staged_case
 from stepping import ODD, RESTLESS, assert_identical, hopeless, odd_names, require, two_futures
 
 from gridmarket.experiments import Market, load_result, run
@@ -80,6 +81,22 @@ def app(browser, tmp_path):
 def figures(result, tick):
     row = result.ticks.iloc[tick - 1]
     return [money(row[column]) for column in ("social_cost", "phi", "capacity_payments")]
+
+
+def test_any_day_of_a_case_with_blocks_can_be_shown(app):
+    with app(staged_case(), {"max_rounds": 20}) as open_tab:
+        tab = open_tab()
+        tab.click("Next tick")
+        tab.shows(".gm-status", "Tick 1: price loop", "Emissions")
+        tab.shows(".gm-prices", "subperiod long3", "DC × 2", "Pond")
+        tab.slide("Day", 3)
+        tab.shows(".gm-prices", "subperiod short3")
+        tab.click("Dispatch and mix")
+        tab.shows(".gm-stages", "solar", "650.0 kt")
+        third = tab.pictures()[0]
+        tab.slide("Day", 2)
+        tab.expect(".gm-picture img >> nth=0").not_to_have_attribute("src", third)
+        assert "Also received: carbon price" in tab.tour()
 
 
 def test_step_play_go_back_branch_download_and_reset(app, tmp_path):

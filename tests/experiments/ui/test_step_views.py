@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from drawing import staged_case
 from grids import random_case, random_rules, seeds, small_case
 from stepping import RESTLESS, two_futures
 
@@ -27,6 +28,7 @@ def check_views(session):
     tables = [sheets.plan_sheet(moment), sheets.signal_sheet(moment), sheets.cut_sheet(moment)]
     tables += [sheets.profit_sheet(result), sheets.tick_sheet(result), sheets.scenario_sheet(result)]
     tables += [*sheets.unserved_sheets(result), *sheets.price_sheets(result, Snapshot.of(result, None, None, None))]
+    tables += sheets.stage_sheets(result)
     tables += [sheet for firm in moment.firms for sheet in firm_sheets(moment, firm)]
     for sheet in tables:
         assert sheet.rows or sheet.note, sheet.title
@@ -55,6 +57,11 @@ def test_random_cases(seed):
 @pytest.mark.parametrize(("owner", "load_mw"), [("", 50), ("A", 50), ("A", 500)])
 def test_cases_without_candidates_or_firms(owner, load_mw):
     check_all_the_way(Session(small_case([1], [Generator("G", owner, "1", 100, 10)], loads=[load_mw]), SHORT))
+
+
+@pytest.mark.slow
+def test_a_case_with_stages_storage_links_and_a_policy():
+    check_all_the_way(Session(staged_case(), SHORT | {"foresight_years": 6}))
 
 
 def test_a_search_that_fails_says_so_in_the_tick_where_it_did():
