@@ -24,7 +24,7 @@ _UNIT_TITLES = ("unit", "units")
 
 
 def keys_from_toml(path: Path) -> dict[str, Any]:
-    """Return the keys that the file gives, as fields of `Case`."""
+    """Return the keys that the file gives, as fields of `Case`, and any `format_version`."""
     document = read_toml(path)
     for section, content in document.items():
         if isinstance(content, dict) and any(match(key, CASE_KEYS) for key in content if key != "name"):
@@ -74,7 +74,7 @@ def _collect(label: str, entries: Sequence[Entry], from_cells: bool = False) -> 
         if value != "" or key.need != "nothing":
             read = _from_cell if from_cells else _from_toml
             found[key.name] = read(f"{label}, key {key.name}", key, value, where.conversion)
-    _check_version(label, found.pop("format_version", FORMAT_VERSION))  # a newer one may have other keys
+    _check_version(label, found.get("format_version", FORMAT_VERSION))  # a newer one may have other keys
     check_unknown(label, "key", extras, CASE_KEYS, located)
     return found
 

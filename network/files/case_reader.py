@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case
-from ..errors import InputError, shown, suggestion, warn
+from ..errors import InputError, listed, shown, suggestion, warn
 from ..validation import validate_case
 from .case_keys import keys_from_sheet, keys_from_toml
+from .case_writer import newer_parts
 from .cells import Sheet
 from .contents import files_of, sheets_of
 from .csv_files import read_csv
@@ -16,7 +17,7 @@ from .currencies import Currencies
 from .decoding import neighbours
 from .places import Source
 from .profile_table import read_profiles
-from .schema import PROFILES, TABLES, Table
+from .schema import FORMAT_VERSION, PROFILES, TABLES, Table
 from .spellings import Spellings
 from .tables import read_table
 from .workbooks import WORKBOOK_SUFFIXES, Workbook
@@ -106,4 +107,12 @@ def _assemble(keys: dict[str, Any], label: str, names: Mapping[str, str], sheet:
             for row in rows:
                 row[name] = spellings.first(row[name])
         records[table.name] = tuple(table.record(**row) for row in rows)
-    return validate_case(Case(**keys | {"currency": currencies.name}, **records), sources)
+    stated = keys.pop("format_version", FORMAT_VERSION)
+    case = validate_case(Case(**keys | {"currency": currencies.name}, **records), sources)
+    # An older release ignored such a table or column, so its author may have meant something else by it.
+    if stated < FORMAT_VERSION and (newer := [name for name, since in newer_parts(case).items() if since > stated]):
+        warn(
+            f"{label}, key format_version: it says {stated}, but the case has {listed(newer)}, which a later format "
+            f"added. They were read. If that is meant, set it to {FORMAT_VERSION}; if not, rename them."
+        )
+    return case

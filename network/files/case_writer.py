@@ -52,13 +52,19 @@ def case_files(case: Case) -> dict[str, bytes]:
 
 def format_version(case: Case) -> int:
     """Return the oldest format that can hold the case, so that as many releases as possible can read it."""
-    parts = [(CASE_KEYS, [case]), *((table.columns, getattr(case, table.name)) for table in ROW_TABLES)]
-    newer = ((column, records) for columns, records in parts for column in columns if column.since > 1)
-    return max(
-        2 if max(case.stage_lengths) > 1 else 1,
-        *(table.since for table in TABLES if getattr(case, table.name)),
-        *(column.since for column, records in newer if _is_used(column, records)),
+    needs_keys = (key.since for key in CASE_KEYS if key.since > 1 and _is_used(key, [case]))
+    return max(2 if max(case.stage_lengths) > 1 else 1, *needs_keys, *newer_parts(case).values(), 1)
+
+
+def newer_parts(case: Case) -> dict[str, int]:
+    """Return the tables and columns in use that format 1 lacks, each with the format that added it."""
+    tables = {table.name: table.since for table in TABLES if table.since > 1 and getattr(case, table.name)}
+    columns = (
+        (column, getattr(case, table.name)) for table in ROW_TABLES if table.since == 1 for column in table.columns
     )
+    return tables | {
+        column.name: column.since for column, rows in columns if column.since > 1 and _is_used(column, rows)
+    }
 
 
 def _is_used(column: Column, records: Sequence[Any]) -> bool:

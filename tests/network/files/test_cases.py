@@ -276,3 +276,11 @@ def test_any_case_reads_back_equal(tmp_path_factory, case):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*is very low")  # the investment cost is drawn at random
         assert load_case(folder) == case
+
+
+def test_a_column_that_format_1_ignored_is_not_read_in_silence(tmp_path):
+    write_case(load_case("two-bus"), tmp_path)
+    rows = (tmp_path / "generators.csv").read_text().splitlines()
+    (tmp_path / "generators.csv").write_text("\n".join([f"{rows[0]},fixed_cost", *(f"{row},9000" for row in rows[1:])]))
+    with pytest.warns(InputWarning, match="format_version: it says 1, but the case has 'fixed_cost'"):
+        assert load_case(tmp_path).generators[0].fixed_cost == 9000
