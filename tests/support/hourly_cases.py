@@ -305,7 +305,7 @@ class _Draw(random.Random):
             profile=technology if technology in ("wind", "sun") else "",
             cost_profile=self.maybe(0.3, "fuel", ""),
             co2_t_per_mwh=co2 * self.uniform(0.8, 1.2) if co2 else self.maybe(0.1, -0.1, 0.0),
-            technology=technology,
+            technology=f"{technology} {name}",  # at one cost from costs.csv, units would tie and emit differently
             fixed_cost=self.maybe(0.3, self.uniform(2e3, 2e4), 0.0),
         )
 

@@ -43,7 +43,9 @@ def test_verdicts_and_costs_are_those_of_the_reference(seed):
             assert result.social_cost is None
             continue
         expected = vars(totals) | {"social_cost": totals.social_cost}
-        assert {name: result.summary[name] for name in expected} == pytest.approx(expected, **CLOSE), plan
+        # At the least shed no room is left, so the auction may use its limits' widening of a part in a million.
+        close = CLOSE | {"rel": 2e-5} if totals.unserved_mwh else CLOSE
+        assert {name: result.summary[name] for name in expected} == pytest.approx(expected, **close), plan
 
 
 @seeds([6, 14], 48)

@@ -7,7 +7,10 @@ from grids import small_case
 from hourly_reference import Reference
 
 from gridmarket.experiments import InputError, evaluate, plan, run
-from gridmarket.network import Bus, Company, DemandBid, Generator, Link, Period, Policy, Storage, TechnologyCost
+from gridmarket.iso.rules import SecurityRules
+from gridmarket.iso.solvers import Solvers
+from gridmarket.network import Bus, Company, DemandBid, Generator, Line, Link, Period, Policy, Storage, TechnologyCost
+from gridmarket.network.system import System
 
 PRESETS = pytest.mark.parametrize("preset", ["paper", "informed"])
 NEVER = 1e9  # an investment cost that no price here repays
@@ -234,6 +237,24 @@ def test_the_load_that_a_cap_sheds_is_that_which_is_dearest_to_serve(costs):
     case = small_case([0.5, 0.5], units, policy=(Policy(1, carbon_cap_t=60 * 8760),))
     result = costed(case, max_unserved_mwh=1e6, value_of_lost_load=1000)
     assert (result.unserved_mwh, result.operating_cost) == pytest.approx((8760 * 40, 8760 * (50 * 10 + 10 * 90)))
+
+
+@pytest.mark.parametrize("tolls", [(0, 50), (50, 0)])
+def test_the_load_that_a_cap_sheds_is_that_which_is_dearest_to_reach(tolls):
+    lines = [Line(bus, "", "1", bus, 0.1, 100, operating_cost=toll) for bus, toll in zip("23", tolls, strict=True)]
+    unit = Generator("G", "", "1", 100, 10, co2_t_per_mwh=1.0)
+    case = small_case([0, 0.5, 0.5], [unit], lines, policy=(Policy(1, carbon_cap_t=60 * 8760),))
+    result = costed(case, max_unserved_mwh=1e6, value_of_lost_load=1000)
+    assert result.operating_cost == pytest.approx(8760 * (60 * 10 + 10 * 50))
+
+
+@pytest.mark.parametrize("module", ["T-1", "T-2"])
+def test_a_lines_flow_is_on_the_module_that_stands_whichever_was_cleared_before(module):
+    line = Line("T", "T", "1", "2", 0.1, 100, investment_cost=1000, count=2)
+    solvers = Solvers.of(System.of(replace(two_islands(), lines=(line,))), SecurityRules())
+    system = solvers.system
+    outcomes = {name: solvers.auction.run(system.plan_from({name: 1})) for name in ("T-1", "T-2")}
+    assert outcomes[module].flow_mw[0, system.line_index[module]] == pytest.approx(72)
 
 
 def test_a_zones_carbon_price_is_added_to_the_systems_and_a_blank_cell_ends_it():
