@@ -53,13 +53,16 @@ class AwardSearch:
 
     def _singles(self) -> Dialogue[None]:
         """Revise one candidate's entry year at a time, the most promising first."""
-        for candidate in self._trials.worth_moving(self.plan):
-            for _ in range(
-                self.plan.shape[1] + 1
-            ):  # a move that fails leaves a cut or a refusal, so the next try differs
-                revised = self._appraisal.best_entry(self.plan, candidate)
-                if revised is None or (yield from self._adopt(revised)):
-                    break
+        before = None
+        while before is None or (self.plan is not before and self._known.system.has_modules):  # only some have moved
+            before = self.plan
+            for candidate in self._trials.worth_moving(self.plan):
+                for _ in range(
+                    self.plan.shape[1] + 1
+                ):  # a move that fails leaves a cut or a refusal, so the next differs
+                    revised = self._appraisal.best_entry(self.plan, candidate)
+                    if revised is None or (yield from self._adopt(revised)):
+                        break
 
     def _package(self) -> Dialogue[None]:
         """Replace the assets that security needs by the cheapest set that would do, in one move."""

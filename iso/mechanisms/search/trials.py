@@ -23,7 +23,7 @@ class Trials:
     def worth_moving(self, plan: Flags) -> list[int]:
         """Return the candidates that would cost less in another entry year, the greatest gain first."""
         appraisal = self._appraisal
-        hopeful = np.flatnonzero(appraisal.promise(plan) < 0).tolist()
+        hopeful = np.flatnonzero((appraisal.promise(plan) < 0) & self._speakers(plan)).tolist()
         moves = {candidate: appraisal.best_entry(plan, candidate) for candidate in hopeful}
         gains = {candidate: appraisal.change(plan, moved) for candidate, moved in moves.items() if moved is not None}
         return sorted(gains, key=gains.__getitem__)
@@ -33,8 +33,7 @@ class Trials:
         appraisal, years = self._appraisal, plan.shape[1]
         entry = entry_of(plan)
         earliest = years - np.cumprod(~appraisal.barred[:, ::-1], axis=1).sum(axis=1)
-        speaks = np.zeros(len(plan), dtype=bool)  # for all the modules of its row that enter with it
-        speaks[np.unique(self._known.system.first_module * (years + 1) + entry, return_index=True)[1]] = True
+        speaks = self._speakers(plan)
         stands, may_enter = np.flatnonzero(speaks & (entry < years)), np.flatnonzero(speaks & (earliest < entry))
         stands = stands[np.argsort(-(appraisal.claim * plan).sum(axis=1)[stands], kind="stable")]
         missing = appraisal.ask.sum(axis=1) / (np.abs(appraisal.claim).sum(axis=1) + 1e-300)
@@ -74,6 +73,15 @@ class Trials:
             if not [cut for year, built in enumerate(plan.T) for cut in self._cuts_in(year, built)]:
                 return plan
         return self.repaired(plan, held)
+
+    def _speakers(self, plan: Flags) -> Flags:
+        """[candidate]: one of a row's modules speaks for all that enter with it, and are on offer when it is."""
+        system, speaks = self._known.system, np.zeros(len(plan), dtype=bool)
+        if not system.has_modules:
+            return ~speaks
+        traits = np.column_stack([system.first_module, entry_of(plan), self._appraisal.barred.sum(axis=1)])
+        speaks[np.unique(traits, axis=0, return_index=True)[1]] = True
+        return speaks
 
     def _descended(self, plan: Flags, held: Sequence[int]) -> Flags:
         while candidates := [candidate for candidate in self.worth_moving(plan) if candidate not in held]:
