@@ -28,6 +28,7 @@ class Context:
     calendar: Calendar
     notes: Notes
     emissions: dict[str, float] = field(default_factory=dict)  # t/MWh of fuel, by carrier
+    peak_cost: float = 0.0  # $/year, of as much of the dearest extendable generator as the peak load
     _service: dict[str, list[range]] = field(default_factory=dict)
     _taken: set[str] = field(default_factory=set)
 
@@ -46,6 +47,7 @@ class Context:
     @cached_property
     def extendable_count(self) -> int:
         sizes = {"generators": "p_nom", "storage_units": "p_nom", "stores": "e_nom", "links": "p_nom"}
+        sizes |= {"lines": "s_nom", "transformers": "s_nom"}
         return sum(int(self.component(kind).flag(f"{size}_extendable", False).sum()) for kind, size in sizes.items())
 
     @cached_property

@@ -30,7 +30,7 @@ def read_pypsa(path: Path, notes: Notes, load_factor: float) -> Case:
     buses, periods, loads, drawn_mw = read_loads(context)
     units = UnitReader(context, drawn_mw, load_factor)
     units.read()
-    lines = read_branches(context, units.limits.demand)
+    grid = read_branches(context, buses, units.limits.demand)
     storage = read_storage(context, units.limits.demand)
     links = LinkReader(context, units.limits)
     links.read()
@@ -44,14 +44,14 @@ def read_pypsa(path: Path, notes: Notes, load_factor: float) -> Case:
     case = Case(
         name=(stored.name if stored.name not in ("", "Unnamed Network") else file_name).strip(),
         discount_rate=context.calendar.discount_rate,
-        buses=tuple(buses),
+        buses=tuple(grid.buses.values()),
         generators=(*units.generators, *links.ends),
-        lines=tuple(lines),
+        lines=tuple(grid.lines),
         periods=tuple(periods),
         base_mva=BASE_MVA,
         loads=tuple(loads),
         storage=tuple(storage),
-        links=tuple(links.links),
+        links=(*links.links, *grid.links),
         policy=tuple(read_policy(context)),
         profiles=tuple(context.profiles.records.values()),
         end_year=context.calendar.end_year,

@@ -7,15 +7,18 @@ import numpy as np
 
 from ...arrays import Flags, Floats
 from ...case import HOURS_PER_YEAR
+from ...files import limits
 from .calendar import Calendar
 from .components import Component
 from .context import Context
 
-MAX_CIRCUITS = 20  # that each become a candidate
+_MAX_CIRCUITS = 20  # that each become a candidate
 # A continuous size comes in steps of at most the peak load over this. The solvers pool modules, but not circuits.
 _MODULES_TO_PEAK, _CIRCUITS_TO_PEAK = 100, 32
 _FIRST_ROW, _NEXT_ROWS = 50, 16  # the least number of modules in a row that is followed by one of larger modules
 _MOST_WITH_MODULES = 400  # extendable assets; the rows of more could pass the limit on a case's modules
+_LONG = 500  # snapshots, beyond which storage makes a second row of each asset too slow to plan with
+_ONE_ROW = 1000  # modules at most
 _FAR_ABOVE = 4  # times the size that is of any use
 
 
@@ -37,6 +40,14 @@ class Expansion:
         if not total:
             return []
         is_crowded = context.extendable_count > _MOST_WITH_MODULES
+        is_long = context.has_storage and len(context.calendar.keys) > _LONG
+        if (
+            is_long
+            and context.peak_cost
+            and context.extendable_count * _ONE_ROW <= limits.MODULES
+            and not self.module_mw[index]
+        ):
+            return [self._one_row(index, name, step_mw, total, context)]
         rows = [(steps, 1) for steps in _doubling(total)] if is_crowded else _rows(total, _FIRST_ROW)
         return [(steps * step_mw, count) for steps, count in rows]
 
@@ -45,7 +56,7 @@ class Expansion:
     ) -> tuple[float, list[int]]:
         """Return a step in MW and each candidate's number of steps. Some of them add up to any number of steps."""
         step_mw, total = self._steps(index, name, useful_mw, peak_mw, _CIRCUITS_TO_PEAK, context)
-        is_few = total <= (MAX_CIRCUITS if self.module_mw[index] else 0)
+        is_few = total <= (_MAX_CIRCUITS if self.module_mw[index] else 0)
         return step_mw, [1] * total if is_few else _doubling(total)
 
     def whole(self, index: int, mw: float) -> float:
@@ -54,6 +65,20 @@ class Expansion:
         if not step_mw:
             return min(mw, room_mw)
         return step_mw * float(min(np.ceil(mw / step_mw - 1e-9), np.floor(room_mw / step_mw + 1e-9)))
+
+    def _one_row(self, index: int, name: str, step_mw: float, total: int, context: Context) -> tuple[float, int]:
+        """What is cheap can come in larger modules at no more loss, and so needs fewer."""
+        step_cost, most_cost = step_mw * float(self.yearly_cost[index]), context.peak_cost / _MODULES_TO_PEAK
+        count = min(total, max(_MODULES_TO_PEAK, math.ceil(total * step_cost / most_cost)))
+        if count < total:
+            text = (
+                "Over this many snapshots with storage, the steps of cheap assets are larger. Each costs at most as "
+                f"much as 1/{_MODULES_TO_PEAK} of the peak load in the dearest new generator"
+            )
+            context.notes.differs(text, [name])
+        if count > _ONE_ROW:
+            context.notes.may_differ(f"Room to expand was cut to {_ONE_ROW:,} modules", [name])
+        return step_mw * total / count, min(count, _ONE_ROW)
 
     def _steps(
         self,

@@ -1,21 +1,21 @@
 """Lines and transformers."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...case import Line
+from ...case import Bus, Line, Link
 from ..branches import flow_limit, loop_test, nonzero_reactance
 from ..imported import TRANSCO, Notes, tidy
 from .context import Context
-from .expansion import MAX_CIRCUITS, Expansion, read_expansion
+from .expansion import Expansion, read_expansion
 from .impedances import line_parameters, transformer_parameters
 from .output_limits import Demand
 
 BASE_MVA = 100.0
-_SIZES = 8  # offered for a new branch that has more possible sizes than MAX_CIRCUITS
+_PIN_MW = 1e-3  # the limit of a line that is there only to hold two buses at one angle
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,59 @@ class _Branch:
     service: range
 
 
-def read_branches(context: Context, demand: Demand) -> list[Line]:
-    """Return the existing and the candidate lines."""
+@dataclass
+class Grid:
+    buses: dict[str, Bus]
+    lines: list[Line] = field(default_factory=list)
+    links: list[Link] = field(default_factory=list)
+
+
+def read_branches(context: Context, buses: list[Bus], demand: Demand) -> Grid:
+    """Return the existing and the candidate branches, and the buses with any that those need."""
+    grid = Grid({bus.name: bus for bus in buses})
     branches = [*_branches(context, "lines"), *_branches(context, "transformers")]
     on_loop = loop_test((branch.line.from_bus, branch.line.to_bus) for branch in branches)
-    return [line for branch in branches for line in _circuits(context, branch, demand, on_loop)]
+    for branch in branches:
+        is_meshed, expansion = on_loop(branch.line.from_bus, branch.line.to_bus), branch.expansion
+        is_new = branch.usable and expansion.extendable[branch.index] and not expansion.existing_mw[branch.index]
+        if is_new and (is_meshed or branch.max_angle_deg < math.inf):
+            _add_with_free_rating(grid, context, branch, demand)
+        else:
+            grid.lines += _circuits(context, branch, demand, is_meshed)
+    return grid
+
+
+def _add_with_free_rating(grid: Grid, context: Context, branch: _Branch, demand: Demand) -> None:
+    """In PyPSA a branch has its reactance whatever its rating, even none. So here the two lie in series.
+
+    An unrated line leads to a bus of its own. From there candidate links carry the flow on, and beside them a line
+    that can carry next to nothing keeps the angle from changing.
+    """
+    line, usable, notes = branch.line, branch.usable, context.notes
+    text = (
+        "New branches on a loop or with an angle limit keep their reactance at any rating, as in PyPSA. Each became an "
+        f"unrated line to a bus NAME-end, and from there candidate links of {TRANSCO} beside a line NAME-angle"
+    )
+    notes.add(text, line.name)
+    end = f"{line.name}-end"
+    while end in grid.buses:
+        end += "-end"
+    far = grid.buses[line.to_bus]
+    grid.buses[end] = Bus(end, 0.0, zone=far.zone, x=far.x, y=far.y)
+    angles = (-branch.max_angle_deg, branch.max_angle_deg)
+    limit_mw = flow_limit(line.name, math.inf, angles, line.shift_deg, BASE_MVA / line.reactance_pu, notes)
+    grid.lines += [
+        replace(
+            line, name=context.unique(line.name), to_bus=end, capacity_mw=None if math.isinf(limit_mw) else limit_mw
+        ),
+        replace(line, name=context.unique(f"{line.name}-angle"), from_bus=end, capacity_mw=_PIN_MW, shift_deg=0.0),
+    ]
+    vintage, cost = context.calendar.vintage(branch.service), tidy(branch.expansion.yearly_cost[branch.index] / usable)
+    link = Link("", TRANSCO, end, far.name, 0.0, cost, earliest_year=vintage, latest_year=vintage)
+    useful_mw, peak_mw = float(demand.most_mw.max()) / usable, demand.peak_mw / usable
+    for n, (mw, count) in enumerate(branch.expansion.modules(branch.index, line.name, useful_mw, peak_mw, context), 1):
+        name = context.unique(f"{line.name}-new{n}")
+        grid.links.append(replace(link, name=name, capacity_mw=tidy(mw * usable), count=count))
 
 
 def _branches(context: Context, kind: str) -> Iterator[_Branch]:
@@ -64,9 +112,9 @@ def _branches(context: Context, kind: str) -> Iterator[_Branch]:
         yield _Branch(replace(line, earliest_year=first_year), i, expansion, usable, angle, service[i])
 
 
-def _circuits(context: Context, branch: _Branch, demand: Demand, on_loop: Callable[[str, str], bool]) -> Iterator[Line]:
+def _circuits(context: Context, branch: _Branch, demand: Demand, is_meshed: bool) -> Iterator[Line]:
     line, expansion, usable, notes = branch.line, branch.expansion, branch.usable, context.notes
-    existing_mw, is_meshed = float(expansion.existing_mw[branch.index]), on_loop(line.from_bus, line.to_bus)
+    existing_mw = float(expansion.existing_mw[branch.index])
     yearly_cost = float(expansion.yearly_cost[branch.index])
     circuits = [(line, existing_mw)] if existing_mw and usable else []
     if usable and expansion.extendable[branch.index]:
@@ -104,20 +152,10 @@ def _candidates(
     shares the flow in proportion, so its reactance is scaled to do that.
     """
     notes.add(f"Extendable branches became candidates of {TRANSCO} that bid 0", line.name)
-    total = sum(counts)
-    if reactance_matters and not existing_mw:
-        sizes = range(1, total + 1) if total <= MAX_CIRCUITS else np.unique(np.geomspace(1, total, _SIZES).round())
+    if reactance_matters:
         notes.differs(
-            "New branches on a loop or with an angle limit come in a few sizes, of which one may be built. "
-            "Unlike in PyPSA, they do not tie their ends' angles until then",
-            [line.name],
+            "Unlike more s_nom in PyPSA, candidate parallel circuits lower the corridor's reactance", [line.name]
         )
-        line = replace(line, site=f"{line.name} ({line.from_bus} to {line.to_bus})")
-        circuits = [(line, step_mw * float(steps)) for steps in sizes]
-    else:
-        if reactance_matters:
-            text = "Unlike more s_nom in PyPSA, candidate parallel circuits lower the corridor's reactance"
-            notes.differs(text, [line.name])
-        reactance_mw = line.reactance_pu * (existing_mw or total * step_mw)
-        circuits = [(replace(line, reactance_pu=tidy(reactance_mw / (n * step_mw))), n * step_mw) for n in counts]
+    reactance_mw = line.reactance_pu * (existing_mw or sum(counts) * step_mw)
+    circuits = [(replace(line, reactance_pu=tidy(reactance_mw / (n * step_mw))), n * step_mw) for n in counts]
     return [(replace(circuit, name=f"{line.name}-new{n}"), mw) for n, (circuit, mw) in enumerate(circuits, 1)]

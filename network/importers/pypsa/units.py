@@ -28,6 +28,9 @@ class UnitReader:
         self._sign, self._expansion = self.limits.sign, self.limits.expansion
         self._price = context.series(table, "marginal_cost", 0.0, used)
         self._quadratic = context.series(table, "marginal_cost_quadratic", 0.0, used)
+        context.peak_cost = self.limits.demand.peak_mw * float(
+            (self._expansion.yearly_cost[used] / abs(self._sign[used])).max(initial=0)
+        )
         self._emissions = unit_emissions(context, table, used)
 
     def read(self) -> None:

@@ -117,6 +117,32 @@ def test_scigrid_with_its_pumped_hydro_costs_what_pypsa_says(pypsa, shared):
     assert Rank.DIFFERENT not in map(Rank.of, imported.notes)
 
 
+@pytest.mark.parametrize(
+    ("name", "total", "left_out"),
+    [("ac-dc-meshed", 18_441_021.48, 0), ("storage-hvdc", 15_881_838.61, 0.000567), ("model-energy", 8_078_135_675, 0)],
+)
+def test_a_plan_of_an_example_is_within_2_percent_of_pypsas_optimum(pypsa, shared, monkeypatch, name, total, left_out):
+    """`left_out` is the share that PyPSA saves without state_of_charge_set."""
+    monkeypatch.setattr("gridmarket.experiments.planner.program.GAP", 0.015)  # or it searches until its time is up
+    best = plan(import_case(shared / "pypsa" / f"{name}.nc").case, time_limit=1200)
+    assert total * (1 - left_out - 1e-5) < best.bound <= best.social_cost < total * 1.02
+
+
+def test_new_lines_on_a_loop_keep_their_reactance_as_in_pypsa(pypsa, tmp_path):
+    n = pypsa.Network()
+    n.set_snapshots(["day", "night"])
+    n.add("Bus", ["a", "b", "c"], v_nom=220.0)
+    n.add("Load", "town", bus="c", p_set=pd.Series([260.0, 140.0], index=n.snapshots))
+    n.add("Generator", ["coal", "oil"], bus=["a", "c"], p_nom=400.0, marginal_cost=[20.0, 90.0])
+    n.add("Line", "ab", bus0="a", bus1="b", x=10.0, s_nom=50.0)
+    new = {"s_nom_extendable": True, "s_nom_mod": 30.0, "s_max_pu": 0.9, "capital_cost": 7.0}
+    n.add("Line", ["bc", "ca"], bus0=["b", "c"], bus1=["c", "a"], x=[5.0, 12.0], **new)
+    best = plan(import_case(exported(n, tmp_path, "csv")).case)
+    optimise(n)
+    assert n.generators_t.p["oil"].min() > 0  # which a grid without bc would not need
+    assert best.social_cost == pytest.approx(n.objective, abs=0.5)  # the lines that keep the angles carry 0.001 MW
+
+
 def test_an_unknown_netcdf_variable_is_named(pypsa, tmp_path):
     dataset = meshed(pypsa, 0).export_to_netcdf()
     dataset.assign(reserves_mw=("reserves_i", [50.0])).to_netcdf(tmp_path / "grid.nc")

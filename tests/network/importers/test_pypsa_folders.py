@@ -128,6 +128,16 @@ def test_many_extendable_units_stay_within_the_limit_on_modules(read):
     assert [(unit.capacity_mw, unit.count) for unit in units[:7]] == [(mw, 1) for mw in (1, 2, 4, 8, 16, 32, 37)]
 
 
+def test_over_many_snapshots_with_storage_each_asset_is_one_row_and_a_cheap_one_has_larger_modules(read):
+    case, notes = read(
+        snapshots=",snapshot,objective" + "".join(f"\n{n},s{n},1" for n in range(600)),
+        generators="name,bus,p_nom_extendable,capital_cost\nwind,NA,True,5000",
+        stores="name,bus,e_nom_extendable,capital_cost\ntank,NA,True,50",
+    )
+    assert [(row.capacity_mw, row.count) for row in (*case.generators, *case.storage)] == [(1, 400), (100, 1000)]
+    assert "cut to 1,000 modules: tank." in notes
+
+
 def test_a_storage_unit_and_a_store(read):
     case, _ = read(
         snapshots=DAY,
@@ -441,7 +451,7 @@ def test_an_attribute_counts_only_if_it_did_in_the_version_that_wrote_it(read, t
         ({"lines__s_max_pu": ",ab\n0,0.5\n1,1"}, Rank.DIFFERENT, "became its highest"),
         (line("s_max_pu", "0"), Rank.DIFFERENT, "hold their ends at one angle"),
         (line("s_nom_extendable,s_nom_mod,s_nom_min", "True,50,50"), Rank.DIFFERENT, "lower the corridor's reactance"),
-        (line("s_nom_extendable,s_nom_mod", "True,50"), Rank.DIFFERENT, "do not tie their ends' angles"),
+        (line("s_nom_extendable,s_nom_mod", "True,50"), Rank.MINOR, "keep their reactance at any rating"),
         (line("lifetime", "2") | periods("1,1,1 2,1,1"), Rank.DIFFERENT, "do not retire"),
         ({"transformers": SHIFTER, "transformers__phase_shift": ",t\n0,1\n1,2"}, Rank.DIFFERENT, "phase shift"),
         (periods("1,1,1 2,1,0.2 3,1,0.9"), Rank.DIFFERENT, "No one discount rate"),
