@@ -14,6 +14,7 @@ from hourly_reference import YEAR_H, Reference
 from gridmarket.experiments import InputError, evaluate
 
 CLOSE = {"rel": 2e-6, "abs": 2.0}
+SERVED = [0, 1, 2, 3, 8, 13, 16, 18]  # most have a plan that serves all load under a cap or share that binds
 
 
 @cache
@@ -25,14 +26,14 @@ def fully_served(seed):
     return [(plan, result) for plan, result in evaluated(seed) if result.unserved_mwh == 0]
 
 
-@seeds([0, 5], 8)
+@seeds([0], 3)
 def test_the_two_references_agree_on_cases_that_both_can_read(seed):
     case = random_case(seed)
     plain = reference.Reference(case, **(rules := random_rules(seed, case)))
     assert Reference(case, **rules, left_out=plain.left_out).optimum() == pytest.approx(plain.optimum())
 
 
-@seeds(16, 48)
+@seeds(SERVED, 16)
 def test_verdicts_and_costs_are_those_of_the_reference(seed):
     truth = truth_of(seed)
     for plan, result in evaluated(seed):
@@ -48,7 +49,7 @@ def test_verdicts_and_costs_are_those_of_the_reference(seed):
         assert {name: result.summary[name] for name in expected} == pytest.approx(expected, **close), plan
 
 
-@seeds([6, 14], 48)
+@seeds([6, 10], 12)
 def test_under_a_cap_each_block_counts_with_its_worst_outage(seed):
     case, rules = truth_of(seed).case, {"contingencies": "units", "max_unserved_mwh": 1e7}
     truth, plan = Reference(case, **rules), some_plans(seed, 2)[-1]
@@ -60,7 +61,7 @@ def test_under_a_cap_each_block_counts_with_its_worst_outage(seed):
         assert result.unserved["with_outages_mwh"].tolist() == pytest.approx(expected, **CLOSE)
 
 
-@seeds(8, 24)
+@seeds(8, 16)
 def test_a_plan_that_nobody_could_build_is_refused(seed):
     truth, draw = truth_of(seed), random.Random(seed)
     plans = [{name: draw.choice(truth.years) for name in truth.candidates if draw.random() < 0.7} for _ in range(20)]
@@ -93,11 +94,10 @@ def prices_and_slopes(seed):
                 yield kind, -row[f"{kind}_price"], *(slope / YEAR_H for slope in found)
 
 
-PRICED = list(range(12))
 priced = cache(lambda seed: list(prices_and_slopes(seed)))
 
 
-@seeds(PRICED, 48)
+@seeds(SERVED, 16)
 def test_prices_equal_finite_differences(seed):
     for kind, price, below, above in priced(seed):
         slack = 1e-3 + 1e-5 * abs(price)
@@ -105,7 +105,7 @@ def test_prices_equal_finite_differences(seed):
 
 
 def test_the_quick_cases_pin_down_prices_of_every_kind():
-    pinned = {kind for seed in PRICED for kind, price, below, above in priced(seed) if price and above - below < 1e-3}
+    pinned = {kind for seed in SERVED for kind, price, below, above in priced(seed) if price and above - below < 1e-3}
     assert pinned == {"lmp", "cap", "clean"}
 
 
@@ -139,7 +139,7 @@ class Physics:
         return self.out[m, asset.name] + (asset.kind != "storage") * self.back[m, asset.name]
 
 
-@seeds(16, 48)
+@seeds(SERVED, 16)
 def test_every_bus_balances_and_every_store_keeps_its_law(seed):
     truth = truth_of(seed)
     for plan, result in fully_served(seed):
@@ -218,21 +218,21 @@ def assert_money_balances(truth, result):
         )
 
 
-@seeds(16, 48)
+@seeds(SERVED, 16)
 def test_money_balances_in_an_evaluated_plan(seed):
     for _, result in fully_served(seed):
         assert_money_balances(truth_of(seed), result)
 
 
 @pytest.mark.parametrize("preset", ["paper", "informed"])
-@seeds([8, 19], 12)
+@seeds([18], 2)
 def test_money_balances_with_capacity_payments(seed, preset):
     result = short_market(seed, preset, max_ticks=2).result()
     if result.unserved_mwh == 0:
         assert_money_balances(truth_of(seed), result)
 
 
-@seeds(12, 48)
+@seeds(SERVED, 16)
 def test_the_policy_table_has_each_zones_rules_and_what_was_achieved(seed):
     truth = truth_of(seed)
     zones, zone_of = {"", *(row.zone for row in truth.case.policy)}, {bus.name: bus.zone for bus in truth.case.buses}

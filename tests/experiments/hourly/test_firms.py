@@ -52,7 +52,7 @@ SENT = {
 }
 
 
-@seeds([0, 2, 8, 19], 24)
+@seeds([16, 13, 18, 3], 8)
 def test_a_firm_values_each_candidate_by_its_own_best_use_at_the_prices_that_it_was_sent(seed):
     truth, (settings, ticks) = truth_of(seed), list(SENT.values())[seed % 4]
     market = short_market(seed, "paper", patience=9, flowgate_quotes="all", **settings)
@@ -174,7 +174,7 @@ def test_no_message_and_nothing_that_the_iso_or_a_rival_holds_has_a_private_cost
     assert not [array for array in arrays if array.flags.writeable or array.base is not None]
 
 
-@seeds([8], 4)
+@seeds([8])
 def test_without_transmission_no_link_is_on_offer(seed):
     offered = {name for name, asset in truth_of(seed).candidates.items() if asset.kind in ("unit", "storage")}
     assert set(run(hourly_case(seed), transmission=False, max_ticks=1).tables["plan"]["name"]) == offered

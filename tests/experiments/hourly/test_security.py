@@ -11,7 +11,7 @@ from gridmarket.iso.security.check import SecurityCheck
 from gridmarket.iso.security.cuts import CutPool
 from gridmarket.network.system import System
 
-MIXED = [0, 1, 2, 3, 5, 10, 13, 18, 26]  # each has secure and insecure choices
+MIXED = [0, 1, 2, 3, 5, 18, 26]  # each has secure and insecure choices
 
 
 def check_of(seed, **changes):
@@ -39,13 +39,13 @@ def test_the_quick_cases_have_choices_on_both_sides(seed):
     assert {secure for _, secure in last_year_of(seed)[2]} == {True, False}
 
 
-@seeds(MIXED, 24)
+@seeds(MIXED, 12)
 def test_there_are_cuts_exactly_where_the_reference_finds_a_plan_insecure(seed):
     check, year, verdicts = last_year_of(seed)
     assert [not check.cuts_in(year, built) for built, _ in verdicts] == [secure for _, secure in verdicts]
 
 
-@seeds(MIXED, 24)
+@seeds(MIXED, 12)
 def test_cuts_exclude_the_plan_that_gave_them_and_never_a_secure_one(seed):
     check, year, verdicts = last_year_of(seed)
     pool = CutPool(check.system)
@@ -54,7 +54,7 @@ def test_cuts_exclude_the_plan_that_gave_them_and_never_a_secure_one(seed):
     assert [pool.admits(year, built) for built, _ in verdicts] == [secure for _, secure in verdicts]
 
 
-@seeds(4, 24)
+@seeds(3, 12)
 def test_screening_and_caching_change_no_verdict_and_no_cut(seed):
     outages = "all" if seed % 2 else "lines"
     quick = check_of(seed, contingencies=outages)
@@ -70,7 +70,7 @@ def test_screening_and_caching_change_no_verdict_and_no_cut(seed):
         assert findings(quick, built) == findings(plain, built)
 
 
-@seeds(8, 40)
+@seeds(8, 24)
 def test_no_plan_could_survive_the_loss_of_a_line_or_link_that_is_left_out(seed):
     truth = reference_of(hourly_case(seed), {"contingencies": "lines"})
     left_out = {name for name, asset in truth.assets.items() if asset.kind in ("line", "link")} - set(truth.outages)

@@ -199,6 +199,12 @@ def test_a_firm_that_builds_one_a_year_builds_five_in_a_stage_of_five_years(solv
     assert (None if result.status == "infeasible" else len(result.plan)) == built
 
 
+def test_the_clock_buys_nothing_for_a_long_stage_because_the_next_has_fewer_slots():
+    units = [Generator(f"N{n}", "A", "1", 10, 5, investment_cost=1e4 * n) for n in (1, 2, 3)]
+    case = fleet(*units, loads={2030: 100, 2034: 110}, end_year=2034, companies=(Company("A", max_builds_per_year=1),))
+    assert run(case, preset="informed").plan == {"N1": 2034}
+
+
 def coal_and(other, *policy):
     units = [Generator("coal", "A", "1", 200, 20, co2_t_per_mwh=1.0), other]
     return small_case([1], units, policy=policy)
