@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MultipleLocator
 
 from ...network.arrays import Floats, Ints
-from ...network.assets import in_service
+from ...network.assets import Storage, in_service
 from ..results.days import Stretch, blocks_in, days_in
 from ..results.operation import Operation
 from ..results.result import Result
@@ -59,7 +59,7 @@ def plot_dispatch(
     stretch = days[number - 1]
     periods = operation.periods(year, stretch.subperiods, scenario)
     edges = stretch.edges[stretch.rows.start : stretch.rows.stop + 1] - stretch.start
-    stores = [asset for asset in case.assets if asset.kind == "storage" and in_service(asset, result.plan, year)]
+    stores = [asset for asset in case.assets if isinstance(asset, Storage) and in_service(asset, result.plan, year)]
     axes = style.panels(ax, (1, 0.42, 0.36)[: 2 + bool(stores)], height=5.6 if stores else 4.8)
     marks = _draw_stack(axes[0], result, periods, edges)
     _draw_prices(axes[1], result, periods, edges)
@@ -105,7 +105,7 @@ def _draw_stack(ax: Axes, result: Result, periods: Ints, edges: Floats) -> list[
     rest = pd.DataFrame(dict(zip(_BESIDES_UNITS, (given, stepped_back, unserved, -taken, -lost), strict=True)))
     above, below, marks = np.zeros(len(edges)), np.zeros(len(edges)), []
     for frame, shades in ((units, palette), (stacked(rest, _BESIDES_UNITS), _BESIDES_UNITS)):
-        for name in frame:
+        for name in frame.columns:
             mw = _steps(frame[name].to_numpy())
             start = np.where(mw >= 0, above, below)
             ax.fill_between(edges, start, start + mw, step="post", fc=shades[name], lw=0, gid=f"dispatch: {name}")
@@ -130,7 +130,7 @@ def _draw_prices(ax: Axes, result: Result, periods: Ints, edges: Floats) -> None
 
 def _levels(result: Result, stretch: Stretch, scenario: str | None) -> Floats:
     """Return the MWh in storage as the stretch's first period begins, and as each of its periods ends."""
-    operation, stores = Operation.of(result), [asset for asset in result.case.assets if asset.kind == "storage"]
+    operation, stores = Operation.of(result), [asset for asset in result.case.assets if isinstance(asset, Storage)]
     periods = operation.periods(stretch.year, [period.subperiod for period in stretch.periods], scenario)
     level = operation.by_name("storage", "level_mwh", [store.name for store in stores])[periods]
     opening = [

@@ -130,7 +130,7 @@ def _draw_lines(chart: _Map, state: Snapshot, paths: list[Floats]) -> list[Artis
     for gid, label, colour, width, sort in layers:
         branches = zip(state.of_kind(*_BRANCHES), paths, strict=True)
         if chosen := [path for b, path in branches if (state.at_limit(b) if sort is None else _sort(b) == sort)]:
-            look = {"color": colour, "lw": width} | ({"ls": (0, (3, 1.2))} if colour == _LINK else {})
+            look: dict[str, Any] = {"color": colour, "lw": width} | ({"ls": (0, (3, 1.2))} if colour == _LINK else {})
             chart.ax.add_collection(LineCollection(chosen, **look, gid=gid), autolim=False)
             marks.append(Line2D([], [], **look, label=label))
     if len(chart.at) <= _NAMES_UP_TO:

@@ -48,8 +48,9 @@ def plot_emissions(result: Result, ax: Axes | None = None, *, zone: str | None =
         return style.explain(ax, "No unit in this case emits CO₂, and it has no policy.")
     if result.policy.empty:
         return style.explain(ax, no_auction(result, "emissions"))
-    zone = chosen("zone", zone, [name for name in result.policy["zone"].unique() if name], "") if zone else ""
-    policy, at = stages.mean_policy(result).loc[zone], places(result.case.years)
+    zones: list[str] = [name for name in result.policy["zone"].unique() if name]
+    zone = str(chosen("zone", zone, zones, "")) if zone else ""
+    policy, at = stages.mean_policy(result).loc[[zone]].droplevel("zone"), places(result.case.years)
     has_price = policy["carbon_price"].any() or policy["carbon_cap_t"].notna().any()
     below = ([_carbon] if has_price else []) + ([_clean] if policy["clean_target"].notna().any() else [])
     axes = style.panels(ax, [1] + [0.5] * len(below), height=3.2 + 1.15 * len(below))
@@ -69,7 +70,7 @@ def plot_emissions(result: Result, ax: Axes | None = None, *, zone: str | None =
 
 def _carbon(ax: Axes, policy: pd.DataFrame, currency: str) -> list[Artist]:
     names = {"carbon_price": "Stated carbon price", "cap_price": "Price of the cap"}
-    palette = dict(zip(names.values(), (style.PURPLE, "#5E3C99"), strict=True))
+    palette: dict[str, str] = dict(zip(names.values(), (style.PURPLE, "#5E3C99"), strict=True))
     marks = _bars(ax, stacked(policy[list(names)].rename(columns=names), palette), palette, "price")
     ax.set_ylim(0, None if marks else 1)
     ax.set_ylabel(f"Carbon price\n({currency}/t)")
@@ -81,7 +82,9 @@ def _clean(ax: Axes, policy: pd.DataFrame, currency: str) -> list[Artist]:
     share = pd.DataFrame({"Clean share": 100 * policy["clean_share"]})
     marks = _bars(ax, share, {"Clean share": "#7FD1B9"}, "clean") + _levels(ax, 100 * policy["clean_target"], "Target")
     if len(policy) <= 12:
-        for place, price, height in zip(places(policy.index), policy["clean_price"], share["Clean share"], strict=True):
+        for place, price, height in zip(
+            places(policy.index.tolist()), policy["clean_price"], share["Clean share"], strict=True
+        ):
             if price >= 0.005:
                 style.note(ax, place, height + 12, f"{price:,.2f}")
                 marks[-1].set_label(f"Target, under its price in {currency}/MWh")
@@ -93,7 +96,7 @@ def _bars(ax: Axes, amounts: pd.DataFrame, palette: dict[str, str], what: str) -
     """Stack [year, name], gains upwards and losses downwards."""
     at, marks = places(amounts.index.tolist()), []
     above, below = np.zeros(len(at)), np.zeros(len(at))
-    for name in amounts:
+    for name in amounts.columns:
         amount = amounts[name].to_numpy()
         look = {"color": palette[name], "ec": "white", "lw": 0.3, "gid": f"{what}: {name}"}
         for bar in ax.bar(at, amount, _WIDTH, np.where(amount >= 0, above, below), **look):

@@ -44,7 +44,7 @@ def pooled_candidates(candidates: pd.DataFrame, case: Case) -> pd.DataFrame:
     assets = {asset.name: asset for asset in case.candidates}
     row = candidates["name"].map(lambda name: row_name(assets[name])).rename("row")
     fates = candidates.groupby([row, "owner", "kind", "capacity_mw", "built", "year", "reason"], sort=False)
-    sums = fates[candidates.select_dtypes(float).columns.drop("capacity_mw")].sum(min_count=1)
+    sums = fates[candidates.select_dtypes(float).columns.drop("capacity_mw").tolist()].sum(min_count=1)
     return sums.reset_index().assign(name=[label([assets[name] for name in own]) for _, own in fates["name"]])
 
 

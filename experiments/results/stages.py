@@ -64,5 +64,5 @@ def mean_policy(result: Result) -> pd.DataFrame:
 
 def _by_technology(rows: Iterable[tuple[int, str, float]], years: tuple[int, ...]) -> pd.DataFrame:
     frame = pd.DataFrame(list(rows), columns=["year", "technology", "amount"]).astype({"amount": float})
-    sums = frame.groupby(["year", "technology"])["amount"].sum().unstack(fill_value=0.0)
+    sums = frame.groupby(["year", "technology"])["amount"].sum().unstack(fill_value=0)
     return sums.reindex(years, fill_value=0.0)

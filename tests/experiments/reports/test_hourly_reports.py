@@ -1,10 +1,13 @@
 """The report and the terminal's summary of a case with stages, modules, storage and a policy."""
 
+import re
+
 import pytest
 from drawing import Page, changed, result_of
-from grids import small_case
+from grids import seeds, small_case
+from hourly_cases import hourly_case, hourly_rules
 
-from gridmarket.experiments import evaluate, load_result
+from gridmarket.experiments import evaluate, load_result, run
 from gridmarket.experiments.plots import figures
 from gridmarket.experiments.reports.run import candidates, tables
 from gridmarket.experiments.reports.run.days import telling_days
@@ -105,6 +108,15 @@ def test_emissions_are_told_only_where_there_is_an_emitter_or_a_policy(rate, pol
     result = evaluate(small_case([1], [Generator("G", "A", "1", 100, 10, co2_t_per_mwh=rate)], policy=policy))
     assert emissions_in_words(result).removeprefix("Emissions of CO₂ are ") == text
     assert {name for name, _ in figures(result)} == {"grid", "profits"} | ({"emissions"} if text else set())
+
+
+@seeds(0, slow=4)
+def test_awkward_hourly_cases_get_a_page_without_gaps(seed, tmp_path):
+    preset = ("paper", "informed")[seed % 2]
+    result = run(hourly_case(seed), hourly_rules(seed), preset=preset, max_ticks=2, max_rounds=20, compare=True)
+    page = Page(result.save(tmp_path / "run") / "report.html")
+    assert not re.findall(r"\b(?:nan[Mk]?|None|n/a)\b", " ".join(page.text.values()))
+    assert ("hours" in page.text) == (result.social_cost is not None)
 
 
 @pytest.mark.slow

@@ -92,7 +92,7 @@ class TestWithoutReports:
         ("generators.csv", "B1,B,2", "B1,B,9", ["row 4", "bus", "unknown bus '9'"]),
         ("generators.csv", "B1,", "A1,", ["row 4", "name", "duplicate"]),
         ("lines.csv", "T2,T,1,2,0.15", "T2,T,1,2,0", ["row 3", "reactance_pu"]),
-        ("periods.csv", "\n5,", "\n6,", ["row 10", "missing year 5"]),
+        ("periods.csv", "\n5,peak", "\n4.5,peak", ["row 10", "year", "4.5"]),
         ("periods.csv", ",110", ",many", ["row 4", "load_mw", "'many'"]),
     ],
 )

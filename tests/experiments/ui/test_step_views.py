@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from drawing import staged_case
 from grids import random_case, random_rules, seeds, small_case
+from hourly_cases import hourly_case, hourly_rules
 from stepping import RESTLESS, two_futures
 
 from gridmarket.experiments import InputError, Market
@@ -62,6 +63,12 @@ def test_cases_without_candidates_or_firms(owner, load_mw):
 @pytest.mark.slow
 def test_a_case_with_stages_storage_links_and_a_policy():
     check_all_the_way(Session(staged_case(), SHORT | {"foresight_years": 6}))
+
+
+@seeds(0, slow=8)
+def test_random_hourly_cases(seed):
+    information = [{}, {"preset": "informed"}, {"foresight_years": 1, "price_noise": 0.1}][seed % 3]
+    check_all_the_way(Session(hourly_case(seed), SHORT | hourly_rules(seed) | information))
 
 
 def test_a_search_that_fails_says_so_in_the_tick_where_it_did():
