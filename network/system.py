@@ -110,6 +110,9 @@ class System:
         self.output, self.injection = fleet.bounds, fleet.injection  # [period, output] and [bus, output]
         if pools.has_modules:  # with every module in service
             self.output = Bounds(*(mw * pools.size[fleet.asset_of] for mw in (self.output.lower, self.output.upper)))
+        # [asset]: the first module of its pool. A line is in no pool, since each has a flow of its own.
+        self.leader: Ints = np.r_[pools.leader[pools.of], np.arange(len(pools.of), len(self.assets))]
+        self._pool_of_candidate = np.unique(self.leader[self.candidate_assets], return_inverse=True)[1]
         self.touches = abs(self.injection)
         self.output_bid = pools.by_output(self.bid + self.policy.tax)  # [period, output]
         self.output_is_new = self.is_candidate[pools.output_asset]  # [output]
@@ -163,8 +166,8 @@ class System:
         return Service(block, output, coupled, is_on[self.line_assets])
 
     def key_of(self, built: Flags) -> bytes:
-        """Return all that an auction depends on: of a row's modules, only how many stand."""
-        return (np.bincount(self.first_module, built) if self.has_modules else built).tobytes()
+        """Return all that an auction depends on: of a pool's modules, only how many stand."""
+        return (np.bincount(self._pool_of_candidate, built) if self.pools.has_modules else built).tobytes()
 
     def candidate_costs(self, limit_price: Floats | None, periods: slice = slice(None)) -> Floats:
         """Return what the ISO takes each candidate's running cost to be, with the policy: [period, candidate] $/MWh."""

@@ -40,10 +40,16 @@ class MismatchProblem:
         self._shifters = np.flatnonzero(system.shift)
         each_bus, each_line = sparse.eye_array(system.bus_count), sparse.eye_array(len(system.lines))
         shifters = sparse.csc_array(each_line)[:, self._shifters]
+        self._bidding = np.flatnonzero(system.line_bid.any(axis=0) & (curtailable and block.form is not None))
+        bidding = sparse.csc_array(each_line)[:, self._bidding]
         # Each period's columns, as they stand in the balance (9) of each bus and in the flow (10)-(11) of each line.
         columns = [
             (system.injection, None),  # outputs
             (-system.line_incidence.T, each_line),  # flows
+            (
+                system.line_incidence.T @ bidding,
+                -bidding,
+            ),  # reverse flows, where `least_curtailment` counts a line's bid
             (None, -sparse.diags_array(system.susceptance) @ system.line_incidence),  # angles
             (sparse.hstack([each_bus, -each_bus]), None),  # S1 and S2: what a bus is short of, or cannot get rid of
             (each_bus if curtailable else sparse.csr_array((system.bus_count, 0)), None),  # load shed
@@ -51,7 +57,7 @@ class MismatchProblem:
             (sparse.csr_array((system.bus_count, len(block.limits.index) if block.limits else 0)), None),  # excess
         ]
         widths = [(in_flow if in_balance is None else in_balance).shape[1] for in_balance, in_flow in columns]  # pyright: ignore
-        self._outputs, self._flow, angle, self._slack, self._shed, self._defiance, self._excess = (
+        self._outputs, self._flow, self._reverse, angle, self._slack, self._shed, self._defiance, self._excess = (
             slice(*ends) for ends in pairwise(accumulate(widths, initial=0))
         )
         rows = sparse.csr_array(sparse.block_array(list(zip(*columns, strict=True))))
@@ -81,13 +87,16 @@ class MismatchProblem:
         if block.form is None:
             self._charge(block, self._shed, price=1e3 + 1e-3 * order)
         else:
-            cost, bid = np.zeros(self._lower.shape), system.output_bid[block.periods]
-            cost[:, self._shed], cost[:, self._outputs] = (
-                1e5 + 1e-5 * order,
-                10 * bid / (np.abs(bid).max(initial=0.0) or 1.0),
+            cost = np.zeros(self._lower.shape)
+            cost[:, self._outputs] = system.output_bid[block.periods]
+            cost[:, self._flow], cost[:, self._reverse] = (
+                system.line_bid[block.periods],
+                system.line_bid[block.periods, self._bidding],
             )
+            cost *= 10 / (np.abs(cost).max() or 1.0)
+            cost[:, self._shed] = 1e5 + 1e-5 * order
             self._program.set_costs((cost * block.weight[:, None]).ravel())
-        solution = self._solve(service, slack_mw=0.0, widened=False)
+        solution = self._solve(service, slack_mw=0.0, widened=False, by_direction=True)
         return None if solution is None else np.round(self._values(solution)[:, self._shed], 9)
 
     def imbalance(self, service: Service) -> Floats:
@@ -121,13 +130,18 @@ class MismatchProblem:
     def _values(self, solution: Solution) -> Floats:
         return np.array(solution.col_value).reshape(self._lower.shape)
 
-    def _solve(self, service: Service, slack_mw: float, widened: bool, defiance_mw: float = 0.0) -> Solution | None:
+    def _solve(
+        self, service: Service, slack_mw: float, widened: bool, defiance_mw: float = 0.0, by_direction: bool = False
+    ) -> Solution | None:
         system, lower, upper = self._system, self._lower, self._upper
         load_mw = system.load_mw[service.block.periods]
         output = self._widening.output(service.output) if widened else service.output  # (14), (15)
         flow_mw = np.where(service.line_on, self._widening.limit_mw if widened else system.limit_mw, 0.0)  # (12), (13)
         lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
         lower[:, self._flow], upper[:, self._flow] = -flow_mw, flow_mw
+        if len(self._bidding):
+            upper[:, self._reverse] = flow_mw[self._bidding] if by_direction else 0.0
+            lower[:, self._flow.start + self._bidding] = 0.0 if by_direction else -flow_mw[self._bidding]
         upper[:, self._slack], upper[:, self._defiance] = slack_mw, defiance_mw
         if limits := service.block.limits:  # more than any plan could need, but finite, or a part might be unbounded
             everything = system.output[service.block.periods]

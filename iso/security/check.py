@@ -119,8 +119,7 @@ class SecurityCheck:
         outages = self._outages[np.concatenate([can_run[system.pools.of], service.line_on])[self._outages]]
         if system.pools.has_modules:  # losing one module in service is like losing any other
             outages = outages[system.in_service(service.block.year, built)[outages]]
-            leader = np.r_[system.pools.leader[system.pools.of], np.arange(len(system.assets))[system.line_assets]]
-            outages = outages[np.sort(np.unique(leader[outages], return_index=True)[1])]
+            outages = outages[np.sort(np.unique(system.leader[outages], return_index=True)[1])]
         if suspects is not None:
             outages = outages[[system.assets[asset].name in suspects for asset in outages]]
         witness = None

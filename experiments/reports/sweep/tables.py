@@ -21,8 +21,8 @@ _MOST_VALUES = 30
 
 
 def outcome_table(sweep: Sweep) -> Table:
-    unserved = ["unserved_mwh"] if figures(sweep, "unserved_mwh").gt(0).any() else []
-    names = list(dict.fromkeys((*sweep.manifest.measures[:2], "social_cost", "capacity_payments", *unserved, "ticks")))
+    if_any = _those_with_figures(sweep, "emissions_t", "unserved_mwh")
+    names = list(dict.fromkeys((*sweep.manifest.measures[:2], "social_cost", "capacity_payments", *if_any, "ticks")))
     statuses: dict[tuple[Any, ...], Counter[str]] = {}
     for labels, status in zip(combinations(sweep, sweep.varied), sweep.results["status"], strict=True):
         statuses.setdefault(labels, Counter())[status] += 1
@@ -40,7 +40,13 @@ def risk_table(sweep: Sweep) -> Table | None:
 
 
 def capacity_table(sweep: Sweep) -> Table:
-    return _means(sweep, ["generation_mw", "transmission_mw", "investment_cost"])
+    return _means(
+        sweep, ["generation_mw", *_those_with_figures(sweep, "storage_mw"), "transmission_mw", "investment_cost"]
+    )
+
+
+def _those_with_figures(sweep: Sweep, *names: str) -> list[str]:
+    return [name for name in names if figures(sweep, name).gt(0).any()]
 
 
 def build_table(sweep: Sweep) -> Table | None:
