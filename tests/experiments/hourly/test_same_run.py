@@ -40,9 +40,10 @@ def test_solving_every_firms_mip_gives_the_same_run(seed, preset):
 
 @seeds(4, 16)
 def test_a_count_is_that_many_rows_to_the_auction(seed):
-    case, keys = hourly_case(seed), ("status", "social_cost", "emissions_t", "unserved_mwh", "outages", "broken_limits")
+    case, keys = hourly_case(seed), ("social_cost", "emissions_t", "unserved_mwh", "outages")
     for plan in some_plans(seed, 2):
         counted, rows = (evaluate(each, plan, hourly_rules(seed)) for each in (case, written_out(case)))
+        assert (counted.status, counted.broken_limits) == (rows.status, rows.broken_limits)
         close = {"rel": 2e-5 if rows.unserved_mwh else 1e-6, "abs": 2}  # at the least shed, limits may be widened
         assert [counted.summary[key] for key in keys] == [pytest.approx(rows.summary[key], **close) for key in keys]
         assert counted.settlement["name"].tolist() == rows.settlement["name"].tolist()
