@@ -10,8 +10,8 @@ import pandas as pd
 
 from ...network.arrays import Floats, Ints
 from ...network.case import Link, Scenario
-from ...network.grid import bus_loads
 from ...network.horizon import Horizon
+from ...network.loads import bus_loads
 from .result import Result
 from .stages import technology
 
