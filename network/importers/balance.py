@@ -16,7 +16,7 @@ def note_islands(case: Case, notes: Notes) -> None:
     """Note the islands, and those whose existing units cannot match their peak load whatever the lines do."""
     grid = nx.Graph()
     grid.add_nodes_from(bus.name for bus in case.buses)
-    grid.add_edges_from(branch.buses for branch in (*case.lines, *case.links) if not branch.is_candidate)
+    grid.add_edges_from((row.from_bus, row.to_bus) for row in (*case.lines, *case.links) if not row.is_candidate)
     island_of = {bus: number for number, buses in enumerate(nx.connected_components(grid)) for bus in buses}
     peak = max(case.periods, key=lambda period: period.load_mw)
     own_mw = {row.bus: row.load_mw for row in case.loads if (row.year, row.subperiod) == (peak.year, peak.subperiod)}
@@ -28,7 +28,8 @@ def note_islands(case: Case, notes: Notes) -> None:
     members: dict[int, list[str]] = defaultdict(list)
     load_mw, least_mw, most_mw = defaultdict(float), defaultdict(float), defaultdict(float)
     names = (row.profile for row in (*case.buses, *case.generators))
-    shape = {name: values[0] for name, values in profile_values(case, names, [(peak.year, peak.subperiod)]).items()}
+    at_peak = profile_values(case, names, [(peak.year, peak.subperiod)])
+    shape = {name: float(values[0]) for name, values in at_peak.items()}
     for bus in case.buses:
         members[island_of[bus.name]].append(bus.name)
         shared_mw = bus.load_share * peak.load_mw * shape.get(bus.profile, 1.0)

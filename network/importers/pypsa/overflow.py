@@ -19,7 +19,8 @@ def within_column_limit(case: Case, context: Context) -> Case:
     names = [profile.name for profile in case.profiles if profile.name not in needed][:excess]
     keys = context.calendar.keys
     values = {name: factors.tolist() for name, factors in profile_values(case, names, keys).items()}
-    buses, units = ([row for row in rows if row.profile in values] for rows in (case.buses, case.generators))
+    buses = [bus for bus in case.buses if bus.profile in values]
+    units = [unit for unit in case.generators if unit.profile in values]
     context.check_rows(len(case.loads) + len(buses) * len(keys), "loads.csv")
     context.check_rows(len(units) * len(keys), "availability.csv")
     context.notes.add(
