@@ -97,7 +97,12 @@ class MismatchProblem:
             cost[:, self._shed] = 1e5 + 1e-5 * order
             self._program.set_costs((cost * block.weight[:, None]).ravel())
         solution = self._solve(service, slack_mw=0.0, widened=False, by_direction=True)
-        return None if solution is None else np.round(self._values(solution)[:, self._shed], 9)
+        if solution is None:
+            return None
+        shed_mw = np.round(self._values(solution)[:, self._shed], 9)
+        if block.limits:  # a trace more, or rounding could leave no dispatch that keeps the yearly limits exactly
+            shed_mw = np.minimum(shed_mw + 1e-7 * (shed_mw > 0), system.rigid_mw[block.periods])
+        return shed_mw
 
     def imbalance(self, service: Service) -> Floats:
         """Return the MW [period, bus] that each bus is short, or if negative cannot get rid of."""

@@ -12,6 +12,7 @@ from ..search.appraisal import Asks
 from ..search.limits import ANY_PRICE, learn_price_scale
 
 _FLOOR = 1e-4  # times the price scale: below it the clock's steps are absolute, and above it relative
+_ANY_CHARGE = 100.0  # times the price scale
 
 
 class ClockPhase(Phase):
@@ -38,11 +39,11 @@ def run_clock(known: Knowledge, increment: float) -> Dialogue[Asks]:
             lot = yield from _can_enter(known, waiting, year)
             if not lot.any():
                 break
-            declined, taken = yield from _bisect(known, lot, year, increment)
+            lot, declined, taken = yield from _asks_of(known, lot, year, increment)
             asks.declined[lot, year], asks.taken[lot, year] = declined[lot], taken[lot]
             waiting &= ~lot
         if year:
-            covered = too_late[:, year] & np.isfinite(asks.taken[:, year - 1])
+            covered = np.isinf(asks.taken[:, year]) & np.isfinite(asks.taken[:, year - 1])
             asks.declined[covered, year] = asks.taken[covered, year] = 0.0
     return _by_year_in_service(known.system, asks)
 
@@ -63,30 +64,50 @@ def _by_year_in_service(system: System, asks: Asks) -> Asks:
     return asks
 
 
+def _asks_of(known: Knowledge, lot: Flags, year: int, increment: float) -> Dialogue[tuple[Flags, Floats, Floats]]:
+    """Return the part of a lot that has answered, and the last signals that it declined and took.
+
+    A firm that could not build the lot a year later would build it now at any charge, to win the later years. It is
+    then asked again about what can wait or, if nothing can, about all the years together.
+    """
+    covers = covers_the_rest(known.system)[:, year]
+    declined, taken = yield from _bisect(known, lot, year, increment, covers)
+    if (lot & ~covers & (taken < -_ANY_CHARGE * known.yearly_scale())).any():
+        can_wait = yield from _can_enter(known, lot & ~covers, year + 1)
+        if (lot & ~covers & ~can_wait).any():
+            lot, covers = (can_wait | (lot & covers), covers) if can_wait.any() else (lot, covers | lot)
+            declined, taken = yield from _bisect(known, lot, year, increment, covers)
+    return lot, declined, taken
+
+
 def _can_enter(known: Knowledge, waiting: Flags, year: int) -> Dialogue[Flags]:
     """Return as many of the waiting candidates as their owners can build together in this year, at any price.
 
     Later years pay nothing, or a firm might save its budget for a candidate that cannot enter until then.
     """
-    signals = _signals(known, waiting, year, ANY_PRICE * known.yearly_scale())
-    signals[:, year + 1 :] = np.minimum(signals[:, year + 1 :], 0.0)
+    signals = _signals(known, waiting, year, ANY_PRICE * known.yearly_scale(), covers=waiting)
     return waiting & (yield Offer(signals, ClockPhase.CLOCK))[:, year]
 
 
-def _bisect(known: Knowledge, lot: Flags, year: int, increment: float) -> Dialogue[tuple[Floats, Floats]]:
+def _bisect(
+    known: Knowledge, lot: Flags, year: int, increment: float, covers: Flags
+) -> Dialogue[tuple[Floats, Floats]]:
     """Move each candidate's signal down if it was taken and up if not, by half as much every round."""
     floor = _FLOOR * known.yearly_scale()
     width = 2 * float(np.arcsinh(ANY_PRICE / _FLOOR))
     low = np.full(len(lot), -width / 2)
     while width > increment:
         width /= 2
-        plan = yield Offer(_signals(known, lot, year, floor * np.sinh(low + width)), ClockPhase.CLOCK)
+        plan = yield Offer(_signals(known, lot, year, floor * np.sinh(low + width), covers), ClockPhase.CLOCK)
         low = np.where(plan[:, year], low, low + width)
     return floor * np.sinh(low), floor * np.sinh(low + width)
 
 
-def _signals(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Floats:
-    """Ask about one year alone, by making earlier years unaffordable and later ones irresistible."""
+def _signals(known: Knowledge, lot: Flags, year: int, payment: Floats, covers: Flags) -> Floats:
+    """Ask about one year alone, by making earlier years unaffordable and later ones irresistible.
+
+    For a candidate whose ask `covers` the later years too, those pay nothing.
+    """
     # Only as large as it must be, since a huge term would drown the one in question in a firm's solver.
     firm = 1e3 * np.maximum(known.yearly_scale(), np.abs(payment))
     system = known.system
@@ -95,7 +116,7 @@ def _signals(known: Knowledge, lot: Flags, year: int, payment: Floats) -> Floats
     )  # a short stage counts as much as a long one
     in_its_life = lot[:, None] & system.lives.rows[year]
     signals[in_its_life] *= -1
-    signals[in_its_life & covers_the_rest(system)[:, [year]]] = 0.0
+    signals[in_its_life & covers[:, None]] = 0.0
     signals[lot, year] = payment[lot]
     signals[:, :year] *= 2 * signals.shape[1]  # or a firm short of building slots enters early to win the later years
     return signals

@@ -80,7 +80,7 @@ def test_whatever_firms_know_every_tick_ends_secure_and_legal_unless_no_such_pla
     assert {(row.name, row.year) for row in result.settlement.itertuples() if row.capacity_payment} <= standing
 
 
-@seeds([18], 5)
+@seeds([13, 18], 5)
 def test_the_informed_market_of_candid_firms_ends_within_two_percent(seed):
     case, rules = candid(hourly_case(seed)), hourly_rules(seed)
     truth, result = reference_of(case, rules), run(case, rules, preset="informed", compare=True)

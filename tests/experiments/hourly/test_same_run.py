@@ -44,7 +44,7 @@ def test_a_count_is_that_many_rows_to_the_auction(seed):
     for plan in some_plans(seed, 2):
         counted, rows = (evaluate(each, plan, hourly_rules(seed)) for each in (case, written_out(case)))
         assert (counted.status, counted.broken_limits) == (rows.status, rows.broken_limits)
-        close = {"rel": 2e-5 if rows.unserved_mwh else 1e-6, "abs": 2}  # at the least shed, limits may be widened
+        close = {"rel": 1e-6, "abs": 2}
         assert [counted.summary[key] for key in keys] == [pytest.approx(rows.summary[key], **close) for key in keys]
         assert counted.settlement["name"].tolist() == rows.settlement["name"].tolist()
         assert counted.profits == pytest.approx(rows.profits, **close)

@@ -205,6 +205,17 @@ def test_the_clock_buys_nothing_for_a_long_stage_because_the_next_has_fewer_slot
     assert run(case, preset="informed").plan == {"N1": 2034}
 
 
+def test_the_clock_weighs_a_project_that_its_owner_can_afford_only_now():
+    def plan_at(cost):
+        unit = Generator("N", "A", "1", 10, 5, investment_cost=cost, technology="t")
+        rising, firm = TechnologyCost("t", 2031, investment_cost=1e9), Company("A", budget=1e8)
+        case = fleet(unit, loads={2030: 100, 2031: 100}, companies=(firm,), costs=(rising,))
+        return run(case, preset="informed").plan, plan(case).plan
+
+    assert plan_at(1e3) == ({"N": 2030},) * 2
+    assert plan_at(5e6) == ({},) * 2
+
+
 def coal_and(other, *policy):
     units = [Generator("coal", "A", "1", 200, 20, co2_t_per_mwh=1.0), other]
     return small_case([1], units, policy=policy)
