@@ -38,6 +38,7 @@ class Found:
     plan: Flags | None = None
     bound: float = -math.inf  # on the objective of a minimisation, without its constant term
     is_proved: bool = False  # the plan is optimal to the gap asked for; with no plan, there is none
+    fractions: Floats | None = None  # the plan before rounding, which a relaxation leaves between 0 and 1
     iterations: int = 0  # of the simplex method
 
 
@@ -163,13 +164,15 @@ class _Search:
         )
         is_whole = np.zeros(columns, dtype=np.int32)
         lower[self._plan_columns], upper[self._plan_columns], is_whole[self._plan_columns] = 0, 1, 1
+        is_whole[data[keys.INT_IDX]] = 1  # the counts of modules
         form = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
         arrays = data[keys.C], lower, upper, least, most, matrix.indptr, matrix.indices, matrix.data, is_whole
         if highs.passModel(columns, rows, matrix.nnz, *form, *arrays) == highspy.HighsStatus.kError:
             raise SolverError(f"HiGHS refuses {self._task}: some of its figures are too large or too small.")
 
     def _note(self, values: Floats) -> None:
-        self.found.plan = np.asarray(values)[self._plan_columns].reshape(self._shape, order="F") > 0.5
+        self.found.fractions = np.asarray(values)[self._plan_columns].reshape(self._shape, order="F")
+        self.found.plan = self.found.fractions > 0.5
 
     def _raise_bound(self, bound: float) -> None:
         if math.isfinite(bound):

@@ -15,6 +15,7 @@ from ...iso.mechanisms.search.symmetry import twins_in_order
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
+from ...network.entry import entry_of
 from ...network.mip import Found, solve_mip
 from ...network.system import State
 from ..results.accounts import Accounts
@@ -46,6 +47,22 @@ class CentralProgram:
 
     def solve(self, meanwhile: Callable[[], None]) -> Flags | None:
         """Return the best plan for the states that the MIP holds so far, or None if there is none."""
+        problem, plan = self._problem()
+        self._earlier_bound, self.found = self.bound, Found()
+        return solve_mip(problem, plan, "the planner's MIP", {"mip_rel_gap": GAP}, self.found, meanwhile).plan
+
+    def rounded_up(self) -> Flags | None:
+        """Return the best plan with fractions of assets, rounded up. With small modules it is close to the best."""
+        problem, plan = self._problem()
+        fractions = solve_mip(problem, plan, "the planner's relaxation", {"solve_relaxation": True}).fractions
+        if fractions is None:
+            return None
+        first, stands = self._system.first_module, np.zeros(plan.shape, dtype=bool)
+        for row in (np.flatnonzero(first == module) for module in np.unique(first)):
+            stands[row] = np.arange(len(row))[:, None] < fractions[row].sum(axis=0) - 1e-6
+        return self._system.lives.plan(entry_of(stands))
+
+    def _problem(self) -> tuple[cp.Problem, cp.Variable]:
         plan = cp.Variable(self._system.plan_shape, boolean=True)
         operating_cost, secure = self._operation(plan)
         if self._auction_costs:
@@ -56,9 +73,7 @@ class CentralProgram:
         records = (self._accounts.assets[asset] for asset in self._system.candidate_assets)
         traits = [(record.technology, record.fixed_cost) for record in records]  # which a budget would tell apart
         in_order = twins_in_order(self._security, plan, np.where(self.barred, np.inf, self.fixed_cost), traits)
-        problem = cp.Problem(cp.Minimize(social_cost / self._money), secure + self._legal(plan) + in_order)
-        self._earlier_bound, self.found = self.bound, Found()
-        return solve_mip(problem, plan, "the planner's MIP", {"mip_rel_gap": GAP}, self.found, meanwhile).plan
+        return cp.Problem(cp.Minimize(social_cost / self._money), secure + self._legal(plan) + in_order), plan
 
     def learn_failures(self, plan: Flags, failed: Iterable[State]) -> None:
         """Make sure that the next solve does not return a plan that has failed in these states."""

@@ -88,6 +88,8 @@ class Planner:
                     self._find_any()
                     return Status.OPTIMAL
                 with suppress(OutOfTime), until(deadline):
+                    if self._system.has_modules and (rounded := self._program.rounded_up()) is not None:
+                        self._consider(rounded)
                     if self._prove_best():
                         return Status.OPTIMAL
                     self._find_any()

@@ -72,7 +72,9 @@ def _asks_of(known: Knowledge, lot: Flags, year: int, increment: float) -> Dialo
     """
     covers = covers_the_rest(known.system)[:, year]
     declined, taken = yield from _bisect(known, lot, year, increment, covers)
-    if (lot & ~covers & (taken < -_ANY_CHARGE * known.yearly_scale())).any():
+    span = known.system.horizon.span
+    has_fewer_slots = (span[year + 1 : year + 2] < span[year]).any()  # a shorter stage allows fewer builds
+    if (lot & ~covers & (has_fewer_slots | (taken < -_ANY_CHARGE * known.yearly_scale()))).any():
         can_wait = yield from _can_enter(known, lot & ~covers, year + 1)
         if (lot & ~covers & ~can_wait).any():
             lot, covers = (can_wait | (lot & covers), covers) if can_wait.any() else (lot, covers | lot)

@@ -44,9 +44,7 @@ def test_verdicts_and_costs_are_those_of_the_reference(seed):
             assert result.social_cost is None
             continue
         expected = vars(totals) | {"social_cost": totals.social_cost}
-        # At the least shed no room is left, so the auction may use its limits' widening of a part in a million.
-        close = CLOSE
-        assert {name: result.summary[name] for name in expected} == pytest.approx(expected, **close), plan
+        assert {name: result.summary[name] for name in expected} == pytest.approx(expected, **CLOSE), plan
 
 
 @seeds([6, 10], 12)

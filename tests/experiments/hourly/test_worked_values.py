@@ -207,7 +207,7 @@ def test_the_clock_buys_nothing_for_a_long_stage_because_the_next_has_fewer_slot
 
 def test_the_clock_weighs_a_project_that_its_owner_can_afford_only_now():
     def plan_at(cost):
-        unit = Generator("N", "A", "1", 10, 5, investment_cost=cost, technology="t")
+        unit = Generator("N", "A", "1", 10, -5, investment_cost=cost, technology="t")
         rising, firm = TechnologyCost("t", 2031, investment_cost=1e9), Company("A", budget=1e8)
         case = fleet(unit, loads={2030: 100, 2031: 100}, companies=(firm,), costs=(rising,))
         return run(case, preset="informed").plan, plan(case).plan
