@@ -1,6 +1,6 @@
 """Many modules beside a few, and the way from RTS-GMLC's published files to a checked market result.
 
-    python benchmarks/real_systems.py [modules] [rts]
+python benchmarks/real_systems.py [modules] [rts]
 """
 
 import sys

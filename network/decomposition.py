@@ -95,7 +95,7 @@ class DecomposedProgram:
                 solutions.append(solution)
                 value = np.array(solution.col_value)
                 if cost @ value < master.to_beat[index] - _TOLERANCE * (1 + np.abs(cost) @ np.abs(value)):
-                    master.offer(index, value, own_cost @ value, part.shared @ value)
+                    master.offer(index, value, float(own_cost @ value), part.shared @ value)
                     improved = True
             if not improved and not master.heed:
                 return None

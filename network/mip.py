@@ -139,7 +139,8 @@ class _Search:
         if status not in INFEASIBLE and info.primal_solution_status == highspy.kSolutionStatusFeasible:
             values = np.array(highs.getSolution().col_value)
             self._note(values)
-            self._raise_bound(info.mip_dual_bound)
+            is_relaxed = self._options.get("solve_relaxation") and status == _Status.kOptimal
+            self._raise_bound(info.objective_function_value if is_relaxed else info.mip_dual_bound)
         if status in _STOPPED:
             raise OutOfTime
         if status == _Status.kOptimal and values is None:

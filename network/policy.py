@@ -72,7 +72,7 @@ class PolicyRules:
     def rates(self, year: int) -> Floats:
         """Return [limit, asset]."""
         share = np.nan_to_num(self.targets.clean_share[year])[:, None]
-        return np.vstack([self.counts * self.co2, self.counts * (share - self.is_clean)])
+        return np.vstack([self.counts * self.co2, self.counts * (share - self.is_clean)], dtype=float)
 
     def prices(self, limit_price: Floats | None = None, periods: slice = slice(None)) -> PolicyPrices:
         """Return the stated prices with those of the limits [period, limit], if an auction has found any."""

@@ -4,8 +4,10 @@ So a hundred modules make no larger a program than one. Any other asset but a li
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Flags, Floats, Ints
 from .components import AssetData, Fleet
@@ -25,7 +27,7 @@ class Pools:
         self.output_asset: Ints = self.leader[self.fleet.asset_of]  # [output]
         self.output_of: Ints = self.fleet.variables_of(self.of)  # [variable of the members]
 
-    def running(self, is_on: Flags) -> Floats | Flags:
+    def running(self, is_on: Flags) -> NDArray[Any]:
         """Return how many of each pool are in service, from flags by asset."""
         return np.bincount(self.of, is_on[: len(self.of)]) if self.has_modules else is_on
 

@@ -171,10 +171,8 @@ class System:
 
     def candidate_costs(self, limit_price: Floats | None, periods: slice = slice(None)) -> Floats:
         """Return what the ISO takes each candidate's running cost to be, with the policy: [period, candidate] $/MWh."""
-        charge = self.policy.charge(limit_price, periods)
-        return self.candidate_fuel[periods] + (
-            charge if isinstance(charge, float) else charge[:, self.candidate_assets]
-        )
+        fuel, charge = self.candidate_fuel[periods], self.policy.charge(limit_price, periods)
+        return fuel + charge[:, self.candidate_assets] if isinstance(charge, np.ndarray) else fuel
 
     def plan_from(self, first_years: Mapping[str, int]) -> Flags:
         never = self.horizon.years[-1] + 1

@@ -45,6 +45,10 @@ class CentralProgram:
         """$: no secure plan costs less, with what it pays at the stated carbon prices."""
         return float(max(self._earlier_bound, self.found.bound * self._money + self._sunk_cost))
 
+    def proves(self, cost: float) -> bool:
+        """Whether no secure plan can cost noticeably less."""
+        return cost - self.bound <= GAP * abs(cost)
+
     def solve(self, meanwhile: Callable[[], None]) -> Flags | None:
         """Return the best plan for the states that the MIP holds so far, or None if there is none."""
         problem, plan = self._problem()
@@ -54,9 +58,10 @@ class CentralProgram:
     def rounded_up(self) -> Flags | None:
         """Return the best plan with fractions of assets, rounded up. With small modules it is close to the best."""
         problem, plan = self._problem()
-        fractions = solve_mip(problem, plan, "the planner's relaxation", {"solve_relaxation": True}).fractions
-        if fractions is None:
+        relaxed = solve_mip(problem, plan, "the planner's relaxation", {"solve_relaxation": True})
+        if (fractions := relaxed.fractions) is None:
             return None
+        self._earlier_bound = max(self.bound, relaxed.bound * self._money + self._sunk_cost)
         first, stands = self._system.first_module, np.zeros(plan.shape, dtype=bool)
         for row in (np.flatnonzero(first == module) for module in np.unique(first)):
             stands[row] = np.arange(len(row))[:, None] < fractions[row].sum(axis=0) - 1e-6

@@ -90,6 +90,8 @@ class Planner:
                 with suppress(OutOfTime), until(deadline):
                     if self._system.has_modules and (rounded := self._program.rounded_up()) is not None:
                         self._consider(rounded)
+                        if self.best and self._program.proves(self.best.cost):
+                            return Status.OPTIMAL
                     if self._prove_best():
                         return Status.OPTIMAL
                     self._find_any()

@@ -76,7 +76,7 @@ class Accounts:
         system, horizon = self.system, self.system.horizon
         sold_mw = outcome.sold_mw(system)
         energy_mwh = horizon.yearly(sold_mw)
-        investment, carbon_cost, clean_payment = np.zeros((3, *energy_mwh.shape))
+        investment, carbon_cost, clean_payment = (np.zeros(energy_mwh.shape) for _ in range(3))
         investment[:, system.candidate_assets] = self.true.investment.carried(plan)
         if system.policy.applies:
             prices = system.policy.prices(outcome.limit_price)

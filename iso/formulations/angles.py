@@ -46,10 +46,7 @@ class MismatchProblem:
         columns = [
             (system.injection, None),  # outputs
             (-system.line_incidence.T, each_line),  # flows
-            (
-                system.line_incidence.T @ bidding,
-                -bidding,
-            ),  # reverse flows, where `least_curtailment` counts a line's bid
+            (system.line_incidence.T @ bidding, -bidding),  # reverse flows of lines whose bids settle ties
             (None, -sparse.diags_array(system.susceptance) @ system.line_incidence),  # angles
             (sparse.hstack([each_bus, -each_bus]), None),  # S1 and S2: what a bus is short of, or cannot get rid of
             (each_bus if curtailable else sparse.csr_array((system.bus_count, 0)), None),  # load shed
@@ -89,10 +86,8 @@ class MismatchProblem:
         else:
             cost = np.zeros(self._lower.shape)
             cost[:, self._outputs] = system.output_bid[block.periods]
-            cost[:, self._flow], cost[:, self._reverse] = (
-                system.line_bid[block.periods],
-                system.line_bid[block.periods, self._bidding],
-            )
+            cost[:, self._flow] = system.line_bid[block.periods]
+            cost[:, self._reverse] = system.line_bid[block.periods, self._bidding]
             cost *= 10 / (np.abs(cost).max() or 1.0)
             cost[:, self._shed] = 1e5 + 1e-5 * order
             self._program.set_costs((cost * block.weight[:, None]).ravel())
@@ -167,16 +162,14 @@ class MismatchProblem:
         total_mw, output_mw = float(np.vdot(cost, value)), value[:, self._outputs].copy()
         if total_mw <= SECURE_MW:
             return Mismatch(0.0, output_mw, np.zeros(0), np.zeros(0), np.zeros(0))
-        row_dual, own_dual = np.split(
-            np.round(solution.row_dual, 10), [len(block) * (system.bus_count + len(system.lines))]
-        )
+        grid_rows = len(block) * (system.bus_count + len(system.lines))
+        row_dual, own_dual = np.split(np.round(solution.row_dual, 10), [grid_rows])
         output_dual = -own_dual[-len(block.limits.index) :] @ block.limits.rate if block.limits else 0.0
         bus_dual, angle_dual = np.hsplit(row_dual.reshape(len(block), -1) / block.weight[:, None], [system.bus_count])
         # An island with nothing to balance has many duals; 0 is always one, and gives the same cut every time.
         island, output = islands(system, service.line_on), service.output
-        has_duty = (
-            (output.lower > 0) | (output.upper < 0) | ((~system.is_plain | (output_dual != 0)) & (output.upper > 0))
-        )
+        reaches_further = ~system.is_plain | (output_dual != 0)  # to another bus or period, or to a yearly limit
+        has_duty = (output.lower > 0) | (output.upper < 0) | (reaches_further & (output.upper > 0))
         duty = np.abs(system.load_mw[block.periods]) + (system.touches @ has_duty.T).T
         duty += np.bincount(system.from_bus, np.abs(system.shift) * service.line_on, system.bus_count)
         for dual, own in zip(bus_dual, duty, strict=True):

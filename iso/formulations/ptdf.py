@@ -69,7 +69,7 @@ class Clearing:
 
         # Rows: the balance (27) of each period and island, the block's own, then (28) or (29) as they are watched.
         self._program = block.program(sparse.csr_array(self._flow.membership @ self._injection))
-        self._watched: tuple[Ints, Ints] = (np.zeros(0, dtype=np.intp),) * 2  # each row's line and period
+        self._watched: tuple[Ints, Ints] = (np.zeros(0, np.intp), np.zeros(0, np.intp))  # each row's line and period
         self._unwatched = np.ones((len(block), len(system.lines)), dtype=bool)
         self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines), _SCRATCH)
         self._costs: Cache[tuple[Floats, Floats]] = Cache(True, 2 * self._lower.size, _SCRATCH)

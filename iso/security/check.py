@@ -115,7 +115,8 @@ class SecurityCheck:
         if not self.states.outages or (failures and not self._capped):
             return failures
         service = system.service(State(block), built)
-        can_run = system.dispatched.total(np.abs(service.output.lower) + np.abs(service.output.upper)).any(axis=0)
+        reach_mw = system.dispatched.total(np.abs(service.output.lower) + np.abs(service.output.upper))
+        can_run = reach_mw.sum(axis=0) > 0
         outages = self._outages[np.concatenate([can_run[system.pools.of], service.line_on])[self._outages]]
         if system.pools.has_modules:  # losing one module in service is like losing any other
             outages = outages[system.in_service(service.block.year, built)[outages]]

@@ -112,10 +112,9 @@ def _signals(known: Knowledge, lot: Flags, year: int, payment: Floats, covers: F
     """
     # Only as large as it must be, since a huge term would drown the one in question in a firm's solver.
     firm = 1e3 * np.maximum(known.yearly_scale(), np.abs(payment))
-    system = known.system
-    signals = np.outer(
-        -firm, system.horizon.span.max() / system.horizon.span
-    )  # a short stage counts as much as a long one
+    system, span = known.system, known.system.horizon.span
+    signals = np.repeat(-firm[:, None], len(span), axis=1)
+    signals *= span.max() / span  # a short stage counts as much as a long one
     in_its_life = lot[:, None] & system.lives.rows[year]
     signals[in_its_life] *= -1
     signals[in_its_life & covers[:, None]] = 0.0

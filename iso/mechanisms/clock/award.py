@@ -57,9 +57,8 @@ class AwardSearch:
         while before is None or (self.plan is not before and self._known.system.has_modules):  # only some have moved
             before = self.plan
             for candidate in self._trials.worth_moving(self.plan):
-                for _ in range(
-                    self.plan.shape[1] + 1
-                ):  # a move that fails leaves a cut or a refusal, so the next differs
+                # A move that fails leaves a cut or a refusal, so the next try differs.
+                for _ in range(self.plan.shape[1] + 1):
                     revised = self._appraisal.best_entry(self.plan, candidate)
                     if revised is None or (yield from self._adopt(revised)):
                         break

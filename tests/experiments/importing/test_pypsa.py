@@ -119,23 +119,13 @@ def test_scigrid_with_its_pumped_hydro_costs_what_pypsa_says(pypsa, shared):
 
 @pytest.mark.parametrize(
     ("name", "total", "left_out"),
-    [("ac-dc-meshed", 18_441_021.48, 0), ("storage-hvdc", 15_881_838.61, 0.000567)],
+    [("ac-dc-meshed", 18_441_021.48, 0), ("storage-hvdc", 15_881_838.61, 0.000567), ("model-energy", 8_078_135_675, 0)],
 )
 def test_a_plan_of_an_example_is_within_2_percent_of_pypsas_optimum(pypsa, shared, monkeypatch, name, total, left_out):
     """`left_out` is the share that PyPSA saves without state_of_charge_set."""
     monkeypatch.setattr("gridmarket.experiments.planner.program.GAP", 0.015)  # or it searches until its time is up
     best = plan(import_case(shared / "pypsa" / f"{name}.nc").case, time_limit=1200)
     assert total * (1 - left_out - 1e-5) < best.bound <= best.social_cost < total * 1.02
-
-
-def test_pypsas_sizes_for_model_energy_cost_nearly_the_same_in_whole_modules(pypsa, shared):
-    case = import_case(shared / "pypsa" / "model-energy.nc").case
-    mw = {"wind": 32_474, "solar": 26_117, "battery storage": 14_854, "electrolysis": 3025, "turbine": 10_074}
-    mw["hydrogen storage"] = 3_786_558 / 3  # its MWh over a snapshot
-    rows = [row for row in (*case.generators, *case.storage, *case.links) if row.is_candidate]
-    built = [row.modules[: round(mw[row.name.removesuffix("-new1")] / row.capacity_mw)] for row in rows]
-    result = evaluate(case, {module.name: 1 for modules in built for module in modules})
-    assert 1 < result.social_cost / 8_078_135_675 < 1.005
 
 
 def test_new_lines_on_a_loop_keep_their_reactance_as_in_pypsa(pypsa, tmp_path):
