@@ -62,7 +62,7 @@ class Lives:
 
     def plan(self, entry: Any) -> Flags:
         """Return the plan with these entries [candidate]."""
-        return self._rows[entry, np.arange(self.shape[0]) if self.mortals else 0]
+        return self._rows[entry, np.arange(self.shape[0])] if self.mortals else self._rows[:, 0].take(entry, axis=0)
 
     def by_entry(self, amount: Floats) -> Floats:
         """Sum amounts [candidate, year] over the years that each would stand, to [candidate, entry]."""

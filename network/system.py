@@ -176,7 +176,9 @@ class System:
 
     def plan_from(self, first_years: Mapping[str, int]) -> Flags:
         never = self.horizon.years[-1] + 1
-        return self.lives.plan([self.horizon.position(first_years.get(c.name, never)) for c in self.candidates])
+        return self.lives.plan(
+            np.searchsorted(self.horizon.years, [first_years.get(c.name, never) for c in self.candidates])
+        )
 
     def first_years(self, plan: Flags) -> dict[str, int]:
         """Return name → first year for the built candidates, earliest first."""

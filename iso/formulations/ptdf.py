@@ -188,9 +188,10 @@ class Clearing:
                 row[self._angle][island[system.from_bus[line]]] += system.susceptance[line]
                 row[self._angle][island[system.to_bus[line]]] -= system.susceptance[line]
         line, period = when[:, lines].T.nonzero()
-        own = sparse.csr_array(np.where(np.abs(rows) >= 1e-11, rows, 0.0))[line]
-        columns = own.indices + (period * rows.shape[1]).repeat(np.diff(own.indptr))
-        self._program.add_rows(sparse.csr_array((own.data, columns, own.indptr), shape=(len(line), self._lower.size)))
+        row, column = np.nonzero((np.abs(rows) >= 1e-11)[line])
+        starts = np.searchsorted(row, np.arange(len(line) + 1))
+        cells = rows[line[row], column], period[row] * rows.shape[1] + column, starts
+        self._program.add_rows(sparse.csr_array(cells, shape=(len(line), self._lower.size)))
         self._watched = np.concatenate([self._watched[0], lines[line]]), np.concatenate([self._watched[1], period])
         self._unwatched[period, lines[line]] = False
 

@@ -49,13 +49,14 @@ class AssetData:
     def of(cls, asset: Asset, horizon: Horizon, **given: Any) -> Self:
         """Any field that is not `given`, or worked out here, is the record's own of that name."""
         given["capacity_mw"] = np.inf if asset.capacity_mw is None else asset.capacity_mw
-        given |= {"bid": asset.offer_at(horizon.discount_rate), "first_year": 0, "last_entry": -1}
+        given["bid"], given["first_year"], given["last_entry"] = asset.offer_at(horizon.discount_rate), 0, -1
+        given["bid_change"] = given["bid_factor"] = None  # `declared` adds these
         if asset.is_candidate:
             given["last_entry"] = horizon.position(entry_years(asset, horizon.years).stop) - 1
         elif asset.earliest_year:
             given["first_year"] = horizon.position(asset.earliest_year)
         for name in cls.__dataclass_fields__:
-            if name not in given and name not in ("bid_change", "bid_factor"):  # `declared` adds those
+            if name not in given:
                 given[name] = getattr(asset, name)
         return cls(**given)
 
