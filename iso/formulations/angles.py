@@ -28,6 +28,10 @@ class Mismatch:
     angle_dual: Floats  # [period, line], |φ| of (11): the fall in W per MW by which a flow could defy its angles
     output_dual: Floats | float = 0.0  # [output], the rise in W per MW that it takes up of the yearly limits
 
+    @classmethod
+    def none(cls, output_mw: Floats) -> "Mismatch":
+        return cls(0.0, output_mw, np.zeros(0), np.zeros(0), np.zeros(0))
+
 
 class MismatchProblem:
     """Checks any block that has the form of `block`. With `curtailable`, load may also be shed, bus by bus.
@@ -161,7 +165,7 @@ class MismatchProblem:
         system, block, value = self._system, service.block, self._values(solution)
         total_mw, output_mw = float(np.vdot(cost, value)), value[:, self._outputs].copy()
         if total_mw <= SECURE_MW:
-            return Mismatch(0.0, output_mw, np.zeros(0), np.zeros(0), np.zeros(0))
+            return Mismatch.none(output_mw)
         grid_rows = len(block) * (system.bus_count + len(system.lines))
         row_dual, own_dual = np.split(np.round(solution.row_dual, 10), [grid_rows])
         output_dual = -own_dual[-len(block.limits.index) :] @ block.limits.rate if block.limits else 0.0

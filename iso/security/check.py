@@ -6,15 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from ...network.angle_bounds import AngleBounds
-from ...network.arrays import Flags
-from ...network.system import State, System
+from ...network.arrays import Flags, Floats
+from ...network.system import Service, State, System
 from ..cache import Cache
 from ..formulations.angles import Mismatch, MismatchProblems
+from ..formulations.ptdf import Clearing
 from ..rules import SecurityRules
 from .cuts import Cut, benders_cut, unserved_energy_cut
 from .screening import OutageScreen
 from .states import OperatingStates
 
+LONG_BLOCK = 10_000  # periods × buses
 _CUTS_PER_BLOCK = 3  # the worst outages; the others get their turn if they still fail once these are met
 
 
@@ -41,6 +43,7 @@ class SecurityCheck:
         self._capped = rules.max_unserved_mwh is not None
         self._problems = MismatchProblems(system, curtailable=self._capped)
         self._cuts: Cache[list[Cut]] = Cache(rules.cache, 30 * len(system.candidates))
+        self._clearings: dict[object, Clearing] = {}  # by the form of their blocks
         self._screen: tuple[bytes, OutageScreen] | None = None
         self._outages = np.array([system.asset_index[name] for name in self.states.outages], dtype=np.intp)
 
@@ -102,10 +105,22 @@ class SecurityCheck:
 
     def _test(self, state: State, built: Flags) -> Failure:
         service = self.system.service(state, built)
+        if not state.outage and (output_mw := self._quick_dispatch(service)) is not None:
+            return Failure(state, Mismatch.none(output_mw), curtailable=False)
         problem = self._problems.of(service.block)
         if self._capped and (shed := problem.shed(service)) is not None:
             return Failure(state, shed, curtailable=True)
         return Failure(state, problem.solve(service), curtailable=False)
+
+    def _quick_dispatch(self, service: Service) -> Floats | None:
+        """Return a dispatch that serves a long block, if there is one. The auction's program finds it far sooner."""
+        block = service.block
+        if block.limits or not block.couplings or len(block) * self.system.bus_count <= LONG_BLOCK:
+            return None
+        if block.form not in self._clearings:
+            self._clearings[block.form] = Clearing(self.system, block)
+        dispatch = self._clearings[block.form].dispatch(service)
+        return None if dispatch is None else dispatch.output_mw
 
     def _failures_in(self, block: int, built: Flags, suspects: set[str] | None = None) -> list[Failure]:
         """A *witness* is a dispatch that serves the load. The outages that one survives need no solve."""

@@ -1,6 +1,7 @@
 """What must leave a run with storage, links and policy as it is: caches, shortcuts, counts, copies and rewinding."""
 
 import pickle
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -62,3 +63,16 @@ def test_a_rewound_or_pickled_market_goes_on_to_the_same_end_and_its_result_read
     assert_identical(pickle.loads(pickle.dumps(market)).run(), result)
     result.save(tmp_path / "run", report=False)
     assert_identical(load_result(tmp_path / "run"), result)
+
+
+@seeds(8, 24)
+def test_the_quick_check_of_long_blocks_changes_no_verdict(seed, monkeypatch):
+    case = replace(hourly_case(seed), policy=())
+
+    def verdicts():
+        results = (evaluate(case, plan, hourly_rules(seed)) for plan in some_plans(seed, 3))
+        return [(result.status, result.shortfalls.round(4).to_dict("list")) for result in results]
+
+    plain = verdicts()
+    monkeypatch.setattr("gridmarket.iso.security.check.LONG_BLOCK", 0)
+    assert verdicts() == plain
