@@ -61,6 +61,7 @@ class Stores(Component[StorageData]):
         kept = (1 - asset.standing_loss) ** duration_h * ((now > 0) | (asset.initial_mwh is None))
         cells = np.r_[now.repeat(4), now], np.r_[np.arange(own.size), 4 * np.roll(now, 1) + 2]
         matrix = sparse.csr_array((np.r_[own.ravel(), -kept], cells), shape=(len(now), own.size))
+        matrix.sum_duplicates()  # a lone period comes before itself, and SciPy 1.13 keeps both cells
         matrix.eliminate_zeros()
         return matrix
 
