@@ -6,7 +6,7 @@ Years are as the user wrote them in `periods.csv` (1, 2, ... or calendar years).
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import ClassVar
 
 from .assets import (
@@ -90,6 +90,11 @@ class Profile:
     subperiods: tuple[str, ...]
     values: tuple[float, ...]
     years: tuple[int | None, ...] = ()  # empty where no value has a year
+
+
+def keys_of(profile: Profile) -> list[tuple[int | None, str]]:
+    """Return the year and subperiod of each of a profile's rows."""
+    return list(zip(profile.years or repeat(None), profile.subperiods, strict=False))
 
 
 @dataclass(frozen=True)

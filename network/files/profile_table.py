@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
-from itertools import chain, compress, pairwise, repeat
+from itertools import chain, compress, pairwise
 from typing import Any
 
-from ..case import Profile
+from ..case import Profile, keys_of
 from ..errors import InputError, shown
 from .cells import Sheet
 from .places import Source
@@ -49,10 +49,6 @@ def profile_columns(profiles: Sequence[Profile]) -> Iterator[tuple[str, Sequence
     for profile in profiles:
         values = dict(zip(keys_of(profile), profile.values, strict=True))
         yield profile.name, list(map(values.get, rows))
-
-
-def keys_of(profile: Profile) -> list[Key]:
-    return list(zip(profile.years or repeat(None), profile.subperiods, strict=False))
 
 
 def _merged(orders: Sequence[Sequence[Key]]) -> list[Key]:

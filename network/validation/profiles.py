@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..case import Case, Profile
+from ..case import Case, Profile, keys_of
 from ..errors import listed, nearest, shown
 from ..files import limits
 from ..files.headings import read_heading
 from ..files.places import Places
-from ..files.profile_table import keys_of
 from ..files.schema import FRACTION, NOT_NEGATIVE, PROFILE_VALUE, PROFILES, Range
 from ..files.spreadsheet_text import protect
 from ..files.values import fault, first_fault, first_repeat
