@@ -42,6 +42,7 @@ class Asset(_CommonColumns):
     profile: Any = ""
     cost_profile: Any = ""
     co2_t_per_mwh: Any = 0.0
+    reserve_mw: Any = 0.0
 
     @property
     def retires_after(self) -> int | None:
@@ -118,6 +119,7 @@ class Generator(Asset):
     profile: str = ""  # the share of its capacity that it can give
     cost_profile: str = ""  # multiplies its operating cost and bid
     co2_t_per_mwh: float = 0.0  # a unit that emits nothing is *clean*
+    reserve_mw: float = 0.0  # the most spinning reserve that it can hold
 
 
 @dataclass(frozen=True)

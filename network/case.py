@@ -116,6 +116,7 @@ class Policy:
     carbon_cap_t: float | None = None  # t/year, in every future
     clean_share: float | None = None  # the least share of a year's generation that clean units give
     zone: str = ""  # blank: the whole system
+    reserve_mw: float = 0.0  # the spinning reserve that is wanted in every period
 
 
 @dataclass(frozen=True)

@@ -104,6 +104,7 @@ _OF_ANY_ASSET = (
     _optional("fixed_cost", NOT_NEGATIVE, "$/MW/year", blank=0.0),
 )
 _PROFILES = (_optional_text("profile"), _optional_text("cost_profile"))
+_RESERVE = _optional("reserve_mw", NOT_NEGATIVE, "MW", blank=0.0)
 _SERVICE = (_optional_year("earliest_year"), _optional_year("last_year"), _optional_text("site"))
 
 BUSES = Table(
@@ -134,7 +135,7 @@ GENERATORS = Table(
         _optional("min_mw", unit="MW", blank=0.0),
         *_SERVICE,
         _optional("no_load_cost", unit="$/h", blank=0.0),
-        *_added(*_OF_ANY_ASSET, *_PROFILES, _optional("co2_t_per_mwh", unit="t/MWh", blank=0.0)),
+        *_added(*_OF_ANY_ASSET, *_PROFILES, _optional("co2_t_per_mwh", unit="t/MWh", blank=0.0), _RESERVE),
     ),
     required=True,
 )
@@ -267,6 +268,7 @@ POLICY = Table(
         replace(_optional("carbon_cap_t", NOT_NEGATIVE, "t"), per="year"),
         _optional("clean_share", FRACTION, "share"),
         _optional_text("zone"),
+        _RESERVE,
     ),
     key=("zone", "year"),
     since=2,
