@@ -268,7 +268,7 @@ POLICY = Table(
         replace(_optional("carbon_cap_t", NOT_NEGATIVE, "t"), per="year"),
         _optional("clean_share", FRACTION, "share"),
         _optional_text("zone"),
-        _RESERVE,
+        *_added(_RESERVE),
     ),
     key=("zone", "year"),
     since=2,

@@ -51,6 +51,8 @@ _SYNONYMS = {
     "carbon_price": r"(co2|carbon|emissions?)(price|tax|cost)|price|tax",
     "carbon_cap_t": r"(co2|carbon|emissions?)(cap|limit|budget)|cap",
     "clean_share": r"rps|ces|(res|renewables?|clean(energy)?)(share|target|standard)",
+    "reserve_mw": r"(max(imum)?)?((spin(ning)?|operating|up(ward)?)?(reserves?|rsv)|spin(ning)?)"
+    r"(up|max|limit|cap(acity|ability)?|req(uirement|uired)?)?",
     "reactance_pu": r"x",
     "from_bus": r"from(node)?|fbus|busfrom|bus0|source",
     "to_bus": r"to(node)?|tbus|busto|target",
@@ -68,6 +70,7 @@ MEANINGS = {  # of the columns that are easily taken for something else
     "energy_mwh": "in MWh: the hours that it holds, times its capacity",
     "charge_efficiency": "that of charging: a round trip's is this times the discharge_efficiency",
     "efficiency": "the share that arrives, not the share that is lost",
+    "reserve_mw": "spinning reserve in MW, not a share or a planning margin",
 }
 
 

@@ -45,6 +45,9 @@ def _size_faults(asset: Asset) -> Causes:
             yield "capacity_mw", f"a negative capacity ({capacity:g}) needs a min_mw at or below it."
         if asset.min_mw > capacity:
             yield "min_mw", f"{asset.min_mw:g} is above the capacity of {capacity:g} MW."
+        if asset.reserve_mw > max(capacity, 0):
+            each = " Both are those of one module." * (asset.count > 1)
+            yield "reserve_mw", f"{asset.reserve_mw:g} is above the capacity of {capacity:g} MW.{each}"
         if capacity < 0 and asset.fixed_cost:
             yield "fixed_cost", f"it is a cost per MW, but the capacity is negative ({capacity:g})."
     if isinstance(asset, Storage):

@@ -1,4 +1,4 @@
-"""Carbon prices, caps and clean shares."""
+"""Carbon prices, caps, clean shares and reserve requirements."""
 
 from collections.abc import Iterator
 
@@ -13,8 +13,12 @@ def faults(case: Case, places: Places) -> Iterator[str]:
 
 
 def doubts(case: Case, places: Places) -> Iterator[str]:
-    zones = {bus.name: bus.zone for bus in case.buses}
-    emitting = {zone for unit in case.generators if unit.co2_t_per_mwh for zone in ("", zones[unit.bus])}
+    yield from _carbon_doubts(case, places)
+    yield from _reserve_doubts(case, places)
+
+
+def _carbon_doubts(case: Case, places: Places) -> Iterator[str]:
+    emitting = _zones_with(case, "co2_t_per_mwh")
     for index, row in enumerate(case.policy):
         stated = {
             "carbon_price": row.carbon_price,
@@ -25,3 +29,18 @@ def doubts(case: Case, places: Places) -> Iterator[str]:
             where = f" in zone {row.zone!r}" if row.zone else ""
             yield f"{places.at('policy', index, column)}: it has no effect, since no unit{where} has a co2_t_per_mwh."
             return
+
+
+def _reserve_doubts(case: Case, places: Places) -> Iterator[str]:
+    holding = _zones_with(case, "reserve_mw")
+    for index, row in enumerate(case.policy):
+        if row.reserve_mw and row.zone not in holding:
+            where = f" in zone {row.zone!r}" if row.zone else ""
+            yield f"{places.at('policy', index, 'reserve_mw')}: it cannot be met: no unit{where} has a reserve_mw."
+            return
+
+
+def _zones_with(case: Case, column: str) -> set[str]:
+    """Return the zones in which some unit has a figure in this column. The whole system is the blank one."""
+    zones = {bus.name: bus.zone for bus in case.buses}
+    return {zone for unit in case.generators if getattr(unit, column) for zone in ("", zones[unit.bus])}

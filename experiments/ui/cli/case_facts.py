@@ -29,6 +29,9 @@ def _facts(case: Case, system: System) -> Iterator[tuple[str, str]]:
     yield "Buses", f"{system.bus_count}; islands of the existing grid: {islands(system, system.permanent).max() + 1}"
     old, new = _of_kind(case, "unit")
     yield "Units", f"{len(old)} existing ({_supply_mw(case, system, old).max():,.0f} MW), {_counted(new, 'candidate')}"
+    held = [sum(unit.reserve_mw for unit in units) for units in (old, new)]
+    if any(held):
+        yield "Reserve", f"existing units can hold {held[0]:,.0f} MW, and candidates {held[1]:,.0f} MW"
     old, new = _of_kind(case, "line")
     yield "Lines", f"{len(old)} existing, {len(new)} candidate"
     for label, kind in (("Storage", "storage"), ("DC links", "link")):
@@ -86,6 +89,7 @@ def _policy(row: Policy, currency: str) -> str:
     parts = [f"carbon at {row.carbon_price:,g} {currency}/t"] if row.carbon_price else []
     parts += [] if row.carbon_cap_t is None else [f"a cap of {row.carbon_cap_t:,.0f} t a year"]
     parts += [] if row.clean_share is None else [f"{100 * row.clean_share:g}% clean"]
+    parts += [f"{row.reserve_mw:,g} MW of reserve"] if row.reserve_mw else []
     return f"from {row.year}{f' in {row.zone}' if row.zone else ''}: {', '.join(parts) or 'none'}"
 
 

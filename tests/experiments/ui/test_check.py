@@ -66,3 +66,12 @@ def test_a_long_policy_is_cut_short(gridmarket):
     write_case(day(70, policy=tuple(Policy(year, year) for year in range(1, 21))), "case")
     out = gridmarket("check case")[1]
     assert (out.count("carbon at"), "(15 more rows)" in out, "from 20: carbon at 20 $/t" in out) == (5, True, True)
+
+
+def test_it_says_what_reserve_is_wanted_and_what_can_be_held(gridmarket):
+    units = (replace(UNIT, reserve_mw=20), Generator("N", "A", "1", 50, 9, 1e5, reserve_mw=5, count=3))
+    write_case(day(70, generators=units, policy=(Policy(1, 10, reserve_mw=12.5),)), "case")
+    assert {
+        "Reserve existing units can hold 20 MW, and candidates 15 MW",
+        "Policy from 1: carbon at 10 $/t, 12.5 MW of reserve",
+    } <= {" ".join(line.split()) for line in gridmarket("check case")[1].splitlines()}

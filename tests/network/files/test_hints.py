@@ -34,6 +34,12 @@ from gridmarket.network.errors import suggestion
         ("generators", "co2_emissions", "co2_t_per_mwh"),
         ("generators", "p_max_pu", "profile"),
         ("generators", "county", None),
+        ("generators", "reserve", "reserve_mw"),
+        ("generators", "resrve_mw", "reserve_mw"),
+        ("generators", "Spinning reserve (MW)", "reserve_mw"),
+        ("generators", "max_reserve_mw", "reserve_mw"),
+        ("generators", "reserve_cost", None),
+        ("generators", "non_spinning_reserve", None),
     ],
 )
 def test_an_unknown_column(tmp_path, table, typed, meant):

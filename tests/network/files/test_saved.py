@@ -102,7 +102,7 @@ def test_a_case_of_format_2_opens_whole():
             Generator("Coal", "A", "1", 200, 30, earliest_year=2001, technology="coal", lifetime=40, fixed_cost=45000,
                       co2_t_per_mwh=0.95),
             Generator("Gas", "B", "2", 50, 70, 150000, last_year=2055, latest_year=2030, technology="gas",
-                      cost_profile="fuel", co2_t_per_mwh=0.375),
+                      cost_profile="fuel", co2_t_per_mwh=0.375, reserve_mw=17.5),
             Generator("Wind", "B", "1", 20, 0, technology="wind", count=3, overnight_cost=1.4e6, lifetime=25,
                       lead_time=2, fixed_cost=30000, profile="wind"),
         ),
@@ -143,7 +143,8 @@ def test_a_case_of_format_2_opens_whole():
             Profile("fuel", (*day, "peak"), (1, 1, 2.5, 3), (None, None, None, 2035)),
         ),
         demand_bids=(DemandBid("Smelter", 0.125, 250, "2"), DemandBid("Homes", 0.05, 1500)),
-        policy=(Policy(2030, 25.5), Policy(2035, 60, 900000), Policy(2035, clean_share=0.1, zone="Hills")),
+        policy=(Policy(2030, 25.5), Policy(2035, 60, 900000, reserve_mw=12.5),
+                Policy(2035, clean_share=0.1, zone="Hills")),
         costs=(TechnologyCost("gas", 2035, 82.5, 140000), TechnologyCost("wind", 2035, overnight_cost=1.15e6)),
     )  # fmt: skip
 
