@@ -26,7 +26,8 @@ class ExpectedPrices:
 class Expectation:
     """The paper's rule: the latest prices. Subclass it and override `update`.
 
-    A firm has one instance for the prices of each kind of asset, and one for what a policy charges its units.
+    A firm has one instance for the prices of each kind of asset, one for what a policy charges its units, and one for
+    spinning reserve.
     """
 
     def __init__(self, behaviour: Behaviour) -> None:

@@ -22,7 +22,7 @@ from .expectations import EXPECTATIONS, Expectation, ExpectedPrices
 from .investment import InvestmentProblem, Outlook
 from .portfolio import Portfolio
 
-_POLICY = "policy"
+_POLICY, _RESERVE = "policy", "reserve"
 
 
 class Firm(Correspondent, ExpectedPrices):
@@ -33,6 +33,7 @@ class Firm(Correspondent, ExpectedPrices):
         self.portfolio = portfolio
         self.prices_by_kind = portfolio.fleet.split(np.zeros((len(portfolio.horizon), len(portfolio.fleet.asset_of))))
         self.policy_charge: Floats | None = None  # [period, unit] $/MWh expected for carbon, less any clean credit
+        self.reserve_price: Floats | None = None  # [period, unit] $/MWh expected for spinning reserve
         self._price_messages = 0
         self._outlook: Outlook | None = None
         self.adopt(behaviour)
@@ -43,7 +44,8 @@ class Firm(Correspondent, ExpectedPrices):
         self.behaviour = behaviour
         rule = behaviour.expectation
         rule = EXPECTATIONS[rule] if isinstance(rule, str) else rule
-        self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in (*self.prices_by_kind, _POLICY)}
+        kinds = (*self.prices_by_kind, _POLICY, _RESERVE)
+        self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in kinds}
         own = self.portfolio.company.risk_aversion
         self.risk_aversion = own if behaviour.risk_aversion is None else behaviour.risk_aversion
         self.problem = InvestmentProblem(self.portfolio, self.risk_aversion, behaviour.cvar_tail, behaviour.shortcuts)
@@ -68,7 +70,8 @@ class Firm(Correspondent, ExpectedPrices):
         running = costs.operating
         if self.policy_charge is not None:  # the units come first
             running = running + np.pad(self.policy_charge, ((0, 0), (0, len(fleet.assets) - len(self.portfolio.units))))
-        return fleet.margins(fleet.joined(self.prices_by_kind), running) - costs.no_load.T[fleet.horizon.year]
+        margin = fleet.margins(fleet.joined(self.prices_by_kind), running, reserve_price=self.reserve_price)
+        return margin - costs.no_load.T[fleet.horizon.year]
 
     @property
     def outlook(self) -> Outlook:
@@ -94,6 +97,10 @@ class Firm(Correspondent, ExpectedPrices):
             self.prices_by_kind[kind] = self._rules[kind].update(expected, observed, self._price_messages)
         if (charge := self._policy_charge(message)) is not None and self.policy_charge is not None:
             self.policy_charge = self._rules[_POLICY].update(self.policy_charge, charge, self._price_messages)
+        if message.reserve_price is not None:
+            observed = extrapolate(message.reserve_price, horizon)
+            expected = np.zeros(observed.shape) if self.reserve_price is None else self.reserve_price
+            self.reserve_price = self._rules[_RESERVE].update(expected, observed, self._price_messages)
 
     def _policy_charge(self, message: PriceMessage) -> Floats | None:
         if message.carbon_price is None or message.clean_credit is None:

@@ -230,7 +230,7 @@ def _explained(values: Mapping[str, Any]) -> Iterator[None]:
         first = error.errors()[0]
         name = str(first["loc"][0])
         hint = suggestion(str(values[name]), choices(name))
-        cause = first["msg"].replace("Input should", "it should").partition(", unable")[0]
+        cause = first["msg"].replace("Input should", "it should").partition(", unable")[0].removeprefix("Value error, ")
         raise InputError(f"Setting {name!r} cannot be {shown(values[name])}: {cause}.{hint}") from None
 
 

@@ -12,7 +12,6 @@ import numpy as np
 from ..network.arrays import Floats, Ints, frozen
 from ..network.components import Fleet
 from ..network.horizon import extrapolate
-from ..network.policy import PolicyPrices
 from ..network.system import System
 from ..network.topology import zones
 from .auction.quotes import Quotes, merit_order_price, promised_margins
@@ -61,9 +60,8 @@ class Broadcaster:
             address: dict[str, Any] = {"sender": ISO, "recipient": member.name, "tick": tick}
             if (found := by_rule[may_know]) is None:
                 continue
-            price, policy, margin = found
-            if policy:
-                address |= {name: frozen(figures[:, member.units]) for name, figures in vars(policy).items()}
+            price, by_asset, margin = found
+            address |= {name: frozen(figures[:, member.units]) for name, figures in by_asset.items()}
             self.quoted_margin[member.candidates] = margin[member.candidates]
             if tick == 1:
                 yield Forecast(**address, price=frozen(price))
@@ -76,8 +74,8 @@ class Broadcaster:
                     price[:, own] = component.blurred(price[:, own], self._places(may_know), rng, may_know.price_noise)
             yield PriceSignal.of(member.fleet.split(price), **address, auction_tick=tick - 1 - may_know.price_lag)
 
-    def _prices(self, tick: int, may_know: Disclosure) -> tuple[Floats, PolicyPrices | None, Floats] | None:
-        """Return the forecast or quote, and the policy's prices, as far as a firm may see; and the margins promised."""
+    def _prices(self, tick: int, may_know: Disclosure) -> tuple[Floats, dict[str, Floats], Floats] | None:
+        """Return the forecast or quote, and a message's other prices, as far as a firm sees; and the margins promised."""
         system, quote_unbuilt = self._system, may_know.flowgate_quotes == "all"
         quotes = dict(self._auctions).get(tick - 1 - may_know.price_lag)
         if tick == 1:
@@ -91,12 +89,15 @@ class Broadcaster:
         else:
             price = quote = quotes.averaged(self._places(may_know), quote_unbuilt)
         seen = int((system.horizon.age < (may_know.foresight_years or np.inf)).sum())
-        policy = charge = None
+        others, charge, reserve_price = {}, None, None
         if system.policy.applies:
             limit_price = None if quotes is None or quotes.limit_price is None else quotes.limit_price[:seen]
             policy = system.policy.prices(limit_price, slice(seen))
-            charge = extrapolate(policy.charge(system.policy.co2), system.horizon)
-        return price[:seen], policy, promised_margins(system, extrapolate(quote[:seen], system.horizon), charge)
+            others, charge = dict(vars(policy)), extrapolate(policy.charge(system.policy.co2), system.horizon)
+        if quotes and (paid := quotes.reserve(may_know.price_impact and may_know.price_detail == "nodal")) is not None:
+            others["reserve_price"], reserve_price = paid[:seen], extrapolate(paid[:seen], system.horizon)
+        promised = promised_margins(system, extrapolate(quote[:seen], system.horizon), charge, reserve_price)
+        return price[:seen], others, promised
 
     def _places(self, may_know: Disclosure) -> Ints:
         """Return the place [bus] whose price each bus is quoted."""

@@ -65,6 +65,7 @@ class PriceSignal(PriceMessage):
     energy_price: Floats  # [period, unit] $/MWh
     flowgate_price: Floats  # [period, line, direction] $/MWh; direction 0 is from_bus to to_bus
     others: tuple[tuple[str, Floats], ...] = ()  # (kind, prices [period, asset, variable])
+    reserve_price: Floats | None = None  # [period, unit] $/MWh, where spinning reserve is required
 
     @classmethod
     def of(cls, prices: Mapping[str, Floats], **fields: Any) -> Self:

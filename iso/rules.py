@@ -1,12 +1,34 @@
 """The settings that the ISO knows. `experiments.settings` joins them with the firms' and the scheduler's."""
 
-from typing import Literal
+import math
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 # Ceilings, so that a slip of the keyboard cannot start a run that never ends or that fills the memory.
 MOST_STEPS = 1_000_000  # rounds, loops, ticks and years
 MOST_ITEMS = 1_000_000_000  # messages kept, and periods cleared
+
+LOST_LOAD_PRICE = 10_000.0  # $/MWh, where shortage sets prices and the user gives no value
+
+
+def numbers_in(curve: Any) -> list[float]:
+    """Return the numbers of a curve, which is text or lists. Raises ValueError if it holds anything else."""
+    try:
+        numbers = [float(word) for word in re.split(r"[\s,;:()\[\]]+", str(curve)) if word]
+    except ValueError:
+        numbers = []
+    if not numbers or not all(map(math.isfinite, numbers)):
+        raise ValueError("it should hold only numbers")
+    return numbers
+
+
+def _reserve_curve(curve: Any) -> str:
+    shares = numbers_in(curve)
+    if shares != sorted(shares) or shares[0] <= 0 or shares[-1] > 1:
+        raise ValueError("it should be rising shares of the value of lost load, above 0 and at most 1")
+    return " ".join(f"{share:.12g}" for share in shares)
 
 
 class SettingsGroup(BaseModel):
@@ -64,7 +86,15 @@ class SecurityRules(SettingsGroup):
         default=None,
         ge=0,
         le=1e15,
-        description="Cost of unserved energy in $/MWh; none means the dearest unit's bid.",
+        description="Cost of unserved energy in $/MWh; none is the dearest bid, or 10,000 where shortage sets prices.",
+    )
+    scarcity_pricing: bool = Field(
+        default=False,
+        description="The auction sheds load at value_of_lost_load. Shortages are then reported, and not forbidden.",
+    )
+    reserve_curve: Annotated[str, BeforeValidator(_reserve_curve)] = Field(
+        default="0.01 0.05 0.2 0.5",
+        description="Price of each equal part of the spinning reserve that is missing, as a share of lost load's.",
     )
     screening: bool = Field(
         default=True,
@@ -76,3 +106,13 @@ class SecurityRules(SettingsGroup):
         description="M of (11) and (20) in MW (the paper has 100); none derives the least safe M line by line.",
     )
     cache: bool = Field(default=True, description="Remember the ISO's solved states, in bounded memory.")
+
+    @property
+    def may_shed(self) -> bool:
+        """Whether a secure plan may leave load unserved."""
+        return self.scarcity_pricing or self.max_unserved_mwh is not None
+
+    @property
+    def cap_mwh(self) -> float | None:
+        """The cap on unserved energy, if one is enforced."""
+        return None if self.scarcity_pricing else self.max_unserved_mwh

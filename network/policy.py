@@ -24,6 +24,7 @@ class Targets:
     carbon_price: Floats  # $/t
     cap_t: Floats  # t/year; NaN where there is none
     clean_share: Floats  # NaN where there is none
+    reserve_mw: Floats
 
     @classmethod
     def of(cls, policy: Sequence[Policy], years: Sequence[int]) -> "Targets":
@@ -36,7 +37,8 @@ class Targets:
 
             return frozen(np.column_stack([held(given(zone), years, none) for zone in zones]))
 
-        return cls(zones, by_zone("carbon_price", 0.0), by_zone("carbon_cap_t", np.nan), by_zone("clean_share", np.nan))
+        carbon = by_zone("carbon_price", 0.0), by_zone("carbon_cap_t", np.nan)
+        return cls(zones, *carbon, by_zone("clean_share", np.nan), by_zone("reserve_mw", 0.0))
 
 
 @dataclass(frozen=True, eq=False)

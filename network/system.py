@@ -17,6 +17,7 @@ from .horizon import Horizon
 from .linear_program import Bounds
 from .policy import PolicyRules
 from .pools import Pools
+from .reserve import SpinningReserve
 
 _USUAL_REACTANCE_PU = 0.1
 _NO_ROWS = Bounds(np.zeros(0), np.zeros(0))
@@ -38,6 +39,7 @@ class Service:
     output: Bounds  # [period, output]
     coupled: Bounds  # [row], of the block's couplings and then its limits
     line_on: Flags  # [line]
+    reserve_mw: Floats  # [holder], the most that each can hold
 
 
 class System:
@@ -128,6 +130,7 @@ class System:
         plain_output = np.full(len(fleet.assets), -1)
         plain_output[fleet.asset_of[self.is_plain]] = np.flatnonzero(self.is_plain)
         self.plain_output = np.r_[plain_output[pools.of], np.full(len(self.lines), -1)]  # [asset]; -1 if it has none
+        self.reserve = SpinningReserve(self.policy, self.fleet, pools)
         self.blocks = blocks_of(pools, self.policy)
         self.blocks_in: list[list[int]] = [[] for _ in self.horizon.years]
         for index, block in enumerate(self.blocks):
@@ -157,13 +160,15 @@ class System:
         running = self.pools.running(is_on)
         runs, each = running[self.dispatched.asset_of], self.dispatched.bounds
         output = Bounds(each.lower[block.periods] * runs, each.upper[block.periods] * runs)
+        reserve = self.reserve
+        reserve_mw = reserve.most_mw * runs[reserve.holders] if reserve.applies else reserve.most_mw
         if block.form is None:
-            return Service(block, output, _NO_ROWS, is_on[self.line_assets])
+            return Service(block, output, _NO_ROWS, is_on[self.line_assets], reserve_mw)
         equals = block.couplings.equals * running[block.couplings.asset] if block.couplings else []
         # An outage is brief, so it need not keep to a yearly limit.
         most = block.limits.most + (np.inf if state.outage else 0.0) if block.limits else []
         coupled = Bounds(np.r_[equals, np.full(len(most), -np.inf)], np.r_[equals, most])
-        return Service(block, output, coupled, is_on[self.line_assets])
+        return Service(block, output, coupled, is_on[self.line_assets], reserve_mw)
 
     def key_of(self, built: Flags) -> bytes:
         """Return all that an auction depends on: of a pool's modules, only how many stand."""
@@ -173,6 +178,10 @@ class System:
         """Return what the ISO takes each candidate's running cost to be, with the policy: [period, candidate] $/MWh."""
         fuel, charge = self.candidate_fuel[periods], self.policy.charge(limit_price, periods)
         return fuel + charge[:, self.candidate_assets] if isinstance(charge, np.ndarray) else fuel
+
+    def candidate_reserve_prices(self, price: Floats | None) -> Floats | None:
+        """Return what each candidate is paid for a MW of reserve, [period, candidate], at prices [period, need]."""
+        return None if price is None else self.reserve.asset_prices(price)[:, self.candidate_assets]
 
     def plan_from(self, first_years: Mapping[str, int]) -> Flags:
         never = self.horizon.years[-1] + 1

@@ -27,7 +27,7 @@ _TYPICAL_COST = 1e4  # a candidate-year is rescaled to cost about this, which su
 class CentralProgram:
     def __init__(self, case: Case, solvers: Solvers, accounts: Accounts) -> None:
         self._security, self._accounts, self._system = solvers.security, accounts, solvers.system
-        self._lost_load_price = solvers.auction.lost_load_price
+        self._scarcity = solvers.auction.scarcity
         self.barred = np.zeros(self._system.plan_shape, dtype=bool)  # [candidate, year], where it cannot stand
         self.limits: list[Refusal] = []
         for owner in dict.fromkeys(candidate.owner for candidate in case.candidates):
@@ -96,7 +96,7 @@ class CentralProgram:
         it must. So the auction's cost of each year is handed back to the MIP, for that exact set of assets.
         """
         horizon, known_before = self._system.horizon, len(self._auction_costs)
-        hourly = outcome.dispatch_cost(self._system, self._accounts.true.operating, self._lost_load_price)
+        hourly = outcome.dispatch_cost(self._system, self._accounts.true.operating, self._scarcity.lost_load_price)
         for year, cost in enumerate(horizon.expected_yearly(hourly[:, None])[0] * horizon.discount):
             self._auction_costs[year, tuple(plan[:, year].tolist())] = float(cost)
         return len(self._auction_costs) > known_before
@@ -133,16 +133,16 @@ class CentralProgram:
 
     def _operation(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
         """Return the expected present cost [year] of dispatch, and the constraints of every state."""
-        blocks, cap_mwh = self._system.blocks, self._security.rules.max_unserved_mwh
+        blocks, cap_mwh = self._system.blocks, self._security.rules.cap_mwh
         states = [*map(State, range(len(blocks))), *self._outages]
-        model = flow_model(self._system, states, plan, self._security.angle_bounds, curtailable=cap_mwh is not None)
-        cost = model.yearly_cost(self._accounts.true.operating, self._lost_load_price)
+        model = flow_model(self._system, states, plan, self._security.angle_bounds, self._security.rules.may_shed)
+        cost, reserve = model.yearly_cost(self._accounts.true.operating, self._scarcity)
         if cap_mwh is None:
-            return cost, model.constraints
+            return cost, model.constraints + reserve
         worst_mw = cp.Variable(len(blocks), nonneg=True)
         by_year = summed(np.array([block.year for block in blocks]), np.array([[block.hours] for block in blocks]))
         within_cap = [model.unserved_mw <= worst_mw[[state.block for state in states]], by_year @ worst_mw <= cap_mwh]
-        return cost, model.constraints + within_cap
+        return cost, model.constraints + reserve + within_cap
 
     def _fixed_costs(self) -> tuple[Floats, float]:
         """Return the present cost of each candidate-year, and the no-load cost of the existing assets."""

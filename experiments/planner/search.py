@@ -121,7 +121,7 @@ class Planner:
             latest = self._keep_if_better(plan)
             least = latest if least is None or latest.cost < least.cost else least
             tolerance = 10 * GAP * abs(least.cost)
-            is_exact = self._solvers.security.rules.max_unserved_mwh is None or least.cost - program.bound <= tolerance
+            is_exact = self._solvers.security.rules.cap_mwh is None or least.cost - program.bound <= tolerance
             if is_exact or not program.learn_auction_costs(plan, latest.outcome):
                 # Which plans were seen on the way depends on timing, so a tie goes to the MIP's own.
                 if self.best is None or least.cost <= self.best.cost + tolerance:
@@ -175,11 +175,10 @@ class Planner:
 
     def _failed_states(self, plan: Flags) -> list[State]:
         security = self._solvers.security
-        capped = security.rules.max_unserved_mwh is not None
         return [
             failure.state
             for year, built in enumerate(plan.T)
             if security.cuts_in(year, built)
-            for failures in security.failures(year, built, every_block=capped)
+            for failures in security.failures(year, built, every_block=security.rules.may_shed)
             for failure in failures[:3]
         ]

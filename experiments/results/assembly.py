@@ -86,7 +86,7 @@ class Draft:
         }
         self.tables["plan"] = table("plan", [(c.name, first_years.get(c.name, 0)) for c in system.candidates])
         failures = []
-        if security.rules.max_unserved_mwh is not None or not verdict.is_secure:
+        if security.rules.may_shed or not verdict.is_secure:
             failures = security.all_failures(plan)
             self.tables["shortfalls"] = shortfall_table(security, plan, failures)
         if outcome is None:

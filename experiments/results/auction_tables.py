@@ -55,9 +55,8 @@ def unserved_table(security: SecurityCheck, outcome: Outcome, failures: list[lis
     horizon = security.system.horizon
     intact_mw = outcome.unserved_mw.sum(axis=1)
     worst_mw = intact_mw.copy()
-    capped = security.rules.max_unserved_mwh is not None
     for worst, *_ in failures if security.states.outages else ():
-        block, checked = security.system.blocks[worst.state.block], capped or worst.state.outage
+        block, checked = security.system.blocks[worst.state.block], security.rules.may_shed or worst.state.outage
         mean_mw = max(worst.mismatch.total_mw, block.weight @ intact_mw[block.periods]) / len(block)
         worst_mw[block.periods] = mean_mw if checked else np.nan
     intact, with_outages = horizon.expected_yearly(np.column_stack([intact_mw, worst_mw]))

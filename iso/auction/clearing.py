@@ -12,25 +12,23 @@ from ..cache import Cache
 from ..formulations.angles import MismatchProblems
 from ..formulations.ptdf import Clearing, Dispatch
 from ..rules import SecurityRules
+from ..scarcity import Scarcity
 from .outcome import Outcome
 
 
-def lost_load_price(system: System, rules: SecurityRules) -> float:
-    given = rules.value_of_lost_load
-    return float(system.output_bid.max(initial=0.0)) if given is None else given
-
-
 class Auction:
-    """Load that cannot be served is curtailed, as little as possible, before the rest is auctioned."""
+    """Load that cannot be served is curtailed, as little as possible, before the rest is auctioned.
+
+    Under scarcity pricing, the auction itself sheds load wherever serving it would cost more than its value.
+    """
 
     def __init__(self, system: System, rules: SecurityRules) -> None:
-        self.system = system
-        self.lost_load_price = lost_load_price(system, rules)
-        self._may_curtail = rules.max_unserved_mwh is not None
+        self.system, self.rules, self.scarcity = system, rules, Scarcity.of(system, rules)
+        self.lost_load_price = self.scarcity.lost_load_price
         self._clearings: dict[object, Clearing] = {}  # by the form of their blocks
         self._curtailment = MismatchProblems(system, curtailable=True)
         periods = max(map(len, system.blocks))
-        size = 2 * (system.bus_count + len(system.lines)) + len(system.is_plain)
+        size = 2 * (system.bus_count + len(system.lines)) + len(system.is_plain) * (1 + system.reserve.applies)
         self._cleared: Cache[Outcome | None] = Cache(rules.cache, periods * size)
         self._costs: Cache[list[float]] = Cache(rules.cache, 4 * periods)
 
@@ -76,37 +74,55 @@ class Auction:
         system = self.system
         return system.horizon.present_value(outcome.dispatch_cost(system, system.bid, self.lost_load_price))
 
+    def has_true_prices(self, cleared: Outcome) -> bool:
+        """Whether its prices say what more supply would save. They do not once load is curtailed beforehand."""
+        return self.scarcity.sheds_load or not cleared.unserved_mw.any()
+
     def _clearing(self, service: Service) -> Clearing:
         if (form := service.block.form) not in self._clearings:
-            self._clearings[form] = Clearing(self.system, service.block)
+            self._clearings[form] = Clearing(self.system, service.block, self.scarcity)
         return self._clearings[form]
 
     def _dispatch(self, service: Service, may_curtail: bool) -> tuple[Dispatch | None, Floats | None]:
         """Return the dispatch and the load that it leaves unserved, if any."""
         dispatch = self._clearing(service).dispatch(service)
-        if dispatch is None and may_curtail:
+        if dispatch is None and may_curtail and not self.scarcity.sheds_load:
             unserved_mw = self._curtailment.of(service.block).least_curtailment(service)
             if unserved_mw is not None:
                 return self._clearing(service).dispatch(service, unserved_mw), unserved_mw
-        return dispatch, None
+        return dispatch, dispatch and dispatch.shed_mw
 
     def _clear(self, block: int, built: Flags) -> Outcome | None:
         service = self.system.service(State(block), built)
         dispatch, unserved_mw = self._dispatch(service, may_curtail=True)
         if dispatch is None:
             return None
-        if (prices := self._clearing(service).prices(service, unserved_mw)) is None:
+        if (
+            prices := self._clearing(service).prices(service, None if self.scarcity.sheds_load else unserved_mw)
+        ) is None:
             raise SolverError("HiGHS dispatched a period but could not price it; the case may be badly scaled.")
         unserved_mw = np.zeros(prices.lmp.shape) if unserved_mw is None else unserved_mw
-        return Outcome(dispatch.output_mw, dispatch.flow_mw, prices.lmp, prices.rent, unserved_mw, prices.limit_price)
+        reserve = (prices.reserve_price, *self._reserve(service, dispatch)) if self.system.reserve.applies else ()
+        return Outcome(
+            dispatch.output_mw, dispatch.flow_mw, prices.lmp, prices.rent, unserved_mw, prices.limit_price, *reserve
+        )
+
+    def _reserve(self, service: Service, dispatch: Dispatch) -> tuple[Floats, Floats, Floats]:
+        """Return the reserve of `Outcome`. Holding it costs nothing, so every holder offers all its spare output."""
+        reserve, spare_mw = self.system.reserve, np.zeros(dispatch.output_mw.shape)
+        headroom_mw = (service.output.upper - dispatch.output_mw)[:, reserve.holders]
+        spare_mw[:, reserve.holders] = held_mw = np.clip(headroom_mw, 0.0, service.reserve_mw)
+        required_mw = reserve.required_mw[service.block.periods]
+        short_mw = np.maximum(required_mw - held_mw @ reserve.meets.T, 0.0).round(6)
+        return spare_mw, short_mw, self.scarcity.reserve_cost(required_mw, short_mw)
 
     def _stands_idle(self, block: int, built: Flags, candidate: int) -> bool:
         """Whether a candidate has a plain output that, built or not, would be 0."""
         system, periods = self.system, self.system.blocks[block].periods
         output = system.plain_output[system.candidate_assets[candidate]]
-        if output < 0 or system.output.lower[periods, output].any():
+        if output < 0 or system.output.lower[periods, output].any() or output in system.reserve.holders:
             return False
-        if (cleared := self.clear(block, built)) is None or cleared.unserved_mw.any():
+        if (cleared := self.clear(block, built)) is None or not self.has_true_prices(cleared):
             return False
         bids = system.output_bid[periods, output]
         if cleared.limit_price is not None:
@@ -118,8 +134,10 @@ class Auction:
         return True
 
     def _fuel_cost(self, service: Service) -> list[float]:
-        dispatch, unserved_mw = self._dispatch(service, self._may_curtail)
+        dispatch, unserved_mw = self._dispatch(service, self.rules.may_shed)
         if dispatch is None:
             return [np.inf] * len(service.block)
         cost = np.vecdot(dispatch.output_mw, self.system.output_bid[service.block.periods])
+        if self.system.reserve.applies:
+            cost += self._reserve(service, dispatch)[-1]
         return (cost if unserved_mw is None else cost + unserved_mw.sum(axis=1) * self.lost_load_price).tolist()

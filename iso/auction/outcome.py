@@ -20,6 +20,11 @@ class Outcome:
     rent: Floats  # [period, line] $/MWh, the shadow price of a full line
     unserved_mw: Floats  # [period, bus]
     limit_price: Floats | None = None  # [period, limit], of the policy's caps and clean shares, if it has any
+    # All four are None where no spinning reserve is required.
+    reserve_price: Floats | None = None  # [period, need] $/MWh
+    reserve_mw: Floats | None = None  # [period, output], on offer. Wherever it has a price, all of it is needed
+    reserve_short_mw: Floats | None = None  # [period, need]
+    reserve_cost: Floats | None = None  # [period] $/h, of what is short
 
     @classmethod
     def joined(cls, blocks: Sequence["Outcome"]) -> "Outcome":
@@ -29,9 +34,15 @@ class Outcome:
     def by_module(self, system: System, plan: Flags) -> "Outcome":
         if not system.pools.has_modules:
             return self
-        years = enumerate(system.horizon.periods_in)
-        mw = [system.pools.shared(self.output_mw[own], system.in_service(year, plan[:, year])) for year, own in years]
-        return replace(self, output_mw=np.concatenate(mw))
+
+        def shared(mw: Floats) -> Floats:
+            years = enumerate(system.horizon.periods_in)
+            return np.concatenate(
+                [system.pools.shared(mw[own], system.in_service(at, plan[:, at])) for at, own in years]
+            )
+
+        reserve_mw = None if self.reserve_mw is None else shared(self.reserve_mw)
+        return replace(self, output_mw=shared(self.output_mw), reserve_mw=reserve_mw)
 
     def mw(self) -> Floats:
         """Return the value of every variable, [period, variable]."""
@@ -47,14 +58,21 @@ class Outcome:
         fleet = system.pools.members
         return np.hstack([fleet.total(self.output_mw * fleet.sells), np.abs(self.flow_mw)])
 
+    def reserve_revenue(self, system: System) -> Floats:
+        """Return what each asset is paid for spinning reserve, [period, asset] in $/h."""
+        if self.reserve_price is None or self.reserve_mw is None:
+            return np.zeros((len(self.lmp), len(system.assets)))
+        held_mw = np.hstack([system.pools.members.total(self.reserve_mw), np.zeros(self.flow_mw.shape)])
+        return held_mw * system.reserve.asset_prices(self.reserve_price)
+
     def dispatch_cost(self, system: System, rate: Floats, lost_load_price: float) -> Floats:
-        """Return (26) and the unserved energy, [period] in $/h, at bids or costs `rate` [period, asset].
+        """Return (26) and the cost of shortages, [period] in $/h, at bids or costs `rate` [period, asset].
 
         The stated carbon price counts too, as it does in the auction.
         """
-        return (self.sold_mw(system) * (rate + system.policy.tax)).sum(axis=1) + self.unserved_mw.sum(
-            axis=1
-        ) * lost_load_price
+        cost = (self.sold_mw(system) * (rate + system.policy.tax)).sum(axis=1)
+        cost += self.unserved_mw.sum(axis=1) * lost_load_price
+        return cost if self.reserve_cost is None else cost + self.reserve_cost
 
 
 def flowgate_prices(system: System, outcome: Outcome) -> Floats:

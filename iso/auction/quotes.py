@@ -10,13 +10,14 @@ from .clearing import Auction
 from .outcome import Outcome
 
 
-def promised_margins(system: System, quote: Floats, charge: Floats | None) -> Floats:
+def promised_margins(system: System, quote: Floats, charge: Floats | None, reserve_price: Floats | None) -> Floats:
     """Return what a quote promises each candidate, [candidate, year] in $/year, taking bids for costs.
 
-    `charge` [period, asset] is what the policy is said to add to those.
+    `charge` [period, asset] is what the policy is said to add to those, and `reserve_price` has the same axes.
     """
     cost = system.candidate_fuel if charge is None else system.candidate_fuel + charge[:, system.candidate_assets]
-    hourly = system.on_offer.margins(quote[:, system.candidate_variables], cost)
+    reserve_price = None if reserve_price is None else reserve_price[:, system.candidate_assets]
+    hourly = system.on_offer.margins(quote[:, system.candidate_variables], cost, reserve_price=reserve_price)
     return system.horizon.expected_yearly(hourly)
 
 
@@ -60,6 +61,16 @@ class Quotes:
                 price[:, at] = component.prices_to_earn(saving, price[:, at], cost, bounds[:, at], mw[:, at])
         quote[:, offered] = price
         return self._withheld(quote, quote_unbuilt)
+
+    def reserve(self, price_impact: bool) -> Floats | None:
+        """Return the price of spinning reserve, [period, asset]. A quoted saving includes it already."""
+        system = self._system
+        if self._outcome.reserve_price is None:
+            return None
+        price = system.reserve.asset_prices(self._outcome.reserve_price)
+        if price_impact:
+            price[:, system.candidate_assets] *= ~np.isfinite(self._savings)
+        return price
 
     def averaged(self, zone: Ints, quote_unbuilt: bool) -> Floats:
         """Return load-weighted zone prices. An FMP would betray nodal prices, so lines get the zonal spread."""

@@ -4,7 +4,7 @@ A *step* is one period of one state. All steps are stated at once, in vectors th
 line or bus. CVXPY compiles a few large constraints far faster than many small ones.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from ...network.angle_bounds import AngleBounds
 from ...network.arrays import Flags, Floats, Ints
 from ...network.deadline import check_time
 from ...network.system import State, System
+from ..scarcity import Scarcity
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +26,13 @@ class FlowModel:
     flow_mw: Any  # [step × line]
     unserved_mw: cp.Expression  # [state], summed over its periods by their weights
     constraints: list[cp.Constraint]
+    running: Callable[[Ints], cp.Expression]  # how many modules are in service, at some places of `output_mw`
 
-    def yearly_cost(self, rate: Floats, lost_load_price: float) -> cp.Expression:
-        """Return `Outcome.dispatch_cost` in expected present $ [year]. The intact grid's states must come first."""
+    def yearly_cost(self, rate: Floats, scarcity: Scarcity) -> tuple[cp.Expression, list[cp.Constraint]]:
+        """Return `Outcome.dispatch_cost` in expected present $ [year], and the constraints of any spinning reserve.
+
+        The intact grid's states must come first.
+        """
         system, horizon = self.system, self.system.horizon
         hours = horizon.present_hours[:, None]
         block_year = np.array([block.year for block in system.blocks])
@@ -37,7 +42,31 @@ class FlowModel:
         if len(paying := np.flatnonzero(rate[:, system.line_assets].any(axis=0))):
             carried_mw = cp.abs(self.flow_mw[_position(len(horizon), len(system.lines), paying).ravel()])
             cost += summed(horizon.year, hours * rate[:, system.line_assets][:, paying]) @ carried_mw
-        return cost + summed(block_year, block_hours[:, None] * lost_load_price) @ self.unserved_mw[: len(block_year)]
+        lost_load = summed(block_year, block_hours[:, None] * scarcity.lost_load_price)
+        cost += lost_load @ self.unserved_mw[: len(block_year)]
+        if not system.reserve.applies:
+            return cost, []
+        missing_mw, constraints = self._reserve(len(scarcity.step_prices))
+        step_prices = np.tile(scarcity.step_prices, len(system.reserve.zone))
+        return cost + summed(horizon.year, hours * step_prices) @ missing_mw, constraints
+
+    def _reserve(self, steps: int) -> tuple[cp.Variable, list[cp.Constraint]]:
+        """Return the reserve that is missing, [period × need × step], and the rows of `Shortage`."""
+        system, reserve, periods = self.system, self.system.reserve, len(self.system.horizon)
+        step_mw = reserve.required_mw.repeat(steps) / steps
+        missing_mw = _variable(np.zeros(len(step_mw)), step_mw)
+        covered_mw = (
+            summed(np.arange(reserve.required_mw.size), np.ones((reserve.required_mw.size, steps))) @ missing_mw
+        )
+        constraints = []
+        if len(at := _position(periods, len(system.is_plain), reserve.holders).ravel()):
+            held_mw, running = cp.Variable(len(at), nonneg=True), self.running(at)
+            constraints += [
+                held_mw <= cp.multiply(np.tile(reserve.most_mw, periods), running),
+                held_mw + self.output_mw[at] <= cp.multiply(system.dispatched.bounds.upper.ravel()[at], running),
+            ]
+            covered_mw += sparse.csr_array(sparse.kron(sparse.eye_array(periods), reserve.meets * 1.0)) @ held_mw
+        return missing_mw, [*constraints, covered_mw >= reserve.required_mw.ravel()]
 
 
 def flow_model(
@@ -87,6 +116,11 @@ def flow_model(
         line = at % len(system.lines)
         return flow[at] - cp.multiply(system.susceptance[line], incidence[at] @ angle - system.shift[line])
 
+    def standing(place: Ints, running: Floats) -> cp.Expression:
+        """Return how many modules are in service. Existing ones stand whatever the plan."""
+        counts_then_one = cp.hstack([counts, np.ones(1)])
+        return cp.multiply(np.where(place < 0, running, running > 0), counts_then_one[place % (counts.size + 1)])
+
     if len(at := np.flatnonzero(line_on & (line_cell < 0))):
         constraints.append(defiance(at) == 0)  # (10)
     if len(at := np.flatnonzero(is_new)):
@@ -104,20 +138,17 @@ def flow_model(
             np.arange(len(blocks)).repeat([len(own.asset) for own in coupled]),
             np.concatenate([own.asset for own in coupled]),
         )
-        counts_then_one = cp.hstack([counts, np.ones(1)])  # existing assets stand whatever the plan
-        stands = counts_then_one[np.where(place[row] < 0, counts.size, place[row])]
-        equals = np.concatenate([own.equals for own in coupled]) * np.where(place < 0, running, running > 0)[row]
+        equals = np.concatenate([own.equals for own in coupled])
         matrix = sparse.csr_array(sparse.block_diag([own.matrix for own in coupled]))
-        constraints.append(matrix @ output == cp.multiply(equals, stands))
+        constraints.append(matrix @ output == cp.multiply(equals, standing(place[row], running[row])))
     for index, (each_state, block) in enumerate(zip(states, blocks, strict=True)):
         if block.limits and not each_state.outage and len(asset_of):
             rate = sparse.csr_array(np.kron(block.weight, block.limits.rate))
             constraints.append(rate @ output[np.flatnonzero(state.repeat(len(asset_of)) == index)] <= block.limits.most)
     constraints += counting
     weight = np.concatenate([block.weight for block in blocks])
-    return FlowModel(
-        system, output, flow, summed(state, np.outer(weight, np.ones(system.bus_count))) @ shed, constraints
-    )
+    unserved_mw = summed(state, np.outer(weight, np.ones(system.bus_count))) @ shed
+    return FlowModel(system, output, flow, unserved_mw, constraints, lambda at: standing(output_place[at], runs[at]))
 
 
 def _module_counts(

@@ -6,6 +6,7 @@ joins the model only once it is needed, so the linear program stays small on a l
 """
 
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -16,9 +17,12 @@ from ...network.linear_program import Bounds, Solution
 from ...network.system import Service, System
 from ...network.topology import PowerFlow, islands
 from ..cache import Cache
+from ..scarcity import Scarcity
+from .shortage import Shortage
 from .widening import Widening, preference
 
 _TYPICAL_COST = 100.0  # bids are rescaled to this, so that the solver's tolerances suit any currency
+_DEAREST = 1000  # times that, for the price of a shortage
 _TIE_BREAK = 1e-4
 _OVERLOAD_MW = 1e-7
 _ROWS_AT_ONCE = 25
@@ -30,6 +34,7 @@ _DECIMALS = 8  # drops the rounding noise that differs with the starting basis
 class Dispatch:
     output_mw: Floats  # [period, output]
     flow_mw: Floats  # [period, line], positive from from_bus to to_bus
+    shed_mw: Floats | None = None  # [period, bus], where the auction itself sheds any load
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,36 +44,50 @@ class Prices:
     lmp: Floats  # [period, bus] $/MWh
     rent: Floats  # [period, line] $/MWh
     limit_price: Floats | None  # [period, limit] $/t or $/MWh; None where the policy never has a limit
+    reserve_price: Floats | None  # [period, need] $/MWh; None where no reserve is required
 
 
 class Clearing:
-    """Clears any block that has the form of `block`. Load in `unserved_mw` [period, bus] is left out."""
+    """Clears any block that has the form of `block`. Load in `unserved_mw` [period, bus] is left out.
 
-    def __init__(self, system: System, block: Block) -> None:
-        self._system = system
+    Without `scarcity` it holds no reserve.
+    """
+
+    def __init__(self, system: System, block: Block, scarcity: Scarcity | None = None) -> None:
+        self._system, self._shortage = system, (shortage := Shortage(system, scarcity))
         self._is_gate = ~system.permanent | system.line_bid.any(axis=0)
         self._gates = np.flatnonzero(self._is_gate)
         self._flow = PowerFlow(system, ~self._is_gate)
         self._island_count = int(self._flow.island.max()) + 1
         self._widening = Widening(system)
-        self._money = (system.typical_bid() or 1.0) / _TYPICAL_COST
+        self._money = (max(system.typical_bid(), shortage.cost.max(initial=0.0) / _DEAREST) or 1.0) / _TYPICAL_COST
         self._price_decimals = _DECIMALS - int(np.floor(np.log10(self._money * _TYPICAL_COST)))
 
-        # Each period's columns: outputs, forward and reverse flowgates, and each island's angle against the first's.
+        # Each period's columns: outputs, forward and reverse flowgates, each island's angle against the first's,
+        # and those of the shortage.
         outputs, gates = len(system.is_plain), len(self._gates)
-        self._outputs, self._forward = slice(outputs), slice(outputs, outputs + gates)
-        self._reverse, self._angle = slice(outputs + gates, outputs + 2 * gates), slice(outputs + 2 * gates, None)
+        self._outputs, self._forward, self._reverse, self._angle, self._short = (
+            slice(*ends)
+            for ends in pairwise(accumulate([outputs, gates, gates, self._island_count, shortage.width], initial=0))
+        )
         ends = system.line_incidence[self._gates].T
         nothing = sparse.csc_array((system.bus_count, self._island_count))
-        self._injection = sparse.csc_array(sparse.hstack([system.injection.tocsc(), -ends, ends, nothing]))
-        self._tie_break, self._lower, self._upper = np.zeros((3, len(block), self._angle.start + self._island_count))
-        self._upper[:, self._angle.start + 1 :], self._lower[:, self._angle.start + 1 :] = np.inf, -np.inf
+        injections = [system.injection.tocsc(), -ends, ends, nothing, shortage.injection]
+        self._injection = sparse.csc_array(sparse.hstack(injections))
+        self._tie_break, self._lower, self._upper = np.zeros((3, len(block), self._short.stop))
+        free = slice(self._angle.start + 1, self._angle.stop)
+        self._upper[:, free], self._lower[:, free] = np.inf, -np.inf
+        self._tie_break[:, self._short] = _TIE_BREAK * shortage.tie_break(len(block))
         self._tie_break[:, self._outputs] = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
         # A stored MWh is counted in every period, which must not add up to a real cost.
         self._tie_break[:, np.flatnonzero(system.touches.sum(axis=0) == 0)] /= len(block)
 
-        # Rows: the balance (27) of each period and island, the block's own, then (28) or (29) as they are watched.
-        self._program = block.program(sparse.csr_array(self._flow.membership @ self._injection))
+        # Rows: each period's balance (27) of each island and those of the shortage, the block's own, and then (28) or
+        # (29) as they are watched.
+        rows = sparse.csr_array(self._flow.membership @ self._injection)
+        if shortage.height:
+            rows = sparse.csr_array(sparse.vstack([rows, shortage.rows(self._short.start)], format="csr"))
+        self._program = block.program(rows)
         self._watched: tuple[Ints, Ints] = (np.zeros(0, np.intp), np.zeros(0, np.intp))  # each row's line and period
         self._unwatched = np.ones((len(block), len(system.lines)), dtype=bool)
         self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines), _SCRATCH)
@@ -93,11 +112,12 @@ class Clearing:
             return None
         dispatch, solution = solved
         row_dual, column_dual = np.array(solution.row_dual), np.array(solution.col_dual).reshape(self._lower.shape)
-        balances = len(block) * self._island_count
+        balances = len(block) * (self._island_count + self._shortage.height)
         line_dual = np.zeros((len(block), len(system.lines)))
         watched = balances + len(service.coupled.upper)
         line_dual.T[self._watched] = row_dual[watched:]
-        lmp = row_dual[:balances].reshape(len(block), -1)[:, self._flow.island]
+        period_dual = row_dual[:balances].reshape(len(block), -1)
+        lmp = period_dual[:, self._flow.island]
         rent, gate_dual = np.abs(line_dual), np.minimum(column_dual[:, self._forward], column_dual[:, self._reverse])
         rent[:, self._gates] = np.maximum(0.0, -gate_dual)
         rent *= service.line_on
@@ -114,7 +134,10 @@ class Clearing:
         if block.limits and limit_price is not None:
             dual = row_dual[watched - len(block.limits.index) : watched]
             limit_price[:, block.limits.index] = np.maximum(-dual * self._money, 0.0).round(self._price_decimals)
-        return Prices(lmp, rent, limit_price)
+        reserve_price = None
+        if needs := self._shortage.needs:
+            reserve_price = np.maximum(period_dual[:, -needs:] * money, 0.0).round(self._price_decimals)
+        return Prices(lmp, rent, limit_price, reserve_price)
 
     def _bids(self, block: Block) -> tuple[Floats, Floats]:
         """Return the columns' costs, as they are and with ties broken."""
@@ -123,6 +146,7 @@ class Clearing:
             system, cost = self._system, np.zeros(self._lower.shape)
             cost[:, self._outputs] = system.output_bid[block.periods]
             cost[:, self._forward] = cost[:, self._reverse] = system.line_bid[block.periods, self._gates]
+            cost[:, self._short] = self._shortage.cost
             exact = (cost / self._money * block.weight[:, None]).ravel()
             return exact, exact + self._tie_break.ravel()
 
@@ -137,10 +161,15 @@ class Clearing:
         lower[:, self._forward], upper[:, self._forward], upper[:, self._reverse] = gate.lower, gate.upper, gate.upper
         demand, idle_flow = self._loading(service.block, unserved_mw)
         coupled = self._widening.coupled(service) if widened else service.coupled
+        at_least = at_most = demand
+        if self._shortage.width:
+            upper[:, self._short], own = self._shortage.bounds(service, output, widened)
+            by_period = demand.reshape(len(lower), -1)
+            at_least, at_most = (np.hstack([by_period, side]).ravel() for side in (own.lower, own.upper))
         while True:
             centre, half = -idle_flow[self._watched], room[self._watched[0]]
-            least = np.concatenate([demand, coupled.lower, centre - half])
-            most = np.concatenate([demand, coupled.upper, centre + half])
+            least = np.concatenate([at_least, coupled.lower, centre - half])
+            most = np.concatenate([at_most, coupled.upper, centre + half])
             solution = self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(least, most))
             if solution is None:
                 return None
@@ -150,7 +179,9 @@ class Clearing:
             overloaded = (np.abs(flow) > limit_mw + _OVERLOAD_MW) & self._unwatched
             _, missing = overloaded.nonzero()
             if not len(missing):
-                return Dispatch(value[:, self._outputs].round(_DECIMALS) + 0.0, flow.round(_DECIMALS) + 0.0), solution
+                value = value.round(_DECIMALS) + 0.0
+                shed_mw = self._shortage.shed_mw(value[:, self._short]) if self._shortage.width else None
+                return Dispatch(value[:, self._outputs].copy(), flow.round(_DECIMALS) + 0.0, shed_mw), solution
             missing = np.unique(missing)
             worst_first = np.argsort(limit_mw[missing] / np.abs(flow[:, missing]).max(axis=0))
             self._watch(missing[worst_first[:_ROWS_AT_ONCE]], overloaded)

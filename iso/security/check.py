@@ -40,7 +40,7 @@ class SecurityCheck:
         self.system = system
         self.rules = rules
         self.states = OperatingStates.of(system, rules)
-        self._capped = rules.max_unserved_mwh is not None
+        self._capped = rules.may_shed
         self._problems = MismatchProblems(system, curtailable=self._capped)
         self._cuts: Cache[list[Cut]] = Cache(rules.cache, 30 * len(system.candidates))
         self._clearings: dict[object, Clearing] = {}  # by the form of their blocks
@@ -86,6 +86,9 @@ class SecurityCheck:
         return shortfalls
 
     def _derive_cuts(self, year: int, built: Flags) -> list[Cut]:
+        if self.rules.scarcity_pricing:  # it is enough that the auction can clear
+            tested = (self._test(State(block), built) for block in self.system.blocks_in[year])
+            return [self._cut(test, built) for test in tested if test.mismatch.total_mw and not test.curtailable]
         blocks = self.failures(year, built, every_block=self._capped)
         unbalanced = [[failure for failure in failures if not failure.curtailable] for failures in blocks]
         cuts = [self._cut(failure, built) for failures in unbalanced for failure in failures[:_CUTS_PER_BLOCK]]

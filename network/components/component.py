@@ -137,6 +137,13 @@ class Component(Generic[Data]):
             hourly = unit_margin(price, cost, bounds.lower, bounds.upper)
         return self.by_asset(hourly).sum(axis=-1)
 
+    def schedule(self, price: Floats, cost: Floats, bounds: Bounds, periods: slice) -> Floats:
+        """Return the values [period, variable] that earn that margin."""
+        gain = price - cost.repeat(self.shape[1], axis=1) * self.sells
+        if self.couples_periods:
+            return self._best_schedule(gain, bounds, periods)
+        return np.where(gain > 0, bounds.upper, bounds.lower)
+
     def prices_to_earn(self, saving: Floats, price: Floats, cost: Floats, bounds: Bounds, mw: Floats) -> Floats:
         """Return prices at which each asset's margin is its `saving` [period, asset], where that is finite.
 

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
@@ -60,6 +60,7 @@ class Fleet:
             kind([asset for asset in assets if asset.kind == kind.record.kind], horizon, index)
             for kind in kinds_of(assets)
         )
+        self.units = cast(Units, self.components[0])
         self.assets = tuple(asset for component in self.components for asset in component.assets)
         widths = self.of_each_asset(len(component.variables) for component in self.components)
         self.asset_of: Ints = np.arange(len(self.assets)).repeat(widths)  # [variable]
@@ -158,15 +159,31 @@ class Fleet:
         return np.hstack([component.prices_at(lmp) for component in self.components])
 
     def margins(
-        self, price: Floats, cost: Floats, periods: slice | None = None, bounds: Bounds | None = None
+        self,
+        price: Floats,
+        cost: Floats,
+        periods: slice | None = None,
+        bounds: Bounds | None = None,
+        reserve_price: Floats | None = None,
     ) -> Floats:
         """Return each asset's best margin [period, asset] in $/h, at prices by variable and costs by asset.
 
-        The arrays are those of `periods`, which are whole blocks; by default, of all.
+        The arrays are those of `periods`, which are whole blocks; by default, of all. `reserve_price` is by asset.
         """
         periods = periods or slice(0, len(self.horizon))
         bounds = bounds or self.bounds[periods]
-        return np.hstack([kind.margin(price[:, at], cost[:, own], bounds[:, at], periods) for kind, own, at in self])
+        margin = np.hstack([kind.margin(price[:, at], cost[:, own], bounds[:, at], periods) for kind, own, at in self])
+        if reserve_price is not None:
+            units = np.s_[:, : len(self.units.assets)]
+            margin[units] += self.units.reserve_margin(reserve_price[units], price[units] - cost[units], bounds[units])
+        return margin
+
+    def schedules(self, price: Floats, cost: Floats) -> Floats:
+        """Return the values [period, variable] that earn the most for energy at these prices."""
+        everything = slice(0, len(self.horizon))
+        return np.hstack(
+            [k.schedule(price[:, at], cost[:, own], self.bounds[:, at], everything) for k, own, at in self]
+        )
 
     def split(self, values: Floats) -> dict[str, Floats]:
         """Return kind → [period, asset], with one more axis where an asset has several variables."""

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,7 @@ class UnitData(AssetData):
     bus: str
     min_mw: Floats  # [period]
     max_mw: Floats  # [period], after availability and retirement
+    reserve_mw: float = 0.0
 
 
 class Units(Component[UnitData]):
@@ -53,6 +55,16 @@ class Units(Component[UnitData]):
 
     def by_period(self, per_mwh: Floats) -> Floats:
         return np.outer(self.horizon.cost_factor, per_mwh)
+
+    @cached_property
+    def reserve_mw(self) -> Floats:
+        """[unit], the most spinning reserve that each can hold."""
+        return np.array([unit.reserve_mw for unit in self.assets], dtype=float)
+
+    def reserve_margin(self, reserve_price: Floats, gain: Floats, bounds: Bounds) -> Floats:
+        """Return what holding reserve adds, [period, unit] in $/h, where a MWh of output would `gain` so much."""
+        room_mw = np.minimum(self.reserve_mw, bounds.upper - bounds.lower)
+        return np.maximum(reserve_price - np.maximum(gain, 0.0), 0.0) * room_mw
 
     def prices_to_earn(self, saving: Floats, price: Floats, cost: Floats, bounds: Bounds, mw: Floats) -> Floats:
         """Quote the mean price over its output, period by period, as the price falls from without it to with it."""

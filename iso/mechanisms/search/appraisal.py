@@ -135,11 +135,12 @@ class Appraisal:
         system, periods = self._system, self._horizon.periods_in[year]
         self.work += self._work_in[year]
         cleared = self._auction.clear_year(year, built)
-        if cleared is None or any(block.unserved_mw.any() for block in cleared):
+        if cleared is None or not all(map(self._auction.has_true_prices, cleared)):
             return np.full(len(built), np.nan)
-        limit_price = None if cleared[0].limit_price is None else Outcome.joined(cleared).limit_price
+        others = Outcome.joined(cleared) if system.policy.has_limits or system.reserve.applies else cleared[0]
         price = system.on_offer.prices_at(np.concatenate([block.lmp for block in cleared]))
-        hourly = system.on_offer.margins(price, system.candidate_costs(limit_price, periods), periods)
+        cost, paid = system.candidate_costs(others.limit_price, periods), others.reserve_price
+        hourly = system.on_offer.margins(price, cost, periods, reserve_price=system.candidate_reserve_prices(paid))
         worth = (hourly * self._horizon.expected_hours[periods, None]).sum(axis=0)
         lines = system.line_candidates
         worth[lines[built[lines]]] = np.nan  # a line also steers flows, for better or worse

@@ -79,7 +79,7 @@ class Selection:
         if not known.pool.add(cuts):
             # The plan slipped through its own cuts on a rounding error, so it is excluded by name.
             self._excluded += [Refusal.of_one_year(plan, cut.year) for cut in cuts]
-        if self._solvers.security.rules.max_unserved_mwh is None:
+        if not self._solvers.security.rules.may_shed:
             self._failures.update(cut.state for cut in cuts if cut.state and cut.angle_dual.any())
             for state, failures in self._failures.most_common():
                 periods = sum(len(known.system.blocks[whole.block]) for whole in (*self._whole_states, state))
@@ -129,10 +129,10 @@ class Selection:
     def _dispatch(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
         """Return the present as-bid cost of serving every period on the intact grid, and its constraints."""
         system, security = self._known.system, self._solvers.security
-        states, capped = list(map(State, range(len(system.blocks)))), security.rules.max_unserved_mwh is not None
-        model = flow_model(system, states, plan, security.angle_bounds, curtailable=capped)
-        fuel = model.yearly_cost(system.bid * system.bids_its_cost, self._solvers.auction.lost_load_price)
-        return fuel.sum(), model.constraints
+        states = list(map(State, range(len(system.blocks))))
+        model = flow_model(system, states, plan, security.angle_bounds, curtailable=security.rules.may_shed)
+        fuel, reserve = model.yearly_cost(system.bid * system.bids_its_cost, self._solvers.auction.scarcity)
+        return fuel.sum(), model.constraints + reserve
 
     def _cut_rows(self) -> tuple[sparse.csr_array, Floats]:
         """Return the cuts with the safe big-M, whatever M the multipliers use, over the plan's cells."""

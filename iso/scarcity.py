@@ -1,0 +1,38 @@
+"""What it costs to fall short: of load, and of spinning reserve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..network.arrays import Floats
+from ..network.system import System
+from .rules import LOST_LOAD_PRICE, SecurityRules, numbers_in
+
+
+def lost_load_price(system: System, rules: SecurityRules) -> float:
+    """Where shortage sets prices, it must be dearer than any unit."""
+    if rules.value_of_lost_load is not None:
+        return rules.value_of_lost_load
+    if rules.scarcity_pricing or system.reserve.applies:
+        return LOST_LOAD_PRICE
+    return float(system.output_bid.max(initial=0.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Scarcity:
+    lost_load_price: float  # $/MWh
+    sheds_load: bool  # the auction itself sheds load at that price, which can then set the LMPs
+    step_prices: Floats  # [step] $/MWh, for each equal part of a reserve requirement that goes missing
+
+    @classmethod
+    def of(cls, system: System, rules: SecurityRules) -> "Scarcity":
+        price = lost_load_price(system, rules)
+        return cls(price, rules.scarcity_pricing, price * np.array(numbers_in(rules.reserve_curve)))
+
+    def reserve_cost(self, required_mw: Floats, short_mw: Floats) -> Floats:
+        """Return the cost [period] in $/h of the reserve that is missing, [period, need]."""
+        steps = len(self.step_prices)
+        width_mw = required_mw[..., None] / steps
+        return (np.clip(short_mw[..., None] - width_mw * np.arange(steps), 0.0, width_mw) @ self.step_prices).sum(
+            axis=1
+        )
