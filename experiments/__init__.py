@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .reducing import reduce_case as reduce_case
     from .results.result import Result as Result, load_result as load_result
     from .settings import Settings as Settings
-    from .sweeps import load_sweep as load_sweep, sweep as sweep
+    from .sweeps import compare as compare, load_sweep as load_sweep, sweep as sweep
 
 _NAMES = {
     "..agents.expectations": "Expectation",
@@ -40,7 +40,7 @@ _NAMES = {
     ".reducing": "reduce_case",
     ".results.result": "Result load_result",
     ".settings": "Settings",
-    ".sweeps": "load_sweep sweep",
+    ".sweeps": "compare load_sweep sweep",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]

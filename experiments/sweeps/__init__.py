@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from ..results.presenters import presenters
+from .comparison import compare
 from .driver import sweep
 from .saved import Sweep, load_sweep
 
-__all__ = ["Sweep", "load_sweep", "redraw", "sweep"]
+__all__ = ["Sweep", "compare", "load_sweep", "redraw", "sweep"]
 
 
 def redraw(folder: str | Path, image_format: str | None = None) -> list[Path]:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
+
+from ..results.saved_files import COUNT
 
 FORMAT_VERSION = 1
 
@@ -40,22 +42,39 @@ _OF_THE_MARKET = {
     "storage_mw": Measure("new storage", "MW"),
     "storage_mwh": Measure("energy capacity of new storage", "MWh"),
     "link_mw": Measure("new DC link capacity", "MW"),
+    "losses": Measure("investors' losses", "$"),
+    "losing_assets": Measure("number of new assets that lose money", "count"),
+    "regret": Measure("regret", "$"),
+    "consumer_cost": Measure("consumers' cost", "$"),
+    "reserve_shortage_cost": Measure("cost of reserve shortage", "$"),
+    "social_cost_low": Measure("least social cost of an unsettled run", "$"),
+    "social_cost_high": Measure("greatest social cost of an unsettled run", "$"),
 }
 _OF_THE_PLANNER = {
     "optimum": Measure("central optimum", "$"),
     "optimality_gap": Measure("gap to the optimum", "%"),
     "optimum_emissions_t": Measure("CO₂ emitted at the optimum", "t"),
     "optimum_carbon_tax": Measure("carbon tax of the optimum", "$"),
+    "optimality_gap_upper": Measure("gap to the planner's bound", "%"),
 }
 OF_A_FIRM = {"profit": "profit", "profit_std": "spread of profit", "worst_profit": "worst-future profit"}
 
 # The other tables, by the run's own table that each is taken from. All begin with the column `run`.
-DETAILS: dict[str, dict[str, type]] = {
+DETAILS: dict[str, dict[str, Any]] = {
     "ticks": {"tick": int, "phi": float, "social_cost": float, "capacity_payments": float, "rounds": int, "cuts": int},
-    "plans": {"name": str, "owner": str, "kind": str, "capacity_mw": float, "year": int},
+    "plans": {"name": str, "owner": str, "kind": str, "capacity_mw": float, "year": int}
+    | {"technology": str, "module_of": str},
     "firms": {"firm": str}
     | dict.fromkeys(("capacity_payment", "expected_profit", "profit", "worst_profit", "best_profit"), float)
-    | dict.fromkeys(("profit_std", "carbon_cost", "clean_payment"), float),
+    | dict.fromkeys(("profit_std", "carbon_cost", "clean_payment", "losses", "regret"), float)
+    | {"regret_candidate": str, "regret_year": COUNT},
+}
+# The further tables of a comparison of designs. `discount` turns a year of a stage into the stage's present value.
+OF_A_COMPARISON: dict[str, dict[str, Any]] = {
+    "optimum_plans": DETAILS["plans"],
+    "consumers": {"year": int, "zone": str}
+    | dict.fromkeys(("served_mwh", "energy_payment", "reserve_payment", "capacity_payment", "contract_payment"), float)
+    | dict.fromkeys(("tariff_payment", "congestion_rent", "consumer_cost", "cost_per_mwh", "discount"), float),
 }
 
 # Columns that older sweeps lack, as their cases had no such thing. Each is 0 where the one beside it has a figure.
@@ -68,6 +87,15 @@ ADDED: dict[str, dict[str, str]] = {
     },
     "firms": dict.fromkeys(("carbon_cost", "clean_payment"), "profit"),
 }
+# Columns that older sweeps lack, as nothing measured them. They are blank there.
+UNMEASURED: dict[str, tuple[str, ...]] = {
+    "results": (
+        "losses", "losing_assets", "regret", "consumer_cost", "reserve_shortage_cost", "settled",
+        "social_cost_low", "social_cost_high", "optimality_gap_upper", "design_notes",
+    ),
+    "plans": ("technology", "module_of"),
+    "firms": ("losses", "regret", "regret_candidate", "regret_year"),
+}  # fmt: skip
 
 
 def measure_columns(firms: Iterable[str], compare: bool) -> dict[str, Measure]:

@@ -49,9 +49,23 @@ def sweep(
     runs that failed, crashed or ran out of time.
     """
     read = read_study(study, case, settings, time_limit)
+    return finish(read, out, workers, scheduler, overwrite, retry, report, progress)
+
+
+def finish(
+    study: Study,
+    out: str | Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    overwrite: bool,
+    retry: bool,
+    report: bool,
+    progress: bool,
+) -> pd.DataFrame:
+    """As `sweep`, for a study that has been read."""
     with ExitStack() as scratch:
         folder = scratch.enter_context(TemporaryDirectory()) if out is None else out
-        sitting = Sitting(read, folder, Meter(progress), is_kept=out is not None)
+        sitting = Sitting(study, folder, Meter(progress), is_kept=out is not None)
         sitting.complete(workers, scheduler, overwrite, retry)
         if report and out is not None:
             presenters.redraw_sweep(sitting.folder, None)
@@ -72,7 +86,7 @@ class Sitting:
         study, manifest = self._study, self.manifest
         # The pool opens first, so that a wrong address leaves no folder behind.
         with open_pool(workers, scheduler, self._meter.say) as pool, claimed(self.folder, study, manifest, overwrite):
-            runs = self._left(manifest.runs, study.time_limit, retry)
+            runs = self._left(manifest.runs, study.time_limit, retry, study.compare)
             optima = self._left(manifest.optima, study.planner_time_limit, retry)
             self._announce(runs.total(), len(optima), pool)
             if runs or optima:
@@ -83,10 +97,10 @@ class Sitting:
                         meter.advance(record, runs[key])
             write_tables(self.folder, manifest, self.folder)
 
-    def _left(self, keys: list[str], time_limit: float | None, retry: bool) -> Counter[str]:
+    def _left(self, keys: list[str], time_limit: float | None, retry: bool, regret: bool = False) -> Counter[str]:
         """Return the jobs to do, each with the number of runs that wait for it."""
         waiting = Counter(keys)
-        due = (key for key in waiting if _is_due(read_record(self.folder, key), time_limit, retry))
+        due = (key for key in waiting if _is_due(read_record(self.folder, key), time_limit, retry, regret))
         return Counter({key: waiting[key] for key in due})
 
     def _jobs(self, runs: set[str], optima: set[str]) -> Iterator[Job]:
@@ -99,7 +113,7 @@ class Sitting:
         for run, key in zip(study.runs(), self.manifest.runs, strict=True):
             if key in runs:
                 runs.remove(key)
-                yield Job(key, "run", run.case, run.settings, study.time_limit)
+                yield Job(key, "run", run.case, run.settings, study.time_limit, study.compare)
 
     def _announce(self, runs: int, optima: int, pool: Pool) -> None:
         done = self._study.size - runs
@@ -112,8 +126,9 @@ class Sitting:
             self._meter.say(f"Starting {work} on {pool}" + (f", saving in {self.folder}." if self._is_kept else "."))
 
 
-def _is_due(record: Record | None, time_limit: float | None, retry: bool) -> bool:
-    if record is None:
+def _is_due(record: Record | None, time_limit: float | None, retry: bool, regret: bool) -> bool:
+    """A run of an earlier release has no `regret_skipped`, and is kept as it is."""
+    if record is None or (regret and record.get("regret_skipped")):
         return True
     if record["status"] == Status.TIME_LIMIT:  # a longer limit asks a new question
         return retry or time_limit is None or time_limit > record.get("time_limit", 0)

@@ -80,6 +80,11 @@ def chance(sweep: Sweep, name: str) -> float:
     return float(fdtrc(settings - 1, (settings - 1) * (seeds - 1), ratio))
 
 
+def seeds_matter(sweep: Sweep, *names: str) -> bool:
+    """Whether any of these measures is a mean of runs that differ, and not one figure several times over."""
+    return len(sweep.values("seed")) > 1 and any(widest_range(sweep, name, "seed") for name in names)
+
+
 def tolerance(sweep: Sweep, name: str) -> float:
     return _SAME * max(1.0, float(np.nan_to_num(figures(sweep, name).abs().max())))
 

@@ -12,12 +12,20 @@ from typing import Any
 from ...iso.rules import SecurityRules
 from ...network.case import Case
 from ...network.files.schema import CASE_KEYS, TABLES
-from ..settings import CaseOptions, Settings
+from ..settings import FIELDS, CaseOptions, Settings
 
 PACKAGE = __name__.partition(".")[0]
 _SPEED_ONLY = ("screening", "cache")
 _SAMPLING = ("sample_scenarios", "load_spread", "growth_spread", "cost_spread", "seed")
-_LATER_SETTINGS = ("carbon_price",)  # left out of a key while unset, so that an earlier release's sweep resumes
+# Any other setting is left out of a key while it has its default, so that an earlier release's sweep resumes.
+_FIRST_SETTINGS = frozenset({
+    "price_detail", "flowgate_quotes", "price_impact", "signal_detail", "price_lag", "price_noise", "foresight_years",
+    "initial_price", "expectation", "smoothing", "risk_aversion", "cvar_tail", "shortcuts", "firm_class",
+    "contingencies", "max_unserved_mwh", "value_of_lost_load", "screening", "big_m", "cache", "coordination",
+    "step_rule", "step_up", "step_down", "max_rounds", "max_loops", "backstop", "clock_increment", "search_effort",
+    "seed", "epsilon", "patience", "stable_plan", "max_ticks", "cycle_rule", "log_size", "transmission",
+    "sample_scenarios", "load_spread", "growth_spread", "cost_spread", "preset", "firms",
+})  # fmt: skip
 
 
 @cache
@@ -56,7 +64,7 @@ def plug_ins(settings: Settings) -> list[type]:
 
 
 def _without_unused(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if name not in _LATER_SETTINGS or value is not None}
+    return {name: value for name, value in settings.items() if name in _FIRST_SETTINGS or value != FIELDS[name].default}
 
 
 def _text(value: Any) -> str:

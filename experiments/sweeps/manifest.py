@@ -13,7 +13,7 @@ from ...network.errors import InputError
 from ..results.saved_files import read_json
 from ..results.schema import versions
 from ..settings import Settings
-from .columns import FORMAT_VERSION, measure_columns
+from .columns import DETAILS, FORMAT_VERSION, OF_A_COMPARISON, measure_columns
 from .identity import case_key, optimum_key, run_key
 from .study import Label, Study
 
@@ -34,6 +34,7 @@ class Manifest(BaseModel, frozen=True):
     versions: dict[str, str]
     runs: list[str]  # each run's key, which names its file in runs/
     optima: list[str]  # the key of each run's central optimum; empty without `compare`
+    is_comparison: bool = False
 
     @classmethod
     def of(cls, study: Study) -> "Manifest":
@@ -60,6 +61,7 @@ class Manifest(BaseModel, frozen=True):
             versions=versions(),
             runs=runs,
             optima=optima,
+            is_comparison=study.is_comparison,
         )
 
     @classmethod
@@ -74,6 +76,15 @@ class Manifest(BaseModel, frozen=True):
             raise InputError(f"{path} is damaged: its runs or measures do not match its axes.")
         return manifest
 
+    @property
+    def noun(self) -> str:
+        return "comparison" if self.is_comparison else "sweep"
+
+    @property
+    def tables(self) -> tuple[str, ...]:
+        """The CSV files of the folder. results.csv is written last, as the sign that all are complete."""
+        return (*DETAILS, *(OF_A_COMPARISON if self.is_comparison else ()), "results")
+
     def text(self) -> str:
         return json.dumps(self.model_dump(), indent=1, ensure_ascii=False) + "\n"
 
@@ -86,6 +97,8 @@ class Manifest(BaseModel, frozen=True):
 
     def change_from(self, earlier: "Manifest") -> str | None:
         """Say how the study has changed, or return None if it still includes every run of `earlier`."""
+        if self.is_comparison != earlier.is_comparison:
+            return f"it is a {earlier.noun}"
         if set(earlier.runs) <= set(self.runs):
             return None
         if self.versions["gridmarket"] != earlier.versions.get("gridmarket"):
@@ -106,6 +119,7 @@ class Manifest(BaseModel, frozen=True):
             {"case", "seed"} <= set(self.axes)
             and 0 < size == len(self.runs)
             and len(self.optima) in (0, size)
+            and (not self.is_comparison or (set(self.axes) == {"case", "preset", "seed"} and bool(self.optima)))
             and bool(self.measures)
             and set(self.measures) <= set(known)
         )

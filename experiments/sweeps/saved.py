@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from ...network.errors import InputError, shown, suggestion
-from .columns import DETAILS
 from .manifest import Manifest
 from .store import RESULTS
 from .study import Label
@@ -26,6 +25,9 @@ class Sweep:
     plans: pd.DataFrame
     firms: pd.DataFrame
     unfinished: int  # how many runs have yet to end
+    # Empty unless `compare` saved the folder
+    optimum_plans: pd.DataFrame = field(default_factory=pd.DataFrame)
+    consumers: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @property
     def name(self) -> str:
@@ -62,8 +64,8 @@ class Sweep:
             if value not in (known := self.values(column)):
                 raise InputError(f"No run has {column} = {shown(value)}. Its values are {shown(known)}.")
             results = results.loc[results[column] == value]
-        ticks, plans, firms = (t.loc[t["run"].isin(results["run"])] for t in (self.ticks, self.plans, self.firms))
-        return replace(self, results=results, ticks=ticks, plans=plans, firms=firms)
+        tables = {name: getattr(self, name) for name in self.manifest.tables}
+        return replace(self, **{name: table.loc[table["run"].isin(results["run"])] for name, table in tables.items()})
 
     def __repr__(self) -> str:
         return f"<Sweep {self.name!r}: {len(self.results)} of {len(self.manifest.runs)} runs>"
@@ -81,5 +83,5 @@ def load_sweep(folder: str | Path) -> Sweep:
 
 
 def _read(folder: Path, manifest: Manifest) -> Sweep:
-    tables = {name: read_table(folder, manifest, name) for name in ("results", *DETAILS)}
+    tables = {name: read_table(folder, manifest, name) for name in reversed(manifest.tables)}
     return Sweep(manifest, **tables, unfinished=len(manifest.runs) - len(tables["results"]))

@@ -23,7 +23,7 @@ from ...network.files.folders import (
 )
 from ...network.files.ownership import CASE_FILES, Kind, check_ours, matching, own_files
 from ...network.files.unrecorded import unedited_case
-from .columns import DETAILS
+from .columns import DETAILS, OF_A_COMPARISON
 from .identity import case_key
 from .manifest import MANIFEST, Manifest
 from .study import Study
@@ -34,6 +34,7 @@ RESULTS = "results.csv"
 PLOT_PREFIX = "plot-"
 _PLOT = re.compile(rf"{PLOT_PREFIX}([\w-]+-)?((heat-map|spread)-[\w-]+|traces(-\d+)?)\.(png|svg|pdf)")
 _DERIVED = (RESULTS, *(f"{name}.csv" for name in DETAILS), "report.html")
+_ALSO_DERIVED = tuple(f"{name}.csv" for name in OF_A_COMPARISON)
 _SAVED_RUN = re.compile(r"(optimum-)?[0-9a-f]{20}\.json")
 
 
@@ -102,7 +103,8 @@ def claimed(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> 
 
 def discard_tables(folder: Path) -> None:
     """Remove what is derived from the runs. results.csv goes first: while it exists, the sweep is complete."""
-    names = [*_DERIVED, *filter(_PLOT.fullmatch, own_files(folder, SWEEP_FOLDER))]
+    own = own_files(folder, SWEEP_FOLDER)
+    names = [*_DERIVED, *(name for name in own if name.startswith(PLOT_PREFIX) or name in _ALSO_DERIVED)]
     with replacing(folder, SWEEP_FOLDER, names):
         for name in names:
             (folder / name).unlink(missing_ok=True)
@@ -115,6 +117,10 @@ def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> N
         if not overwrite:
             raise
         earlier = None
+    if earlier and earlier.is_comparison != manifest.is_comparison:
+        raise InputError(
+            f"{folder} holds a {earlier.noun}, which a {manifest.noun} never replaces. Choose another folder."
+        )
     change = manifest.change_from(earlier) if earlier else "it is damaged"
     if change and not overwrite:
         raise InputError(
@@ -123,7 +129,8 @@ def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> N
     # An unfinished sweep goes on even with --overwrite, so that repeating a command never loses work.
     afresh = change or (overwrite and (folder / RESULTS).exists())
     own = own_files(folder, SWEEP_FOLDER)
-    check_ours(folder, own, _DERIVED)  # now, and not once the runs are done
+    # Now, and not once the runs are done.
+    check_ours(folder, own, [*_DERIVED, *(_ALSO_DERIVED if manifest.is_comparison else ())])
     if afresh or earlier != manifest:
         discard_tables(folder)
     spent = matching(folder / "runs", _SAVED_RUN) if afresh else []
@@ -136,7 +143,8 @@ def _adopt(folder: Path, study: Study, manifest: Manifest, overwrite: bool) -> N
         copy = folder / "cases" / key
         if not (copy / "case.toml").exists():
             write_case(study.cases[label], copy, overwrite=True)
-        elif not _is_unedited(folder, key):
+        # A case made in Python may hold 100 where its copy reads back 100.0, which has another key.
+        elif not _is_unedited(folder, key) and unedited_case(copy) != study.cases[label]:
             warn(f"{copy} has been edited. It is left as it is, but it is no longer the case that the runs are of.")
 
 

@@ -39,6 +39,7 @@ class Study:
     time_limit: float | None  # seconds for each run
     planner_time_limit: float
     measures: tuple[str, ...]  # the columns that the report is about
+    is_comparison: bool = False  # made by `compare`, which keeps more tables and has its own page
 
     @property
     def size(self) -> int:

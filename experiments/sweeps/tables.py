@@ -12,21 +12,23 @@ from typing import IO, Any
 
 import pandas as pd
 
+from ...network.errors import InputError, shown
 from ...network.files.folders import draft_of, replacing
 from ...network.files.spreadsheet_text import protect
 from ..results.result import optimality_gap
 from ..results.saved_files import COUNT, read_csv
-from ..results.status import BROKEN
-from .columns import ADDED, DETAILS, OF_A_FIRM, measure_columns
+from ..results.status import BROKEN, Status
+from .columns import ADDED, DETAILS, OF_A_COMPARISON, OF_A_FIRM, UNMEASURED, measure_columns
 from .manifest import Manifest
 from .store import RESULTS, SWEEP_FOLDER, Record, read_record
 
 _REMEDY = f"Delete {RESULTS}, and the tables are read from runs/ instead."
+_SWITCH = {"true": True, "false": False, "": None}
 
 
 def column_types(manifest: Manifest, table: str) -> dict[str, Any]:
     if table != "results":
-        return {"run": int} | DETAILS[table]
+        return {"run": int} | ({"preset": str} if manifest.is_comparison else {}) | (DETAILS | OF_A_COMPARISON)[table]
     measures = measure_columns(manifest.firms, bool(manifest.optima))
     return (
         {"run": int}
@@ -36,12 +38,13 @@ def column_types(manifest: Manifest, table: str) -> dict[str, Any]:
         | ({"optimum_status": str} if manifest.optima else {})
         | {"reason": str}
         | ({"currency": str} if manifest.currencies else {})
+        | {"settled": str, "design_notes": str}
     )
 
 
 def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
     """Write the tables of the runs saved in `folder`. Runs that have not ended are left out."""
-    names = (*DETAILS, "results")  # results.csv appears last, as the sign that all are complete
+    names = manifest.tables
     drafts = {name: draft_of(into / f"{name}.csv") for name in names}
     optimum = lru_cache(maxsize=1024)(partial(read_record, folder))
     with replacing(into, SWEEP_FOLDER, (f"{name}.csv" for name in names)):
@@ -55,9 +58,10 @@ def write_tables(folder: Path, manifest: Manifest, into: Path) -> None:
                 if record := read_record(folder, key):
                     best = optimum(manifest.optima[index]) if manifest.optima else None
                     result = labels | _result(record, best) | {"currency": manifest.currency_of(labels["case"])}
-                    rows = record.get("tables", {}) | {"results": [result]}
+                    rows = record.get("tables", {}) | (best or {}).get("tables", {}) | {"results": [result]}
+                    first = {"run": index + 1, "preset": labels.get("preset")}
                     for name, writer in writers.items():
-                        writer.writerows(_cells({"run": index + 1} | _whole(row, name)) for row in rows.get(name, ()))
+                        writer.writerows(_cells(first | _whole(row, name)) for row in rows.get(name, ()))
         for name, draft in drafts.items():
             _marked(draft).replace(into / f"{name}.csv")
 
@@ -76,10 +80,26 @@ def _marked(draft: Path) -> Path:
 
 
 def read_table(folder: Path, manifest: Manifest, table: str) -> pd.DataFrame:
-    types, added = column_types(manifest, table), ADDED.get(table, {})
-    frame = read_csv(folder / f"{table}.csv", types, optional=added, remedy=_REMEDY)
-    lacking = {name: frame[added[name]].abs() * 0.0 for name in types if name not in frame}
-    return frame.assign(**lacking)[list(dict.fromkeys([*types, *frame]))] if lacking else frame
+    path, types, added = folder / f"{table}.csv", column_types(manifest, table), ADDED.get(table, {})
+    frame = read_csv(path, types, optional=[*added, *UNMEASURED.get(table, ())], remedy=_REMEDY)
+    lacking = {
+        name: frame[added[name]].abs() * 0.0 if name in added else _blanks(frame, kind)
+        for name, kind in types.items()
+        if name not in frame
+    }
+    frame = frame.assign(**lacking)[list(dict.fromkeys([*types, *frame]))] if lacking else frame
+    return frame.assign(settled=_switches(frame["settled"], path)) if table == "results" else frame
+
+
+def _blanks(frame: pd.DataFrame, kind: Any) -> pd.Series:
+    return pd.Series([""] * len(frame) if kind is str else None, index=frame.index, dtype=kind)
+
+
+def _switches(texts: pd.Series, path: Path) -> pd.Series:
+    """Return True, False or NA for each. A spreadsheet saves them in capitals."""
+    if odd := [text for text in texts.unique() if text.lower() not in _SWITCH]:
+        raise InputError(f"{path} is damaged: {texts.name} cannot be {shown(odd[0])}. {_REMEDY}")
+    return pd.Series([_SWITCH[text.lower()] for text in texts], index=texts.index, dtype="boolean")
 
 
 @dataclass(frozen=True)
@@ -102,6 +122,8 @@ def _result(record: Record, best: Record | None) -> dict[str, Any]:
         row |= {f"optimum_{name}": figures[name] for name in ("emissions_t", "carbon_tax") if name in figures}
         extra_tax = (row.get("carbon_tax") or 0.0) - (row.get("optimum_carbon_tax") or 0.0)
         row["optimality_gap"] = optimality_gap(row.get("social_cost"), row["optimum"], extra_tax)
+        if best["status"] != Status.OPTIMAL and row["optimum"] is not None:
+            row["optimality_gap_upper"] = optimality_gap(row.get("social_cost"), figures.get("bound"), extra_tax)
         if best["status"] in BROKEN and best.get("reason"):
             row["reason"] = f"{row['reason']} The planner gave no optimum: {best['reason']}".strip()
     return row

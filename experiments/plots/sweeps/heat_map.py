@@ -2,20 +2,23 @@
 
 import math
 from textwrap import fill
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.colors import Normalize
+from matplotlib.colors import Normalize, SymLogNorm
 from matplotlib.figure import Figure
 
 from ....network.arrays import Floats
 from ....network.errors import InputError
 from ...results.wording import typeset
 from ...sweeps.columns import measure as about
-from ...sweeps.effects import by_combination, chosen_measure, ranked, tolerance
+from ...sweeps.effects import chosen_measure, combinations, figures, ranked, tolerance
 from ...sweeps.saved import Sweep
 from ...sweeps.study import Label
+from ...sweeps.unrest import is_cycling, is_unsettled, swings
 from .. import style
 from . import marks
 
@@ -28,7 +31,9 @@ def plot_heat_map(
 ) -> Figure:
     """Draw the mean of a measure for each pair of values, by default of the two columns that move it most.
 
-    A grey cell has no figure, and a star marks a mean that leaves out runs with none.
+    A grey cell has no figure, and a star marks a mean that leaves out runs with none. † marks a cell with an
+    unsettled run, and ‡ one with a cycle. For social cost and the gap, such a cell gives the range of its runs' ticks,
+    and each of those runs counts in its colour at the middle of its range.
     """
     name = chosen_measure(sweep, measure)
     if x is not None and x == y:
@@ -39,31 +44,39 @@ def plot_heat_map(
     spare.sort(key=lambda column: _need_for_rows(sweep.values(column)))
     x, y = x or spare.pop(0), y or spare.pop(0)
     across, down = sweep.values(x), sweep.values(y)
-    mean, is_partial = np.full((len(down), len(across)), np.nan), np.zeros((len(down), len(across)), dtype=bool)
-    table = by_combination(sweep, name, [y, x])
-    for (row, column), cell in zip(table.index, table.to_dict("records"), strict=True):
-        place = down.index(row), across.index(column)
-        mean[place], is_partial[place] = cell["mean"], 0 < cell["count"] < cell["size"]
+    mean = np.full((len(down), len(across)), np.nan)
+    table = {(down.index(row), across.index(column)): cell for (row, column), cell in _cells(sweep, name, y, x).items()}
+    for place, cell in table.items():
+        mean[place] = cell["mean"]
     if np.isnan(mean).all():
         return style.explain(ax, f"No run has a figure for {name}.")
 
     ax = style.canvas(ax, height=min(7.0, max(2.4, 1.0 + 0.36 * len(down))))
     low, high = float(np.nanmin(mean)), float(np.nanmax(mean))
     margin = 0.0 if high - low > tolerance(sweep, name) else 0.05 * abs(high) or 1.0  # do not colour rounding errors
-    cells = ax.pcolormesh(
-        np.ma.masked_invalid(mean), cmap=style.SEQUENTIAL, norm=Normalize(low - margin, high + margin), ec="white"
-    )
+    bend = marks.knee(name, mean.flat)
+    norm = SymLogNorm(bend, vmin=low, vmax=high) if bend else Normalize(low - margin, high + margin)
+    cells = ax.pcolormesh(np.ma.masked_invalid(mean), cmap=style.SEQUENTIAL, norm=norm, ec="white")
     is_written = len(down) <= _MOST_WRITTEN[0] and len(across) <= _MOST_WRITTEN[1]
     cells.set_linewidth(1.0 if is_written else 0.0)
     divisor, label = marks.unit_of(sweep, name, (low, high))
     bar = style.colour_bar(ax, cells, label)
-    marks.measure_axis(bar.yaxis, sweep, name, (low, high))
-    bar.set_ylabel(fill(label, max(26, 5 * len(down))))
+    marks.measure_axis(bar.yaxis, sweep, name, mean.flat)
+    bar.set_ylabel(fill(bar.get_ylabel(), max(26, 5 * len(down))))
     digits = _digits(mean / divisor, about(name).unit == "count")
-    for (row, column), value in np.ndenumerate(mean) if is_written else ():
-        text = typeset(value / divisor, digits) + ("*" if is_partial[row, column] else "")
-        text, ink = ("n/a", style.INK) if np.isnan(value) else (text, style.ink_on(cells, value))
-        style.note(ax, column + 0.5, row + 0.5, text, ink, style.SMALL if len(across) <= 8 else 7.0)
+    for (row, column), value in np.ndenumerate(mean):
+        if np.isnan(value):
+            text, ink = "n/a" * is_written, style.INK
+        else:
+            cell, ink = table[row, column], style.ink_on(cells, value)
+            ends = [cell["low"], cell["high"]] if cell["is_range"] else [value]
+            texts = [marks.few_digits(end / divisor) if bend else typeset(end / divisor, digits) for end in ends]
+            text = (" to " if len(across) <= 4 else " to\n").join(dict.fromkeys(texts)) + "*" * cell["is_partial"]
+            text = text * is_written + ("‡" if cell["cycling"] else "†" * cell["unsettled"])
+        if text:
+            style.note(ax, column + 0.5, row + 0.5, text, ink, style.SMALL if len(across) <= 8 else 7.0)
+    signs = {"† not settled": is_unsettled(sweep) & ~is_cycling(sweep), "‡ in a cycle": is_cycling(sweep)}
+    ax.set_title("    ".join(sign for sign, runs in signs.items() if runs.any()), loc="right", fontsize=style.SMALL)
 
     ax.set(facecolor=style.PALE, ylim=(len(down), 0))
     ax.spines[:].set_visible(False)
@@ -74,6 +87,19 @@ def plot_heat_map(
         for text in ax.get_xticklabels():
             text.set(rotation=30, ha="right", rotation_mode="anchor")
     return style.figure_of(ax)
+
+
+def _cells(sweep: Sweep, name: str, y: str, x: str) -> dict[Any, dict[Any, Any]]:
+    """Return each pair of labels → what its cell shows."""
+    values, ends = figures(sweep, name), swings(sweep, name)
+    runs = pd.DataFrame({"value": ends.mean(axis=1).fillna(values), "is_range": ends["low"].notna()})
+    runs = runs.assign(low=ends["low"].fillna(values), high=ends["high"].fillna(values), is_blank=values.isna())
+    numbers, pairs = pd.factorize(combinations(sweep, [y, x]))
+    table = runs.assign(unsettled=is_unsettled(sweep), cycling=is_cycling(sweep)).groupby(numbers).agg(
+        mean=("value", "mean"), low=("low", "min"), high=("high", "max"), is_range=("is_range", "any"),
+        is_partial=("is_blank", "any"), unsettled=("unsettled", "any"), cycling=("cycling", "any"),
+    )  # fmt: skip
+    return dict(zip(pairs, table.to_dict("records"), strict=True))
 
 
 def _need_for_rows(labels: list[Label]) -> tuple[bool, bool, int]:

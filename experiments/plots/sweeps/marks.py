@@ -1,5 +1,6 @@
 """How the sweep plots show a measure and tell a setting's values apart."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from textwrap import fill
@@ -8,11 +9,12 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
 
-from ...results.wording import sentence_case
+from ...results.wording import sentence_case, typeset
 from ...sweeps.columns import measure
 from ...sweeps.effects import label_text
 from ...sweeps.saved import Sweep
@@ -21,24 +23,64 @@ from .. import style
 
 LEGEND_WIDTH = 30  # letters in a line
 _LONGEST_LABEL = 40
+_MILLIONS = {"t": "Mt", "MWh": "TWh"}
+_WIDEST_RATIO = 40  # of the largest value to the small ones, on a linear scale
+_SMALL_GAP = 0.05  # smaller ones need not be told apart from 0
+
+
+def unit_name(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, str]:
+    """Return the divisor that puts a measure in a readable unit, and that unit."""
+    unit, values = measure(name).unit, list(values)
+    if unit == "$":
+        return style.money_unit(values, sweep.currency)
+    if unit in _MILLIONS and max(map(abs, values), default=0.0) >= 2e6:
+        return 1e6, _MILLIONS[unit]
+    return 0.01 if unit == "%" else 1.0, unit
 
 
 def unit_of(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, str]:
     """Return the divisor that puts a measure in a readable unit, and the axis label that names it."""
     about = measure(name)
-    divisor, unit = 0.01 if about.unit == "%" else 1.0, about.unit
-    if unit == "$":
-        divisor, unit = style.money_unit(values, sweep.currency)
+    divisor, unit = unit_name(sweep, name, values)
     words = style.literal(sentence_case(about.words), 60)
     return divisor, words if about.unit == "count" else f"{words} ({style.literal(unit)})"
 
 
+def knee(name: str, values: Iterable[float]) -> float | None:
+    """Return the size beyond which a scale must turn logarithmic, if the largest values would flatten the rest."""
+    sizes, unit = np.abs([value for value in values if math.isfinite(value)]), measure(name).unit
+    if unit == "count" or not len(telling := sizes[sizes > 1e-6 * sizes.max(initial=0.0)]):
+        return None
+    small = max(float(np.quantile(telling, 0.25, method="lower")), _SMALL_GAP if unit == "%" else 0.0)
+    return 10.0 ** math.ceil(math.log10(small)) if sizes.max() > _WIDEST_RATIO * small else None
+
+
 def measure_axis(axis: Axis, sweep: Sweep, name: str, values: Iterable[float]) -> None:
+    values = [value for value in values if math.isfinite(value)]
     divisor, label = unit_of(sweep, name, values)
-    style.plain_numbers(axis, divisor, most=7)
+    if bend := knee(name, values):
+        set_scale = axis.axes.set_xscale if isinstance(axis, XAxis) else axis.axes.set_yscale
+        set_scale("symlog", linthresh=bend, linscale=1.5)
+        axis.axes.autoscale_view()  # its margins were those of the linear scale
+        _log_ticks(axis, bend, divisor, min(values), max(values))
+        label += f", log above {bend / divisor:,.10g}"
+    else:
+        style.plain_numbers(axis, divisor, most=7)
     if measure(name).unit == "count":
         style.whole_numbers(axis, most=7)
     axis.set_label_text(label)
+
+
+def _log_ticks(axis: Axis, bend: float, divisor: float, low: float, high: float) -> None:
+    powers = bend * 10.0 ** np.arange(math.log10(max(high, -low) / bend) + 1)
+    ticks = [tick for tick in (*-powers[::-1], 0, bend / 2, *powers) if low - 0.05 * bend <= tick <= high]
+    axis.set_ticks(ticks, [f"{tick / divisor:,.10g}".replace("-", "−") for tick in ticks])
+    axis.set_minor_locator(NullLocator())
+
+
+def few_digits(value: float) -> str:
+    """Return about three figures, for values of very different sizes side by side."""
+    return typeset(value, 0 if abs(value) >= 100 or not round(value, 2) else 1 if abs(value) >= 10 else 2)
 
 
 def value_text(sweep: Sweep, column: str, label: Label, most: int = _LONGEST_LABEL) -> str:

@@ -5,7 +5,8 @@ from ...results.wording import counted, listed, sentence_case
 from ...sweeps.columns import measure
 from ...sweeps.effects import by_combination, chance, figures, label_text, ranked, tolerance, widest_range
 from ...sweeps.saved import Sweep
-from .wording import MOST_CASES, amount, by_case, outcomes, setting_words
+from ...sweeps.unrest import is_unsettled, swings
+from .wording import MOST_CASES, amount, between, by_case, outcomes, setting_words
 
 _SIGNIFICANCE = 0.05
 
@@ -16,7 +17,7 @@ def findings(sweep: Sweep) -> list[str]:
     first, *others = sweep.manifest.measures
     for case, part in parts if len(sweep.results) else ():
         lead = _extremes(part, first)
-        causes = " ".join(filter(None, (_causes(part, first), _seeds(part, first))))
+        causes = " ".join(filter(None, (_causes(part, first), _seeds(part, first), _widest_swing(part, first))))
         if case:
             paragraphs.append(f"On {case}, {lead} {causes}".strip())
         else:
@@ -33,7 +34,7 @@ def _extremes(sweep: Sweep, name: str) -> str:
     if values.empty:
         return f"no run gave a figure for {words}."
     subject = words if name == "phi" else f"the {words}"
-    is_plural = "payments" in words.split()[:2]
+    is_plural = bool({"payments", "losses"} & set(words.split()[:2]))
     verb, ranges = ("are", "range") if is_plural else ("is", "ranges")
     if values.max() - values.min() <= tolerance(sweep, name):
         runs = "the one run" if len(values) == 1 else f"all {len(values):,} runs"
@@ -89,15 +90,25 @@ def _seeds(sweep: Sweep, name: str) -> str:
     return f"These are means over {counted(len(sweep.values('seed')), 'seed')}, which differ by up to {distance}."
 
 
+def _widest_swing(sweep: Sweep, name: str) -> str:
+    ends = swings(sweep, name)
+    if not (widths := ends["high"] - ends["low"]).max() > tolerance(sweep, name):
+        return ""
+    run = sweep.results.join(ends).iloc[int(widths.argmax())]
+    which = setting_words(sweep, sweep.varied, [run[column] for column in sweep.varied])
+    span = between(sweep, name, run["low"], run["high"])
+    return f"Within one unsettled run{f' ({which})' if which else ''} it swings from {span}."
+
+
 def _endings(sweep: Sweep) -> list[str]:
     results, sentences = sweep.results, []
     if sweep.unfinished:
         total = counted(len(sweep.manifest.runs), "run")
         sentences.append(f"The sweep is unfinished, with {sweep.unfinished:,} of its {total} to go.")
     if len(results):
-        sentences.append(outcomes(results["status"]))
-    if results["status"].eq(Status.MAX_TICKS).any():
-        sentences.append("An unsettled run gives the figures of its last tick; the traces show how far they swing.")
+        sentences.append(outcomes(sweep))
+    if is_unsettled(sweep).any():
+        sentences.append("An unsettled run's figures are those of one tick; the plots show how far they swing.")
     if len(broken := results.loc[results["status"].isin(BROKEN)]):
         first = broken.iloc[0]
         sentences.append(f"Run {first['run']}: {first['reason'].rstrip('.')}.")

@@ -13,18 +13,22 @@ from ...plots.sweeps.traces import MOST_TRACES
 from ...results.status import BROKEN
 from ...results.wording import counted, listed, sentence_case
 from ...sweeps.columns import measure
-from ...sweeps.effects import figures, ranked
+from ...sweeps.effects import figures, ranked, seeds_matter
 from ...sweeps.saved import Sweep, load_sweep
 from ...sweeps.store import PLOT_PREFIX, SWEEP_FOLDER
+from ...sweeps.unrest import swings
 from ..page import Page
 from ..report import Report
-from . import tables
+from . import comparison, tables
 from .answer import findings
 from .wording import by_case
 
 
 def _fill(page: Page, sweep: Sweep) -> None:
     """Each of a sweep's plots is also a file, by default a PNG."""
+    if sweep.manifest.is_comparison:
+        comparison.fill(page, sweep)
+        return
     sections = []
     for case, part in by_case(sweep) if len(sweep.results) else ():
         images = []
@@ -36,6 +40,7 @@ def _fill(page: Page, sweep: Sweep) -> None:
             {
                 "case": case,
                 "images": images,
+                "scorecard": tables.score_table(part),
                 "outcomes": tables.outcome_table(part),
                 "profits": tables.profit_table(part),
                 "risks": tables.risk_table(part),
@@ -62,19 +67,23 @@ write_report, redraw = REPORT.write, REPORT.redraw
 
 def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
     """Yield each plot with the stem of its file's name and its caption."""
-    has_seeds = len(sweep.values("seed")) > 1
     for place, name in enumerate(sweep.manifest.measures):
-        words = sentence_case(measure(name).words)
+        words, has_seeds = sentence_case(measure(name).words), seeds_matter(sweep, name)
+        has_ranges = swings(sweep, name)["low"].notna().any()
         if is_mapped := len(sweep.varied) > 1:
             pooled = [*ranked(sweep, name)[2:], *(["the seeds"] if has_seeds else [])]
             caption = words + (f", as a mean over {listed(pooled)}." if pooled else ".")
             if figures(sweep, name).isna().any():
                 caption += " A grey cell has no figure, and a starred mean leaves out runs that gave none."
+            if has_ranges:
+                caption += " A cell with an unsettled run gives the range, and is coloured by its middle."
             yield f"heat-map-{name}", plot_heat_map(sweep, measure=name), caption
-        if not is_mapped or has_seeds or (place == 0 and len(sweep.varied) > 2):
+        if not is_mapped or has_seeds or has_ranges or (place == 0 and len(sweep.varied) > 2):
             pooled = [column for column in sweep.varied if column not in spread_columns(sweep, name)]
             pooled += ["the seeds"] if has_seeds else []
             caption = words + (f": the mean, and the spread over {listed(pooled)}." if pooled else " in each run.")
+            if has_ranges:
+                caption += " A hollow marker is only one point of its band, the range of an unsettled run."
             yield f"spread-{name}", plot_spread(sweep, measure=name), caption
     runs = "each run" if len(sweep.results) <= MOST_TRACES else f"a sample of {MOST_TRACES} runs"
     yield "traces", plot_traces(sweep), f"The plan's cost after each tick of {runs}. A marker shows its final plan."

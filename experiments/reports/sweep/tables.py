@@ -2,17 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from ...results.status import RAN_ITS_COURSE
-from ...results.wording import counted, sentence_case
+from ...results.wording import sentence_case
 from ...settings import as_text
 from ...sweeps.columns import measure
-from ...sweeps.effects import by_combination, combinations, figures, label_text
+from ...sweeps.effects import by_combination, combinations, figures, label_text, seeds_matter
 from ...sweeps.saved import Sweep
 from ..page import Cell, Table
+from .scorecard import SCORECARD, scorecard_table
 from .wording import amount
 
 _MOST_ROWS = 200
@@ -20,9 +22,17 @@ _MOST_FIRMS = 8
 _MOST_VALUES = 30
 
 
+def score_table(sweep: Sweep) -> Table:
+    table = scorecard_table(sweep, sweep.varied, _MOST_ROWS)
+    seeds = _seed_note(sweep, [name for name in SCORECARD if name in sweep.results])
+    cut = _cut(combinations(sweep, sweep.varied).nunique(), "results.csv")
+    return replace(table, note=" ".join(filter(None, [table.note, seeds, cut])))
+
+
 def outcome_table(sweep: Sweep) -> Table:
-    if_any = _those_with_figures(sweep, "emissions_t", "unserved_mwh")
-    names = list(dict.fromkeys((*sweep.manifest.measures[:2], "social_cost", "capacity_payments", *if_any, "ticks")))
+    own = [name for name in sweep.manifest.measures[:2] if name not in SCORECARD]
+    if_any = _those_with_figures(sweep, "reserve_shortage_cost")
+    names = list(dict.fromkeys((*own, "social_cost", "capacity_payments", *if_any, "ticks")))
     statuses: dict[tuple[Any, ...], Counter[str]] = {}
     for labels, status in zip(combinations(sweep, sweep.varied), sweep.results["status"], strict=True):
         statuses.setdefault(labels, Counter())[status] += 1
@@ -98,10 +108,15 @@ def _means(sweep: Sweep, names: Sequence[str], endings: Sequence[Cell] = ()) -> 
         for row, labels in enumerate(list(dict.fromkeys(combinations(sweep, columns)))[:_MOST_ROWS])
     ]
     texts = [*columns, *(["Status"] if endings else [])]
-    seeds = len(sweep.values("seed"))
-    note = (f"Means over {counted(seeds, 'seed')}. " if seeds > 1 else "") + _cut(len(means), "results.csv")
+    note = f"{_seed_note(sweep, names)} {_cut(len(means), 'results.csv')}"
     headings = [*texts, *(sentence_case(measure(name).words.removeprefix("number of ")) for name in names)]
     return Table(headings, rows, labels=len(texts), note=note.strip())
+
+
+def _seed_note(sweep: Sweep, names: Sequence[str]) -> str:
+    if (seeds := len(sweep.values("seed"))) == 1:
+        return ""
+    return f"Means over {seeds:,} seeds." if seeds_matter(sweep, *names) else "The seed makes no difference to these."
 
 
 def _ending(counts: Counter[str]) -> Cell:

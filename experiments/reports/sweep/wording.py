@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ...results.status import Status
-from ...results.wording import listed, money
+from ...results.wording import listed, money, tonnes
 from ...sweeps.columns import measure
 from ...sweeps.effects import label_text
 from ...sweeps.saved import Sweep
 from ...sweeps.study import Label
+from ...sweeps.unrest import is_unsettled
 
 _OUTCOMES: dict[str, str] = {
     Status.CONVERGED: "converged",
@@ -21,6 +22,7 @@ _OUTCOMES: dict[str, str] = {
     Status.CRASHED: "crashed",
     Status.TIME_LIMIT: "ran out of time",
 }
+_STILL_MOVING = "stopped by the paper's rule with the plan still moving"
 MOST_CASES = 6  # that are discussed one by one
 
 
@@ -31,9 +33,16 @@ def amount(sweep: Sweep, name: str, value: float) -> str:
         case "$":
             return money(value, sweep.currency)
         case "%":
-            return f"{round(value, 4) + 0.0:.2%}"
+            return f"{round(value, 4) + 0.0:,.{0 if abs(value) >= 10 else 2}%}"
+        case "t":
+            return tonnes(value)
         case unit:
             return f"{value:,.1f}".removesuffix(".0") + ("" if unit == "count" else f" {unit}")
+
+
+def between(sweep: Sweep, name: str, low: float, high: float) -> str:
+    """Return "1.90% to 11.80%", or one figure if the two read the same."""
+    return " to ".join(dict.fromkeys(amount(sweep, name, end) for end in (low, high)))
 
 
 def setting_words(sweep: Sweep, columns: Sequence[str], labels: Sequence[Label]) -> str:
@@ -41,8 +50,9 @@ def setting_words(sweep: Sweep, columns: Sequence[str], labels: Sequence[Label])
     return ", ".join(f"“{text}”" if column == "variant" else f"{column} = {text}" for column, text in texts.items())
 
 
-def outcomes(statuses: Iterable[str]) -> str:
-    counts = Counter(statuses)
+def outcomes(sweep: Sweep) -> str:
+    statuses = sweep.results["status"]
+    counts = Counter(statuses.mask(statuses.eq(Status.CONVERGED) & is_unsettled(sweep), _STILL_MOVING))
     ends = {_OUTCOMES.get(status, status): count for status, count in counts.most_common()}
     if len(ends) == 1:
         return f"{'The run' if counts.total() == 1 else f'All {counts.total():,} runs'} {next(iter(ends))}."

@@ -32,6 +32,7 @@ class Job:
     case: Case
     settings: Settings
     time_limit: float | None  # seconds
+    compare: bool = False  # whether a run measures regret, however dear, and keeps the consumers' bills
 
     def packed(self, with_code: bool = False) -> Parcel:
         """`with_code` sends the user's own modules along, for a machine that cannot import them."""

@@ -8,13 +8,16 @@ from typing import Any
 
 import pandas as pd
 
+from ....network.case import Asset
 from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import explained
+from ....network.horizon import Horizon
 from ... import jobs
 from ...results.result import Result
+from ...results.stages import technology
 from ...results.status import SEARCH_IN_VAIN, Status
 from ...results.wording import why_it_stopped
-from ..columns import DETAILS
+from ..columns import DETAILS, OF_A_COMPARISON
 from ..store import Record
 from .job import Job
 
@@ -22,6 +25,7 @@ _FROM_SUMMARY = (
     "ticks", "social_cost", "capacity_payments", "operating_cost", "investment_cost", "unserved_cost", "phi",
     "load_payments", "unserved_mwh", "cycle_length",
     "emissions_t", "carbon_revenue", "carbon_tax", "demand_response_cost", "demand_response_mwh",
+    "losses", "losing_assets", "regret", "consumer_cost", "reserve_shortage_cost", "settled",
 )  # fmt: skip
 _BUILT = {
     "generation_mw": ("capacity_mw", ("unit",)),
@@ -48,28 +52,48 @@ def _record(job: Job) -> Record:
         best = jobs.plan(job.case, job.settings, time_limit=job.time_limit or PLANNER_SECONDS)
         figures = {name: best.summary.get(name) for name in ("social_cost", "bound", "emissions_t", "carbon_tax")}
         reason = why_it_stopped(best) if best.social_cost is None else ""
-        return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan}
-    result = jobs.run(job.case, job.settings)
-    built = [asset for asset in job.case.candidates if asset.name in result.plan]
-    plans = [
-        {"name": a.name, "owner": a.owner, "kind": a.kind, "capacity_mw": a.capacity_mw, "year": result.plan[a.name]}
-        for a in built
-    ]
+        tables = {} if best.social_cost is None else {"optimum_plans": _plan_rows(best)}
+        return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan, "tables": tables}
+    result = jobs.run(job.case, job.settings)  # REGRET
+    tables = {"ticks": _rows(result.ticks, "ticks"), "plans": _plan_rows(result), "firms": _rows(result.firms, "firms")}
     figures = _figures(result) | {
-        column: float(sum(getattr(asset, size) for asset in built if asset.kind in kinds))
+        column: float(sum(getattr(asset, size) for asset in _built(result) if asset.kind in kinds))
         for column, (size, kinds) in _BUILT.items()
     }
     return {
         "status": result.status,
         "reason": why_it_stopped(result) if result.status in SEARCH_IN_VAIN else "",
         "figures": figures,
-        "tables": {"ticks": _rows(result.ticks, "ticks"), "plans": plans, "firms": _rows(result.firms, "firms")},
+        "tables": tables | ({"consumers": _bills(result)} if job.compare else {}),
         "settings": job.settings.as_json(),
+        "regret_skipped": not job.compare and result.social_cost is not None and figures["regret"] is None,
     }
 
 
+def _built(result: Result) -> list[Asset]:
+    return [asset for asset in result.case.candidates if asset.name in result.plan]
+
+
+def _plan_rows(result: Result) -> list[dict[str, Any]]:
+    return [
+        {"name": asset.name, "owner": asset.owner, "kind": asset.kind, "capacity_mw": asset.capacity_mw}
+        | {"year": result.plan[asset.name], "technology": technology(asset), "module_of": asset.module_of or ""}
+        for asset in _built(result)
+    ]
+
+
+def _bills(result: Result) -> list[dict[Any, Any]]:
+    if "consumers" not in result.tables:
+        return []
+    horizon, bills = Horizon.of(result.case), result.tables["consumers"]
+    discount = dict(zip(horizon.years, horizon.discount, strict=True))
+    return _rows(bills.assign(discount=bills["year"].map(discount)), "consumers")
+
+
 def _figures(result: Result) -> dict[str, Any]:
-    figures = {name: result.summary[name] for name in _FROM_SUMMARY}
+    figures = {name: result.summary.get(name) for name in _FROM_SUMMARY}
+    figures |= zip(("social_cost_low", "social_cost_high"), result.summary.get("social_cost_range") or (), strict=False)
+    figures |= {"design_notes": " ".join(result.summary.get("design_notes", ()))}
     figures |= {"rounds": len(result.rounds), "backstop_ticks": len(result.backstop_ticks)}
     if result.social_cost is None:
         return figures
@@ -84,5 +108,5 @@ def _figures(result: Result) -> dict[str, Any]:
 
 
 def _rows(frame: pd.DataFrame, table: str) -> list[dict[Any, Any]]:
-    rows = frame[list(DETAILS[table])].to_dict("records")
+    rows = frame.reindex(columns=list((DETAILS | OF_A_COMPARISON)[table])).to_dict("records")
     return [{column: None if value != value else value for column, value in row.items()} for row in rows]

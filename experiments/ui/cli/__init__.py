@@ -13,6 +13,7 @@ from ....network.deadline import SOLVER_THREAD
 from ....network.errors import InputError, InputWarning, SolverError, explained
 from . import (
     case_commands,
+    compare_command,
     import_command,
     interactive_commands,
     market_commands,
@@ -50,6 +51,7 @@ def _options(
 app.command("run")(market_commands.run)
 app.command("evaluate")(market_commands.evaluate)
 app.command("plan")(market_commands.plan)
+app.command("compare")(compare_command.compare)
 app.command("reproduce")(report_commands.reproduce)
 app.command("sweep")(sweep_command.sweep)
 app.command("step")(interactive_commands.step)

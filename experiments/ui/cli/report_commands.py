@@ -15,7 +15,7 @@ Format = Annotated[
 
 def report(
     folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="A folder saved by run, evaluate, plan, sweep or reproduce.")
+        Path, typer.Argument(metavar="DIR", help="A folder saved by run, evaluate, plan, compare, sweep or reproduce.")
     ],
     image_format: Format = None,
 ) -> None:

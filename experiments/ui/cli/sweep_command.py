@@ -1,13 +1,17 @@
 """`sweep`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...results.status import BROKEN
 from .options import NoTransmission, Set
 from .terminal import FAILED, INTERRUPTED, complain, drawing, saved_in, say
+
+if TYPE_CHECKING:
+    from ...sweeps import Sweep
+    from ...sweeps.study import Study
 
 StudyArgument = Annotated[
     str,
@@ -47,25 +51,34 @@ def sweep(
 ) -> None:
     """Run every combination of settings in a study. The same command resumes an interrupted sweep."""
     from ...settings import parse_assignments
-    from ...sweeps import load_sweep
-    from ...sweeps.driver import Sitting
-    from ...sweeps.progress import Meter
     from ...sweeps.study_reader import read_study
 
     pinned = parse_assignments(assignments or []) | ({"transmission": False} if no_transmission else {})
-    sitting = Sitting(read_study(study, cases or None, pinned, time_limit), out, Meter(shown=True))
+    read = read_study(study, cases or None, pinned, time_limit)
+    saved, folder = complete(read, out, workers, scheduler, overwrite, retry)
+
+    from ...reports.sweep import findings, write_report
+
+    for sentence in findings(saved):
+        say(sentence)
+    with drawing():
+        write_report(saved, folder)
+    say(f"\n{saved_in(folder)}")
+    raise typer.Exit(FAILED if saved.results["status"].isin(BROKEN).all() else 0)
+
+
+def complete(
+    study: "Study", out: Path | None, workers: int | None, scheduler: str | None, overwrite: bool, retry: bool
+) -> "tuple[Sweep, Path]":
+    """Do the runs that are left, and return them all with their folder."""
+    from ...sweeps import load_sweep
+    from ...sweeps.driver import Sitting
+    from ...sweeps.progress import Meter
+
+    sitting = Sitting(study, out, Meter(shown=True))
     try:
         sitting.complete(workers, scheduler, overwrite, retry)
     except KeyboardInterrupt:
         complain(f"Interrupted. The finished runs are saved in {sitting.folder}, and the same command resumes.")
         raise typer.Exit(INTERRUPTED) from None
-
-    from ...reports.sweep import findings, write_report
-
-    saved = load_sweep(sitting.folder)
-    for sentence in findings(saved):
-        say(sentence)
-    with drawing():
-        write_report(saved, sitting.folder)
-    say(f"\n{saved_in(sitting.folder)}")
-    raise typer.Exit(FAILED if saved.results["status"].isin(BROKEN).all() else 0)
+    return load_sweep(sitting.folder), sitting.folder

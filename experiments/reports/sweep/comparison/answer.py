@@ -1,0 +1,63 @@
+"""What a comparison found, and what each design is, in plain words."""
+
+from ....results.status import Status
+from ....results.wording import counted, listed
+from ....sweeps.saved import Sweep
+from ....sweeps.unrest import is_unsettled
+from ..wording import amount
+from .figures import designs, optima
+
+DESIGNS = {
+    "paper": "Firms plan on the last prices, and the ISO raises its payments to new assets until the grid is secure.",
+    "informed": "The ISO searches for the plan, with a clock auction and quotes of what each candidate would save.",
+    "energy-only": "Firms build on prices alone, which rise with scarcity, and load may go unserved.",
+    "capacity-market": "A yearly auction against a sloped demand curve pays all the capacity that clears, old and new.",
+    "strategic-reserve": "Firms build on prices alone, and the ISO holds hired units back until the market is short.",
+    "contracts": "The ISO searches as under informed, and a contract for difference pays an asset what was promised.",
+}
+_LEAST = {"optimality_gap": "Nearest to the optimum", "consumer_cost": "Cheapest for consumers"}
+
+
+def findings(sweep: Sweep) -> list[str]:
+    """Return paragraphs: the best designs by each measure, the reasons for doubt, and the yardstick."""
+    runs = designs(sweep)
+    trouble = [f"{preset} ended {run['status']}. {run['reason']}" for preset, run in runs.iterrows() if run["reason"]]
+    if sweep.unfinished:
+        lacking = [str(preset) for preset in sweep.manifest.axes["preset"] if preset not in runs.index]
+        trouble.insert(0, f"The comparison is unfinished: the same command runs {listed(lacking)}.")
+    best = " ".join(filter(None, (_least(sweep, name, words) for name, words in _LEAST.items())))
+    return [text for text in (best, _doubts(sweep), _yardstick(sweep), *trouble) if text]
+
+
+def _least(sweep: Sweep, name: str, words: str) -> str:
+    values = designs(sweep)[name].dropna()
+    if values.empty:
+        return ""
+    least = amount(sweep, name, values.min())
+    return (
+        f"{words}: {listed([str(p) for p, value in values.items() if amount(sweep, name, value) == least])} ({least})."
+    )
+
+
+def _doubts(sweep: Sweep) -> str:
+    runs = sweep.results
+    doubts = {
+        "New assets lose money under {}.": runs["losing_assets"].fillna(0).gt(0),
+        "Load goes unserved under {}.": runs["unserved_mwh"].ge(0.05),
+        "The plan does not settle under {}.": is_unsettled(sweep),
+    }
+    return " ".join(text.format(listed(list(runs["preset"][own]))) for text, own in doubts.items() if own.any())
+
+
+def _yardstick(sweep: Sweep) -> str:
+    runs, best = designs(sweep), optima(sweep)
+    costs = {name: amount(sweep, "optimum", runs["optimum"][presets[0]]) for name, presets in best.items()}
+    if len(best) == 1:
+        sentences = [f"The central planner's {name} has a social cost of {cost}." for name, cost in costs.items()]
+    else:
+        each = "; ".join(f"{name}, of {cost}, for {listed(best[name])}" for name, cost in costs.items())
+        why = "Where a design has scarcity pricing, the planner may shed load too."
+        sentences = [f"The designs are measured against {counted(len(best), 'plan')}: {each}. {why}"] if best else []
+    if runs["optimum_status"].eq(Status.TIME_LIMIT).any():
+        sentences.append("The planner ran out of time: repeat the command with a longer --time-limit.")
+    return " ".join(sentences)
