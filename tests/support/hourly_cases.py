@@ -78,13 +78,45 @@ def hourly_rules(seed):
 
 def reference_of(case, rules):
     """Which outages are beyond rescue is the package's choice, and a test of its own checks that they are."""
-    left_out = SecurityCheck(System.of(case), SecurityRules(**rules)).states.left_out
+    security = {name: value for name, value in rules.items() if name not in ("scarcity_pricing", "reserve_curve")}
+    left_out = SecurityCheck(System.of(case), SecurityRules(**security)).states.left_out
     return Reference(case, **rules, left_out=left_out)
 
 
 @cache
 def truth_of(seed):
     return reference_of(hourly_case(seed), hourly_rules(seed))
+
+
+@cache
+def tight_case(seed):
+    """Return the seed's case, with reserve unless the seed is a multiple of 3."""
+    case, draw = hourly_case(seed), random.Random(f"reserve {seed}")
+    if seed % 3 == 0:
+        return case
+    units = (replace(u, reserve_mw=u.capacity_mw * draw.choice([0, 0.15, 0.4, 0.4, 1])) for u in case.generators)
+    rows, years = {(row.zone, row.year): row for row in case.policy}, case.years
+    for zone, chance, most_mw in (("", 0.8, 70), ("north", 0.4, 30), ("south", 0.5, 30)):
+        if draw.random() < chance or (zone == "south" and not any(row.reserve_mw for row in rows.values())):
+            for year in sorted({years[0], draw.randint(years[0], years[-1])}):
+                rows.setdefault((zone, year), Policy(year, zone=zone))
+            for at, key in enumerate(sorted(key for key in rows if key[0] == zone)):
+                if at == 0 or draw.random() < 0.8:  # a later row may end the requirement
+                    rows[key] = replace(rows[key], reserve_mw=most_mw * draw.uniform(0.2, 1))
+    return replace(case, generators=tuple(units), policy=tuple(rows.values()))
+
+
+def tight_rules(seed):
+    """Seeds take turns at scarcity pricing alone, reserve alone, and both."""
+    draw, rules = random.Random(f"tight rules {seed}"), hourly_rules(seed)
+    curve = draw.choice([{}, {}, {"reserve_curve": "0.3"}, {"reserve_curve": "0.02 0.1 0.9"}])
+    price = draw.choice([{}, {}, {"value_of_lost_load": None}, {"value_of_lost_load": 130.0}])
+    return rules | curve | price | {"scarcity_pricing": seed % 3 != 1}
+
+
+@cache
+def tight_truth(seed):
+    return reference_of(tight_case(seed), tight_rules(seed))
 
 
 def some_plans(seed, count):

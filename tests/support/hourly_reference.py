@@ -1,4 +1,4 @@
-"""A slow, plain model of cases with stages, blocks, storage, links, demand bids and a policy, to test against.
+"""A slow, plain model of cases with stages, blocks, storage, links, demand bids, policy and reserve, to test against.
 
 It reads the fields of a case's records and imports nothing from the package. A plan is name → first year, and
 `built` is the set of candidates that are in service in one year.
@@ -41,6 +41,7 @@ class Rule:
     carbon_price: float
     carbon_cap_t: float | None
     clean_share: float | None
+    reserve_mw: float
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Totals:
     investment_cost: float = 0.0
     unserved_cost: float = 0.0
     demand_response_cost: float = 0.0
+    reserve_shortage_cost: float = 0.0
     carbon_tax: float = 0.0
     emissions_t: float = 0.0
     unserved_mwh: float = 0.0
@@ -58,7 +60,8 @@ class Totals:
 
     @property
     def social_cost(self):
-        return self.operating_cost + self.investment_cost + self.unserved_cost + self.demand_response_cost
+        going_without = self.unserved_cost + self.demand_response_cost + self.reserve_shortage_cost
+        return self.operating_cost + self.investment_cost + going_without
 
 
 class Program:
@@ -190,7 +193,7 @@ class Study:
     def rules(self, year):
         begun = sorted((row for row in self.case.policy if row.year <= year), key=lambda row: row.year)
         latest = {row.zone: row for row in begun}.values()
-        return [Rule(row.zone, row.carbon_price, row.carbon_cap_t, row.clean_share) for row in latest]
+        return [Rule(row.zone, row.carbon_price, row.carbon_cap_t, row.clean_share, row.reserve_mw) for row in latest]
 
     def rules_on(self, unit, year):
         return [rule for rule in self.rules(year) if rule.zone in ("", self._zone[unit.bus])]
@@ -255,7 +258,7 @@ class Study:
         return list(filter(self.is_possible, plans))
 
     def program(self, moments, built, outage="", as_bid=True):
-        """Return the auction of some moments of one year and future. Its cost is in $/year over YEAR_H.
+        """Return the dispatch of some moments of one year and future. Its cost is in $/year over YEAR_H.
 
         A column is (what, moment, name), and the balance of a bus is the row (moment, bus). No load can be shed yet.
         """
@@ -315,16 +318,21 @@ class Study:
         else:
             lp.entries.append((law, ("level", chain[chain.index(m) - 1], store.name), -kept))
 
-    def shed_least(self, lp, moments):
-        """Let a program shed no more than it must. Return that in MWh a year; inf if shedding cannot balance it."""
-        if lp.is_feasible():
-            return 0.0
+    def allow_shedding(self, lp, moments, price):
+        """Let a program shed the load that no bid covers. Return each new column's share of the year."""
         share = {}
         for m in moments:
             for bus, mw in zip(self.case.buses, m.load_mw, strict=True):
                 rigid_mw = max(mw, 0) - sum(most for _, at, most in self.demand_bids(m) if at == bus.name)
                 share["shed", m, bus.name] = m.hours / YEAR_H
-                lp.add(("shed", m, bus.name), 0, max(rigid_mw, 0), 0.0, ((m, bus.name), 1))
+                lp.add(("shed", m, bus.name), 0, max(rigid_mw, 0), price * m.hours / YEAR_H, ((m, bus.name), 1))
+        return share
+
+    def shed_least(self, lp, moments):
+        """Let a program shed no more than it must. Return that in MWh a year; inf if shedding cannot balance it."""
+        if lp.is_feasible():
+            return 0.0
+        share = self.allow_shedding(lp, moments, 0.0)
         if not lp.is_feasible():
             return math.inf
         least = lp.minimum(share)[0]
@@ -332,13 +340,6 @@ class Study:
         lp.target["shed"] = least + 1e-9
         lp.at_most.add("shed")
         return least * YEAR_H
-
-    def as_bid_cost(self, moments, built, changes):
-        """Return the auction's least cost in $/year with these sums added to its rows; inf if it must shed load."""
-        lp = self.program(moments, built)
-        for row, change in changes.items():
-            lp.target[row] += change
-        return lp.minimum(lp.cost)[0] * YEAR_H if lp.is_feasible() else math.inf
 
     def arbitrage(self, store, moments, price):
         """Return the most that a store could earn over its running cost, in $/year, at prices moment → $/MWh."""
@@ -353,14 +354,55 @@ class Study:
 class Reference(Study):
     """Security and cost of any plan, under the settings of the same names. Outages in `left_out` are not checked."""
 
-    def __init__(self, case, contingencies="none", max_unserved_mwh=None, value_of_lost_load=0.0, left_out=()):
+    def __init__(
+        self,
+        case,
+        contingencies="none",
+        max_unserved_mwh=None,
+        value_of_lost_load=None,
+        scarcity_pricing=False,
+        reserve_curve="0.01 0.05 0.2 0.5",
+        left_out=(),
+    ):
         super().__init__(case)
-        self._cap, self._shed_price = max_unserved_mwh, value_of_lost_load
+        if value_of_lost_load is None:  # the package's third choice, the dearest bid, is not modelled
+            value_of_lost_load = 10_000.0 if scarcity_pricing or any(row.reserve_mw for row in case.policy) else 0.0
+        self._cap, self.lost_load_price, self.scarcity_pricing = max_unserved_mwh, value_of_lost_load, scarcity_pricing
+        self.step_prices = [float(share) * value_of_lost_load for share in reserve_curve.split()]
         if isinstance(contingencies, str):
             contingencies = [name for name, asset in self.assets.items() if asset.kind in KINDS[contingencies]]
         self.outages = [name for name in contingencies if name not in left_out]
         self.least_shed, self.secure_in = cache(self._least_shed), cache(self._secure_in)
         self.year_totals = cache(self._year_totals)
+
+    def auction(self, moments, built, as_bid=True):
+        """Return the dispatch with its reserve and, under scarcity pricing, with load to shed at a price.
+
+        The row ("reserve", moment, zone) is an equation: what is held and what is short, less any surplus.
+        """
+        lp, year = self.program(moments, built, as_bid=as_bid), moments[0].year
+        if self.scarcity_pricing:
+            self.allow_shedding(lp, moments, self.lost_load_price)
+        for m, rule in product(moments, (rule for rule in self.rules(year) if rule.reserve_mw)):
+            row, step_mw = ("reserve", m, rule.zone), rule.reserve_mw / len(self.step_prices)
+            lp.target[row] = rule.reserve_mw
+            lp.add(("surplus", m, rule.zone), 0, None, 0.0, (row, -1))
+            for step, price in enumerate(self.step_prices):
+                lp.add(("short", m, (rule.zone, step)), 0, step_mw, price * m.hours / YEAR_H, (row, 1))
+        for m, unit in product(moments, (a for a in self.in_service(year, built) if a.kind == "unit" and a.reserve_mw)):
+            room, zones = ("room", m, unit.name), [rule.zone for rule in self.rules_on(unit, year) if rule.reserve_mw]
+            lp.add(("held", m, unit.name), 0, unit.reserve_mw, 0.0, (room, 1), *((("reserve", m, z), 1) for z in zones))
+            lp.entries.append((room, ("sold", m, unit.name), 1))
+            lp.target[room] = self.output_range(unit, m)[1]
+            lp.at_most.add(room)
+        return lp
+
+    def as_bid_cost(self, moments, built, changes):
+        """Return the auction's least cost in $/year with these sums added to its rows; inf if it then cannot clear."""
+        lp = self.auction(moments, built)
+        for row, change in changes.items():
+            lp.target[row] += change
+        return lp.minimum(lp.cost)[0] * YEAR_H if lp.is_feasible() else math.inf
 
     def _least_shed(self, moments, built, outage=""):
         return self.shed_least(self.program(moments, built, outage), moments)
@@ -385,6 +427,8 @@ class Reference(Study):
         return total
 
     def _secure_in(self, year, built):
+        if self.scarcity_pricing:  # then it is enough that the intact grid can be balanced
+            return all(self.least_shed(run, built) < math.inf for run in self.runs[year])
         allowed = (self._cap or 0.0) + 1e-3
         return self.worst_unserved_mwh(year, built, allowed) <= allowed
 
@@ -394,14 +438,16 @@ class Reference(Study):
     def _year_totals(self, year, built, as_bid):
         sums = defaultdict(float, operating_cost=sum(self.standing_cost(a, year) for a in self.in_service(year, built)))
         for run in self.runs[year]:
-            lp = self.program(run, built, as_bid=as_bid)
+            lp = self.auction(run, built, as_bid)
             if self.shed_least(lp, run) == math.inf:
                 return None
             for (what, m, name), mw in lp.minimum(lp.cost)[1].items():
                 mwh = mw * m.hours * m.probability
                 if what == "shed":
                     sums["unserved_mwh"] += mwh
-                    sums["unserved_cost"] += mwh * self._shed_price
+                    sums["unserved_cost"] += mwh * self.lost_load_price
+                elif what == "short":
+                    sums["reserve_shortage_cost"] += mwh * self.step_prices[name[1]]
                 elif what == "bid":
                     sums["demand_response_mwh"] += mwh
                     sums["demand_response_cost"] += mwh * name[0].value

@@ -8,7 +8,8 @@ from functools import cache
 import pytest
 import reference
 from grids import random_case, random_rules, seeds
-from hourly_cases import by_moment, hourly_rules, policy_prices, short_market, some_plans, truth_of
+from hourly_books import TERMS, Physics, books, slopes
+from hourly_cases import by_moment, hourly_rules, short_market, some_plans, truth_of
 from hourly_reference import YEAR_H, Reference
 
 from gridmarket.experiments import InputError, evaluate
@@ -68,12 +69,6 @@ def test_a_plan_that_nobody_could_build_is_refused(seed):
             evaluate(truth.case, plan)
 
 
-def slopes(truth, run, built, row, step):
-    """Return how the auction's least cost moves with a row's right-hand side, just below it and just above."""
-    below, at, above = (truth.as_bid_cost(run, built, {row: change}) for change in (-step, 0.0, step))
-    return (at - below) / step, (above - at) / step
-
-
 def prices_and_slopes(seed):
     """Yield (kind, price, slope below, slope above) for some LMPs, and for every cap and clean share."""
     truth, draw = truth_of(seed), random.Random(seed)
@@ -107,36 +102,6 @@ def test_the_quick_cases_pin_down_prices_of_every_kind():
     assert pinned == {"lmp", "cap", "clean"}
 
 
-class Physics:
-    """A result's dispatch, read from its tables."""
-
-    def __init__(self, truth, result):
-        def read(table, label, column):
-            return defaultdict(float, by_moment(truth, getattr(result, table), label, column))
-
-        self.lmp, self.level = read("prices", "bus", "lmp"), read("storage", "name", "level_mwh")
-        self.spill = read("storage", "name", "spill_mw")
-        self.out = defaultdict(float, read("dispatch", "generator", "mw") | read("storage", "name", "discharge_mw"))
-        self.back = defaultdict(float, read("storage", "name", "charge_mw") | read("links", "name", "reverse_mw"))
-        self.out |= read("links", "name", "forward_mw")
-        for key, mw in read("flows", "line", "mw").items():
-            self.out[key], self.back[key] = max(mw, 0), max(-mw, 0)
-        self.served = {(m, bus.name): m.load_mw[at] for m in truth.moments for at, bus in enumerate(truth.case.buses)}
-        for _, rows in result.demand_response.groupby("name"):
-            for key, mw in by_moment(truth, rows, "bus", "mw").items():
-                self.served[key] -= mw
-
-    def injections(self, asset, m):
-        out, back = self.out[m, asset.name], self.back[m, asset.name]
-        if asset.kind in ("unit", "storage"):
-            return {asset.bus: out - back}
-        arrives = asset.efficiency if asset.kind == "link" else 1.0
-        return {asset.from_bus: arrives * back - out, asset.to_bus: arrives * out - back}
-
-    def sold(self, asset, m):
-        return self.out[m, asset.name] + (asset.kind != "storage") * self.back[m, asset.name]
-
-
 @seeds(SERVED, 16)
 def test_every_bus_balances_and_every_store_keeps_its_law(seed):
     truth = truth_of(seed)
@@ -157,30 +122,6 @@ def test_every_bus_balances_and_every_store_keeps_its_law(seed):
                     assert physics.level[key] == pytest.approx(after, abs=1e-4)
                     assert -1e-4 <= after <= a.energy_mwh + 1e-4
         assert {key: fed[key] for key in physics.served} == pytest.approx(physics.served, abs=1e-4)
-
-
-def books(truth, result, physics, year):
-    """Return name → each sum of one year's settlement, from the dispatch, the prices and the case."""
-    found, investment = {}, truth.investment(result.plan, year)
-    for asset in truth.in_service(year, truth.built(result.plan, year)):
-        sums = found[asset.name] = dict.fromkeys(TERMS, 0.0)
-        sums |= {"operating_cost": truth.standing_cost(asset, year), "investment_cost": investment.get(asset.name, 0)}
-        for m in (m for run in truth.runs[year] for m in run):
-            hours = m.hours * m.probability
-            mwh = hours * physics.sold(asset, m)
-            sums["market_revenue"] += hours * sum(
-                physics.lmp[m, b] * mw for b, mw in physics.injections(asset, m).items()
-            )
-            sums["operating_cost"] += mwh * truth.running_cost(asset, m)
-            if asset.kind == "unit":
-                per_tonne, credit = policy_prices(truth, result, asset, m)
-                sums["emissions_t"] += mwh * asset.co2_t_per_mwh
-                sums["carbon_cost"] += mwh * asset.co2_t_per_mwh * per_tonne
-                sums["clean_payment"] += mwh * credit
-    return found
-
-
-TERMS = ("market_revenue", "clean_payment", "operating_cost", "carbon_cost", "investment_cost", "emissions_t")
 
 
 def assert_money_balances(truth, result):
