@@ -8,19 +8,23 @@ from ..iso.messages import (
     CapacitySignal,
     Correspondent,
     Forecast,
+    Menu,
     PriceMessage,
     PriceSignal,
     Proposal,
     Registration,
+    WhatIf,
 )
 from ..network.arrays import Flags, Floats, frozen
 from ..network.case import Line
+from ..network.entry import entry_of
 from ..network.horizon import extrapolate
 from ..network.policy import PolicyPrices
 from .behaviour import Behaviour
 from .expectations import EXPECTATIONS, Expectation, ExpectedPrices
-from .investment import InvestmentProblem, Outlook
+from .investment import InvestmentProblem, Options, Outlook
 from .portfolio import Portfolio
+from .prospects import Prospects
 
 _POLICY, _RESERVE = "policy", "reserve"
 
@@ -36,6 +40,10 @@ class Firm(Correspondent, ExpectedPrices):
         self.reserve_price: Floats | None = None  # [period, unit] $/MWh expected for spinning reserve
         self._price_messages = 0
         self._outlook: Outlook | None = None
+        self._tick, self._prospects = 0, Prospects(portfolio)
+        self._at_prices: Floats | None = None  # the margins at its expected prices, kept while quotes come and go
+        self._choices: Flags | None = None  # these two are the current round's
+        self._options: Options | None = None
         self.adopt(behaviour)
         self.outbox.append(Registration.of(portfolio.fleet.assets, sender=self.name, recipient=ISO, tick=0))
 
@@ -52,26 +60,38 @@ class Firm(Correspondent, ExpectedPrices):
 
     def step(self) -> None:
         for message in self.collect():
+            if message.tick != self._tick:
+                self._outlook = None if self._prospects else self._outlook
+                self._tick, self._prospects, self._at_prices = message.tick, Prospects(self.portfolio), None
             if isinstance(message, CapacitySignal):
-                plan = frozen(self.propose(message.payment))
+                plan = frozen(self._answer(message))
                 self.outbox.append(
                     Proposal(sender=self.name, recipient=ISO, tick=message.tick, round=message.round, plan=plan)
                 )
             elif isinstance(message, Forecast | PriceSignal):
                 self._expect(message)
+            elif isinstance(message, WhatIf):
+                self._outlook = None
+                self._prospects.learn(message)
+            elif isinstance(message, Menu):
+                self._options = self._prospects.options(message)
 
     def propose(self, payment: Floats) -> Flags:
         """Return the plan [candidate, year] that is best for the firm at these capacity signals in $/year."""
-        return self.problem.solve(self.outlook, payment)
+        return self.problem.solve(self.outlook, payment, self._choices, self._options)
 
     def operating_margins(self) -> Floats:
         """Return what each asset is expected to earn over its running cost, [period, asset] in $/h."""
         fleet, costs = self.portfolio.fleet, self.portfolio.costs
-        running = costs.operating
-        if self.policy_charge is not None:  # the units come first
-            running = running + np.pad(self.policy_charge, ((0, 0), (0, len(fleet.assets) - len(self.portfolio.units))))
-        margin = fleet.margins(fleet.joined(self.prices_by_kind), running, reserve_price=self.reserve_price)
-        return margin - costs.no_load.T[fleet.horizon.year]
+        if self._at_prices is None or not self._prospects:
+            running = costs.operating
+            if self.policy_charge is not None:  # the units come first
+                others = len(fleet.assets) - len(self.portfolio.units)
+                running = running + np.pad(self.policy_charge, ((0, 0), (0, others)))
+            self._at_prices = fleet.margins(
+                fleet.joined(self.prices_by_kind), running, reserve_price=self.reserve_price
+            )
+        return self._prospects.margins(self._at_prices) - costs.no_load.T[fleet.horizon.year]
 
     @property
     def outlook(self) -> Outlook:
@@ -81,6 +101,20 @@ class Firm(Correspondent, ExpectedPrices):
             is_candidate = np.array([asset.is_candidate for asset in portfolio.assets], dtype=bool)
             self._outlook = Outlook(margin[:, is_candidate], margin[:, ~is_candidate].sum(axis=(1, 2)))
         return self._outlook
+
+    def _answer(self, signal: CapacitySignal) -> Flags:
+        """No firm can take what is not on offer: such a candidate gets the latest entry that is."""
+        if self._prospects.note_contracts(signal.contracted):
+            self._outlook = None
+        choices = self._choices = signal.choices
+        if choices is None:
+            return self.propose(signal.payment)
+        plan = self.portfolio.lives.plan(choices.shape[1] - 1 - choices[:, ::-1].argmax(axis=1))
+        if (choices.sum(axis=1) > 1).any():
+            wanted = np.asarray(self.propose(signal.payment), dtype=bool)
+            plan = np.where(np.take_along_axis(choices, entry_of(wanted)[:, None], axis=1), wanted, plan)
+        self._choices = self._options = None
+        return plan
 
     def _expect(self, message: Forecast | PriceSignal) -> None:
         horizon, fleet = self.portfolio.horizon, self.portfolio.fleet

@@ -6,13 +6,13 @@ margin and only the build decisions are left as variables.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..network.arrays import Flags, Floats
+from ..network.arrays import Flags, Floats, Ints
+from ..network.entry import entering
 from ..network.errors import SolverError
 from .limits import Limits
 from .portfolio import Portfolio
@@ -32,6 +32,16 @@ class Outlook:
     existing_margin: Floats  # [scenario]
 
 
+@dataclass(frozen=True, eq=False)
+class Options:
+    """In each year, some candidates must stand as one of that year's options says."""
+
+    candidates: Ints
+    built: Flags  # [option, candidate]
+    year: Ints  # [option]
+    value: Floats  # [scenario, option], in present $
+
+
 @dataclass(eq=False)
 class _Program:
     problem: cp.Problem
@@ -39,6 +49,7 @@ class _Program:
     sure_value: cp.Parameter
     candidate_margin: cp.Parameter
     existing_margin: cp.Parameter
+    choices: cp.Parameter | None
     is_easy: bool = False  # it is compiled, and its last solve took few iterations
 
 
@@ -73,15 +84,26 @@ class InvestmentProblem:
         self._outlook: Outlook | None = None
         self._expected_margin = np.zeros(self._cost.shape)
         self._last: tuple[Floats, Flags] | None = None
+        self._choices: Flags | None = None
+        self._programs: dict[bool, _Program] = {}  # by whether the choices are limited
 
-    def solve(self, outlook: Outlook, payment: Floats) -> Flags:
-        """Return the optimal plan [candidate, year] at capacity signals `payment` in $/year."""
+    def solve(
+        self, outlook: Outlook, payment: Floats, choices: Flags | None = None, options: Options | None = None
+    ) -> Flags:
+        """Return the optimal plan [candidate, year] at capacity signals `payment` in $/year.
+
+        `choices` [candidate, entry] are the only entries on offer.
+        """
         if not self._cost.size:
             return np.zeros(self._cost.shape, dtype=bool)
         if outlook is not self._outlook:
             self._outlook, self._last = outlook, None
             self._expected_margin = np.tensordot(self._probability, outlook.candidate_margin, axes=1)
         sure_value = payment * self._discount - self._cost
+        if choices is not self._choices and not np.array_equal(choices, self._choices):  # pyright: ignore[reportArgumentType]
+            self._choices, self._last = choices, None
+        if options:
+            return self._solve_mip(outlook, sure_value, options)
         plan = self._proved_optimum(outlook, sure_value) if self._shortcuts else None
         if plan is None:
             plan = self._solve_mip(outlook, sure_value)
@@ -116,17 +138,25 @@ class InvestmentProblem:
 
     def _best_entries(self, value: Floats) -> Flags:
         """Of equally good entries, a candidate takes the latest."""
-        total = self._barred.copy()
+        total = (
+            self._barred.copy() if self._choices is None else np.where(self._choices[:, ::-1], self._barred, -np.inf)
+        )
         total[:, 1:] += self._lives.by_entry(value)[:, ::-1]
         return self._lives.plan(len(self._discount) - total.argmax(axis=1))
 
-    def _solve_mip(self, outlook: Outlook, sure_value: Floats) -> Flags:
+    def _solve_mip(self, outlook: Outlook, sure_value: Floats, options: Options | None = None) -> Flags:
         from ..network.mip import solve_briefly, solve_mip
 
-        program = self._program
-        value = sure_value + (1 - self._risk) * self._expected_margin
+        value, is_limited = sure_value + (1 - self._risk) * self._expected_margin, self._choices is not None
         # HiGHS's tolerances are absolute, so money is rescaled until the reluctance stands well clear of them.
-        unit = max(self._money / 1e6, float(np.abs(value).max()) / 1e12)
+        largest = max(np.abs(value).max(), np.abs(options.value).max() if options else 0.0)
+        unit = max(self._money / 1e6, float(largest) / 1e12)
+        if options:
+            program = self._stated(is_limited, replace(options, value=options.value / unit))
+        elif (program := self._programs.get(is_limited)) is None:
+            program = self._programs[is_limited] = self._stated(is_limited)
+        if program.choices is not None and self._choices is not None:
+            program.choices.value = self._choices.astype(float)
         program.sure_value.value = value.ravel() / unit
         if self._risk:
             program.candidate_margin.value = outlook.candidate_margin.reshape(len(self._probability), -1) / unit
@@ -142,10 +172,9 @@ class InvestmentProblem:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy states its MIP again: CVXPY tells variables apart by numbers that hold within one process."""
-        return {name: value for name, value in vars(self).items() if name != "_program"}
+        return vars(self) | {"_programs": {}}
 
-    @cached_property
-    def _program(self) -> _Program:
+    def _stated(self, is_limited: bool, options: Options | None = None) -> _Program:
         """State the MIP. Prices and signals are parameters, so CVXPY compiles it once."""
         import cvxpy as cp  # it takes a second to load, and many runs never need it
 
@@ -160,9 +189,22 @@ class InvestmentProblem:
         constraints = [plan <= limits.allowed.astype(float), *self._lives.constraints(plan, too_late)]  # (4), (7)
         if limits.names:
             constraints.append(cp.Constant(limits.matrix) @ cells <= limits.most)
+        choices, margin = None, existing_margin + candidate_margin @ cells
+        if is_limited:
+            choices, entered = cp.Parameter((plan.shape[0], plan.shape[1] + 1)), self._lives.entered(plan)
+            constraints += [entered @ entering(plan.shape[1]) <= choices[:, :-1], 1 - entered[:, -1] <= choices[:, -1]]
+        if options:
+            # No set is a blend of others, so the weights are whole numbers wherever the plan is.
+            taken = cp.Variable(len(options.year), nonneg=True)
+            in_year = options.year[:, None] == np.arange(plan.shape[1])
+            stands = (options.built[:, :, None] & in_year[:, None]).reshape(len(in_year), -1)
+            own_cells = cp.vec(plan[options.candidates], order="C")
+            constraints += [taken @ in_year.astype(float) == 1, taken @ stands.astype(float) == own_cells]
+            profit += (1 - self._risk) * (self._probability @ options.value) @ taken
+            margin += options.value @ taken
         if self._risk:
             value_at_risk, shortfall = cp.Variable(), cp.Variable(scenarios, nonneg=True)
-            constraints.append(shortfall >= value_at_risk - existing_margin - candidate_margin @ cells)
+            constraints.append(shortfall >= value_at_risk - margin)
             profit += self._risk * (value_at_risk - self._probability @ shortfall / self._tail)
         problem = cp.Problem(cp.Maximize(profit), constraints)
-        return _Program(problem, plan, sure_value, candidate_margin, existing_margin)
+        return _Program(problem, plan, sure_value, candidate_margin, existing_margin, choices)

@@ -44,17 +44,21 @@ def run(
 ) -> Result:
     """Run the market until it stops. Any setting, or `preset`, can be given as a keyword.
 
-    `compare` adds the central optimum and the gap to it, giving the planner `time_limit` seconds. `max_seconds`
+    `compare` adds regret, the central optimum and the gap, giving the planner `time_limit` seconds. `max_seconds`
     limits the whole job. Ctrl-C raises `Interrupted` and a solver's failure `Failed`, each with the result so far.
     """
     check_time_limit(time_limit)
     deadline, settings = deadline_after(max_seconds), Settings.of(settings, overrides)
-    result = run_until(deadline, case, settings, on_round)
+    result = run_until(deadline, case, settings, on_round, regret=compare)
     return with_optimum(result, settings, time_limit, deadline) if compare else result
 
 
 def run_until(
-    deadline: float, case: CaseSource, settings: Settings, on_round: "Callable[[Market], None] | None"
+    deadline: float,
+    case: CaseSource,
+    settings: Settings,
+    on_round: "Callable[[Market], None] | None",
+    regret: bool = False,
 ) -> Result:
     """As `run`, up to a moment of `time.monotonic()`."""
     from .market.model import Market
@@ -62,7 +66,7 @@ def run_until(
     market = Market(case, settings)
     try:
         with until(deadline):
-            return market.run(on_round)
+            return market.run(on_round, regret=regret)
     except OutOfTime as stop:
         market.cut_short(stop)
         return market.result()
@@ -167,9 +171,12 @@ def with_optimum(result: Result, settings: Settings, time_limit: float, deadline
 def compared(result: Result, best: Result) -> Result:
     """Return a market's result with the planner's optimum beside it. `optimality_gap` is a fraction."""
     optimum, cost = best.social_cost, result.social_cost
+    extra_tax = (result.carbon_tax or 0.0) - (best.carbon_tax or 0.0)
+    gaps = [optimality_gap(cost, least, extra_tax) for least in (optimum, best.bound)]
     yardstick = {
         "optimum": optimum,
-        "optimality_gap": optimality_gap(cost, optimum, (result.carbon_tax or 0.0) - (best.carbon_tax or 0.0)),
+        "optimality_gap": gaps[0],
+        "optimality_gap_range": None if best.status == Status.OPTIMAL or None in gaps else gaps,
         "optimum_carbon_tax": best.carbon_tax,
         "optimum_status": best.status,
         "optimum_bound": best.bound,
@@ -180,5 +187,6 @@ def compared(result: Result, best: Result) -> Result:
 
 
 def _without_optimum(result: Result, status: Status, note: str) -> Result:
-    figures = dict.fromkeys(("optimum", "optimality_gap", "optimum_carbon_tax", "optimum_bound", "optimum_plan"))
+    figures = dict.fromkeys(("optimum", "optimum_carbon_tax", "optimum_bound", "optimum_plan"))
+    figures |= dict.fromkeys(("optimality_gap", "optimality_gap_range"))
     return replace(result, summary=result.summary | figures | {"optimum_status": status.value, "optimum_note": note})

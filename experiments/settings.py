@@ -10,8 +10,9 @@ from pydantic.fields import FieldInfo
 
 from ..agents.behaviour import Behaviour
 from ..agents.expectations import Expectation
-from ..iso.mechanisms import MECHANISMS, MarketRules
+from ..iso.mechanisms import MECHANISMS, DesignRules, MarketRules, StepRules
 from ..iso.mechanisms.interface import Mechanism
+from ..iso.mechanisms.lines.regime import LineRules
 from ..iso.mechanisms.multipliers.steps import StepRule
 from ..iso.rules import MOST_ITEMS, MOST_STEPS, Disclosure, SettingsGroup
 from ..network.errors import InputError, shown, suggestion
@@ -57,14 +58,15 @@ class CaseOptions(SettingsGroup):
     cost_spread: float = Field(default=0.15, ge=0, le=1, description="Standard deviation of sampled cost factors.")
 
 
+_WELL_QUOTED = {"flowgate_quotes": "all", "price_impact": True, "stable_plan": True}
+_FREE_ENTRY = {"scarcity_pricing": True, "flowgate_quotes": "all", "stable_plan": True}
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
-    "informed": {
-        "coordination": "clock",
-        "flowgate_quotes": "all",
-        "price_impact": True,
-        "stable_plan": True,
-    },
+    "informed": {"coordination": "clock", **_WELL_QUOTED},
+    "energy-only": {"coordination": "energy-only", **_FREE_ENTRY},
+    "capacity-market": {"coordination": "capacity-market", **_FREE_ENTRY},
+    "strategic-reserve": {"coordination": "strategic-reserve", **_FREE_ENTRY},
+    "contracts": {"coordination": "contracts", **_WELL_QUOTED},
 }
 PER_FIRM = (*Disclosure.model_fields, *Behaviour.model_fields)
 _PLUG_INS = {"expectation": Expectation, "step_rule": StepRule, "coordination": Mechanism, "firm_class": None}
@@ -92,12 +94,18 @@ class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
             hint = suggestion(str(preset), PRESETS)
             raise InputError(f"There is no preset {shown(preset)}; choose from {', '.join(PRESETS)}.{hint}")
         common = PRESETS[preset] | common
+        if needs_scarcity := _prices_scarcity(common.get("coordination")):
+            common.setdefault("scarcity_pricing", True)
         for firm, own in firms.items():
             with _explained(common | own):
                 checked = cls(**(common | own))
             firms[firm] = {name: getattr(checked, name) for name in own}
         with _explained(common):
-            return cls.model_validate(common | {"firms": firms})
+            settings = cls.model_validate(common | {"firms": firms})
+        if needs_scarcity and not settings.scarcity_pricing:
+            design = as_text(settings.coordination)
+            raise InputError(f"Setting 'scarcity_pricing' cannot be false: under {design}, load may go unserved.")
+        return settings
 
     def group(self, kind: type[Group], firm: str | None = None) -> Group:
         """Return only the settings of one group, with a firm's own in place of the common ones."""
@@ -117,7 +125,8 @@ class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
 GROUPS: dict[str, type[BaseModel]] = {
     "Information": Disclosure,
     "Firms": Behaviour,
-    "Security and steps": MarketRules,
+    "Design": DesignRules,
+    "Security and steps": StepRules,
     "Stopping": Stopping,
     "Case": CaseOptions,
 }
@@ -142,8 +151,13 @@ def ceiling(name: str) -> int | None:
 
 def idle_settings(values: Mapping[str, Any]) -> list[str]:
     """Return the settings that were changed, but belong to another mechanism. A user's own may heed any."""
-    idle = [kind for name, kind in MECHANISMS.items() if values["coordination"] in MECHANISMS.keys() - {name}]
-    others = [name for kind in idle for name in (*kind.disclosure_settings, *kind.Rules.model_fields)]
+    if (chosen := MECHANISMS.get(values["coordination"])) is None:
+        return []
+    regime, shares = values.get("line_regime", "merchant"), LineRules.model_fields.keys() - {"line_regime"}
+    heeded = {*chosen.disclosure_settings, *chosen.Rules.model_fields}
+    heeded |= {"merchant": set(), "regulated": shares - {"surplus_share"}}.get(regime, shares)
+    own = (name for kind in MECHANISMS.values() for name in (*kind.disclosure_settings, *kind.Rules.model_fields))
+    others = [name for name in dict.fromkeys([*own, "surplus_share"]) if name not in heeded]
     layers = [values, *values["firms"].values()]
     return [name for name in others if any(name in own and own[name] != FIELDS[name].default for own in layers)]
 
@@ -161,6 +175,11 @@ def parse_assignments(assignments: list[str]) -> dict[str, str]:
         if "=" not in word:
             raise InputError(f"A setting is written key=value, such as step_up=0.05, not {shown(word)}.")
     return {key.strip(): value.strip() for key, _, value in (word.partition("=") for word in assignments)}
+
+
+def _prices_scarcity(coordination: Any) -> bool:
+    kind = MECHANISMS.get(coordination) if isinstance(coordination, str) else coordination
+    return getattr(kind, "prices_scarcity", False)
 
 
 def _entries(layer: Mapping[str, Any]) -> Iterator[tuple[str | None, str, Any]]:

@@ -22,6 +22,9 @@ def shape_case(case: Case, settings: Settings) -> Case:
                 raise InputError(f"Setting 'contingencies': case {case.name!r} has no line or unit {name!r}.{hint}")
     if not settings.transmission:
         case = case.without_candidate_lines()
+    if settings.line_regime != "merchant":  # a line that sells no flowgates has no investment to put in its bid
+        lines = (replace(a, bid=a.operating_cost) if a.is_candidate and a.bid is None else a for a in case.lines)
+        case = replace(case, lines=tuple(lines))
     if settings.carbon_price is not None:
         case = _with_carbon_price(case, settings.carbon_price)
     if settings.sample_scenarios:

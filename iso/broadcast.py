@@ -1,4 +1,4 @@
-"""Price messages, cut down to what each firm may know."""
+"""The ISO's messages, cut down to what each firm may know."""
 
 import zlib
 from collections import deque
@@ -15,7 +15,8 @@ from ..network.horizon import extrapolate
 from ..network.system import System
 from ..network.topology import zones
 from .auction.quotes import Quotes, merit_order_price, promised_margins
-from .messages import ISO, Forecast, Message, PriceSignal, Registration
+from .mechanisms.dialogue import Offer
+from .messages import ISO, CapacitySignal, Forecast, Menu, Message, PriceSignal, Registration, WhatIf
 from .rules import Disclosure
 
 
@@ -36,6 +37,26 @@ class Member:
         candidates = [system.candidate_index[asset.name] for asset in fleet.assets if asset.is_candidate]
         variables, units = system.fleet.variables_of(assets), assets[: len(registration.units)]
         return cls(registration.sender, fleet, variables, np.array(candidates, dtype=np.intp), units)
+
+    def own(self, candidates: Ints) -> tuple[Ints, Ints]:
+        """Return where its own are among some of the ISO's candidates, and among all of its own."""
+        return np.nonzero(candidates[:, None] == self.candidates)  # pyright: ignore[reportReturnType]
+
+    def round_messages(self, offer: Offer, tick: int, number: int) -> Iterator[Message]:
+        """Yield its own part of an offer."""
+        address: dict[str, Any] = {"sender": ISO, "recipient": self.name, "tick": tick}
+        if (quote := offer.estimate) and len((places := self.own(quote.candidates))[0]):
+            columns = places[0] if quote.sold_mw.shape[1] > 1 else [0]
+            revenue = None if quote.revenue is None else frozen(quote.revenue[:, columns])
+            yield WhatIf(
+                **address, candidates=frozen(places[1]), sold_mw=frozen(quote.sold_mw[:, columns]), revenue=revenue
+            )
+        if offer.bundles and len(own := self.own(offer.bundles.candidates)[1]):
+            figures = vars(offer.bundles) | {"candidates": own}
+            yield Menu(**address, **{name: frozen(figure) for name, figure in figures.items()})
+        terms = {"payment": offer.signals, "choices": offer.choices, "contracted": offer.contracted}
+        own_terms = {name: frozen(array[self.candidates]) for name, array in terms.items() if array is not None}
+        yield CapacitySignal(**address, round=number, **own_terms)
 
 
 class Broadcaster:
@@ -75,7 +96,7 @@ class Broadcaster:
             yield PriceSignal.of(member.fleet.split(price), **address, auction_tick=tick - 1 - may_know.price_lag)
 
     def _prices(self, tick: int, may_know: Disclosure) -> tuple[Floats, dict[str, Floats], Floats] | None:
-        """Return the forecast or quote, and a message's other prices, as far as a firm sees; and the margins promised."""
+        """Return the forecast or quote, and the other prices, as far as a firm may see; and the margins promised."""
         system, quote_unbuilt = self._system, may_know.flowgate_quotes == "all"
         quotes = dict(self._auctions).get(tick - 1 - may_know.price_lag)
         if tick == 1:
@@ -88,7 +109,7 @@ class Broadcaster:
             price = quote = quotes.nodal(quote_unbuilt, may_know.price_impact)
         else:
             price = quote = quotes.averaged(self._places(may_know), quote_unbuilt)
-        seen = int((system.horizon.age < (may_know.foresight_years or np.inf)).sum())
+        seen = system.horizon.periods_within(may_know.foresight_years)
         others, charge, reserve_price = {}, None, None
         if system.policy.applies:
             limit_price = None if quotes is None or quotes.limit_price is None else quotes.limit_price[:seen]

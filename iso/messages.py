@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import mesa
 
-from ..network.arrays import Flags, Floats, frozen
+from ..network.arrays import Flags, Floats, Ints, frozen
 from ..network.case import Generator, Line
 from ..network.components import AssetData
 
@@ -84,6 +84,32 @@ class CapacitySignal(Message):
 
     round: int
     payment: Floats  # [candidate, year] $/year: α or β of (24)-(25) summed over the year's hours
+    # [candidate, entry]: the years in which each may enter in this round, and last whether it may stay unbuilt.
+    choices: Flags | None = None  # None: any
+    contracted: Flags | None = None  # [candidate]: it gives up its market revenue, and is repaid its bids
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WhatIf(Message):
+    """What some of a firm's candidates would sell and earn in service. It holds until the tick ends or another comes.
+
+    The arrays are [period, candidate], or have one column that holds for them all.
+    """
+
+    candidates: Ints
+    sold_mw: Floats
+    revenue: Floats | None  # $/h, less the policy's charges. None: these are its sales under a contract
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Menu(Message):
+    """For this round only: in each year, the firm must have one of these sets of some candidates, and is rewarded."""
+
+    candidates: Ints
+    built: Flags  # [set, candidate]
+    on_offer: Flags  # [set, year]
+    reward: Floats  # [set, scenario, year] $/year
+    sold_mwh: Floats  # [set, scenario, candidate, year]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,18 +7,19 @@ from typing import Any
 import mesa
 import numpy as np
 
-from ..network.arrays import Flags, frozen
-from ..network.errors import SolverError
+from ..network.arrays import Flags
 from ..network.grid import Grid
 from ..network.system import System
+from .auction.clearing import sure
 from .auction.quotes import Quotes
 from .broadcast import Broadcaster, Member
 from .mechanisms import MarketRules, mechanism_for
-from .mechanisms.contract import checked_dialogue, checked_payments
+from .mechanisms.contract import checked_payments
 from .mechanisms.dialogue import Award, Dialogue, Offer, capacity_payments
 from .mechanisms.interface import Briefing, Mechanism
 from .mechanisms.knowledge import Effort, Knowledge
-from .messages import ISO, CapacitySignal, Correspondent, Proposal, Registration
+from .mechanisms.lines.regime import under_line_regime
+from .messages import ISO, Correspondent, Proposal, Registration
 from .records import RoundRecord, TickRecord
 from .rules import Disclosure, SecurityRules
 from .solvers import Solvers
@@ -99,9 +100,22 @@ class Iso(Correspondent):
         self._mechanisms: dict[type[Mechanism], Mechanism] = {}
 
     def _negotiate(self) -> Dialogue[Award]:
-        standing, margin = self.ticks[-1].award.plan if self.ticks else None, self._broadcaster.quoted_margin
-        briefing = Briefing(self.system, self.solvers, self.known, self._effort, standing, margin, self._disclosure)
-        return checked_dialogue(self.mechanism, briefing)
+        last, nobody = self.ticks[-1].award if self.ticks else None, np.zeros(len(self.system.candidates), dtype=bool)
+        briefing = Briefing(
+            self.system,
+            self.solvers,
+            self.known,
+            self._effort,
+            standing=last.plan if last else None,
+            quoted_margin=self._broadcaster.quoted_margin,
+            disclosure=self._disclosure,
+            tick=len(self.ticks) + 1,
+            seed=self._rules.seed,
+            held=nobody,
+            contracted=nobody,
+            withheld=last.standby.withheld if last and last.standby else nobody,
+        )
+        return under_line_regime(self.mechanism, briefing, self._rules)
 
     def _repeat_dialogue(self) -> Dialogue[Award]:
         """Go back to what was known as the tick opened, and hear the same answers again."""
@@ -116,12 +130,8 @@ class Iso(Correspondent):
     def _post(self, offer: Offer) -> None:
         self.offer = offer
         self._round += 1
-        tick = len(self.ticks) + 1
         for member in self._members:
-            payment = frozen(offer.signals[member.candidates])
-            self.outbox.append(
-                CapacitySignal(sender=ISO, recipient=member.name, tick=tick, round=self._round, payment=payment)
-            )
+            self.outbox += member.round_messages(offer, len(self.ticks) + 1, self._round)
 
     def _gather_proposals(self) -> Flags:
         answers = {message.sender: message.plan for message in self.collect() if isinstance(message, Proposal)}
@@ -141,13 +151,13 @@ class Iso(Correspondent):
     def _close_tick(self, award: Award) -> None:
         """Step 4: the auction, and φ of (33)."""
         system, auction, tick = self.system, self.solvers.auction, len(self.ticks) + 1
-        outcome, horizon = auction.run(award.plan), system.horizon
-        if outcome is None:
-            raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
+        outcome, horizon = sure(award.clear(auction, award.plan)), system.horizon
         paid = checked_payments(self.mechanism, system, award, outcome)
         payments = float(horizon.probability @ (paid.sum(axis=1) @ horizon.discount))
         loops = max(record.loop for record in self.rounds[-self._round :])
         phi, cuts = auction.as_bid_cost(outcome) + payments, len(self.known.pool)
-        self.ticks.append(TickRecord(tick, award, outcome, paid, payments, phi, self._round, loops, cuts))
+        self.ticks.append(
+            TickRecord(tick, award, outcome, paid, payments, phi, self._round, loops, cuts, copy(self.mechanism))
+        )
         longest_lag = max((rule.price_lag for rule in self._disclosure.values()), default=0)
         self._broadcaster.record(tick, Quotes(auction, award.plan, outcome), longest_lag)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ..network.arrays import Floats
 from .auction import Outcome
 from .mechanisms.dialogue import Award, Phase
+from .mechanisms.interface import Mechanism
 
 
 class RoundRecord(NamedTuple):
@@ -32,3 +33,4 @@ class TickRecord:
     rounds: int
     loops: int
     cuts: int
+    mechanism: Mechanism  # as the tick ended, so that it can say what it would pay for another plan

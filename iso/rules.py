@@ -50,6 +50,10 @@ class Disclosure(SettingsGroup):
         default=False,
         description="Nodal quotes allow for a candidate's own effect on prices: it is quoted what it would save.",
     )
+    what_if_quotes: bool = Field(
+        default=True,
+        description="Under free entry, a firm with fresh nodal prices is told what its project would earn once built.",
+    )
     signal_detail: Literal["locational", "uniform"] = Field(
         default="locational",
         description="The multipliers pay each candidate for its own relief, or all alike per available MW.",

@@ -1,11 +1,15 @@
 """What the ISO computes with."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from ..network.system import System
 from .auction import Auction
 from .rules import SecurityRules
 from .security.check import SecurityCheck
+
+Tool = TypeVar("Tool")
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +19,14 @@ class Solvers:
     system: System
     security: SecurityCheck
     auction: Auction
+    _others: dict[Hashable, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, system: System, rules: SecurityRules) -> "Solvers":
         return cls(system, SecurityCheck(system, rules), Auction(system, rules))
+
+    def kept(self, key: Hashable, make: Callable[[], Tool]) -> Tool:
+        """Return a mechanism's own solver, made once. It is too large to be copied with the mechanism each tick."""
+        if key not in self._others:
+            self._others[key] = make()
+        return self._others[key]

@@ -37,6 +37,18 @@ def entry_of(plan: Flags) -> Ints:
     return np.where(plan.any(axis=-1), plan.argmax(axis=-1), plan.shape[-1])
 
 
+def only_as_in(plan: Flags) -> Flags:
+    """Return the *choices* [candidate, entry] that leave each candidate no entry but the one that it has."""
+    return entry_of(plan)[..., None] == np.arange(plan.shape[-1] + 1)
+
+
+def in_order(plan: Flags, first_module: Ints) -> Flags:
+    """Return the plan with each row's modules entering in the order of their numbers, which is the same to the grid."""
+    ordered = plan.copy()
+    ordered[np.argsort(first_module, kind="stable")] = plan[np.lexsort((entry_of(plan), first_module))]
+    return ordered
+
+
 class Lives:
     """The rows that each candidate can have in a plan. A *mortal* one's life can end before the last year."""
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -121,8 +122,15 @@ class Horizon:
     def years_alive(self, assets: Sequence[Asset]) -> Flags:
         """Return [asset, year]: false before an existing asset starts, and after any retires."""
         first = np.array([None if asset.is_candidate else asset.earliest_year for asset in assets], dtype=float)
-        last = np.array([asset.retires_after for asset in assets], dtype=float)
-        return ~((first[:, None] > self.years) | (last[:, None] < self.years))  # a blank is NaN, which bars no year
+        return ~(first[:, None] > self.years) & self.not_retired(assets)  # a blank is NaN, which bars no year
+
+    def not_retired(self, assets: Sequence[Any]) -> Flags:
+        """Return [asset, year], for records or for what the ISO is told of them."""
+        return ~(np.array([asset.retires_after for asset in assets], dtype=float)[:, None] < self.years)
+
+    def periods_within(self, years: int | None) -> int:
+        """Return how many periods lie in the first so many years; None means all."""
+        return int((self.age < (years or np.inf)).sum())
 
     @cached_property
     def discount(self) -> Floats:

@@ -44,6 +44,16 @@ def zones(system: System) -> Ints:
     return zone
 
 
+def named_zones(system: System) -> tuple[list[str], Ints]:
+    """Return the zones' names, and each bus's zone. One that the case does not name goes by its largest load."""
+    zone = zones(system)
+    if any(system.grid.zones):
+        return sorted(set(system.grid.zones)), zone
+    size = np.abs(system.load_mw).sum(axis=0)
+    largest = (np.where(zone == index, size, -1.0).argmax() for index in range(zone.max() + 1))
+    return [f"around {system.grid.buses[bus]}" for bus in largest], zone
+
+
 class PowerFlow:
     """The DC power flow of one topology, factorised once. Each island's first bus takes up any imbalance."""
 

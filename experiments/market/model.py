@@ -107,7 +107,7 @@ class Market(OrdinaryModel, Observed):
         if self._on_round:
             self._on_round(self)
 
-    def run(self, on_round: Callable[["Market"], None] | None = None) -> Result:
+    def run(self, on_round: Callable[["Market"], None] | None = None, *, regret: bool = False) -> Result:
         """Step until the market stops, calling `on_round` after every round."""
         self._on_round = on_round
         try:
@@ -115,7 +115,7 @@ class Market(OrdinaryModel, Observed):
                 self.step()
         finally:
             self._on_round = None
-        return self.result()
+        return self.result(regret=regret)
 
     def cut_short(self, cause: BaseException) -> None:
         """Stop with the ticks that are complete, unless the market has stopped already."""
@@ -128,11 +128,11 @@ class Market(OrdinaryModel, Observed):
         else:
             self._halt(Stop(Status.FAILED, self.tick or None, error=explained(cause)))
 
-    def result(self, tick: int | None = None) -> Result:
-        """Return the result so far, or as it stood after an earlier tick."""
+    def result(self, tick: int | None = None, *, regret: bool = False) -> Result:
+        """Return the result so far, or as it stood after an earlier tick. `regret` measures that even where it is dear."""
         if tick is not None:
             self._check_tick(tick)
-        return market_result(self, self.tick if tick is None else tick, latest=tick is None)
+        return market_result(self, self.tick if tick is None else tick, latest=tick is None, with_regret=regret)
 
     def view(self, firm: str) -> FirmView:
         """Return a firm as it stands now, which may be in the middle of a tick."""
@@ -160,9 +160,8 @@ class Market(OrdinaryModel, Observed):
         if tick == 0:
             return self._made_again(_start=(self.case, settings))
         if shape_case(self.case, settings) != self.studied_case:
-            changed = [
-                name for name in (*CaseOptions.model_fields, "seed") if getattr(settings, name) != getattr(before, name)
-            ]
+            shaping = (*CaseOptions.model_fields, "line_regime", "seed")
+            changed = [name for name in shaping if getattr(settings, name) != getattr(before, name)]
             raise InputError(f"Setting {changed[0]!r} changes the case itself, so it can be changed only at tick 0.")
         if any(type(firm) is not self._class_of(firm.portfolio, settings) for firm in self.firms.values()):
             raise InputError("Setting 'firm_class' replaces a firm, so it can be changed only at tick 0.")

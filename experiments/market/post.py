@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable
 
-from ...iso.messages import CapacitySignal, Correspondent, Message
+from ...iso.messages import CapacitySignal, Correspondent, Message, PriceMessage
 
 
 class Post:
@@ -18,7 +18,10 @@ class Post:
             messages, sender.outbox = sender.outbox, []
             for message in messages:
                 self._agents[message.recipient].inbox.append(message)
-                (self._signals if isinstance(message, CapacitySignal) else self._prices)[message.recipient] = message
+                if isinstance(message, CapacitySignal):
+                    self._signals[message.recipient] = message
+                elif isinstance(message, PriceMessage):
+                    self._prices[message.recipient] = message
             self.log.extend(messages)
 
     def latest(self, firm: str, tick: int) -> tuple[Message, ...]:

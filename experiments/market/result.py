@@ -10,14 +10,16 @@ from ...network.deadline import OutOfTime, until
 from ...network.errors import SolverError
 from ...network.system import System
 from ..results.assembly import Draft
+from ..results.regret import is_cheap, regrets
 from ..results.result import Result
 from ..results.schema import table
+from ..results.scorecard import settledness
 from ..results.signal_tables import cut_table, driver_table, signal_table
 from ..results.status import Status
 from .history import Observed, Tick
 
 
-def market_result(market: Observed, tick: int, latest: bool) -> Result:
+def market_result(market: Observed, tick: int, latest: bool, with_regret: bool = False) -> Result:
     """`latest` includes the rounds of a tick that is under way or has failed."""
     ticks, system = market.history[:tick], market.iso.system
     ended_there = tick == market.tick and market.closest_plan is None and not market.is_cut_short
@@ -39,6 +41,7 @@ def market_result(market: Observed, tick: int, latest: bool) -> Result:
     if len(stages) > 1:
         draft.summary["settings_after_tick"] = {str(start): used.as_json() for start, used in stages.items()}
     draft.tables["ticks"] = _tick_table(ticks)
+    draft.summary |= settledness(draft.tables["ticks"], draft.summary["cycle_length"])
     rows = (row for row in market.iso.rounds if latest or row.tick <= tick)
     rounds = [(at, number, str(phase), *figures) for at, number, phase, *figures in rows]
     draft.tables["rounds"] = table("rounds", rounds)
@@ -49,10 +52,12 @@ def market_result(market: Observed, tick: int, latest: bool) -> Result:
         draft.tables["capacity_signals"] = signal_table(system, record.award.plan, record.award.signals)
         draft.tables["cuts"] = cut_table(system, pool.cuts[: record.cuts], record.award.multipliers)
         with ExitStack() as hurry:
-            if stop and market.is_cut_short:  # the drivers need security checks of their own, which may be long
+            if stop and market.is_cut_short:  # these need solves of their own, which may be long
                 hurry.enter_context(suppress(OutOfTime, SolverError, MemoryError))
                 hurry.enter_context(until(time.monotonic() + 0.5))
-            draft.tables["payment_drivers"] = driver_table(solvers.security, pool, record.award)
+            draft.tables["payment_drivers"] = driver_table(solvers.security, pool, record)
+            if with_regret or is_cheap(system):
+                draft.add_regrets(regrets(market.accounts, solvers.auction, record, ticks[final - 1].firms))
     elif stop and market.closest_plan is not None:
         draft.describe(market.closest_plan, None, as_secure=False)
         draft.tables["cuts"] = cut_table(system, pool.cuts, np.zeros(0))

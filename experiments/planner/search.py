@@ -141,8 +141,7 @@ class Planner:
 
     def _keep_if_better(self, plan: Flags) -> SecurePlan:
         auction = self._solvers.auction
-        if (outcome := auction.run(plan)) is None:
-            raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
+        outcome = auction.run_secure(plan)
         costs = self._accounts.costs(plan, outcome, auction.lost_load_price)
         secure = SecurePlan(plan, outcome, costs.social + costs.carbon_tax, costs.carbon_tax)
         if self.best is None or secure.cost < self.best.cost:

@@ -11,6 +11,7 @@ from ...network.arrays import Flags, Floats
 from ...network.case import Case
 from ...network.components.demand import demand_steps
 from ...network.system import System
+from .scorecard import is_loss
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,12 @@ class Costs:
     investment: float
     unserved: float
     demand_response: float  # load that stepped back, at its stated value
+    reserve_shortage: float  # spinning reserve that was missing, at the prices of its curve
     carbon_tax: float  # a transfer, and so no part of the social cost
 
     @property
     def social(self) -> float:
-        return self.operating + self.investment + self.unserved + self.demand_response
+        return self.operating + self.investment + self.unserved + self.demand_response + self.reserve_shortage
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ class Ledger:
     carbon_cost: Floats  # at the stated prices and the caps'
     clean_payment: Floats  # negative for a unit that must buy credits
     emissions_t: Floats
+    reserve_revenue: Floats  # the part of the market revenue that is for spinning reserve
 
     @property
     def profit(self) -> Floats:
@@ -65,6 +68,7 @@ class Accounts:
             investment=self.investment(plan),
             unserved=horizon.present_value(outcome.unserved_mw.sum(axis=1)) * lost_load_price,
             demand_response=horizon.present_value(running[:, system.is_load].sum(axis=1)),
+            reserve_shortage=0.0 if outcome.reserve_cost is None else horizon.present_value(outcome.reserve_cost),
             carbon_tax=0.0 if tax is None else horizon.present_value(tax),
         )
 
@@ -76,12 +80,14 @@ class Accounts:
         system, horizon = self.system, self.system.horizon
         sold_mw = outcome.sold_mw(system)
         energy_mwh = horizon.yearly(sold_mw)
-        investment, carbon_cost, clean_payment = (np.zeros(energy_mwh.shape) for _ in range(3))
+        investment, carbon_cost, clean_payment, for_reserve = (np.zeros(energy_mwh.shape) for _ in range(4))
         investment[:, system.candidate_assets] = self.true.investment.carried(plan)
         if system.policy.applies:
             prices = system.policy.prices(outcome.limit_price)
             carbon_cost = horizon.yearly(sold_mw * system.policy.co2 * prices.carbon_price)
             clean_payment = horizon.yearly(sold_mw * prices.clean_credit)
+        if system.reserve.applies:
+            for_reserve = horizon.yearly(outcome.reserve_revenue(system))
         return Ledger(
             energy_mwh=energy_mwh,
             market_revenue=horizon.yearly(settle(system, outcome).revenue),
@@ -91,7 +97,16 @@ class Accounts:
             carbon_cost=carbon_cost,
             clean_payment=clean_payment,
             emissions_t=energy_mwh * system.policy.co2[:, None],
+            reserve_revenue=for_reserve,
         )
+
+    def losses(self, ledger: Ledger) -> Floats:
+        """Return what each new asset loses, [asset] in expected present $."""
+        horizon = self.system.horizon
+        profit, invested = (
+            horizon.probability @ (a @ horizon.discount) for a in (ledger.profit, ledger.investment_cost)
+        )
+        return np.where(self.system.is_candidate & is_loss(profit, invested), -profit, 0.0)
 
     def owned_by(self, firm: str) -> Flags:
         """[asset]: what is in a firm's profit."""

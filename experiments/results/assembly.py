@@ -1,14 +1,15 @@
 """Putting a result together: the part that `run`, `evaluate` and `plan` share."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import astuple
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...iso.auction import Outcome
 from ...iso.auction.settlement import settle
+from ...iso.mechanisms.dialogue import Award
 from ...iso.records import TickRecord
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags, Floats
@@ -17,11 +18,14 @@ from ...network.errors import SolverError
 from ..settings import Settings
 from .accounts import Accounts
 from .auction_tables import auction_tables, shortfall_table, unserved_table
+from .consumers import Bills
 from .firm_view import FirmView
 from .money_tables import candidate_table, firm_tables, settlement_table
 from .policy_table import policy_table
+from .regret import Move
 from .result import Result
 from .schema import FORMAT_VERSION, LATER_FIGURES, table, versions
+from .scorecard import blank_scorecard
 from .status import Status
 from .verdict import Verdict, judge
 
@@ -49,6 +53,7 @@ class Draft:
             "plan": {},
             "broken_limits": [],
             **dict.fromkeys(_FIGURES),
+            **blank_scorecard(),
             "profits": {},
             "outages": len(solvers.security.states.outages),
             "outages_left_out": list(solvers.security.states.left_out),
@@ -74,7 +79,7 @@ class Draft:
             self._accounts,
             self._solvers.system,
         )
-        signals, views = record.award.signals if record else np.zeros(plan.shape), views or {}
+        award, views = record.award if record else None, views or {}
         verdict = judge(accounts.case, security, plan)
         if fault := verdict.fault(as_secure):
             raise SolverError(f"The plan that was found fails its final check, and is not reported. {fault}")
@@ -94,12 +99,16 @@ class Draft:
         costs = accounts.costs(plan, outcome, auction.lost_load_price)
         ledger = accounts.ledger(plan, record.paid if record else 0.0, outcome)
         payments = record.capacity_payments if record else 0.0
-        self.tables |= auction_tables(system, plan, outcome) | firm_tables(accounts, ledger, plan, views)
+        self.tables |= auction_tables(system, plan, outcome) | firm_tables(accounts, ledger, plan, award, views)
         self.tables["settlement"] = settlement_table(accounts, ledger)
-        self.tables["candidates"] = candidate_table(accounts, ledger, plan, signals, views)
+        self.tables["candidates"] = candidate_table(accounts, ledger, plan, award, views)
         self.tables["unserved"] = unserved_table(security, outcome, failures)
         self.tables["policy"] = policy_table(system, outcome, ledger)
-        horizon = system.horizon
+        horizon, losses = system.horizon, accounts.losses(ledger)
+        bills = Bills(accounts, auction, outcome, ledger, award)
+        self.tables["consumers"] = consumers = bills.table(self._settings.cost_allocation == "beneficiary")
+        if award:
+            self._add_terms(award)
 
         def expected(amounts: Floats) -> Floats:
             return horizon.probability @ amounts.sum(axis=1)
@@ -118,9 +127,31 @@ class Draft:
             "carbon_tax": costs.carbon_tax,
             "demand_response_cost": costs.demand_response,
             "demand_response_mwh": float(expected(ledger.energy_mwh[:, system.is_load]) @ horizon.span),
+            "reserve_shortage_cost": costs.reserve_shortage,
+            "losses": float(losses.sum()),
+            "losing_assets": int((losses > 0).sum()),
+            "consumer_cost": float(consumers.groupby("year")["consumer_cost"].sum().to_numpy() @ horizon.discount),
             "profits": dict(zip(self.tables["firms"]["firm"], self.tables["firms"]["profit"].tolist(), strict=True)),
         }
         return verdict
+
+    def add_regrets(self, moves: Mapping[str, Move]) -> None:
+        firms = self.tables["firms"]
+        rows = [(firm, *moves.get(firm, Move())) for firm in firms["firm"]]
+        columns = ["firm", "regret", "regret_candidate", "regret_year"]
+        self.tables["firms"] = firms.assign(**pd.DataFrame(rows, columns=columns).astype(firms.dtypes[columns]))
+        self.summary["regret"] = max((move.gain for move in moves.values()), default=0.0)
+
+    def _add_terms(self, award: Award) -> None:
+        rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
+        for terms in award.terms:
+            self.summary["design_notes"] += terms.notes()
+            for name, own in terms.tables(award.plan).items():
+                rows[name] += own
+        self.tables |= {name: table(name, own) for name, own in rows.items()}
+        if award.standby:
+            each = zip(self._solvers.system.candidates, award.standby.withheld, strict=True)
+            self.summary["strategic_reserve"] = [candidate.name for candidate, is_withheld in each if is_withheld]
 
     def finish(self) -> Result:
         scenarios = self._solvers.system.horizon.scenarios

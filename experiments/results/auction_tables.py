@@ -25,6 +25,11 @@ def auction_tables(system: System, plan: Flags, outcome: Outcome) -> dict[str, p
         "flows": ({"line": list(system.line_index)}, {"mw": outcome.flow_mw, "shadow_price": outcome.rent}),
         **{component.table: component.columns(mw[:, own], price[:, own]) for component, _, own in system.fleet},
     }
+    if outcome.reserve_short_mw is not None:
+        required_mw, short_mw = system.reserve.required_mw, outcome.reserve_short_mw
+        figures = {"requirement_mw": required_mw, "held_mw": required_mw - short_mw, "short_mw": short_mw}
+        zones = [system.policy.targets.zones[zone] for zone in system.reserve.zone]
+        columns["reserves"] = {"zone": zones}, figures | {"price": outcome.reserve_price}
     names = dict.fromkeys([*TABLES, *columns])
     return {name: _by_period(name, system, *columns[name]) for name in names if name in columns}
 

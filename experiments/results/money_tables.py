@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from ...iso.mechanisms.dialogue import Award
 from ...network.arrays import Flags, Floats
 from ...network.case import entry_years
 from ...network.horizon import Horizon
@@ -23,7 +24,7 @@ def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
     An existing line's revenue is its congestion rent. That goes to no firm, so its row names no owner.
     """
     horizon, assets = accounts.system.horizon, accounts.assets
-    names = ("energy_mwh", *_MONEY, *_POLICY, "emissions_t")
+    names = ("energy_mwh", *_MONEY, *_POLICY, "emissions_t", "reserve_revenue")
     amounts = {name: np.tensordot(horizon.probability, getattr(ledger, name), 1).T for name in names}
     labels = {
         "name": [a.name for a in assets],
@@ -42,11 +43,15 @@ def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
 
 
 def firm_tables(
-    accounts: Accounts, ledger: Ledger, plan: Flags, views: Mapping[str, FirmView]
+    accounts: Accounts, ledger: Ledger, plan: Flags, award: Award | None, views: Mapping[str, FirmView]
 ) -> dict[str, pd.DataFrame]:
-    """Return each firm's present values at the case's rate, and its profit in each scenario."""
+    """Return each firm's present values at the case's rate, and its profit in each scenario. Regret is added later."""
     system, horizon = accounts.system, accounts.system.horizon
     present = {name: getattr(ledger, name) @ horizon.discount for name in (*_MONEY, *_POLICY)}  # [scenario, asset]
+    promised, losses = horizon.probability @ present["capacity_payment"], accounts.losses(ledger)  # [asset]
+    if award:  # on its terms a firm plans on the signal, such as a strike, and is paid whatever makes that up
+        has_terms = np.isin(system.candidate_assets, [asset for terms in award.terms for asset in terms.assets])
+        promised[system.candidate_assets[has_terms]] = (award.signals * plan)[has_terms] @ horizon.discount
     firms, by_scenario = [], []
     for firm in dict.fromkeys(asset.owner for asset in accounts.assets if asset.owner):
         if not (own := accounts.owned_by(firm)).any():
@@ -60,21 +65,24 @@ def firm_tables(
             margin = sum((row * on) @ horizon.discount for row, on in zip(view.margin, stands, strict=True))
         profits = present["profit"][:, own].sum(axis=1)
         spread = (profits.min(), profits.max(), np.sqrt(horizon.probability @ (profits - profit) ** 2))
-        expected = margin + payment - investment
-        firms.append((firm, margin, revenue, payment, running, investment, expected, profit, *spread, *policy))
+        expected = margin + promised[own].sum() - investment
+        scores = (losses[own].sum(), np.nan, "", 0)
+        firms.append((firm, margin, revenue, payment, running, investment, expected, profit, *spread, *policy, *scores))
         futures = zip(horizon.scenarios, horizon.probability, profits, strict=True)
         by_scenario += [(scenario.name, probability, firm, amount) for scenario, probability, amount in futures]
     return {"firms": table("firms", firms), "scenario_profits": table("scenario_profits", by_scenario)}
 
 
 def candidate_table(
-    accounts: Accounts, ledger: Ledger | None, plan: Flags, signals: Floats, views: Mapping[str, FirmView]
+    accounts: Accounts, ledger: Ledger | None, plan: Flags, award: Award | None, views: Mapping[str, FirmView]
 ) -> pd.DataFrame:
     """Return why each candidate is or is not built, in present values at its owner's own discount rate.
 
     `year` is the year of entry or, for a candidate that is not built, the entry year that would have paid best.
     """
     system, horizon = accounts.system, accounts.system.horizon
+    signals = award.signals if award else np.zeros(plan.shape)
+    tendered = {asset for terms in (award.terms if award else ()) if terms.is_tendered for asset in terms.assets}
     rows, costs = [], cache(lambda owner: accounts.true.investment.yearly(_discount(horizon, views.get(owner))))
     for index, position in enumerate(system.candidate_assets):
         asset, built = accounts.assets[position], bool(plan[index].any())
@@ -86,6 +94,7 @@ def candidate_table(
             own = [system.candidate_index[candidate.name] for candidate in view.portfolio.candidates]
             value = (margin + signals[index] - yearly_cost) * discount
             stands, reason = _appraise(view, plan[own], own.index(index), value)
+            reason = "not awarded" if reason == "unprofitable" and position in tendered else reason
         expected, payment, cost = (float((row * stands) @ discount) for row in (margin, signals[index], yearly_cost))
         realised = profit = np.nan
         if ledger and built:

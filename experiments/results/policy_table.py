@@ -1,4 +1,4 @@
-"""Emissions, clean energy and the prices of their limits, by year, future and zone."""
+"""Emissions, clean energy, spinning reserve and their prices, by year, future and zone."""
 
 import numpy as np
 import pandas as pd
@@ -21,5 +21,15 @@ def policy_table(system: System, outcome: Outcome, ledger: Ledger) -> pd.DataFra
             carbon = ledger.emissions_t[scenario, counted, year].sum(), targets.carbon_price[at], targets.cap_t[at]
             clean = mwh[policy.is_clean].sum() / mwh.sum() if mwh.sum() else np.nan, targets.clean_share[at]
             future = horizon.scenarios[scenario].name
-            rows.append((horizon.years[year], zone, *carbon, cap_price[index], *clean, clean_price[index], future))
+            reserve = targets.reserve_mw[at], *_reserve(system, outcome, periods, index)
+            figures = *carbon, cap_price[index], *clean, clean_price[index], *reserve
+            rows.append((horizon.years[year], zone, *figures, future))
     return table("policy", rows)
+
+
+def _reserve(system: System, outcome: Outcome, periods: slice, zone: int) -> tuple[float, float]:
+    """Return the mean price of a zone's spinning reserve in one year, and the MWh of it that are missing."""
+    if outcome.reserve_price is None or outcome.reserve_short_mw is None:
+        return 0.0, 0.0
+    hours, own = system.horizon.hours[periods], system.reserve.zone == zone
+    return hours @ outcome.reserve_price[periods] @ own / hours.sum(), hours @ outcome.reserve_short_mw[periods] @ own

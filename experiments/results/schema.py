@@ -27,17 +27,26 @@ TABLES: dict[str, tuple[str, ...]] = {
     "demand_response": ("year", "subperiod", "name", "bus", "mw", "scenario"),
     "policy": (
         "year", "zone", "emissions_t", "carbon_price", "carbon_cap_t", "cap_price",
-        "clean_share", "clean_target", "clean_price", "scenario",
+        "clean_share", "clean_target", "clean_price", "reserve_mw", "reserve_price", "reserve_short_mwh", "scenario",
     ),
+    "reserves": ("year", "subperiod", "zone", "requirement_mw", "held_mw", "short_mw", "price", "scenario"),
+    "consumers": (
+        "year", "zone", "served_mwh", "energy_payment", "reserve_payment", "capacity_payment", "contract_payment",
+        "tariff_payment", "congestion_rent", "consumer_cost", "cost_per_mwh",
+    ),
+    "contracts": ("name", "owner", "account", "year", "ask_per_mw_year", "strike_per_mw_year", "capped"),
+    "capacity_market": ("year", "zone", "requirement_mw", "supply_mw", "price"),
+    "capacity_credits": ("year", "name", "credit_mw", "credit"),
     "capacity_signals": ("year", "name", "signal_per_mw_year", "built"),
     "settlement": (
         "year", "name", "owner", "kind", "energy_mwh",
         "market_revenue", "capacity_payment", "operating_cost", "investment_cost", "profit",
-        "carbon_cost", "clean_payment", "emissions_t",
+        "carbon_cost", "clean_payment", "emissions_t", "reserve_revenue",
     ),
     "firms": (
         "firm", "expected_margin", "market_revenue", "capacity_payment", "operating_cost", "investment_cost",
         "expected_profit", "profit", "worst_profit", "best_profit", "profit_std", "carbon_cost", "clean_payment",
+        "losses", "regret", "regret_candidate", "regret_year",
     ),
     "scenario_profits": ("scenario", "probability", "firm", "profit"),
     "scenarios": ("scenario", "probability", "load_factor", "extra_growth", "cost_factor"),
@@ -51,18 +60,24 @@ TABLES: dict[str, tuple[str, ...]] = {
     "unserved": ("year", "expected_mwh", "with_outages_mwh"),
 }  # fmt: skip
 
-# What the first release did not save. Its cases could have none of these, so they are read as 0.
+# What earlier releases did not save. Their cases could have none of these, so they are read as 0.
 LATER_COLUMNS = {
-    "settlement": ("carbon_cost", "clean_payment", "emissions_t"),
+    "settlement": ("carbon_cost", "clean_payment", "emissions_t", "reserve_revenue"),
     "firms": ("carbon_cost", "clean_payment"),
+    "policy": ("reserve_mw", "reserve_price", "reserve_short_mwh"),
 }
-LATER_FIGURES = ("emissions_t", "carbon_revenue", "carbon_tax", "demand_response_cost", "demand_response_mwh")
+LATER_FIGURES = (
+    "emissions_t", "carbon_revenue", "carbon_tax", "demand_response_cost", "demand_response_mwh",
+    "reserve_shortage_cost",
+)  # fmt: skip
+# And what they did not measure.
+UNMEASURED = {"firms": {"losses": float("nan"), "regret": float("nan"), "regret_candidate": "", "regret_year": 0}}
 TEXT = frozenset({
     "name", "phase", "subperiod", "bus", "scenario", "line", "direction", "generator",
-    "owner", "kind", "firm", "reason", "outage", "source", "zone",
+    "owner", "kind", "firm", "reason", "outage", "source", "zone", "account", "regret_candidate",
 })  # fmt: skip
-WHOLE = frozenset({"year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut"})
-SWITCHES = frozenset({"backstop", "built"})
+WHOLE = frozenset({"year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut", "regret_year"})
+SWITCHES = frozenset({"backstop", "built", "capped"})
 _TYPES = dict.fromkeys(TEXT, str) | dict.fromkeys(WHOLE, int) | dict.fromkeys(SWITCHES, bool)
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from ...iso.mechanisms.dialogue import Award
+from ...iso.records import TickRecord
 from ...iso.security.check import SecurityCheck
 from ...iso.security.cuts import Cut, CutPool
 from ...network.arrays import Flags, Floats
@@ -32,17 +32,22 @@ def cut_table(system: System, cuts: list[Cut], multipliers: Floats) -> pd.DataFr
     return table("cuts", rows)
 
 
-def driver_table(security: SecurityCheck, pool: CutPool, award: Award) -> pd.DataFrame:
+def driver_table(security: SecurityCheck, pool: CutPool, record: TickRecord) -> pd.DataFrame:
     """Split each yearly payment to a built candidate among the states that call for it.
 
     What the multipliers pay is split by each cut's term in (24)-(25). A targeted payment is split by the MW
     that each state would lack without the candidate; where none would, its source is "commitment": the year
     is paid for because the asset, once built for an earlier year or on a higher forecast, has to stay.
+    What a design pays on terms of its own has their account as its source.
     """
-    system, all_targeted = security.system, award.targeted
+    system, award, all_targeted = security.system, record.award, record.award.targeted
     amounts: dict[tuple[int, int, str, str, str, str], float] = defaultdict(float)
     priced = np.flatnonzero(award.multipliers)
+    accounts = {asset: str(terms.account) for terms in award.terms for asset in terms.assets}
     for candidate, year in np.argwhere(award.plan & (award.signals != 0)).tolist():
+        if account := accounts.get(asset := system.candidate_assets[candidate]):
+            amounts[candidate, year, account, "", "", ""] = system.horizon.probability @ record.paid[:, asset, year]
+            continue
         targeted = all_targeted[candidate, year]
         rows = priced[pool.year[priced] == year]
         terms = pool.coefficient[rows, candidate] * award.multipliers[rows]

@@ -13,7 +13,8 @@ from ...network.files.ownership import CASE_FILES, Kind
 from ...network.files.spreadsheet_text import marked, protect
 from ...network.files.unrecorded import unedited_case, written_with
 from .saved_files import read_csv, read_json, with_text
-from .schema import FORMAT_VERSION, LATER_COLUMNS, LATER_FIGURES, TABLES, TEXT, column_types
+from .schema import FORMAT_VERSION, LATER_COLUMNS, LATER_FIGURES, TABLES, TEXT, UNMEASURED, column_types
+from .scorecard import recovered
 
 
 def _unrecorded_files(folder: Path) -> list[str]:
@@ -50,10 +51,11 @@ def read_run(folder: Path) -> tuple[Case, dict[str, Any], dict[str, pd.DataFrame
     summary |= {key: None if summary["social_cost"] is None else 0.0 for key in LATER_FIGURES if key not in summary}
     tables = {name: _read_table(folder, name) for name in summary["tables"] if name in TABLES}
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when the job ran
-        return load_case(folder / "case"), summary, tables
+        case = load_case(folder / "case")
+    return case, *recovered(case, summary, tables)
 
 
 def _read_table(folder: Path, name: str) -> pd.DataFrame:
-    later = LATER_COLUMNS.get(name, ())
+    later = dict.fromkeys(LATER_COLUMNS.get(name, ()), 0.0) | UNMEASURED.get(name, {})
     frame = read_csv(folder / f"{name}.csv", column_types(name), optional=["scenario", *later])
-    return frame.assign(**{column: 0.0 for column in later if column not in frame})
+    return frame.assign(**{column: value for column, value in later.items() if column not in frame})

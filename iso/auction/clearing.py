@@ -16,6 +16,13 @@ from ..scarcity import Scarcity
 from .outcome import Outcome
 
 
+def sure(outcome: Outcome | None) -> Outcome:
+    """Return the outcome of a plan that is known to be secure."""
+    if outcome is None:
+        raise SolverError("HiGHS could not clear a plan that it had found secure; the case may be badly scaled.")
+    return outcome
+
+
 class Auction:
     """Load that cannot be served is curtailed, as little as possible, before the rest is auctioned.
 
@@ -40,6 +47,10 @@ class Auction:
                 return None
             years += cleared
         return Outcome.joined(years).by_module(self.system, plan)
+
+    def run_secure(self, plan: Flags) -> Outcome:
+        """As `run`, for a plan that is known to be secure."""
+        return sure(self.run(plan))
 
     def clear_year(self, year: int, built: Flags) -> list[Outcome] | None:
         blocks = []

@@ -31,7 +31,7 @@ def settle(system: System, outcome: Outcome) -> Settlement:
 
 
 def takings(system: System, outcome: Outcome) -> tuple[Floats, Floats]:
-    """Return each asset's revenue in $/h, less what the policy charges it, and the MW that it sells, [period, asset]."""
+    """Return each asset's revenue in $/h, less the policy's charges, and the MW that it sells, [period, asset]."""
     sold_mw = outcome.sold_mw(system)
     return settle(system, outcome).revenue - sold_mw * system.policy.charge(outcome.limit_price), sold_mw
 

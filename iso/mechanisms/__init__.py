@@ -6,31 +6,58 @@ from pydantic import Field
 
 from ...network.system import System
 from ..rules import SecurityRules, SettingsGroup
-from .clock.auction import Clock
+from .clock.auction import Clock, ContractAuction
+from .entry.capacity_market import CapacityMarket
+from .entry.energy_only import EnergyOnly
+from .entry.strategic_reserve import StrategicReserve
 from .interface import Mechanism
+from .lines.regime import LineRules
 from .multipliers.lagrangian import Multipliers
 
-MECHANISMS: dict[str, type[Mechanism]] = {"multipliers": Multipliers, "clock": Clock}
+MECHANISMS: dict[str, type[Mechanism]] = {
+    "multipliers": Multipliers,
+    "clock": Clock,
+    "energy-only": EnergyOnly,
+    "capacity-market": CapacityMarket,
+    "strategic-reserve": StrategicReserve,
+    "contracts": ContractAuction,
+}
 
 
 class _Choice(SettingsGroup):
     coordination: Literal[*MECHANISMS] | type = Field(  # pyright: ignore[reportInvalidTypeForm]
         default="multipliers",
-        description="Capacity signals come from the paper's multipliers, a clock auction, or your own class.",
+        description="The mechanism that moves investment: the paper's multipliers, another design, or your own class.",
     )
 
 
-class MarketRules(*(kind.Rules for kind in reversed(MECHANISMS.values())), _Choice, SecurityRules):
-    """All of the ISO's settings, every mechanism's among them."""
+def _joined(groups: list[type[SettingsGroup]]) -> list[type[SettingsGroup]]:
+    """Leave out the groups that another already holds, so that one class can derive from the rest."""
+    groups = list(dict.fromkeys(groups))
+    return [group for group in groups if not any(other is not group and issubclass(other, group) for other in groups)]
 
-    seed: int = Field(default=0, ge=0, description="Seed of price noise and of sampled scenarios.")
+
+class DesignRules(*_joined([LineRules, *(k.Rules for k in MECHANISMS.values() if k is not Multipliers)]), _Choice):
+    """The choice of a design, and the settings of all but the paper's."""
+
+    cost_allocation: Literal["uniform", "beneficiary"] = Field(
+        default="uniform", description="Zones pay for capacity and lines by the MWh, or by what each saves them."
+    )
+    seed: int = Field(default=0, ge=0, description="Seed of price noise, sampled scenarios and the order of turns.")
+
+
+class StepRules(Multipliers.Rules, SecurityRules):
+    """The settings of the paper's security check and multipliers."""
+
+
+class MarketRules(DesignRules, StepRules):
+    """All of the ISO's settings."""
 
 
 def mechanism_for(rules: MarketRules, system: System) -> type[Mechanism]:
-    """Where nothing can be built, no design has anything to move, and the paper's loop only checks security."""
-    if not system.candidates:
-        return Multipliers
-    return rules.coordination if isinstance(rules.coordination, type) else MECHANISMS[rules.coordination]
+    """Where nothing can be built, most designs have nothing to move, and the paper's loop only checks security."""
+    kind = rules.coordination if isinstance(rules.coordination, type) else MECHANISMS[rules.coordination]
+    return Multipliers if kind.needs_candidates and not system.candidates else kind
 
 
 def mechanism_named(name: str) -> type[Mechanism]:

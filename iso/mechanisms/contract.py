@@ -44,7 +44,10 @@ def checked_payments(mechanism: Mechanism, system: System, award: Award, outcome
     shape = (len(system.horizon.scenarios), len(system.assets), len(system.horizon.years))
     if not (_are_numbers(paid, shape[1:]) or _are_numbers(paid, shape)):
         raise _misuse(mechanism, f"payments must return numbers by asset and year, of the shape {shape[1:]} or {shape}")
-    return np.broadcast_to(np.array(paid, dtype=float), shape)
+    paid = np.array(np.broadcast_to(paid, shape), dtype=float)
+    for terms in award.terms:
+        paid[:, terms.assets] = terms.payments(award.plan, outcome)
+    return paid
 
 
 def _are_numbers(values: Any, shape: tuple[int, ...]) -> bool:

@@ -4,15 +4,20 @@ A *dialogue* is a generator that yields an `Offer` for each round and is sent th
 with. The loops then read from top to bottom, and a user can still stop between any two rounds.
 """
 
-from collections.abc import Generator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self, TypeVar
 
 import numpy as np
 
-from ...network.arrays import Flags, Floats
+from ...network.arrays import Flags, Floats, Ints
+from ...network.entry import only_as_in
 from ...network.system import System
+from ..auction import Auction, Outcome
+from ..auction.estimates import Estimate
+from ..auction.standby import Standby
+from .terms import Terms
 
 
 class Phase(StrEnum):
@@ -31,6 +36,7 @@ class Phase(StrEnum):
 class CommonPhase(Phase):
     OFFER = "offer", "Offer", "The ISO offers capacity payments."
     AWARD = "award", "Award", "The ISO offers the payments for the plan that it has chosen."
+    CLOSE = "close", "Close", "The firms' choices in this tick are confirmed, with any payments that they bring."
     LIMITS = (
         "limits",
         "Asking about limits",
@@ -46,11 +52,26 @@ class CommonPhase(Phase):
 
 
 @dataclass(frozen=True, eq=False)
+class Bundles:
+    """The fields of a `Menu`, for candidates of one firm as the ISO numbers them."""
+
+    candidates: Ints
+    built: Flags
+    on_offer: Flags
+    reward: Floats
+    sold_mwh: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Offer:
     signals: Floats  # [candidate, year] $/year
     phase: Phase = CommonPhase.OFFER
     loop: int = 0  # the Benders iteration, r in the paper
     multiplier: float = 0.0  # the largest |π| behind the signals, $/MW/year
+    choices: Flags | None = None  # these two are as in a `CapacitySignal`
+    contracted: Flags | None = None
+    estimate: Estimate | None = None  # sent to the owners as a `WhatIf`
+    bundles: Bundles | None = None
 
 
 Answer = TypeVar("Answer")
@@ -66,10 +87,40 @@ class Award:
     multipliers: Floats = field(default_factory=lambda: np.zeros(0))  # [cut] π in $/MW/year, for the cuts known then
     priced: Floats | float = 0.0  # [candidate, year] $/year, the part of the signals that the multipliers explain
     used_backstop: bool = False
+    terms: tuple[Terms, ...] = ()  # on which some assets are paid, in place of the mechanism's `payments`
+    standby: Standby | None = None  # where some units are kept out of the market
+
+    def clear(self, auction: Auction, plan: Flags) -> Outcome | None:
+        """Return the outcome of any plan under this award's rules."""
+        return (self.standby or auction).run(plan)
 
     @property
     def targeted(self) -> Floats:
         return self.signals - self.priced
+
+
+def amended(dialogue: Dialogue[Answer], change: Callable[[Offer], Offer]) -> Dialogue[Answer]:
+    """Return the same dialogue with each of its offers changed."""
+    try:
+        offer = next(dialogue)
+        while True:
+            offer = dialogue.send((yield change(offer)))
+    except StopIteration as end:
+        return end.value
+
+
+def opening_with(dialogue: Dialogue[Answer], estimate: Estimate) -> Dialogue[Answer]:
+    """Return the same dialogue with an estimate added to its first offer."""
+    unsent = [estimate]
+    return amended(dialogue, lambda offer: replace(offer, estimate=unsent.pop()) if unsent else offer)
+
+
+def confirmed(award: Award, system: System) -> Dialogue[Award]:
+    """End a tick whose choices were made a few at a time, with one round that holds them all."""
+    tendered = [asset for terms in award.terms if terms.is_tendered for asset in terms.assets]
+    contracted = np.isin(system.candidate_assets, tendered) if tendered else None
+    yield Offer(award.signals, CommonPhase.CLOSE, choices=only_as_in(award.plan), contracted=contracted)
+    return award
 
 
 class NoAward(Exception):

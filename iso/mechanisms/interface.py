@@ -26,6 +26,12 @@ class Briefing:
     standing: Flags | None  # the last tick's plan
     quoted_margin: Floats  # [candidate, year] $/year, which the prices sent to each owner promise a candidate
     disclosure: Mapping[str, Disclosure]  # by firm
+    tick: int
+    seed: int
+    # Each [candidate].
+    held: Flags  # kept as they stand, whatever is offered
+    contracted: Flags  # lines and links that the line regime pays, and that earn nothing in the market
+    withheld: Flags  # units of the last tick's plan that were kept out of the market
 
 
 class Mechanism:
@@ -37,6 +43,9 @@ class Mechanism:
     Rules: ClassVar[type[SettingsGroup]] = SettingsGroup  # its own settings
     disclosure_settings: ClassVar[tuple[str, ...]] = ()  # those of the firms' settings that only it heeds
     advice: ClassVar[str] = ""  # for a user whose search has failed
+    prices_scarcity: ClassVar[bool] = False  # it does not ensure security, and so needs `scarcity_pricing`
+    tenders_lines: ClassVar[bool] = False  # it awards the `contracted` their contracts itself
+    needs_candidates: ClassVar[bool] = True
     rules: Any  # an instance of `Rules`, which the ISO sets before each tick
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:

@@ -42,7 +42,7 @@ def run(
 
     destination = Destination(out, overwrite, f"{loaded.name}-{settings.preset}")
     with Progress() as progress:
-        result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show))
+        result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show, compare))
     is_stopped = result.status == Status.FAILED or destination.is_interrupted
     if compare and result.social_cost is not None and not is_stopped:
         seconds = min(time_limit, deadline - time.monotonic())

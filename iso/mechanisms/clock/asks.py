@@ -1,5 +1,6 @@
 """The clock: rounds of capacity signals that find the payment at which each candidate would enter each year."""
 
+from collections.abc import Callable
 from itertools import product
 
 import numpy as np
@@ -22,9 +23,15 @@ class ClockPhase(Phase):
         "The ISO asks at what payment each candidate would enter; nothing is on offer yet.",
         True,
     )
+    STRIKES = (
+        "strikes",
+        "Clock auction for contracts",
+        "The ISO asks for what yearly payment, in place of its market revenue, each candidate would enter.",
+        True,
+    )
 
 
-def run_clock(known: Knowledge, increment: float) -> Dialogue[Asks]:
+def run_clock(known: Knowledge, among: Flags, increment: float) -> Dialogue[Asks]:
     """Find the asks year by year. Candidates that their owner cannot build together go in separate lots.
 
     The ask for a candidate's last year of entry covers all later years too, since they come with it or not at all.
@@ -34,7 +41,7 @@ def run_clock(known: Knowledge, increment: float) -> Dialogue[Asks]:
     shape = known.system.plan_shape
     asks, too_late = Asks(np.full(shape, np.inf), np.full(shape, np.inf)), known.system.too_late
     for year in range(shape[1]):
-        waiting = ~too_late[:, year]
+        waiting = among & ~too_late[:, year]
         while waiting.any():
             lot = yield from _can_enter(known, waiting, year)
             if not lot.any():
@@ -94,13 +101,19 @@ def _can_enter(known: Knowledge, waiting: Flags, year: int) -> Dialogue[Flags]:
 def _bisect(
     known: Knowledge, lot: Flags, year: int, increment: float, covers: Flags
 ) -> Dialogue[tuple[Floats, Floats]]:
-    """Move each candidate's signal down if it was taken and up if not, by half as much every round."""
+    return bisect(known, year, increment, lambda ask: Offer(_signals(known, lot, year, ask, covers), ClockPhase.CLOCK))
+
+
+def bisect(
+    known: Knowledge, year: int, increment: float, offer: Callable[[Floats], Offer]
+) -> Dialogue[tuple[Floats, Floats]]:
+    """Move each candidate's price down if it was taken and up if not, by half as much every round."""
     floor = _FLOOR * known.yearly_scale()
     width = 2 * float(np.arcsinh(ANY_PRICE / _FLOOR))
-    low = np.full(len(lot), -width / 2)
+    low = np.full(len(floor), -width / 2)
     while width > increment:
         width /= 2
-        plan = yield Offer(_signals(known, lot, year, floor * np.sinh(low + width), covers), ClockPhase.CLOCK)
+        plan = yield offer(floor * np.sinh(low + width))
         low = np.where(plan[:, year], low, low + width)
     return floor * np.sinh(low), floor * np.sinh(low + width)
 

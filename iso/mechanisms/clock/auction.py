@@ -1,53 +1,90 @@
-"""A tick under `coordination = "clock"`: find the asks, revise the plan, and pay only the money it is missing."""
+"""A tick under `coordination = "clock"` or `"contracts"`: find the asks, revise the plan, and pay for it.
+
+The clock pays a project only the money that it is missing at its quotes. A contract pays it a strike in place of them.
+"""
 
 import numpy as np
-from pydantic import Field
 
 from ....network.arrays import Flags, Floats
 from ....network.system import System
-from ...rules import MOST_ITEMS, SettingsGroup
-from ..dialogue import Award, CommonPhase, Dialogue
+from ..dialogue import Award, Dialogue, NoSecurePlan
 from ..interface import Briefing, Mechanism
 from ..search.appraisal import Appraisal, Asks
-from ..search.limits import firms_accept
-from ..search.persuasion import feasible_plan, persuade
-from ..search.trials import Trials
+from ..search.persuasion import closest_plan
+from ..terms import Account
 from .asks import run_clock
-from .award import AwardSearch
+from .award import AwardSearch, secured
 from .claims import Claims
-
-_GREEDY_ATTEMPTS = 30
-
-
-class ClockRules(SettingsGroup):
-    clock_increment: float = Field(
-        default=0.001, ge=1e-5, le=0.5, description="Relative precision at which the clock auction stops."
-    )
-    search_effort: int = Field(
-        default=20_000,
-        ge=0,
-        le=MOST_ITEMS,
-        description="How hard the clock auction looks for a better plan: about this many periods cleared a tick.",
-    )
+from .contracts import Prices, sign_contracts
+from .rules import ClockRules, ContractRules
+from .strikes import Strikes, expected_sales, find_strikes
+from .threshold import threshold_prices
 
 
 class Clock(Mechanism):
     Rules = ClockRules
     rules: ClockRules
+    tenders_lines = True
     claims = Claims(np.zeros(0))  # none before the first clock
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
         system, solvers, known, standing = briefing.system, briefing.solvers, briefing.known, briefing.standing
-        asks = yield from run_clock(known, self.rules.clock_increment)
-        self.claims = self.claims.revised(asks.middle() + _by_year_of_entry(system, briefing.quoted_margin), standing)
+        accounts = {account: among & ~briefing.held for account, among in self._accounts(briefing).items()}
+        contracted = np.any(list(accounts.values()), axis=0)
+        on_top = yield from run_clock(known, ~contracted & ~briefing.held, self.rules.clock_increment)
+        asks, claims = on_top, on_top.middle() + _by_year_of_entry(system, briefing.quoted_margin)
+        strikes = Strikes(system, *np.full((2, *system.plan_shape), np.inf))
+        if contracted.any():
+            strikes = yield from find_strikes(known, expected_sales(briefing, contracted), self.rules.clock_increment)
+            asks, claims = _with_strikes(asks, claims, strikes.by_year_in_service(), briefing.quoted_margin)
+        self.claims = self.claims.revised(claims, standing)
         if standing is None or solvers.security.cuts(standing):
-            standing = yield from _first_plan(briefing, asks, self.claims.value)
+            standing = yield from secured(briefing, asks, self.claims.value, np.zeros(system.plan_shape, dtype=bool))
+            if standing is None:
+                raise NoSecurePlan((yield from closest_plan(solvers, known, briefing.effort, gap=0.05)))
         appraisal = Appraisal(solvers.auction, known, asks, self.claims.value, standing)
+        plan, prices = yield from self._awarded(briefing, appraisal, strikes, standing)
+        signals = missing_money(on_top, plan, system.horizon.discount)
+        signals -= _deterrents(system, on_top, plan, signals)
+        return (yield from sign_contracts(known, plan, signals, prices, accounts))
+
+    def _accounts(self, briefing: Briefing) -> dict[Account, Flags]:
+        """Return the candidates that can be built only under a contract."""
+        return {Account.TARIFF: briefing.contracted}
+
+    def _awarded(
+        self, briefing: Briefing, appraisal: Appraisal, strikes: Strikes, standing: Flags
+    ) -> Dialogue[tuple[Flags, Prices]]:
         search = AwardSearch(briefing, appraisal, standing, self.rules.search_effort)
         yield from search.improve()
-        signals = missing_money(asks, search.plan, system.horizon.discount)
-        signals -= _deterrents(system, asks, search.plan, signals)
-        return Award(search.plan, signals + (yield from persuade(known, search.plan, signals, CommonPhase.AWARD)))
+        return search.plan, Prices.as_asked(strikes.asked(search.plan))
+
+
+class ContractAuction(Clock):
+    Rules = ContractRules
+    rules: ContractRules  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    def _accounts(self, briefing: Briefing) -> dict[Account, Flags]:
+        return {Account.CONTRACT: ~briefing.contracted, Account.TARIFF: briefing.contracted}
+
+    def _awarded(
+        self, briefing: Briefing, appraisal: Appraisal, strikes: Strikes, standing: Flags
+    ) -> Dialogue[tuple[Flags, Prices]]:
+        effort, cap = self.rules.search_effort, self.rules.contract_cap
+        if self.rules.contract_price == "ask":
+            return (yield from super()._awarded(briefing, appraisal, strikes, standing))
+        search = AwardSearch(briefing, appraisal, standing, effort)
+        yield from search.finish()
+        prices = yield from threshold_prices(briefing, appraisal, strikes, search.plan, ~briefing.held, effort, cap)
+        return search.plan, prices
+
+
+def _with_strikes(asks: Asks, claims: Floats, whole: Asks, quoted_margin: Floats) -> tuple[Asks, Floats]:
+    """A strike is a project's whole claim. The search also wants to know how much of it the quotes leave uncovered."""
+    has_strike = np.isfinite(whole.taken)
+    declined = np.where(has_strike, whole.declined - quoted_margin, asks.declined)
+    taken = np.where(has_strike, whole.taken - quoted_margin, asks.taken)
+    return Asks(declined, taken), np.where(has_strike, whole.middle(), claims)
 
 
 def _by_year_of_entry(system: System, margin: Floats) -> Floats:
@@ -60,23 +97,6 @@ def _by_year_of_entry(system: System, margin: Floats) -> Floats:
         by_entry = system.lives.by_entry(margin * discount) * ~system.too_late
         counted[mortals] = system.lives.by_year(by_entry)[mortals] / discount
     return counted
-
-
-def _first_plan(briefing: Briefing, asks: Asks, claims: Floats) -> Dialogue[Flags]:
-    """Buy a plan for security alone: greedily if that works, or else by the ISO's MIP, which cannot miss."""
-    solvers, known = briefing.solvers, briefing.known
-    nothing = np.zeros(known.system.plan_shape, dtype=bool)
-    appraisal = Appraisal(solvers.auction, known, asks, claims, nothing)
-    trials = Trials(solvers, known, appraisal)
-    for _ in range(_GREEDY_ATTEMPTS):
-        plan = trials.repaired(nothing)
-        known.pool.add(appraisal.pool.cuts)
-        if plan is None:
-            break
-        if (yield from firms_accept(known, plan)):
-            return plan
-    weight = np.maximum(asks.taken, 0.0) + 1e-4 * known.yearly_scale()[:, None] * (asks.taken <= 0)
-    return (yield from feasible_plan(solvers, known, briefing.effort, weight * known.system.horizon.discount, gap=0.05))
 
 
 def missing_money(asks: Asks, plan: Flags, discount: Floats) -> Floats:

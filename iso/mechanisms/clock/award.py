@@ -7,17 +7,42 @@ the standing plan a move at a time, and keeps a move only if its own auction con
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import entry_of
+from ....network.entry import in_order
 from ..dialogue import Dialogue
 from ..interface import Briefing
-from ..search.appraisal import Appraisal
+from ..search.appraisal import Appraisal, Asks
 from ..search.limits import firms_accept
+from ..search.persuasion import cheapest_plan
 from ..search.trials import Trials
 
+_GREEDY_ATTEMPTS = 30
 _PACKAGE_ATTEMPTS = 30
+_GAP, _CLOSE_GAP = 1e-4, 1e-6
 _MIP_WORK_PER_PERIOD = 1000  # takes about as long as clearing a period
 _SMALL_GRID_BUSES = 30
 _OVERHAUL_BUSES = 400  # over all periods
+
+
+def secured(briefing: Briefing, asks: Asks, claims: Floats, start: Flags) -> Dialogue[Flags | None]:
+    """Buy a plan for security alone: greedily if that works, or else by the ISO's MIP, which cannot miss."""
+    if (plan := (yield from greedily_secured(briefing, asks, claims, start))) is not None:
+        return plan
+    known = briefing.known
+    weight = np.maximum(asks.taken, 0.0) + 1e-4 * known.yearly_scale()[:, None] * (asks.taken <= 0)
+    weight = np.where(start & np.isinf(weight), 0.0, weight) * known.system.horizon.discount
+    return (yield from cheapest_plan(briefing.solvers, known, briefing.effort, weight, gap=0.05))
+
+
+def greedily_secured(briefing: Briefing, asks: Asks, claims: Floats, start: Flags) -> Dialogue[Flags | None]:
+    solvers, known = briefing.solvers, briefing.known
+    appraisal = Appraisal(solvers.auction, known, asks, claims, start)
+    trials = Trials(solvers, known, appraisal)
+    for _ in range(_GREEDY_ATTEMPTS):
+        plan = trials.repaired(start)
+        known.pool.add(appraisal.pool.cuts)
+        if plan is None or (yield from firms_accept(known, plan)):
+            return plan
+    return None
 
 
 class AwardSearch:
@@ -25,7 +50,14 @@ class AwardSearch:
         self._solvers, self._known, self._effort = briefing.solvers, briefing.known, briefing.effort
         self._appraisal, self._trials = appraisal, Trials(self._solvers, self._known, appraisal)
         self._search_effort, self._mip_work = search_effort, search_effort * _MIP_WORK_PER_PERIOD
-        self.plan = plan
+        self.plan, self._gap = plan, _GAP
+
+    def finish(self) -> Dialogue[None]:
+        """Improve the plan until no move helps. Prices may be worked out from its cost, so MIPs are solved closely."""
+        before, self._gap = None, _CLOSE_GAP
+        while before is None or (self.plan != before).any():
+            before = self.plan
+            yield from self.improve()
 
     def improve(self) -> Dialogue[None]:
         """Make the simplest kind of move that helps: one offer at a time, a package, a what-if, or an overhaul.
@@ -42,10 +74,7 @@ class AwardSearch:
         yield from self._renumber()
 
     def _renumber(self) -> Dialogue[None]:
-        """Let each row's modules enter in the order of their numbers, which is all the same to the grid."""
-        first = self._known.system.first_module
-        plan = self.plan.copy()
-        plan[np.argsort(first, kind="stable")] = self.plan[np.lexsort((entry_of(self.plan), first))]
+        plan = in_order(self.plan, self._known.system.first_module)
         if (plan == self.plan).all() or (self._appraisal.barred & plan).any() or self._solvers.security.cuts(plan):
             return
         if (yield from firms_accept(self._known, plan)):
@@ -80,7 +109,7 @@ class AwardSearch:
         from ..search.selection import Selection
 
         weight = np.where(self._appraisal.barred, np.inf, weight)
-        selection = Selection(self._solvers, self._known, self._effort, weight, 1e-4, with_fuel)
+        selection = Selection(self._solvers, self._known, self._effort, weight, self._gap, with_fuel)
         for _ in range(_PACKAGE_ATTEMPTS):
             plan = selection.secure_plan(work_limit)
             if plan is None or (plan == self.plan).all():

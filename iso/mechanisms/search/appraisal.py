@@ -46,6 +46,7 @@ class Appraisal:
         self._hours: list[list[float]] = [
             self._horizon.expected_hours[own].tolist() for own in self._horizon.periods_in
         ]
+        self.asks = asks
         self.pool = known.pool.copy()  # gathers the cuts of plans tried on paper, which are not worth keeping
         discount, offered = self._horizon.discount, np.isfinite(asks.taken)
         taken, declined = np.where(offered, asks.taken, 0.0), np.where(offered, asks.declined, 0.0)
@@ -59,6 +60,11 @@ class Appraisal:
         self._work_in = [sum(self._system.blocks[block].work for block in own) for own in self._system.blocks_in]
         self._flips: dict[tuple[int, bytes], _Flips] = {}
         self._fuel: dict[tuple[int, bytes], float] = {}
+
+    def cost(self, plan: Flags) -> float:
+        """Return a plan's claims and fuel."""
+        fuel = sum(self._fuel_cost(year, built, built, []) for year, built in enumerate(plan.T))
+        return float((self.claim * plan).sum() + fuel)
 
     def change(self, before: Flags, after: Flags) -> float:
         """Return how much more `after` costs, erring against it by what the clock left open."""

@@ -17,14 +17,30 @@ _TRIES_AT_CLOSEST = 30
 
 def feasible_plan(solvers: Solvers, known: Knowledge, effort: Effort, weight: Floats, gap: float) -> Dialogue[Flags]:
     """Return the secure plan of least Σ weight × plan that every firm can build, or prove that there is none."""
+    if (plan := (yield from cheapest_plan(solvers, known, effort, weight, gap))) is None:
+        raise NoSecurePlan((yield from closest_plan(solvers, known, effort, gap)))
+    return plan
+
+
+def cheapest_plan(
+    solvers: Solvers, known: Knowledge, effort: Effort, weight: Floats, gap: float, work_limit: float = np.inf
+) -> Dialogue[Flags | None]:
+    """As `feasible_plan`, but None if there is none, or once the work has reached the limit."""
     from .selection import Selection  # CVXPY takes a second to load, and many runs never come here
 
     selection = Selection(solvers, known, effort, weight, gap)
-    while (plan := selection.secure_plan()) is not None:
+    while (plan := selection.secure_plan(work_limit)) is not None:
         if (yield from firms_accept(known, plan)):
             return plan
-    closest = Selection(solvers, known, effort, np.ones(weight.shape), gap)
-    best = (np.inf, np.zeros(weight.shape, dtype=bool))
+    return None
+
+
+def closest_plan(solvers: Solvers, known: Knowledge, effort: Effort, gap: float) -> Dialogue[Flags]:
+    """Return the least insecure plan found that every firm can build."""
+    from .selection import Selection
+
+    shape = known.system.plan_shape
+    closest, best = Selection(solvers, known, effort, np.ones(shape), gap), (np.inf, np.zeros(shape, dtype=bool))
     for _ in range(_TRIES_AT_CLOSEST):
         plan = closest.least_insecure_plan()
         if (yield from firms_accept(known, plan)):
@@ -32,7 +48,7 @@ def feasible_plan(solvers: Solvers, known: Knowledge, effort: Effort, weight: Fl
             best = min(best, (sum(cut.mismatch_mw for cut in cuts), plan), key=lambda pair: pair[0])
             if not known.pool.add(cuts):
                 break
-    raise NoSecurePlan(best[1])
+    return best[1]
 
 
 def persuade(known: Knowledge, target: Flags, signals: Floats, phase: Phase) -> Dialogue[Floats]:

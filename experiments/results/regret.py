@@ -1,0 +1,73 @@
+"""Regret: the most that a firm could gain by moving one candidate's entry, with the auction cleared again."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...iso.auction import Auction
+from ...iso.mechanisms.contract import checked_payments
+from ...iso.records import TickRecord
+from ...network.arrays import Flags
+from ...network.deadline import check_time
+from ...network.entry import entry_of
+from ...network.system import System
+from .accounts import Accounts
+from .firm_view import FirmView
+
+_CHEAP = 50  # about this many periods cleared
+
+
+class Move(NamedTuple):
+    gain: float = 0.0  # expected present $
+    candidate: str = ""
+    year: int = 0  # its new entry; 0 for not building it
+
+
+def is_cheap(system: System) -> bool:
+    return len(system.candidates) * len(system.horizon) * max(1.0, system.bus_count / 30) <= _CHEAP
+
+
+def regrets(accounts: Accounts, auction: Auction, record: TickRecord, views: Mapping[str, FirmView]) -> dict[str, Move]:
+    """Return each firm's best move. It counts what the move does to all of the firm's assets, and need not be secure."""
+    system, horizon, award, mechanism = (
+        accounts.system,
+        accounts.system.horizon,
+        record.award,
+        deepcopy(record.mechanism),
+    )
+    before, moves = accounts.ledger(award.plan, record.paid, record.outcome), {}
+    for firm, view in views.items():
+        own, best = accounts.owned_by(firm), Move()
+        rounding = 1e-9 * float(np.abs(before.market_revenue[:, own]).sum() + before.investment_cost[:, own].sum())
+        for candidate, plan in _other_plans(system, record, view):
+            check_time()
+            if (outcome := award.clear(auction, plan)) is None:  # not even shedding load balances the grid
+                continue
+            paid = checked_payments(mechanism, system, replace(award, plan=plan), outcome)
+            change = (accounts.ledger(plan, paid, outcome).profit - before.profit)[:, own].sum(axis=1)
+            if (gain := float(horizon.probability @ change @ horizon.discount)) > best.gain + rounding:
+                best = Move(gain, system.candidates[candidate].name, (*horizon.years, 0)[entry_of(plan[candidate])])
+        moves[firm] = best
+    return moves
+
+
+def _other_plans(system: System, record: TickRecord, view: FirmView) -> Iterator[tuple[int, Flags]]:
+    """Yield each move that keeps to the firm's limits and to the sites. One module stands for those that are alike."""
+    award, own = record.award, [system.candidate_index[asset.name] for asset in view.portfolio.candidates]
+    tried = set()
+    for candidate, may_enter in zip(own, view.limits.may_enter, strict=True):
+        is_withheld = bool(award.standby and award.standby.withheld[candidate])
+        row = award.plan[candidate]
+        if (
+            traits := (system.first_module[candidate], is_withheld, row.tobytes(), award.signals[candidate].tobytes())
+        ) in tried:
+            continue
+        tried.add(traits)
+        for entry in np.flatnonzero([*may_enter, True])[::-1]:
+            plan = award.plan.copy()
+            plan[candidate] = system.lives.rows[entry, candidate]
+            if entry != entry_of(row) and system.allows(plan) and not view.limits.broken_by(plan[own]):
+                yield candidate, plan

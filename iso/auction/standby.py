@@ -1,0 +1,48 @@
+"""An auction in which some units stand by: they stay out of the market, and are called only once it is short."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...network.arrays import Flags
+from ...network.components import AssetData
+from ...network.system import System
+from .clearing import Auction
+from .outcome import Outcome
+
+_QUANTITIES = ("output_mw", "flow_mw", "unserved_mw", "reserve_mw", "reserve_short_mw", "reserve_cost")
+_DEAREST = 0.9  # of the lost-load price, so that a unit is always called before load is shed beside it
+
+
+class Standby:
+    """The market alone sets the prices. A block that it leaves short is dispatched again, with the `withheld`."""
+
+    def __init__(self, auction: Auction, withheld: Flags) -> None:
+        self._market, self.withheld = auction, withheld
+        system, scarcity = auction.system, auction.scarcity
+        last_resort = system.output_bid.max(initial=0.0) + scarcity.step_prices[-1] * len(system.reserve.zone)
+        self._bid = min(1.01 * last_resort + 1e-4 * scarcity.lost_load_price, _DEAREST * scarcity.lost_load_price)
+        names = {system.candidates[index].name for index in np.flatnonzero(withheld)}
+        known = {asset.name for asset in system.grid.assets}
+        assets = [self._last_in_line(a) if a.name in names else a for a in system.assets if a.name not in known]
+        self._called = Auction(System(system.grid, assets), auction.rules)
+
+    def run(self, plan: Flags) -> Outcome | None:
+        market = self._market.run(plan & ~self.withheld[:, None])
+        if market is None or not market.unserved_mw.any() or (called := self._called.run(plan)) is None:
+            return market
+        is_short = np.zeros(len(market.lmp), dtype=bool)
+        for block in self._market.system.blocks:
+            is_short[block.periods] = market.unserved_mw[block.periods].any()
+        pairs = {name: (getattr(called, name), getattr(market, name)) for name in _QUANTITIES}
+        return replace(
+            market, **{name: np.where(is_short, a.T, b.T).T for name, (a, b) in pairs.items() if b is not None}
+        )
+
+    def _last_in_line(self, unit: AssetData) -> AssetData:
+        """Return a unit as it bids when called: above the whole market in every future, the cheapest first."""
+        system = self._market.system
+        bid = self._bid + 1e-3 * system.bid[:, system.asset_index[unit.name]]
+        factor = bid / np.maximum(system.horizon.cost_factor, 1e-9)
+        pool = unit.module_of and f"{unit.module_of}\nstandby"
+        return replace(unit, bid=1.0, bid_change=np.zeros(len(bid)), bid_factor=factor, module_of=pool, reserve_mw=0.0)

@@ -1,0 +1,94 @@
+"""The clock for contracts: it finds the level yearly strike at which each candidate would enter in each year."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ....network.arrays import Flags, Floats
+from ....network.entry import entry_of
+from ....network.system import System
+from ...auction.estimates import Estimate, estimate
+from ..dialogue import Dialogue, Offer, opening_with
+from ..interface import Briefing
+from ..knowledge import Knowledge
+from ..search.appraisal import Asks
+from ..search.limits import ANY_PRICE, learn_price_scale
+from .asks import ClockPhase, bisect
+
+
+@dataclass(frozen=True, eq=False)
+class Strikes:
+    """The last strikes [candidate, entry] in $/year that each owner turned down and took; inf if it took none.
+
+    A strike repays a project's investment and fixed costs, since the contract takes the place of its market margin.
+    """
+
+    system: System
+    declined: Floats
+    taken: Floats
+
+    def asked(self, plan: Flags) -> Floats:
+        """Return each candidate's strike for its entry in a plan, [candidate] in $/year; 0 where it has none."""
+        strike = np.pad(_filled(self.taken), ((0, 0), (0, 1)))[np.arange(len(plan)), entry_of(plan)]
+        return np.where(np.isfinite(strike), strike, 0.0)
+
+    def by_year_in_service(self) -> Asks:
+        """Return asks that add up, over any plan's cells, to the present value of its strikes."""
+        lives, discount = self.system.lives, self.system.horizon.discount
+        years = lives.by_entry(earning_years(self.system) * discount)
+        may_stand = (lives.rows[:-1] & np.isfinite(self.taken).T[:, :, None]).any(axis=0)
+        totals = (np.nan_to_num(_filled(strike), posinf=0.0) * years for strike in (self.declined, self.taken))
+        return Asks(*(np.where(may_stand, lives.by_year(total) / discount, np.inf) for total in totals))
+
+
+def earning_years(system: System) -> Flags:
+    """Return [candidate, year]: false once a candidate's last year has passed, from when it is paid nothing."""
+    return system.horizon.not_retired(system.candidates)
+
+
+def expected_sales(briefing: Briefing, among: Flags) -> Estimate:
+    """A contract repays a project's bid on all that it sells. An owner whose costs differ needs to know how much."""
+    system, plan, candidates = briefing.system, briefing.standing, np.flatnonzero(among)
+    if plan is None or (outcome := briefing.solvers.auction.run(plan)) is None:
+        return no_sales(system, among)
+    return Estimate(candidates, estimate(system, candidates, plan, outcome).sold_mw)
+
+
+def no_sales(system: System, among: Flags) -> Estimate:
+    return Estimate(np.flatnonzero(among), np.zeros((len(system.horizon), 1)))
+
+
+def find_strikes(known: Knowledge, sales: Estimate, increment: float) -> Dialogue[Strikes]:
+    """Find those of the candidates that `sales` names. What an owner cannot build together goes in separate lots."""
+    return opening_with(_rounds(known, np.isin(range(known.system.plan_shape[0]), sales.candidates), increment), sales)
+
+
+def _rounds(known: Knowledge, among: Flags, increment: float) -> Dialogue[Strikes]:
+    yield from learn_price_scale(known)
+    system = known.system
+    declined, taken = np.full((2, *system.plan_shape), np.inf)
+    earning = earning_years(system)
+
+    def offer(lot: Flags, entry: int, strike: Floats) -> Offer:
+        choices = np.zeros((len(lot), system.plan_shape[1] + 1), dtype=bool)
+        choices[:, entry], choices[:, -1] = lot, True
+        signals = (strike * lot)[:, None] * (system.lives.rows[entry] & earning)
+        return Offer(signals, ClockPhase.STRIKES, choices=choices, contracted=among)
+
+    for entry in range(system.plan_shape[1]):
+        waiting = among & ~system.too_late[:, entry]
+        while waiting.any():
+            lot = waiting & (yield offer(waiting, entry, ANY_PRICE * known.yearly_scale()))[:, entry]
+            if not lot.any():
+                break
+            low, high = yield from bisect(known, entry, increment, partial(offer, lot, entry))
+            declined[lot, entry], taken[lot, entry] = low[lot], high[lot]
+            waiting &= ~lot
+    return Strikes(system, declined, taken)
+
+
+def _filled(strike: Floats) -> Floats:
+    """An entry that drew no offer is taken to cost what the one before it does."""
+    offered = np.maximum.accumulate(np.where(np.isfinite(strike), np.arange(strike.shape[1]), 0), axis=1)
+    return np.take_along_axis(strike, offered, axis=1)

@@ -1,0 +1,161 @@
+"""A tick under `coordination = "capacity-market"`: free entry, with a yearly price for capacity from a demand curve.
+
+All that stands is offered, and so clears. A firm adds a project only if the price that the curve gives with that
+project covers what it is missing. Entry therefore stops where the rising supply meets the curve.
+"""
+
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from ....network.arrays import Flags, Floats, Ints
+from ....network.system import System
+from ....network.topology import named_zones
+from ...auction import Outcome
+from ...rules import numbers_in
+from ..clock.rules import PrecisionRules
+from ..clock.strikes import find_strikes, no_sales
+from ..dialogue import Award, Dialogue, confirmed
+from ..interface import Briefing
+from ..terms import Account, Terms
+from .credits import Area
+from .energy_only import EnergyOnly
+from .turns import Turns
+
+
+def _curve(points: Any) -> str:
+    numbers = numbers_in(points)
+    supply, price = numbers[::2], numbers[1::2]
+    if len(supply) != len(price) or min(numbers) < 0 or (np.diff(supply) <= 0).any() or (np.diff(price) > 0).any():
+        raise ValueError("it should be points supply:price, with supply rising and price falling, such as 1:1 1.12:0")
+    return " ".join(f"{x:.12g}:{y:.12g}" for x, y in zip(supply, price, strict=True))
+
+
+class CapacityRules(PrecisionRules):
+    capacity_curve: Annotated[str, BeforeValidator(_curve)] = Field(
+        default="0.99:1.75 1.015:0.75 1.045:0",
+        description="The capacity market's demand curve, as points: share of the requirement, times capacity_price.",
+    )
+    capacity_price: float | None = Field(
+        default=None,
+        ge=0,
+        le=1e15,
+        description="The curve's reference price in $/MW/year; none is the least that a credited MW is offered for.",
+    )
+    capacity_margin: float = Field(
+        default=0.05,
+        ge=0,
+        le=10,
+        description="The capacity requirement is the load of the tightest hours, plus this share.",
+    )
+    capacity_zones: Literal["system", "zonal"] = Field(
+        default="system", description="One capacity auction for the system, or one for each zone as well."
+    )
+    tight_hours: float = Field(
+        default=100.0,
+        ge=0.01,
+        le=1e6,
+        description="Capacity is credited with its output in this many of the tightest hours.",
+    )
+
+
+class CapacityAuction(Terms):
+    """A zone's assets are paid by the zone's auction where that pays more than the system's."""
+
+    account = Account.CAPACITY
+
+    def __init__(self, system: System, areas: dict[str, Area], rules: CapacityRules, reference: float) -> None:
+        self._system, self._areas, self._rules, self._reference = system, areas, rules, reference
+        self.assets = np.flatnonzero(areas[""].supplies & np.isfinite([asset.capacity_mw for asset in system.assets]))
+
+    def offer(self, plan: Flags, candidate: int) -> Floats:
+        """Return what a candidate is paid at a plan's prices and credits, [year] in $/year."""
+        return self._worth(plan, self._system.candidate_assets[[candidate]])[0]
+
+    def payments(self, plan: Flags, outcome: Outcome | None = None) -> Floats:
+        return self._worth(plan, self.assets) * self._in_service(plan)
+
+    def tables(self, plan: Flags) -> dict[str, list[tuple[Any, ...]]]:
+        years, assets = self._system.horizon.years, [self._system.assets[index] for index in self.assets]
+        cleared = {zone: self._cleared(area, plan) for zone, area in self._areas.items()}
+        credit_mw = self._areas[""].credits_mw(plan, self.assets)
+        return {
+            "capacity_market": [
+                (year, zone, *own[:, at]) for at, year in enumerate(years) for zone, own in cleared.items()
+            ],
+            "capacity_credits": [
+                (years[at], assets[index].name, credit_mw[index, at], credit_mw[index, at] / assets[index].capacity_mw)
+                for at, index in np.argwhere(self._in_service(plan).T)
+                if assets[index].capacity_mw
+            ],
+        }
+
+    def notes(self) -> list[str]:
+        if self._reference or self._rules.capacity_price is not None:
+            return []
+        return ["No candidate offers capacity at a price, so the capacity market pays nothing. Set capacity_price."]
+
+    def _cleared(self, area: Area, plan: Flags) -> Floats:
+        """Return the requirement and the supply in MW, and the price in $/MW/year, each [year]."""
+        tight = [area.tightness(year, built) for year, built in enumerate(plan.T)]
+        required_mw = np.array([year.load_mw for year in tight]) * (1 + self._rules.capacity_margin)
+        supply_mw, points = np.array([year.supply_mw for year in tight]), numbers_in(self._rules.capacity_curve)
+        share = np.divide(supply_mw, required_mw, out=np.full(len(tight), np.inf), where=required_mw > 0)
+        return np.array([required_mw, supply_mw, self._reference * np.interp(share, points[::2], points[1::2])])
+
+    def _worth(self, plan: Flags, assets: Ints) -> Floats:
+        worth = np.zeros((len(assets), plan.shape[1]))
+        for area in self._areas.values():
+            if area.supplies[assets].any() and (price := self._cleared(area, plan)[2]).any():
+                worth = np.maximum(worth, price * area.credits_mw(plan, assets))
+        return worth
+
+    def _in_service(self, plan: Flags) -> Flags:
+        """Return [its asset, year]."""
+        system = self._system
+        is_on = np.column_stack([system.in_service(year, built) for year, built in enumerate(plan.T)])
+        return (is_on & system.horizon.not_retired(system.assets))[self.assets]
+
+
+class CapacityMarket(EnergyOnly):
+    Rules = CapacityRules
+    rules: CapacityRules
+    needs_candidates = False
+    _least_offer: float | None = None  # $/MW/year, found once
+
+    def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
+        system, rules = briefing.system, self.rules
+        key = ("areas", rules.capacity_zones, rules.tight_hours)
+        areas = briefing.solvers.kept(key, partial(_areas, system, rules))
+        if rules.capacity_price is None and self._least_offer is None:
+            self._least_offer = yield from _least_offer(briefing, areas[""], rules.clock_increment)
+        reference = self._least_offer if rules.capacity_price is None else rules.capacity_price
+        auction = CapacityAuction(system, areas, rules, reference or 0.0)
+        turns = Turns(briefing, briefing.standing, auction.offer)
+        yield from turns.go_round()
+        paid = np.zeros((len(system.assets), system.plan_shape[1]))
+        paid[auction.assets] = auction.payments(turns.plan)
+        signals = np.where(turns.plan, paid[system.candidate_assets], turns.offered)
+        return (yield from confirmed(Award(turns.plan, signals, terms=(auction,)), system))
+
+
+def _areas(system: System, rules: CapacityRules) -> dict[str, Area]:
+    """The whole system has the blank name."""
+    inside = {"": np.ones(system.bus_count, dtype=bool)}
+    if rules.capacity_zones == "zonal":
+        names, zone = named_zones(system)
+        inside |= {name: zone == index for index, name in enumerate(names) if name and len(names) > 1}
+    return {name: Area(system, buses, rules.tight_hours) for name, buses in inside.items()}
+
+
+def _least_offer(briefing: Briefing, whole: Area, increment: float) -> Dialogue[float]:
+    """The ISO knows no cost of new entry, so it asks: what is the least strike for a credited MW of new capacity?"""
+    system = briefing.system
+    if not (among := whole.supplies[system.candidate_assets]).any():
+        return 0.0
+    strikes = yield from find_strikes(briefing.known, no_sales(system, among), increment)
+    credit_mw = whole.credits_mw(np.zeros(system.plan_shape, dtype=bool), system.candidate_assets)
+    counts = np.isfinite(strikes.taken) & (strikes.declined > 0) & (credit_mw > 1e-6)
+    return float((strikes.taken[counts] / credit_mw[counts]).min()) if counts.any() else 0.0

@@ -1,0 +1,1 @@
+"""How lines and links are paid for where they are not merchant, under any design."""
