@@ -129,7 +129,7 @@ class Market(OrdinaryModel, Observed):
             self._halt(Stop(Status.FAILED, self.tick or None, error=explained(cause)))
 
     def result(self, tick: int | None = None, *, regret: bool = False) -> Result:
-        """Return the result so far, or as it stood after an earlier tick. `regret` measures that even where it is dear."""
+        """Return the result so far, or as it stood after an earlier tick. `regret` measures it even if dear."""
         if tick is not None:
             self._check_tick(tick)
         return market_result(self, self.tick if tick is None else tick, latest=tick is None, with_regret=regret)

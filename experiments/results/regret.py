@@ -31,7 +31,7 @@ def is_cheap(system: System) -> bool:
 
 
 def regrets(accounts: Accounts, auction: Auction, record: TickRecord, views: Mapping[str, FirmView]) -> dict[str, Move]:
-    """Return each firm's best move. It counts what the move does to all of the firm's assets, and need not be secure."""
+    """Return each firm's best move. It counts what the move does to all its assets, and need not be secure."""
     system, horizon, award, mechanism = (
         accounts.system,
         accounts.system.horizon,

@@ -3,6 +3,8 @@
 The clock pays a project only the money that it is missing at its quotes. A contract pays it a strike in place of them.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ....network.arrays import Flags, Floats
@@ -15,7 +17,7 @@ from ..terms import Account
 from .asks import run_clock
 from .award import AwardSearch, secured
 from .claims import Claims
-from .contracts import Prices, sign_contracts
+from .contracts import Prices, VestingContracts, sign_contracts
 from .rules import ClockRules, ContractRules
 from .strikes import Strikes, expected_sales, find_strikes
 from .threshold import threshold_prices
@@ -63,6 +65,13 @@ class Clock(Mechanism):
 class ContractAuction(Clock):
     Rules = ContractRules
     rules: ContractRules  # pyright: ignore[reportIncompatibleVariableOverride]
+
+    def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
+        award = yield from super().negotiate(briefing)
+        if not self.rules.vesting:
+            return award
+        vested = VestingContracts(briefing.system, briefing.solvers.auction.run_secure(award.plan))
+        return replace(award, terms=(*award.terms, vested))
 
     def _accounts(self, briefing: Briefing) -> dict[Account, Flags]:
         return {Account.CONTRACT: ~briefing.contracted, Account.TARIFF: briefing.contracted}

@@ -65,6 +65,20 @@ class Contracts(Terms):
         ]
 
 
+class VestingContracts(Terms):
+    """Each existing asset's margin is fixed at what it can expect, so its owner gains nothing from higher prices."""
+
+    account = Account.CONTRACT
+
+    def __init__(self, system: System, outcome: Outcome) -> None:
+        is_owned = np.array([bool(asset.owner) for asset in system.assets[: system.line_assets.start]], dtype=bool)
+        self._system, self.assets = system, np.flatnonzero(is_owned & ~system.is_candidate[: len(is_owned)])
+        self._strike = np.tensordot(system.horizon.probability, margins_as_bid(system, outcome)[:, self.assets], 1)
+
+    def payments(self, plan: Flags, outcome: Outcome) -> Floats:
+        return self._strike - margins_as_bid(self._system, outcome)[:, self.assets]
+
+
 def sign_contracts(
     known: Knowledge, plan: Flags, signals: Floats, prices: Prices, accounts: dict[Account, Flags]
 ) -> Dialogue[Award]:

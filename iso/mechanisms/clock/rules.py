@@ -32,3 +32,7 @@ class ContractRules(ClockRules):
         le=1e15,
         description="Threshold price in $/MW/year of a project that security needs; none is twice rivals' dearest ask.",
     )
+    vesting: bool = Field(
+        default=False,
+        description="Existing assets get contracts too, at the margins that they can expect under the awarded plan.",
+    )

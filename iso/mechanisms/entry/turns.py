@@ -47,7 +47,7 @@ class Turns:
         self.plan = np.where(is_free[:, None], in_order(self.plan, first), self.plan)
 
     def _turn(self, alike: list[int]) -> Dialogue[None]:
-        """Modules decide one after another. Where one moves, the next are asked in batches that grow and then shrink."""
+        """Modules decide one after another. Where one moves, the next are asked in batches that grow, then shrink."""
         while alike:
             before, entry = entry_of(self.plan[alike[0]]), (yield from self._first_choice(alike))
             if entry == before:

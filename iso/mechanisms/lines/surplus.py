@@ -31,7 +31,7 @@ class SurplusPhase(Phase):
 
 @dataclass(frozen=True, eq=False)
 class Builder:
-    """One firm's reward. Lines that security needs are its baseline: they are paid their ask, and count for no saving."""
+    """One firm's reward. Lines that security needs are its baseline: they are paid their ask, and save nothing."""
 
     auction: Auction
     lines: Ints  # among the candidates
