@@ -2,6 +2,7 @@
 
 from ..results.result import Result
 from ..results.status import CUT_SHORT, Status
+from ..results.wording import secure_plan
 
 _MADE_BY = {"evaluate": "This plan was given, not found by a market", "plan": "This is the central planner's plan"}
 
@@ -12,7 +13,7 @@ def no_market(result: Result, things: str) -> str:
         return f"{_MADE_BY[result.command]}, so there are no {things}."
     if result.status == Status.RUNNING:
         return f"No {things} yet: the first tick is not complete."
-    return f"No tick ended in a secure plan, so there are no {things}."
+    return f"No tick ended in a {secure_plan(result)}, so there are no {things}."
 
 
 def no_auction(result: Result, things: str) -> str:
@@ -20,8 +21,8 @@ def no_auction(result: Result, things: str) -> str:
     if result.status == Status.RUNNING:
         return no_market(result, things)
     if result.status in CUT_SHORT:
-        return f"The job stopped before it had a secure plan, so there are no {things}."
-    return f"No auction was held, for want of a secure plan, so there are no {things}."
+        return f"The job stopped before it had a {secure_plan(result)}, so there are no {things}."
+    return f"No auction was held, for want of a {secure_plan(result)}, so there are no {things}."
 
 
 def no_candidates(result: Result) -> str:

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ..results.result import Result
 from ..results.status import Status
-from ..results.wording import counts_carbon
+from ..results.wording import counts_carbon, payments_name
 from . import style
 from .absence import no_market
 
@@ -24,7 +24,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
     series = (
         ("phi", "φ", style.BLUE),
         ("social_cost", "Social cost", style.RED),
-        ("capacity_payments", "Capacity\npayments", style.PURPLE),
+        ("capacity_payments", payments_name(result).replace(" ", "\n"), style.PURPLE),
     )
     for panel, (column, label, colour) in zip(axes, series, strict=True):
         values = ticks[column].to_numpy()
@@ -41,6 +41,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
             ring = {"marker": "o", "markersize": 10, "fillstyle": "none", "ls": "", "color": style.INK}
             panel.plot(final, values[tick == final], **ring, clip_on=False, label="Final plan", gid="final")
     _epsilon_band(axes[0], result)
+    _swing(axes[1], result)
     _optimum(axes[1], result)
     _from_zero(axes[2])
     axes[2].set(xlim=(0.5, tick[-1] + 0.5), xlabel="Tick (price iteration)")
@@ -71,6 +72,12 @@ def _epsilon_band(ax: Axes, result: Result) -> None:
         label=f"Within ε{size} of the previous φ",
         gid="epsilon",
     )
+
+
+def _swing(ax: Axes, result: Result) -> None:
+    least, most = result.summary.get("social_cost_range") or (0.0, 0.0)
+    if least < most and result.status != Status.RUNNING:
+        ax.axhspan(least, most, color=style.RED, alpha=0.12, lw=0, label="Range of the unsettled plan", gid="swing")
 
 
 def _optimum(ax: Axes, result: Result) -> None:

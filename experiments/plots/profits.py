@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..results.result import Result
-from ..results.wording import money
+from ..results.wording import money, payments_name
 from . import style
 from .absence import no_auction
 from .rows import most_telling, row_canvas, row_title
@@ -37,6 +37,8 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
     views = {"realised": firms.assign(margin=firms["market_revenue"] - firms["operating_cost"])}
     if firms["expected_margin"].notna().any():
         net = {"margin": firms["expected_margin"], "carbon_cost": 0.0, "clean_payment": 0.0}
+        # It plans on a contract's whole strike, of which the ISO pays only what the auction does not.
+        net["capacity_payment"] = firms["expected_profit"] - firms["expected_margin"] + firms["investment_cost"]
         views = {"expected": firms.assign(**net, profit=firms["expected_profit"])} | views
     bars = pd.concat(views).reindex(columns=[*_PARTS, "profit"])
     bars[["carbon_cost", "investment_cost"]] *= -1
@@ -45,11 +47,11 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
     right, left, marks = np.zeros(len(bars)), np.zeros(len(bars)), []
     for column, (label, colour) in _PARTS.items():
         amount = bars[column].fillna(0).to_numpy()
-        if amount.any():
+        if np.abs(amount).max() >= 0.005:
             start = np.where(amount >= 0, right, left)
             ax.barh(rows, amount, left=start, height=0.34 if len(views) > 1 else 0.6, color=colour, gid=column)
             right, left = right + np.maximum(amount, 0), left + np.minimum(amount, 0)
-            marks.append(Patch(color=colour, label=label))
+            marks.append(Patch(color=colour, label=payments_name(result) if column == "capacity_payment" else label))
     marks += ax.plot(bars["profit"].to_numpy(), rows, **style.DIAMOND, label="Profit", gid="profit")
     for row, (view, _), profit in zip(rows, bars.index, bars["profit"], strict=True):
         text = style.literal(f"{view} {money(profit, result.case.currency)}".replace("-", "−"), most=40)

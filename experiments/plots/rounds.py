@@ -17,6 +17,7 @@ from .absence import no_market
 _PHASES = {
     "backstop": ("Backstop", style.ORANGE),
     "clock": ("Clock: finding the asks", style.SKY),
+    "strikes": ("Clock: finding the strikes", style.SKY),
     "limits": ("Asking about limits", style.GREY),
     "scale": ("Asking about scale", style.GREY),
 }
@@ -34,7 +35,7 @@ def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = No
     rounds = result.rounds.loc[result.rounds["tick"] == tick]
     if rounds.empty:
         raise InputError(f"There is no tick {tick}: this result has ticks 1 to {result.rounds['tick'].max()}.")
-    if rounds["mismatch_mw"].count() < 2:
+    if rounds["mismatch_mw"].count() < 2 or (rounds["phase"] == "turn").any():
         return style.explain(ax, _nothing_to_trace(rounds, tick))
     series = [
         ("mismatch_mw", "Worst cut\nviolation (MW)", style.RED),
@@ -74,7 +75,12 @@ def _default_tick(result: Result) -> int:
 
 
 def _nothing_to_trace(rounds: pd.DataFrame, tick: int) -> str:
-    if clock := int((rounds["phase"] == "clock").sum()):
+    if turns := int((rounds["phase"] == "turn").sum()):
+        return (
+            f"In tick {tick} the firms revised one project at a time, in {counted(turns, 'round')}. "
+            "There are no multipliers or mismatches to trace."
+        )
+    if clock := int(rounds["phase"].isin(["clock", "strikes"]).sum()):
         return (
             f"In tick {tick} the ISO used a clock auction: {counted(clock, 'round')} that only ask each firm at what "
             "payment it would build. There are no multipliers or mismatches to trace."

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from ...network.arrays import Flags, Floats
 from ..results.modules import by_row, label
 from ..results.result import Result
-from ..results.wording import typeset
+from ..results.wording import may_shed_load, typeset
 from . import style
 from .absence import no_candidates, no_market
 from .rows import MOST_ROWS, candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
@@ -35,7 +35,8 @@ def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
         for column in ("signal_per_mw_year", "built")
     )
     if not offered.any():
-        return style.explain(ax, "Every capacity signal is zero: the firms' own plan was secure.")
+        why = "the firms built on prices alone" if may_shed_load(result) else "the firms' own plan was secure"
+        return style.explain(ax, f"Every capacity signal is zero: {why}.")
     twins: dict[object, list[int]] = {}
     is_crowded = len(by_row(assets)) > MOST_ROWS
     for row, asset in enumerate(assets):

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..results.result import Result
+from ..results.wording import may_shed_load
 from . import style
 from .absence import no_auction
 from .years import name_places, places
@@ -12,7 +13,7 @@ from .years import name_places, places
 
 def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
     """Draw each year's expected unserved energy, on the intact grid and with each period's worst outage."""
-    unserved, cap = result.unserved, result.settings["max_unserved_mwh"]
+    unserved, cap = result.unserved, None if may_shed_load(result) else result.settings["max_unserved_mwh"]
     if unserved.empty:
         return style.explain(ax, no_auction(result, "figures for unserved energy"))
     if not has_unserved(result):

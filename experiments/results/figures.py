@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import pandas as pd
 
 from .result import Result
-from .stages import capacity_mw, has_emissions, mean_policy
-from .wording import money, tonnes
+from .stages import capacity_mw, mean_policy
+from .wording import money, payments_name, tonnes
 
 _OF_A_MARKET = ("capacity_payments", "phi", "capacity_payment", "expected_profit")
 _OF_SEVERAL_FUTURES = ("worst_profit", "best_profit", "profit_std")
-_ONLY_IF_PAID = ("unserved_cost", "demand_response_cost", "carbon_revenue")
+_ONLY_IF_PAID = ("unserved_cost", "demand_response_cost", "reserve_shortage_cost", "carbon_revenue")
 _OF_A_POLICY = ("carbon_cost", "clean_payment")
 
 
@@ -20,7 +20,8 @@ def applicable(result: Result, labels: Mapping[str, str]) -> dict[str, str]:
     idle |= set() if len(result.scenarios) > 1 else set(_OF_SEVERAL_FUTURES)
     idle |= {key for key in _ONLY_IF_PAID if not result.summary.get(key)}
     idle |= {column for column in _OF_A_POLICY if not (result.case.policy and result.firms[column].any())}
-    return {key: label for key, label in labels.items() if key not in idle}
+    paid = payments_name(result)
+    return {key: label.replace("Capacity payments", paid) for key, label in labels.items() if key not in idle}
 
 
 def present_values(result: Result, **labels: str) -> dict[str, float]:
@@ -44,12 +45,6 @@ def profit_rows(result: Result, expected: str, realised: str) -> list[list[str]]
         for firm in result.firms.to_dict("records")
     ]
     return [["Firm", *columns.values()], *rows]
-
-
-def emissions_figure(result: Result) -> dict[str, str]:
-    """Return label → the emissions over the horizon, if there was an auction and the case has any to speak of."""
-    applies = has_emissions(result.case) and result.social_cost is not None
-    return {"Emissions": tonnes(result.summary["emissions_t"])} if applies else {}
 
 
 def mix_rows(result: Result) -> list[list[str]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...iso.mechanisms import MECHANISMS, mechanism_named
 from ..settings import idle_settings
-from .result import Result, currency_prefix
+from .result import Result, currency_prefix, optimality_gap
 from .stages import has_emissions, mean_policy
 from .status import CUT_SHORT, Status
 
@@ -19,6 +19,11 @@ _HOW_CUT_SHORT: dict[str, str] = {
     Status.INTERRUPTED: "was interrupted",
     Status.TIME_LIMIT: "reached its time limit",
     Status.FAILED: "failed",
+}
+_ENDINGS: dict[str, str] = {
+    Status.MAX_TICKS: "stopped at max_ticks",
+    Status.SEARCH_FAILED: "search failed",
+    Status.CYCLE: "stopped in a cycle",
 }
 
 
@@ -37,6 +42,14 @@ def tonnes(amount: float) -> str:
     if abs(amount) >= 1e6:
         return f"{amount / 1e6:,.2f} Mt"
     return f"{amount / 1e3:.1f} kt" if abs(amount) >= 1e4 else f"{round(amount):,} t"
+
+
+def energy(mwh: float) -> str:
+    return f"{mwh:,.1f} MWh" if mwh >= 0.1 else f"{mwh:.2g} MWh"
+
+
+def percent(fraction: float) -> str:
+    return f"{round(fraction, 4) + 0.0:.2%}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -64,23 +77,80 @@ def dotted(firms: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     return {f"firms.{firm}.{name}": value for firm, own in firms.items() for name, value in own.items()}
 
 
+def may_shed_load(result: Result) -> bool:
+    """Whether load may go unserved at a price. No check of security then stands behind the plan."""
+    return bool(result.settings.get("scarcity_pricing"))
+
+
+def secure_plan(result: Result) -> str:
+    """Return the name for a plan that a tick, or the planner, can end with."""
+    return "plan" if may_shed_load(result) else "secure plan"
+
+
+def payments_name(result: Result) -> str:
+    """Return the name for all that is paid beyond the auction. Contracts and tariffs do not pay for capacity."""
+    has_others = len(result.contracts) or result.settings.get("line_regime", "merchant") != "merchant"
+    return "Side payments" if has_others else "Capacity payments"
+
+
+def has_settled(result: Result) -> bool:
+    if (settled := result.summary.get("settled")) is not None:
+        return settled
+    return len(result.ticks) > 1 and not result.ticks["plan_changes"].iloc[-1]  # a run of an earlier release
+
+
+def is_still_moving(result: Result) -> bool:
+    """Whether φ came to rest, which stopped the market, while the plan did not."""
+    return result.status == Status.CONVERGED and not has_settled(result)
+
+
+def ending(result: Result) -> str:
+    """Return what happened, in the few words of a heading."""
+    words = _ENDINGS.get(result.status, result.status)
+    if is_still_moving(result):
+        words = "stopped by the paper's rule; the plan is still moving"
+    elif result.status == Status.SECURE and may_shed_load(result):
+        words = "costed under scarcity pricing"
+    return f"{words}; {energy(result.unserved_mwh)} unserved" if result.unserved_mwh else words
+
+
+def swing(result: Result) -> str:
+    """Return the range of social cost, and of the gap, in a market that has not settled; "" if there is none."""
+    summary, span = result.summary, result.summary.get("social_cost_range")
+    least, most = (money(cost, result.case.currency) for cost in span or (0.0, 0.0))
+    if not span or least == most:
+        return ""
+    over = "the cycle" if result.status == Status.CYCLE else "the later half of the ticks"
+    text = f"Over {over}, social cost ranges from {least} to {most}"
+    low, high = (optimality_gap(cost, summary.get("optimum")) for cost in span)
+    if low is None or high is None or counts_carbon(result):  # the gap would need each tick's own carbon tax
+        return f"{text}."
+    yardstick = "" if result.optimum_status == Status.OPTIMAL else " to the planner's best plan"
+    return f"{text}, and the gap{yardstick} from {percent(low)} to {percent(high)}."
+
+
 def why_it_stopped(result: Result) -> str:
     summary, settings = result.summary, result.summary["settings"]
     ticks, final = counted(summary["ticks"], "tick"), summary.get("final_tick")
     match result.status:
         case Status.CONVERGED:
-            same_plan = "the plan stayed the same and " if settings.get("stable_plan") else ""
-            return (
-                f"The market converged after {ticks}: in the last one, {same_plan}"
-                f"the ISO's total of bids and capacity payments (φ) moved by at most {100 * settings['epsilon']:g}%."
+            rest = f"the ISO's total of bids and capacity payments (φ) moved by at most {100 * settings['epsilon']:g}%"
+            if not is_still_moving(result):
+                return f"The market converged after {ticks}: in the last one, the plan stayed the same and {rest}."
+            return _joined(
+                f"The paper's rule stopped the market after {ticks}, as {rest}. The plan is still moving.",
+                swing(result),
+                "With stable_plan=true the market waits for the plan to rest.",
             )
         case Status.CYCLE:
-            return (
-                f"The market fell into a cycle of {summary['cycle_length']} ticks and stopped after {ticks}. "
-                f"This is the plan of tick {final}, {_CYCLE_CHOICE[settings['cycle_rule']]}."
+            return _joined(
+                f"The market fell into a cycle of {summary['cycle_length']} ticks and stopped after {ticks}.",
+                swing(result),
+                f"This is the plan of tick {final}, {_CYCLE_CHOICE[settings['cycle_rule']]}.",
             )
         case Status.MAX_TICKS:
-            return f"The market had not settled after {ticks} (max_ticks). This is the last tick's plan."
+            stopped = f"The market had not {'converged' if has_settled(result) else 'settled'} after {ticks}"
+            return _joined(f"{stopped} (max_ticks).", swing(result), "This is the last tick's plan.")
         case Status.RUNNING:
             return f"The market is still running, after {ticks}."
         case status if status in CUT_SHORT:
@@ -88,12 +158,14 @@ def why_it_stopped(result: Result) -> str:
         case Status.SEARCH_FAILED:
             advice = mechanism_named(settings["coordination"]).advice
             shown = f"This is the plan of tick {final}." if final else "This is the proposal that came closest."
-            failed = f"The search for a secure plan failed in tick {summary['ticks'] + 1}, though one may exist."
-            return " ".join(filter(None, [failed, advice, shown]))
+            failed = f"The search for a {secure_plan(result)} failed in tick {summary['ticks'] + 1}"
+            return _joined(f"{failed}, though one may exist.", advice, shown)
         case Status.INFEASIBLE:
             return "No secure plan exists within the firms' limits. This is the closest plan found."
         case Status.OPTIMAL:
             return "The central planner's plan is proved optimal."
+        case Status.SECURE if may_shed_load(result):
+            return "Under scarcity_pricing load may go unserved at a price, so the plan is costed and not checked."
         case Status.SECURE:
             outages = f", and after each of {counted(summary['outages'], 'outage')}" if summary["outages"] else ""
             if settings["max_unserved_mwh"] is not None:
@@ -103,6 +175,10 @@ def why_it_stopped(result: Result) -> str:
             return "The plan is insecure: some load cannot be served."
 
 
+def _joined(*sentences: str | None) -> str:
+    return " ".join(filter(None, sentences))
+
+
 def _why_it_was_cut_short(result: Result) -> str:
     summary, has_plan = result.summary, result.social_cost is not None
     how = _HOW_CUT_SHORT[result.status]
@@ -110,12 +186,12 @@ def _why_it_was_cut_short(result: Result) -> str:
         when = f"after {counted(summary['ticks'], 'tick')}" if has_plan else "before its first tick had ended"
         sentences = [f"The market {how} {when}.", "This is the last tick's plan." if has_plan else ""]
     else:
-        when = "proving this secure plan optimal" if has_plan else "finding a secure plan"
+        when = f"proving this {secure_plan(result)} optimal" if has_plan else f"finding a {secure_plan(result)}"
         bound = money((result.bound or 0.0) + (summary.get("carbon_tax") or 0.0), result.case.currency)
         bound += ", carbon tax included" if any(row.carbon_price for row in result.case.policy) else ""
         proof = "It proved no bound." if result.bound is None else f"No plan can cost less than {bound}."
         sentences = [f"The central planner {how} before {when}.", proof]
-    return " ".join(filter(None, [*sentences, summary.get("error")]))
+    return _joined(*sentences, summary.get("error"))
 
 
 def gap_to_optimum(result: Result) -> str:
@@ -169,16 +245,12 @@ def emissions_in_words(result: Result) -> str:
 
 
 def caveats(result: Result) -> list[str]:
-    """Return what a reader should know besides the headline."""
-    summary, notes, currency = result.summary, [], result.case.currency
+    """Return what a reader should know besides the headline and the scorecard."""
+    summary, currency = result.summary, result.case.currency
+    notes: list[str] = [*summary.get("design_notes", ())]
     if broken := summary.get("broken_limits"):
         notes.append(
             f"The plan breaks its owners' limits, so the central planner may not choose it. {' '.join(broken)}"
-        )
-    if result.status == Status.CONVERGED and (changes := int(result.ticks["plan_changes"].iloc[-1])):
-        notes.append(
-            f"The plan itself was still moving: {counted(changes, 'candidate')} changed year in the last tick. "
-            "With stable_plan=true the market waits for it to rest."
         )
     if final := summary.get("final_tick"):
         changes = [int(tick) for tick in summary.get("settings_after_tick", ())]
@@ -200,12 +272,6 @@ def caveats(result: Result) -> list[str]:
         notes.append(
             f"Demand bids step back {stepped_back:,.1f} MWh over the horizon, "
             f"which adds {money(summary['demand_response_cost'], currency)} to the social cost at their own values."
-        )
-    if summary["unserved_mwh"]:
-        notes.append(
-            f"Expected unserved energy is {summary['unserved_mwh']:,.1f} MWh over the horizon, "
-            f"which adds {money(summary['unserved_cost'], currency)} to the social cost at a value_of_lost_load of "
-            f"{currency_prefix(currency)}{summary['lost_load_price']:,.2f}/MWh."
         )
     return notes
 

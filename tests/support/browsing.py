@@ -4,6 +4,7 @@ import re
 
 VIEWS = {
     "Market": ".gm-prices",
+    "Scorecard": ".gm-scorecard",
     "Dispatch and mix": ".gm-stages",
     "ISO": ".gm-signals",
     "What this firm sees": ".gm-firm",

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from ...plots.rows import candidates_on_offer
-from ...results.figures import emissions_figure, in_words
+from ...results.figures import in_words
 from ...results.modules import labels, total_mw
 from ...results.result import Result
 from ...results.stages import has_stages, last_years
@@ -12,14 +12,17 @@ from ...results.wording import (
     caveats,
     counted,
     emissions_in_words,
-    gap_to_optimum,
+    ending,
+    is_still_moving,
     listed,
     money,
+    payments_name,
+    sentence_case,
     shortfall_lines,
     why_it_stopped,
 )
 
-WARNINGS = (*WITHOUT_SECURE_PLAN, Status.MAX_TICKS, *CUT_SHORT)
+_WARNINGS = (*WITHOUT_SECURE_PLAN, Status.MAX_TICKS, Status.CYCLE, *CUT_SHORT)
 _TITLES = {"run": "the market's plan", "evaluate": "a given plan", "plan": "the central planner's plan"}
 
 
@@ -40,33 +43,33 @@ def subtitle(result: Result) -> str:
         counted(result.outages, "outage") if result.outages else "",
         "" if settings["transmission"] else "no new lines" + " or links" * bool(case.links),
         f"preset {settings['preset']}" if result.command == "run" else "",
-        f"status {result.status}",
     ]
     return " · ".join(filter(None, parts))
 
 
+def is_warning(result: Result) -> bool:
+    return result.status in _WARNINGS or is_still_moving(result) or bool(result.unserved_mwh)
+
+
 def sentences(result: Result) -> list[str]:
-    """Return the answer, a paragraph an item, the most important first."""
+    """Return the headline, why the job stopped, and the caveats: a paragraph an item."""
     short = shortfall_lines(result) if result.status in WITHOUT_SECURE_PLAN else []
     if len(short) > 3:
         short[2:] = [f"{counted(len(short) - 2, 'later year')} also fall short."]
-    cost = " ".join(filter(None, [_cost(result), gap_to_optimum(result)]))
-    paragraphs = [why_it_stopped(result), " ".join(short), _built(result), cost, emissions_in_words(result)]
-    paragraphs += [_earnings(result), *caveats(result)]
+    paragraphs = [sentence_case(ending(result)), why_it_stopped(result), " ".join(short), *caveats(result)]
     return [text for text in paragraphs if text]
+
+
+def in_brief(result: Result) -> list[str]:
+    return [text for text in (_built(result), _cost(result), emissions_in_words(result), _earnings(result)) if text]
 
 
 def key_figures(result: Result) -> dict[str, str]:
     if result.social_cost is None:
         return {}
-    figures = in_words(result, social_cost="Social cost")
-    if (gap := result.summary.get("optimality_gap")) is not None:
-        yardstick = "optimum" if result.optimum_status == Status.OPTIMAL else "best found"
-        figures[f"Gap to the {yardstick}"] = f"{gap:.2%}"
-    figures |= in_words(result, investment_cost="Investment", capacity_payments="Capacity payments")
-    figures |= emissions_figure(result)
-    if result.unserved_mwh:
-        figures["Unserved energy"] = f"{result.unserved_mwh:,.{0 if result.unserved_mwh >= 100 else 2}f} MWh"
+    figures = in_words(
+        result, social_cost="Social cost", investment_cost="Investment", capacity_payments="Capacity payments"
+    )
     return figures | {"Candidates built": f"{len(result.plan)} of {len(candidates_on_offer(result))}"}
 
 
@@ -101,13 +104,19 @@ def _cost(result: Result) -> str:
         investment_cost="to invest",
         demand_response_cost="for load that steps back",
         unserved_cost="for unserved energy",
+        reserve_shortage_cost="for reserve that falls short",
     )
     parts = [f"{amount} {use}" for use, amount in uses.items()]
     expected = "expected " if len(result.scenarios) > 1 else ""
     text = f"The {expected}social cost is {money(result.social_cost, currency)} in present value: {listed(parts)}."
     if result.command != "run":
         return text
-    if (paid := result.capacity_payments or 0.0) < 0:
+    paid = result.capacity_payments or 0.0
+    if payments_name(result) != "Capacity payments":
+        return (
+            f"{text} Beyond the auction, the ISO {'takes back' if paid < 0 else 'pays'} {money(abs(paid), currency)}."
+        )
+    if paid < 0:
         return f"{text} The ISO's capacity charges exceed its payments by {money(-paid, currency)}."
     return f"{text} The ISO pays {money(paid, currency) if paid else 'nothing'} for capacity."
 

@@ -4,13 +4,14 @@ from typing import Any
 
 import pandas as pd
 
+from ....iso.mechanisms.terms import Account
 from ....network.case import Case
 from ....network.horizon import Horizon
 from ...results.days import couples_periods
 from ...results.modules import by_row, label, pooled_candidates, row_name
 from ...results.result import Result
 from ...results.stages import last_years
-from ...results.wording import counted, listed, money
+from ...results.wording import counted, listed, money, payments_name
 from ..page import Cell, Table
 from .tables import MOST_ROWS, Amounts, capped
 
@@ -21,20 +22,31 @@ _HELD_BACK = {
     "site": "another candidate takes its site",
     "risk": "its risk-averse owner finds the bad futures too costly",
     "own rule": "its owner's own rule turned it down",
+    "turn": "it did not on the quote of its own turn",
+}
+_ON_TERMS = {
+    "contract": "It won a contract, whose strike takes the place of its market margin.",
+    "reserve": "It won a place in the strategic reserve, and is paid its strike.",
+    "tariff": "It won a regulated tariff, which takes the place of its sales.",
+    "share": "Its owner chose it for a share of what its lines save, which takes the place of their sales.",
+}
+_LEFT_OUT = {
+    "not awarded": "It is built only if the ISO awards it, and the ISO did not.",
+    "no share": "Its owner did not choose it for a share of what it would save.",
 }
 
 
 def candidate_table(result: Result) -> Table | None:
     if result.candidates.empty:
         return None
-    frame, currency = pooled_candidates(result.candidates, result.case), result.case.currency
+    frame, currency = pooled_candidates(_with_terms(result), result.case), result.case.currency
     total = len(frame)
     frame = frame.sort_values(["built", "expected_profit"], ascending=False, kind="stable").head(_MOST_CANDIDATES)
     frame = pd.concat([frame.loc[frame["built"]].sort_values("year", kind="stable"), frame.loc[~frame["built"]]])
     if result.command == "run":
         columns = {
             "expected_margin": "Expected margin",
-            "capacity_payment": "+ Capacity payment",
+            "capacity_payment": "+ Capacity payment" if payments_name(result) == "Capacity payments" else "+ Payment",
             "investment_cost": "− Investment cost",
             "expected_profit": "= Expected profit",
             "profit": "Realised profit",
@@ -64,6 +76,7 @@ def candidate_table(result: Result) -> Table | None:
 def driver_table(result: Result) -> Table | None:
     """Return each paid candidate with the outages and periods behind its payment, the largest share first."""
     drivers, case = result.payment_drivers, result.case
+    drivers = drivers.loc[~drivers["source"].isin(list(Account))]  # those have sections of their own
     if drivers.empty:
         return None
     assets = {asset.name: asset for asset in case.candidates}
@@ -90,11 +103,27 @@ def driver_table(result: Result) -> Table | None:
     return Table(headings, rows, labels=2, prose=[3, 4], note=capped(len(rows), len(totals), "payment_drivers.csv"))
 
 
+def _with_terms(result: Result) -> pd.DataFrame:
+    """Return `candidates`, with the design's own terms as the reason where those decide."""
+    frame, reasons = result.candidates, result.candidates["reason"]
+    if (result.rounds["phase"] == "turn").any() and not result.settings["firm_class"]:
+        reasons = reasons.replace({"own rule": "turn"} | ({"hedge": "turn"} if len(result.scenarios) < 2 else {}))
+    if result.settings.get("line_regime") == "surplus":
+        is_line = frame["kind"].isin(["line", "link"])
+        reasons = reasons.mask(is_line & frame["built"], "share").mask(is_line & reasons.eq("unprofitable"), "no share")
+    accounts = frame["name"].map(dict(zip(result.contracts["name"], result.contracts["account"], strict=True)))
+    return frame.assign(reason=reasons.mask(accounts.notna(), accounts))
+
+
 def _owners_reason(row: dict[Any, Any], currency: str) -> str:
     reason, profit, payment = row["reason"], row["expected_profit"], row["capacity_payment"]
     gap = row["investment_cost"] - row["expected_margin"]
     if row["built"]:
-        if reason == "hedge" and profit < -1e-6 * row["investment_cost"]:
+        if reason in _ON_TERMS:
+            text = _ON_TERMS[reason]
+        elif reason == "turn":
+            text = "It paid on the quote of its own turn. These sums are from a later quote, for one more module."
+        elif reason == "hedge" and profit < -1e-6 * row["investment_cost"]:
             text = "Built at an expected loss, as a hedge or by its owner's own rule."
         elif gap > 0:
             text = f"Its margin falls {money(gap, currency)} short of its cost, and the capacity payment covers that."
@@ -105,6 +134,8 @@ def _owners_reason(row: dict[Any, Any], currency: str) -> str:
         if row["profit"] < -1e-6 * row["investment_cost"] <= profit:
             text += " The auction then leaves it at a loss."
         return text
+    if reason in _LEFT_OUT:
+        return _LEFT_OUT[reason]
     if reason == "earliest year":
         return "It cannot be built within the horizon."
     if reason == "too late":
@@ -116,7 +147,8 @@ def _owners_reason(row: dict[Any, Any], currency: str) -> str:
     if profit > -1e-6 * row["investment_cost"]:
         return f"At best it would break even, entering in year {row['year']}."
     shortfall = money(-profit, currency)
-    return f"Margin and payment fall {shortfall} short of its cost, even from its best year, {row['year']}."
+    income = "Margin and payment fall" if payment else "Its margin falls"
+    return f"{income} {shortfall} short of its cost, even from its best year, {row['year']}."
 
 
 def _given_reason(row: dict[Any, Any], currency: str) -> str:

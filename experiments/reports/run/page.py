@@ -3,12 +3,13 @@
 from ...plots import figures, plot_convergence, plot_dispatch, plot_emissions
 from ...plots.images import image_bytes
 from ...results.result import Result, load_result
+from ...results.scorecard_text import scorecard
 from ...results.stages import has_stages
 from ...results.storage import RUN_FOLDER
-from ...results.wording import counts_carbon
+from ...results.wording import counts_carbon, may_shed_load, payments_name
 from ..page import Page
 from ..report import Report
-from . import answer, candidates, tables
+from . import answer, candidates, designs, tables
 from .days import telling_days
 
 _MOST_BUSES_IN_SVG = 300
@@ -32,13 +33,17 @@ def _fill(page: Page, result: Result) -> None:
         subtitle=answer.subtitle(result),
         result=result,
         answer=answer.sentences(result),
-        is_warning=result.status in answer.WARNINGS,
+        is_warning=answer.is_warning(result),
+        scores=scorecard(result),
+        in_brief=answer.in_brief(result),
         key_figures=answer.key_figures(result),
         images=images,
         days=_days(page, result, images["dispatch"]) if "dispatch" in images else {},
         zones=_zones(page, result, images["emissions"]) if "emissions" in images else {},
         has_stages=has_stages(result.case),
         counts_carbon=counts_carbon(result),
+        may_shed_load=may_shed_load(result),
+        payments_name=payments_name(result),
         mix=tables.mix_table(result),
         policy=tables.policy_table(result),
         candidates=candidates.candidate_table(result),
@@ -47,6 +52,13 @@ def _fill(page: Page, result: Result) -> None:
         comparison=tables.comparison_table(result),
         costs=tables.cost_table(result),
         firms=tables.firm_table(result),
+        regrets=tables.regret_table(result),
+        consumers=designs.consumer_table(result),
+        contracts=designs.contract_table(result),
+        capacity=designs.capacity_table(result),
+        credits=designs.credit_table(result),
+        strategic_reserve=designs.strategic_reserve_table(result),
+        spinning_reserve=designs.spinning_reserve_table(result),
         spread=tables.spread_table(result),
         unserved=tables.unserved_table(result),
         settings=tables.settings_table(result),

@@ -12,6 +12,7 @@ from ...plots.unserved import has_unserved, unserved_years
 from ...results.figures import applicable, mix_rows, policy_rows, present_values
 from ...results.modules import by_row, entries, entries_in_words
 from ...results.result import Result
+from ...results.scorecard_text import move_in_words
 from ...results.stages import has_emissions, has_technologies
 from ...results.wording import dotted, listed, typeset
 from ...settings import FIELDS, as_text
@@ -50,10 +51,12 @@ def cost_table(result: Result) -> Table | None:
         investment_cost="Investment cost",
         demand_response_cost="Load that steps back, at the value of its bids",
         unserved_cost="Unserved energy, at the value of lost load",
+        reserve_shortage_cost="Spinning reserve that falls short, at its scarcity prices",
         social_cost="Social cost",
         bound="Lower bound on any plan's social cost" + (", at this plan's carbon tax" if taxed else ""),
         load_payments="Paid by load for energy",
         capacity_payments="Capacity payments",
+        consumer_cost="Consumers' cost",
         carbon_revenue="Paid by emitters for carbon",
         phi="φ: accepted bids plus capacity payments",
     )
@@ -118,6 +121,22 @@ def spread_table(result: Result) -> Table | None:
         "profit_std": "Standard deviation",
     }
     return _by_firm(result, columns) if len(result.scenarios) > 1 else None
+
+
+def regret_table(result: Result) -> Table | None:
+    """Return the firms that have a new asset that loses money, or a move that would gain."""
+    firms = result.firms.loc[result.firms[["losses", "regret"]].ge(0.005).any(axis=1)]
+    if firms.empty:
+        return None
+    columns = {"losses": "Losses"} | ({} if result.summary.get("regret") is None else {"regret": "Regret"})
+    amounts, rows = Amounts(firms[list(columns)], result.case.currency), []
+    for firm in firms.sort_values(["regret", "losses"], ascending=False).head(MOST_ROWS).to_dict("records"):
+        rows.append([firm["firm"], *(amounts.cell(firm[column]) for column in columns)])
+        if "regret" in columns:
+            name, year = firm["regret_candidate"], firm["regret_year"]
+            rows[-1].append(move_in_words(result, name, year) if name else Cell("none", "muted"))
+    headings = ["Firm", *map(amounts.heading, columns.values()), *["Best move"] * ("regret" in columns)]
+    return Table(headings, rows, prose=[3], note=capped(len(rows), len(firms), "firms.csv"))
 
 
 def shortfall_table(result: Result) -> Table | None:

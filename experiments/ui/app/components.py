@@ -11,11 +11,13 @@ from ....iso.rules import Disclosure
 from ....network import Case
 from ...market.model import Market
 from ...plots import plot_convergence, plot_grid
+from ...results.scorecard_text import scorecard
 from ...settings import Settings
 from ..stepping.moment import Moment
 from .controls import Status
 from .elements import STYLE, Box
 from .pictures import Picture
+from .scores import strip_html
 from .settings_panel import user_param
 from .timeline import timeline_html
 
@@ -32,11 +34,13 @@ def convergence(market: Market) -> Any:
 
 
 def plan(market: Market) -> Any:
-    """The status line and the build timeline."""
+    """The status line, the scorecard and the build timeline."""
     moment = Moment.of(market)
     with Box("gm-narrow") as box:
         solara.Style(STYLE)
         Status(moment)
+        with Box("gm-scores"):
+            solara.HTML("dl", unsafe_innerHTML=strip_html(scorecard(moment.result)))
         solara.HTML(unsafe_innerHTML=timeline_html(moment))
     return box
 

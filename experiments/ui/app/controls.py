@@ -8,11 +8,15 @@ from html import escape
 import solara
 
 from ...results import status
+from ...results.wording import is_still_moving
 from ..stepping.moment import Moment
 from ..stepping.narration import explanation, headline, key_figures, remarks
 from .download import DownloadButton
 from .driver import Activity, Driver, Scene
 from .elements import Box, Scrubber
+from .scores import app_scores, strip_html
+
+_RESTLESS = (status.Status.CYCLE, status.Status.MAX_TICKS)
 
 
 @solara.component
@@ -43,9 +47,20 @@ def Progress(driver: Driver, activity: solara.Reactive[Activity]) -> None:
 
 
 @solara.component
+def Scores(driver: Driver, moment: Moment) -> None:
+    scores = app_scores(moment.result)
+    with Box("gm-scores"):
+        if scores:
+            solara.HTML("dl", unsafe_innerHTML=strip_html(scores))
+            if moment.result.summary.get("regret") is None:
+                solara.Button("Measure regret", driver.measure_regret, text=True)
+
+
+@solara.component
 def Status(moment: Moment) -> None:
     result = moment.result
     mood = "running" if result.status == status.Status.RUNNING else "stopped"
+    mood = "unsettled" if is_still_moving(result) or result.status in _RESTLESS else mood
     mood = "failed" if result.status in status.SEARCH_IN_VAIN else mood
     notes = "".join(f"<li>{escape(remark)}</li>" for remark in remarks(result))
     figures = "".join(

@@ -89,6 +89,9 @@ class Driver:
     def go_to(self, tick: int) -> None:
         self._submit("Going back", lambda: self.session.go_to(tick), at_once=True)
 
+    def measure_regret(self) -> None:
+        self._submit("Measuring regret", lambda: self.session.measure_regret())
+
     def reset(self) -> None:
         self._submit("Starting again", lambda: self.session.reset(), at_once=True)
 

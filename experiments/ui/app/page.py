@@ -4,15 +4,18 @@
 # pyright: reportPrivateImportUsage=false
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from html import escape
 from typing import Any
 
 import solara
 
-from .controls import Controls, Progress, Status
+from ...jobs import compared
+from .controls import Controls, Progress, Scores, Status
 from .driver import Activity, Driver, Scene, described
 from .elements import STYLE, Box
+from .optimum import Answers, Question, answer_to, seek
 from .server import launches
 from .settings_panel import SettingsPanel
 from .views import VIEWS
@@ -31,6 +34,7 @@ def Page() -> None:
         return driver.pause  # a closed tab computes no further
 
     solara.use_effect(start, [])
+    shown = use_optimum(scene.value)
     with Box("gm-app", "" if with_settings else "gm-no-settings"):
         solara.Style(STYLE)
         solara.Title("gridmarket")
@@ -40,16 +44,38 @@ def Page() -> None:
                 icon_name="mdi-tune", icon=True, on_click=lambda: show_settings(not with_settings), attributes=toggle
             )
             solara.HTML("h1", "gridmarket")
-            if scene.value:
-                Controls(driver, scene.value, activity)
+            if shown:
+                Controls(driver, shown, activity)
         with Box("gm-side"):
-            if scene.value:
-                SettingsPanel(driver, scene.value.moment, launch)
+            if shown:
+                SettingsPanel(driver, shown.moment, launch)
         with Box("gm-main"):
             Progress(driver, activity)
-            if scene.value:
-                Status(scene.value.moment)
-                Views(scene.value)
+            if shown:
+                Status(shown.moment)
+                Scores(driver, shown.moment)
+                Views(shown)
+
+
+def use_optimum(scene: Scene | None) -> Scene | None:
+    """Return the scene with the optimum beside its result, once the planner has found that in the background."""
+    answers: solara.Reactive[Answers] = solara.use_reactive(())
+    question = Question.of(scene.moment.result.case, scene.moment.result_settings) if scene else None
+    best = answer_to(question, answers.value) if question else None
+
+    def start() -> Callable[[], None] | None:
+        if question is None or best is not None:
+            return None
+        asked = question
+        return seek(asked, lambda found: answers.set((*answers.value, (asked, found))))
+
+    def beside() -> Scene | None:
+        if scene is None or best is None or scene.moment.result.social_cost is None:
+            return scene
+        return replace(scene, moment=replace(scene.moment, result=compared(scene.moment.result, best)))
+
+    solara.use_effect(start, [question])  # another question, or closing the tab, stops the search
+    return solara.use_memo(beside, [scene, best])
 
 
 @solara.component

@@ -23,6 +23,7 @@ from ..stepping.sheet import Sheet
 from .driver import Scene
 from .elements import Box, Choice, Scrubber, Sheets
 from .pictures import Picture, plot_traces
+from .scores import Scorecard
 from .timeline import timeline_html
 
 Value = TypeVar("Value")
@@ -61,12 +62,17 @@ def MarketView(scene: Scene, picks: Picks) -> None:
             Picture("The grid", lambda ax: plots.plot_grid(result, ax, **when), 560, height, [*_auction(moment), when])
         with Box("gm-stack"):
             with Box("gm-card"):
-                runs = [*_auction(moment), scene.last_tick, len(scene.earlier)]
+                runs = [*_auction(moment), scene.last_tick, len(scene.earlier), result.summary.get("optimum")]
                 Picture("Convergence", lambda ax: plot_traces(result, ax, scene.present, scene.earlier), 540, 280, runs)
             with Box("gm-card"):
                 solara.HTML(unsafe_innerHTML=timeline_html(moment))
         with Box("gm-card", "gm-wide"):
             Sheets(*sheets.price_sheets(result, period), name="gm-prices")
+
+
+@solara.component
+def ScoreView(scene: Scene, picks: Picks) -> None:
+    Scorecard(scene.moment.result)
 
 
 @solara.component
@@ -172,6 +178,7 @@ def HistoryView(scene: Scene, picks: Picks) -> None:
 
 VIEWS = {
     "Market": MarketView,
+    "Scorecard": ScoreView,
     "Dispatch and mix": DispatchView,
     "ISO": IsoView,
     "What this firm sees": FirmView,

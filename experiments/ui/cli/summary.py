@@ -2,26 +2,31 @@
 
 from rich import box
 from rich.table import Table
+from rich.text import Text
 
 from ...results.figures import in_words, policy_rows, profit_rows
 from ...results.modules import by_row, label, total_mw
 from ...results.result import Result
-from ...results.wording import caveats, emissions_in_words, gap_to_optimum, shortfall_lines, why_it_stopped
+from ...results.scorecard_text import Score, scorecard
+from ...results.wording import caveats, emissions_in_words, ending, shortfall_lines, why_it_stopped
 from .streams import as_printed
 from .terminal import EXIT_STATUS, complain, console, say
 
 
 def print_summary(result: Result) -> None:
     out = console()
-    out.print(f"{result.case.name}: {result.status}", style="bold")
+    out.print(f"{result.case.name}: {ending(result)}", style="bold")
     if result.case.description:
         say(result.case.description, "dim")
     if result.status in EXIT_STATUS:
         complain("\n".join([why_it_stopped(result), *shortfall_lines(result)]))
     else:
         say(why_it_stopped(result))
-    for note in filter(None, [gap_to_optimum(result), *caveats(result)]):
+    for note in caveats(result):
         say(note)
+    if scores := scorecard(result):
+        out.print()
+        out.print(_score_table(scores))
     if "plan" in result.tables:
         out.print()
         out.print(plan_table(result) if result.plan else "Nothing is built.")
@@ -71,6 +76,14 @@ def plan_table(result: Result) -> Table:
     return table
 
 
+def _score_table(scores: list[Score]) -> Table:
+    table = new_table("Scorecard", "")
+    table.add_column("", overflow="fold")
+    for score in scores:
+        table.add_row(score.label, Text(as_printed(score.figure), "bold" * score.is_warning), as_printed(score.note))
+    return table
+
+
 def _cost_table(result: Result) -> Table:
     table = new_table("Present value, mean of the futures" if len(result.scenarios) else "Present value", "")
     costs = in_words(
@@ -80,6 +93,7 @@ def _cost_table(result: Result) -> Table:
         investment_cost="  investment",
         demand_response_cost="  demand response",
         unserved_cost="  unserved energy",
+        reserve_shortage_cost="  reserve shortage",
         capacity_payments="Capacity payments",
         carbon_revenue="Paid for carbon",
         phi=as_printed("φ (bids and payments)"),

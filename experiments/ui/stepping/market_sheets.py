@@ -8,20 +8,29 @@ from ...results.days import couples_periods
 from ...results.figures import mix_rows, policy_rows, profit_rows
 from ...results.modules import by_row, entries, entries_in_words, label, total_mw
 from ...results.result import Result
+from ...results.scorecard_text import Score
 from ...results.snapshot import Snapshot
 from ...results.stages import has_emissions
-from ...results.wording import counted, money
+from ...results.wording import counted, is_still_moving, may_shed_load, money, payments_name
 from .moment import Moment
 from .narration import plan_changes, plan_title, rows_in
 from .session import Trace
 from .sheet import Sheet, figure, pooled_rows
 
 NOT_STARTED = "Nothing has been proposed yet."
-_NO_AUCTION = "No auction has been held: it comes at the end of a tick, once the plan is secure."
+_NO_AUCTION = "No auction has been held: it comes at the end of a tick, once the plan is set."
 
 
 def place(asset: Asset) -> str:
     return f"{asset.kind if len(asset.buses) > 1 else 'bus'} {'–'.join(asset.buses)}"
+
+
+def score_sheet(scores: Sequence[Score]) -> Sheet:
+    if not scores:
+        return Sheet("Scorecard", note=_NO_AUCTION)
+    rows = [(score.label, score.figure, score.note) for score in scores]
+    marked = frozenset(row for row, score in enumerate(scores) if score.is_warning)
+    return Sheet("Scorecard", ("Measure", "Figure", "Meaning"), rows, "Money is in expected present values.", 3, marked)
 
 
 def builds_sheet(result: Result, title: str = "Plan", changes: dict[str, str] | None = None) -> Sheet:
@@ -118,12 +127,17 @@ def signal_sheet(moment: Moment) -> Sheet:
     assets = {asset.name: asset for asset in moment.result.case.candidates}
     rows = pooled_rows((assets[name], row) for name, row in texts.items())
     years = map(str, moment.result.case.years)
-    return Sheet(title, ["Year", *years], rows, note="* In service, and so paid. A negative signal is a charge.")
+    note = "* In service, and so paid. A negative signal is a charge."
+    if payments_name(moment.result) != "Capacity payments":
+        note += " Under a contract or tariff, the signal takes the place of sales."
+    return Sheet(title, ["Year", *years], rows, note)
 
 
 def cut_sheet(moment: Moment) -> Sheet:
     """List the cuts that matter now first: those broken, then those with a price."""
     cuts = moment.standing.cuts
+    if cuts.empty and may_shed_load(moment.result):
+        return Sheet("Cuts", note="There are none: under scarcity_pricing, load may go unserved at a price.")
     if cuts.empty:
         return Sheet("Cuts", note="The security check has found no mismatch so far.")
     cuts = cuts.assign(broken=cuts["violation_mw"].where(cuts["violation_mw"] > TOLERANCE_MW, 0.0))
@@ -193,7 +207,7 @@ def run_sheet(earlier: Sequence[Trace], present: Trace) -> Sheet:
         (
             "now" if trace is present else str(number),
             trace.label,
-            trace.result.status,
+            "stopped, still moving" if is_still_moving(trace.result) else trace.result.status,
             str(trace.result.summary["ticks"]),
             money(trace.result.social_cost, trace.result.case.currency),
             money(trace.result.capacity_payments, trace.result.case.currency),

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ....iso.messages import CapacitySignal, Forecast, PriceSignal, Proposal
+from ....iso.mechanisms.dialogue import Award
+from ....iso.messages import CapacitySignal, Forecast, Menu, PriceSignal, Proposal, WhatIf
 from ....iso.records import RoundRecord
 from ....network.arrays import Flags, Floats
 from ....network.errors import InputError, shown, suggestion
@@ -28,6 +29,7 @@ class Inbox:
     rows: list[int]  # its candidates' places among the ISO's
     signals: dict[int, CapacitySignal]  # by round: the last, and those that the market's log still holds
     answers: dict[int, Flags]  # by round, [its candidate, year]
+    quotes: dict[int, list[WhatIf | Menu]]  # by round, as far as the log holds them
 
     @property
     def prices(self) -> Forecast | PriceSignal | None:
@@ -46,6 +48,7 @@ class Moment:
     result: Result  # as `Market.result` gives it: the last complete tick's plan, prices and money
     standing: Result  # the same, but with the plan, signals and cuts of the round under way
     settings: Settings  # those under which the market goes on
+    result_settings: Settings  # those under which the plan of `result` was found
     round: RoundRecord | None  # the latest, while a tick is under way
     shown_tick: int  # the tick that `standing` and the inboxes belong to
     plan_before: dict[str, int]  # that of the tick before it
@@ -69,7 +72,8 @@ class Moment:
             plan = answered = past.record.award.plan
             multipliers = past.record.award.multipliers
         else:
-            return cls(result, result, market.settings_at(1), None, 0, {}, tuple(market.firms), {}, market.accounts)
+            first = market.settings_at(1)
+            return cls(result, result, first, first, None, 0, {}, tuple(market.firms), {}, market.accounts)
 
         inboxes = {name: _inbox(market, name, view, answered) for name, view in views.items()}
         frame = cut_table(system, pool.cuts[:cuts], multipliers).assign(violation_mw=pool.violation_mw(plan)[:cuts])
@@ -82,6 +86,7 @@ class Moment:
             result=result,
             standing=replace(result, summary=result.summary | {"plan": first_years}, tables=result.tables | tables),
             settings=market.settings_at(result.summary["ticks"] + 1),
+            result_settings=market.settings_at(final),
             round=iso.rounds[-1] if live else None,
             shown_tick=number,
             plan_before=system.first_years(market.history[number - 2].record.award.plan) if number > 1 else {},
@@ -108,7 +113,7 @@ class Moment:
         signal = inbox.signal(round_number)
         plan, signals = np.zeros(shape, dtype=bool), np.zeros(shape)
         plan[inbox.rows], signals[inbox.rows] = inbox.answers[signal.round], signal.payment
-        return candidate_table(self.accounts, None, plan, signals, {firm: inbox.view}).iloc[inbox.rows]
+        return candidate_table(self.accounts, None, plan, Award(plan, signals), {firm: inbox.view}).iloc[inbox.rows]
 
 
 def _inbox(market: Market, firm: str, view: FirmView, last_answer: Flags) -> Inbox:
@@ -117,7 +122,13 @@ def _inbox(market: Market, firm: str, view: FirmView, last_answer: Flags) -> Inb
     logged = [m for m in market.log if m.tick == last.tick and firm in (m.sender, m.recipient)]
     signals = {m.round: m for m in logged if isinstance(m, CapacitySignal)} | {last.round: last}
     answers = {last.round: last_answer[rows]} | {m.round: m.plan for m in logged if isinstance(m, Proposal)}
-    return Inbox(view, rows, signals, answers)
+    quotes, unfiled = {}, []
+    for message in logged:  # a quote names no round, and comes just before that round's signal
+        if isinstance(message, WhatIf | Menu):
+            unfiled.append(message)
+        elif isinstance(message, CapacitySignal) and unfiled:
+            quotes[message.round], unfiled = unfiled, []
+    return Inbox(view, rows, signals, answers, quotes)
 
 
 def _on_offer(inboxes: dict[str, Inbox], shape: tuple[int, ...]) -> Floats:

@@ -6,18 +6,12 @@ from ....iso.records import RoundRecord
 from ....iso.security.cuts import TOLERANCE_MW
 from ....iso.stopping import phi_change
 from ....network.case import Asset
-from ...results.figures import emissions_figure, in_words
+from ...results.figures import in_words
 from ...results.modules import by_row, entries, entries_in_words
 from ...results.result import Result
 from ...results.status import SEARCH_IN_VAIN, WITHOUT_SECURE_PLAN, Status
-from ...results.wording import caveats, counted, shortfall_lines, why_it_stopped
+from ...results.wording import caveats, counted, ending, may_shed_load, shortfall_lines, why_it_stopped
 from .moment import Moment
-
-_ENDINGS: dict[str, str] = {
-    Status.MAX_TICKS: "stopped at max_ticks",
-    Status.SEARCH_FAILED: "search failed",
-    Status.CYCLE: "stopped in a cycle",
-}
 
 
 def round_name(record: RoundRecord) -> str:
@@ -32,7 +26,7 @@ def headline(moment: Moment) -> str:
         return round_name(moment.round)
     if status != Status.RUNNING:
         tick = moment.tick + 1 if status in SEARCH_IN_VAIN else moment.tick  # a tick that fails is never complete
-        return f"Tick {tick}: {_ENDINGS.get(status, status)}"
+        return f"Tick {tick}: {ending(moment.result)}"
     return f"Tick {moment.tick}: price loop" if moment.tick else "Tick 0: ready"
 
 
@@ -46,7 +40,8 @@ def explanation(moment: Moment) -> str:
     if not moment.tick:
         return "In the first round the ISO sends a price forecast, and each firm proposes what to build."
     last, phi = result.ticks.iloc[-1], result.ticks["phi"].tolist()
-    text = f"The plan was secure after {counted(int(last['rounds']), 'round')}, and the auction has set new prices."
+    state = "set" if may_shed_load(result) else "secure"
+    text = f"The plan was {state} after {counted(int(last['rounds']), 'round')}, and the auction has set new prices."
     if len(phi) > 1:
         change, epsilon = phi_change(*phi[-2:]), result.settings["epsilon"]
         text += f" φ changed by {change:.2%}; ε is {100 * epsilon:g}%."
@@ -64,10 +59,7 @@ def key_figures(result: Result) -> dict[str, str]:
     """Return the present values that sum up a result; none before the first auction."""
     if result.social_cost is None:
         return {}
-    figures = in_words(result, social_cost="Social cost", phi="φ", capacity_payments="Capacity payments")
-    if result.unserved_mwh:
-        figures["Unserved energy"] = f"{result.unserved_mwh:,.1f} MWh"
-    return figures | emissions_figure(result)
+    return in_words(result, social_cost="Social cost", phi="φ", capacity_payments="Capacity payments")
 
 
 def plan_changes(moment: Moment) -> dict[str, str]:
@@ -94,7 +86,7 @@ def plan_title(moment: Moment) -> str:
     if moment.round:
         return f"Proposed in round {moment.round.round:,} of tick {moment.round.tick}"
     if moment.shown_tick > moment.tick:
-        return "The closest plan found, which is insecure"
+        return "The closest plan found" + ("" if may_shed_load(moment.result) else ", which is insecure")
     return f"Plan of tick {moment.shown_tick}" if moment.shown_tick else "Candidates"
 
 
@@ -104,7 +96,7 @@ def _verdict(moment: Moment) -> str:
         return ""
     violation = moment.standing.cuts["violation_mw"]
     if violation.empty:
-        return "It has no cuts yet."
+        return "" if may_shed_load(moment.result) else "It has no cuts yet."
     added = len(violation) - moment.round.cuts
     news = f"Its security check has just added {counted(added, 'cut')}. " if added else ""
     if broken := int((violation > TOLERANCE_MW).sum()):

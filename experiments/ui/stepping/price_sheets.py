@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....agents.portfolio import Portfolio
-from ....iso.messages import Forecast, PriceMessage
+from ....iso.messages import Forecast, PriceMessage, PriceSignal
 from ....network.arrays import Floats
 from ....network.case import Asset, Case
 from ....network.horizon import Horizon
@@ -65,6 +65,10 @@ def _policy_sheets(portfolio: Portfolio, message: PriceMessage, shown: Filter, c
         if prices is not None and prices.any():
             series = _alike((unit, unit.name, price) for unit, price in zip(portfolio.units, prices.T, strict=True))
             sheets.append(_by_year(title, portfolio.horizon, series, shown, is_yearly=True))
+    if isinstance(message, PriceSignal) and (prices := message.reserve_price) is not None and prices.size:
+        series = _alike((unit, unit.name, price) for unit, price in zip(portfolio.units, prices.T, strict=True))
+        title = f"Also received: price of spinning reserve in {currency}/MWh"
+        sheets.append(_by_year(title, portfolio.horizon, series, shown))
     return sheets
 
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -93,6 +93,15 @@ class Session:
                 self._show(self.tick + 1)
             else:
                 self._round()
+
+    def measure_regret(self) -> None:
+        """Add regret to the result of the point shown, where it is too dear to come by itself."""
+        moment = self.moment
+        if self._replay and self._replay.iso.in_tick:
+            result = self._replay.result(regret=True)
+        else:
+            result = self._market.result(self._cursor, regret=True)
+        self._moment = replace(moment, result=result)
 
     def go_to(self, tick: int) -> None:
         """Show the market as it stood after a tick that has been computed; 0 is the start."""

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import InputError, shown, suggestion
+from ...endings import Interrupted
+from ...jobs import with_optimum
 from ...results.days import days_in
 from ...results.snapshot import Snapshot, chosen
 from ...results.storage import RUN_FOLDER
@@ -50,6 +53,8 @@ class Stepper:
             Command("back", "b", "[TICK]", 1, self.back),
             Command("set", "", "[KEY=VALUE ...]", None, self.set),
             Command("reset", "", "", 0, self.reset),
+            Command("score", "", "", 0, self.score),
+            Command("compare", "", "", 0, self.compare),
             Command("plan", "", "", 0, self.plan),
             Command("prices", "p", "[YEAR [SUBPERIOD]]", 2, self.prices),
             Command("signals", "s", "", 0, self.signals),
@@ -121,6 +126,24 @@ class Stepper:
         """Start again under the settings now in force."""
         self.session.reset()
         self.screen.status(self.session.moment)
+
+    def score(self) -> None:
+        """The scorecard of the last complete tick."""
+        self.screen.scores(self.session.moment.result)
+
+    def compare(self) -> None:
+        """The scorecard with regret and the gap to the optimum, which can take minutes."""
+        if self.session.moment.result.social_cost is not None:
+            self.screen.say(f"The planner gets at most {PLANNER_SECONDS:g} s. Ctrl-C keeps its best plan.", "dim")
+            with self.screen.working(self.session):
+                self.session.measure_regret()
+        moment = self.session.moment
+        try:
+            result = with_optimum(moment.result, moment.result_settings, PLANNER_SECONDS)
+        except Interrupted as stop:
+            result = stop.result
+            self.session.paused.set()  # which ends a piped session, as Ctrl-C does in any other command
+        self.screen.scores(result)
 
     def plan(self) -> None:
         """What is built and when, with the changes since the tick before."""

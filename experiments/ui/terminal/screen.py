@@ -14,14 +14,18 @@ from ....iso.records import RoundRecord
 from ....network.deadline import OutOfTime, hurry, until
 from ....network.errors import InputError
 from ...results.modules import entries_in_words
+from ...results.result import Result
+from ...results.scorecard_text import NOT_MEASURED, scorecard
 from ...results.status import Status
 from ..cli.terminal import console
+from ..stepping.market_sheets import score_sheet
 from ..stepping.moment import Moment
 from ..stepping.narration import explanation, headline, key_figures, plan_changes, remarks, round_name, rows_in
 from ..stepping.session import Session
 from ..stepping.sheet import Sheet
 
 _CHANGES_NAMED = 8
+_COMPARE = "Type `compare`."
 
 
 class Screen:
@@ -44,11 +48,19 @@ class Screen:
             lines.append(f"Proposed: {_listed(proposal) or 'nothing'}.")
         elif result.social_cost is not None:
             lines.append("   ".join(f"{name} {text}" for name, text in key_figures(result).items()))
+            if result.status == Status.RUNNING:  # the last tick gets the whole table
+                measured = (score for score in scorecard(result) if score.figure != NOT_MEASURED)
+                lines.append("   ".join(f"{score.label} {score.figure}" for score in measured))
             changes = [f"{name} {change}" for name, change in plan_changes(moment).items()]
             lines.append(f"Changes: {_listed(changes) or 'none'}.")
         for line in lines + (remarks(result) if result.status != Status.RUNNING else []):
             wrapped = textwrap.wrap(line, self._out.width - 2) if self._out.is_terminal else [line]
             self.say("\n".join(f"  {part}" for part in wrapped))
+        if result.status != Status.RUNNING and result.social_cost is not None:
+            self.scores(result)
+
+    def scores(self, result: Result) -> None:
+        self.sheets(score_sheet(scorecard(result, _COMPARE, _COMPARE)))
 
     def sheets(self, *sheets: Sheet) -> None:
         for sheet in sheets:

@@ -30,9 +30,9 @@ def test_the_answer_counts_modules_and_storage_and_the_emissions_of_every_year(f
     page, policy = Page(folder / "report.html"), result_of("staged futures").policy.query("zone == ''")
     assert "3 stages, years 2030 to 2052" in page.text[""]
     built = "90 units (180 MW) and 2 stores (10 MW, 80 MWh): Sun × 37 and Cell × 1 in year 2030; Sun × 53 in year 2035"
-    assert built in page.text["answer"]
+    assert built in page.text["brief"]
     weights = policy["year"].map({2030: 5, 2035: 15, 2050: 3}) * policy["scenario"].map({"calm": 0.6, "boom": 0.4})
-    assert f"{tonnes(policy['emissions_t'] @ weights)} over the horizon" in page.text["answer"]
+    assert f"{tonnes(policy['emissions_t'] @ weights)} over the horizon" in page.text["brief"]
     assert page.row("plan", "solar") == ["solar", "74", "180", "106"]
     assert "Year 2030: peak load" in page.text["hours"] and "Zone S" in page.text["emissions"]
     assert "script" not in page.tags

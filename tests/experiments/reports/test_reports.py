@@ -11,7 +11,7 @@ from grids import random_case, random_rules, seeds, small_case
 from gridmarket.experiments import load_result, run
 from gridmarket.experiments.reports.run.candidates import candidate_table, driver_table
 from gridmarket.experiments.results.schema import table
-from gridmarket.experiments.results.wording import money, why_it_stopped
+from gridmarket.experiments.results.wording import ending, money, sentence_case, why_it_stopped
 from gridmarket.experiments.ui.cli import main
 from gridmarket.network import Company, Generator
 
@@ -42,8 +42,9 @@ def reasons(result):
 
 @pytest.mark.parametrize("kind", [k if k in QUICK else pytest.param(k, marks=pytest.mark.slow) for k in RESULTS])
 def test_every_result_gets_a_self_contained_page_that_opens_with_its_status(saved, kind):
-    page = Page(saved(kind) / "report.html")
-    assert page.text["answer"].strip().startswith(why_it_stopped(result_of(kind)))
+    page, result = Page(saved(kind) / "report.html"), result_of(kind)
+    assert page.text["answer"].strip().splitlines()[:2] == [sentence_case(ending(result)), why_it_stopped(result)]
+    assert list(page.text)[1:3] == ["answer", "scorecard"] or result.social_cost is None
     assert page.addresses
     assert all(address.startswith("data:") or address[1:] in page.text for address in page.addresses)
     assert not re.findall(r"\b(?:nan[Mk]?|None|n/a)\b", " ".join(page.text.values()))
@@ -51,12 +52,18 @@ def test_every_result_gets_a_self_contained_page_that_opens_with_its_status(save
 
 
 def test_the_answer_says_what_is_built_at_what_cost_and_who_earns_what(saved):
-    answer, result = Page(saved("converged") / "report.html").text["answer"], result_of("converged")
+    answer, result = Page(saved("converged") / "report.html").text["brief"], result_of("converged")
     assert "builds 1 unit (50 MW) and 1 line (100 MW): A2 and T2 in year 2." in answer
     assert "social cost is $166.963M in present value: $142.963M to operate and $24.000M to invest" in answer
-    assert "central optimum of $166.963M" in answer
     assert f"A earns {money(result.profits['A'])}" in answer
     assert "B breaks even" in answer
+
+
+def test_the_scorecard_comes_with_the_convergence_plot_and_says_how_to_get_a_missing_gap(saved):
+    page = Page(saved("converged") / "report.html")
+    assert page.row("scorecard", "Gap to the optimum")[1] == "0.00%"
+    assert "central optimum of $166.963M" in page.text["scorecard"] and "stopping rule (34)" in page.text["scorecard"]
+    assert "--compare" in Page(saved("odd names") / "report.html").row("scorecard", "Gap to the optimum")[2]
 
 
 def test_each_candidate_has_its_sums_and_its_reason(saved):
@@ -66,7 +73,7 @@ def test_each_candidate_has_its_sums_and_its_reason(saved):
     assert page.row("candidates", "A2")[1:7] == ["A", "50 MW unit", "year 2", "0.000", payment, "20.000"]
     assert "$20.000M short of its cost, and the capacity payment covers that" in page.row("candidates", "A2", 1)[1]
     assert page.row("candidates", "B1")[3] == "no"
-    assert f"fall {money(-sums['expected_profit']['B1'])} short" in page.row("candidates", "B1", 1)[1]
+    assert f" {money(-sums['expected_profit']['B1'])} short" in page.row("candidates", "B1", 1)[1]
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import zipfile
+from base64 import b64decode
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,7 +19,8 @@ from drawing import staged_case
 from stepping import ODD, RESTLESS, assert_identical, hopeless, odd_names, require, two_futures
 
 from gridmarket.experiments import Market, load_result, run
-from gridmarket.experiments.results.wording import money
+from gridmarket.experiments.results.scorecard_text import scorecard
+from gridmarket.experiments.results.wording import ending, money
 from gridmarket.network import write_case
 
 pytestmark = pytest.mark.slow
@@ -87,7 +89,8 @@ def test_any_day_of_a_case_with_blocks_can_be_shown(app):
     with app(staged_case(), {"max_rounds": 20}) as open_tab:
         tab = open_tab()
         tab.click("Next tick")
-        tab.shows(".gm-status", "Tick 1: price loop", "Emissions")
+        tab.shows(".gm-status", "Tick 1: price loop")
+        tab.shows(".gm-scores", "Emissions")
         tab.shows(".gm-prices", "subperiod long3", "DC × 2", "Pond")
         tab.slide("Day", 3)
         tab.shows(".gm-prices", "subperiod short3")
@@ -133,10 +136,12 @@ def test_step_play_go_back_branch_download_and_reset(app, tmp_path):
         tab.shows(".gm-status", "Tick 3, round 1")
         tab.click("Play")
         tab.shows(".gm-status", "Tick 4: stopped", *figures(expected, 4))
+        best = run("two-bus", RESTLESS, compare=True)
+        tab.shows(".gm-scores", f"{best.optimality_gap:.2%}")
         with tab.page.expect_download() as download:
             tab.click("Download")
         zipfile.ZipFile(download.value.path()).extractall(tmp_path)
-        assert_identical(load_result(tmp_path / "two-bus-tick-4"), load_result(expected.save(tmp_path / "ran")))
+        assert_identical(load_result(tmp_path / "two-bus-tick-4"), load_result(best.save(tmp_path / "ran")))
         assert (tmp_path / "two-bus-tick-4/report.html").is_file()
 
         tab.slide("Tick", 2)
@@ -153,6 +158,36 @@ def test_step_play_go_back_branch_download_and_reset(app, tmp_path):
         tab.expect(".gm-runs tbody tr").to_have_count(1)
         tab.click("Next tick")
         tab.shows(".gm-status", *figures(run("two-bus", RESTLESS, price_noise=0.5), 1))
+    assert (tmp_path / "log").read_text() == ""
+
+
+def test_the_scorecard_gains_the_gap_by_itself_and_regret_on_request(app, tmp_path):
+    expected = run("ieee30", transmission=False, compare=True)
+    with app("ieee30", {"transmission": False}) as open_tab:
+        tab = open_tab()
+        tab.click("Play")
+        tab.shows(".gm-status", f"Tick {expected.summary['ticks']}: {ending(expected)}")
+        tab.shows(".gm-scores", f"{expected.optimality_gap:.2%}", money(expected.losses), "not measured")
+        assert b"Central optimum" in b64decode(tab.pictures()[1].partition(",")[2])
+        tab.click("Measure regret")
+        tab.click("Scorecard")
+        tab.shows(".gm-scorecard", *(text for score in scorecard(expected) for text in (score.figure, score.note)))
+        tab.shows(".gm-design", "Who pays", f"{expected.consumer_cost / 1e6:,.3f}")
+    assert (tmp_path / "log").read_text() == ""
+
+
+@pytest.mark.parametrize("preset", ["energy-only", "capacity-market", "strategic-reserve", "contracts"])
+def test_every_design_can_be_chosen_and_seen_in_every_view(app, tmp_path, preset):
+    expected = run("two-bus", preset=preset, compare=True, max_ticks=1)
+    with app("two-bus") as open_tab:
+        tab = open_tab()
+        tab.choose("Preset", preset)
+        tab.click("Next round")
+        tab.shows(".gm-status", "Tick 1")
+        tab.tour()
+        tab.click("Next tick")
+        tab.shows(".gm-scores", f"{expected.optimality_gap:.2%}", money(expected.consumer_cost))
+        assert ("was secure" in tab.tour()) == (preset == "contracts")
     assert (tmp_path / "log").read_text() == ""
 
 
@@ -206,7 +241,8 @@ def test_bad_settings_infeasibility_and_unserved_energy_appear_on_the_page(app):
         tab.shows(".gm-status", "Tick 0: ready")
         tab.click("Next tick")
         expected = run(hopeless(), max_rounds=20, max_unserved_mwh=140_000, max_ticks=1)
-        tab.shows(".gm-status", f"{expected.unserved_mwh:,.1f} MWh", money(expected.social_cost))
+        tab.shows(".gm-status", money(expected.social_cost))
+        tab.shows(".gm-scores", f"{expected.unserved_mwh:,.1f} MWh")
         tab.shows(".gm-profits", "Expected unserved energy in MWh")
 
 

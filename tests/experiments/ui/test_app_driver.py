@@ -7,9 +7,13 @@ from importlib.util import find_spec
 import pytest
 from stepping import RESTLESS, Gated, assert_identical
 
-from gridmarket.experiments import InputError, Settings, run
+from gridmarket.experiments import InputError, Settings, load_case, run
+from gridmarket.experiments.jobs import compared
+from gridmarket.experiments.results.scorecard_text import scorecard
+from gridmarket.experiments.sweeps.execution.supervisor import Supervisor
 from gridmarket.experiments.ui.app import server
 from gridmarket.experiments.ui.app.driver import Driver
+from gridmarket.experiments.ui.app.optimum import Question, seek
 from gridmarket.experiments.ui.cli import main
 
 
@@ -86,6 +90,35 @@ def test_errors_become_messages_and_the_next_request_clears_them(gate):
     tab.driver.step_tick()
     assert "ZeroDivisionError" in tab.idle().error
     assert tab.scene.moment.tick == 1
+
+
+def test_only_the_planners_own_settings_call_for_another_optimum():
+    def question(**settings):
+        return Question.of(load_case("two-bus"), Settings.of(settings))
+
+    assert question(preset="informed", price_noise=0.1) == question() != question(contingencies="lines")
+
+
+@pytest.mark.slow
+def test_the_planner_answers_from_its_own_process_unless_it_is_stopped(monkeypatch):
+    processes, answers, start = queue.Queue(), queue.Queue(), Supervisor._start
+    monkeypatch.setattr(Supervisor, "_start", lambda self: processes.put(process := start(self)) or process)
+    stop = seek(Question.of(load_case("ieee118"), Settings.of()), answers.put)
+    process = processes.get(timeout=60)
+    stop()
+    assert process.wait(timeout=60) != 0
+    seek(Question.of(load_case("two-bus"), Settings.of(transmission=False)), answers.put)
+    ours = compared(run("two-bus", transmission=False), answers.get(timeout=120))
+    assert ours.summary == run("two-bus", transmission=False, compare=True).summary
+    assert processes.get().poll() is not None
+
+
+def test_a_planner_that_cannot_start_leaves_a_reason_in_place_of_the_gap(monkeypatch):
+    monkeypatch.setattr("sys.executable", "/no/such/python")
+    answers = queue.Queue()
+    seek(Question.of(load_case("two-bus"), Settings.of()), answers.put)
+    gap = scorecard(compared(run("two-bus"), answers.get(timeout=60)))[0]
+    assert gap.figure == "unknown" and "Cannot start a worker process" in gap.note
 
 
 def complaint(capsys, *flags):

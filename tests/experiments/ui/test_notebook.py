@@ -37,6 +37,7 @@ def test_a_market_shows_where_it_stands():
     ("make", "words"),
     [
         (lambda: run("two-bus", compare=True), "0.00% above the central optimum of $166.963M"),
+        (lambda: run("two-bus"), "not measuredUse run(..., compare=True)."),
         (lambda: plan("two-bus", transmission=False), "Social cost $194.688M"),
         (lambda: evaluate("two-bus"), "bus 2 is short of 40 MW"),
         (lambda: run(hopeless(), max_rounds=20), "No secure plan exists"),

@@ -8,6 +8,7 @@ from grids import seeds
 from stepping import RESTLESS, Gated, assert_identical, hopeless
 
 from gridmarket.experiments import InputError, Market, Settings, run
+from gridmarket.experiments.results.scorecard_text import scorecard
 from gridmarket.experiments.ui.stepping import market_sheets, narration
 from gridmarket.experiments.ui.stepping.firm_sheets import firm_sheets
 from gridmarket.experiments.ui.stepping.session import Session
@@ -181,7 +182,7 @@ def test_an_infeasible_case_says_where_and_can_be_rescued_by_a_branch():
     assert market_sheets.plan_sheet(session.moment).title == "The closest plan found, which is insecure"
     session.branch({"max_unserved_mwh": 140_000})
     session.step_tick()
-    assert narration.key_figures(session.moment.result)["Unserved energy"].endswith(" MWh")
+    assert "Unserved energy" in [score.label for score in scorecard(session.moment.result) if score.is_warning]
     (unserved,) = market_sheets.unserved_sheets(session.moment.result)
     assert 30 * 4380 - 1 <= float(unserved.rows[-1][1].replace(",", "")) <= 140_001
 

@@ -74,6 +74,22 @@ def test_every_view_works_before_the_first_auction(step, before):
     assert Path("runs/two-bus-paper/summary.json").is_file()
 
 
+def test_each_tick_gives_its_scores_and_compare_adds_the_gap(step):
+    status, out, _ = step("score\ncompare\n\nscore\ncompare\n", "--no-transmission")
+    assert (status, out.count("No auction has been held")) == (0, 2)
+    assert "Unserved energy 0 MWh Emissions 0 t Settled not yet" in out
+    assert out.index("Gap to the optimum not measured Type `compare`.") < out.index("Gap to the optimum 0.00%")
+
+
+def test_a_firm_is_shown_its_quotes_menus_and_choices(step):
+    flags = ("--preset", "energy-only", "--set", "line_regime=surplus")
+    status, out, _ = step("r\nfirm A\nfirm B\nt\n" + "".join(f"firm T {n}\n" for n in range(87, 91)) + "cuts\n", *flags)
+    assert status == 0
+    for words in ("a quote of a year in service", "years of entry on offer", "not its turn", "a menu of lines"):
+        assert words in out
+    assert "secure" not in out
+
+
 def test_the_end_of_input_and_quit_both_end_cleanly(step):
     assert step("")[::2] == (0, "")
     status, out, _ = step("\ufeff# a comment\r\nQUIT\r\nend\r\n")

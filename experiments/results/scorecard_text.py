@@ -1,0 +1,137 @@
+"""The scorecard in plain words: the same rows for the terminal, the report, notebooks and the app."""
+
+from dataclasses import dataclass
+
+from .result import Result, currency_prefix
+from .stages import has_emissions
+from .status import RAN_ITS_COURSE, Status
+from .wording import counted, energy, gap_to_optimum, has_settled, money, percent, swing, tonnes
+
+NOT_MEASURED = "not measured"
+_COMPARE = "Run with --compare, or from Python with compare=True."
+_OLD = "The release that saved this run did not measure it. Run it again."
+
+
+@dataclass(frozen=True)
+class Score:
+    label: str
+    figure: str
+    note: str
+    is_warning: bool = False  # a reason to doubt the outcome
+
+
+def scorecard(result: Result, for_gap: str = _COMPARE, for_regret: str = _COMPARE) -> list[Score]:
+    """Return the rows that apply; none without an auction. A view can say how its own user gets a missing figure."""
+    if result.social_cost is None:
+        return []
+    if result.command != "run":  # no firm chose the plan, and there were no ticks
+        rows = [_proof(result), _losses(result), _consumer_cost(result), _unserved(result), _emissions(result)]
+        return [row for row in rows if row]
+    return [
+        _gap(result, for_gap),
+        _losses(result),
+        _regret(result, for_regret),
+        _consumer_cost(result),
+        _unserved(result),
+        _emissions(result),
+        _settled(result),
+    ]
+
+
+def _gap(result: Result, hint: str) -> Score:
+    label, summary = "Gap to the optimum", result.summary
+    if "optimum" not in summary:
+        return Score(label, NOT_MEASURED, hint)
+    gap, note = summary["optimality_gap"], gap_to_optimum(result)
+    if gap is None:
+        return Score(label, "unknown", note)
+    if result.optimum_status == Status.OPTIMAL:
+        return Score(label, percent(gap), note)
+    least = percent(max(gap, 0.0))  # the optimum is no dearer than the market's own plan
+    if span := summary.get("optimality_gap_range"):
+        return Score(label, " to ".join(dict.fromkeys([least, percent(span[1])])), note)
+    return Score(label, f"{least} or more", note)
+
+
+def _proof(result: Result) -> Score | None:
+    """Return how far a planner that was cut short may be from the optimum."""
+    cost, bound = result.social_cost, result.summary.get("bound")
+    if result.status == Status.OPTIMAL or cost is None or bound is None or bound <= 0:
+        return None
+    note = "The plan is not proved optimal. This is how far it lies above the planner's bound."
+    return Score("Gap to the optimum", f"at most {percent(cost / bound - 1)}", note)
+
+
+def _losses(result: Result) -> Score:
+    label, losses = "Investors' losses", result.summary.get("losses")
+    if losses is None:
+        return Score(label, NOT_MEASURED, _OLD)
+    losing, paid = result.summary["losing_assets"], "after all payments"
+    if result.command != "run":
+        paid = "on the auction's prices alone"
+    if not result.plan:
+        note = "Nothing is built."
+    elif not losing:
+        note = f"No new asset loses money, {paid}."
+    else:
+        note = f"{losing:,} of {counted(len(result.plan), 'new asset')} lose{'s' * (losing == 1)} money, {paid}."
+    return Score(label, money(losses, result.case.currency), note, bool(losing))
+
+
+def _regret(result: Result, hint: str) -> Score:
+    regret = result.summary.get("regret")
+    if regret is None:
+        return Score("Regret", NOT_MEASURED, hint)
+    figure, movers = money(regret, result.case.currency), result.firms.loc[result.firms["regret_candidate"] != ""]
+    if movers.empty:
+        return Score("Regret", figure, "No firm would gain by building, dropping or moving one candidate.")
+    firm = movers.sort_values("regret", ascending=False, kind="stable").iloc[0]
+    move = move_in_words(result, firm["regret_candidate"], int(firm["regret_year"]))
+    return Score("Regret", figure, f"Firm {firm['firm']} would gain this by {move}.", True)
+
+
+def move_in_words(result: Result, candidate: str, year: int) -> str:
+    """Return a change of one candidate's year of entry, to follow "by". Year 0 is never."""
+    if not year:
+        return f"not building {candidate}"
+    if candidate not in result.plan:
+        return f"building {candidate} in year {year}"
+    return f"moving {candidate} from year {result.plan[candidate]} to year {year}"
+
+
+def _consumer_cost(result: Result) -> Score:
+    label, cost = "Consumers' cost", result.summary.get("consumer_cost")
+    if cost is None:
+        return Score(label, NOT_MEASURED, _OLD)
+    return Score(label, money(cost, result.case.currency), "All that load pays, less the congestion rent handed back.")
+
+
+def _unserved(result: Result) -> Score:
+    label, currency = "Unserved energy", result.case.currency
+    if not result.unserved_mwh:
+        return Score(label, energy(0.0), f"All load is served{' on the intact grid' * bool(result.outages)}.")
+    note = (
+        f"Expected over the horizon. It adds {money(result.unserved_cost, currency)} to the social cost, "
+        f"at a value_of_lost_load of {currency_prefix(currency)}{result.lost_load_price:,.2f}/MWh."
+    )
+    return Score(label, energy(result.unserved_mwh), note, True)
+
+
+def _emissions(result: Result) -> Score:
+    note = "CO₂ over the horizon." if has_emissions(result.case) else "No unit of this case has a co2_t_per_mwh."
+    return Score("Emissions", tonnes(result.emissions_t or 0.0), note)
+
+
+def _settled(result: Result) -> Score:
+    if has_settled(result):
+        return Score("Settled", "yes", "The plan was the same in the last two ticks.")
+    is_running = result.status == Status.RUNNING
+    if len(result.ticks) < 2:
+        note = "It takes two ticks to tell."
+    elif result.status == Status.CYCLE:
+        note = f"The plan goes round a cycle of {result.cycle_length} ticks."
+    else:
+        note = f"{counted(int(result.ticks['plan_changes'].iloc[-1]), 'candidate')} changed year in the last tick."
+    if result.status not in RAN_ITS_COURSE:  # or else the range comes with why it stopped
+        note = f"{note} {swing(result)}".strip()
+    return Score("Settled", "not yet" if is_running else "no", note, not is_running)
