@@ -56,12 +56,15 @@ _OF_THE_PLANNER = {
     "optimum_emissions_t": Measure("CO₂ emitted at the optimum", "t"),
     "optimum_carbon_tax": Measure("carbon tax of the optimum", "$"),
     "optimality_gap_upper": Measure("gap to the planner's bound", "%"),
+    "optimality_gap_low": Measure("least gap of an unsettled run", "%"),
+    "optimality_gap_high": Measure("greatest gap of an unsettled run", "%"),
 }
 OF_A_FIRM = {"profit": "profit", "profit_std": "spread of profit", "worst_profit": "worst-future profit"}
 
 # The other tables, by the run's own table that each is taken from. All begin with the column `run`.
 DETAILS: dict[str, dict[str, Any]] = {
-    "ticks": {"tick": int, "phi": float, "social_cost": float, "capacity_payments": float, "rounds": int, "cuts": int},
+    "ticks": {"tick": int, "phi": float, "social_cost": float, "capacity_payments": float, "rounds": int, "cuts": int}
+    | {"carbon_tax": float},
     "plans": {"name": str, "owner": str, "kind": str, "capacity_mw": float, "year": int}
     | {"technology": str, "module_of": str},
     "firms": {"firm": str}
@@ -91,8 +94,10 @@ ADDED: dict[str, dict[str, str]] = {
 UNMEASURED: dict[str, tuple[str, ...]] = {
     "results": (
         "losses", "losing_assets", "regret", "consumer_cost", "reserve_shortage_cost", "settled",
-        "social_cost_low", "social_cost_high", "optimality_gap_upper", "design_notes",
+        "social_cost_low", "social_cost_high", "optimality_gap_upper", "optimality_gap_low", "optimality_gap_high",
+        "design_notes",
     ),
+    "ticks": ("carbon_tax",),
     "plans": ("technology", "module_of"),
     "firms": ("losses", "regret", "regret_candidate", "regret_year"),
 }  # fmt: skip

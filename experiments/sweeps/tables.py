@@ -122,6 +122,8 @@ def _result(record: Record, best: Record | None) -> dict[str, Any]:
         row |= {f"optimum_{name}": figures[name] for name in ("emissions_t", "carbon_tax") if name in figures}
         extra_tax = (row.get("carbon_tax") or 0.0) - (row.get("optimum_carbon_tax") or 0.0)
         row["optimality_gap"] = optimality_gap(row.get("social_cost"), row["optimum"], extra_tax)
+        for end, cost in zip(("low", "high"), record.get("range_with_tax") or (), strict=False):
+            row[f"optimality_gap_{end}"] = optimality_gap(cost, row["optimum"], -(row.get("optimum_carbon_tax") or 0.0))
         if best["status"] != Status.OPTIMAL and row["optimum"] is not None:
             row["optimality_gap_upper"] = optimality_gap(row.get("social_cost"), figures.get("bound"), extra_tax)
         if best["status"] in BROKEN and best.get("reason"):

@@ -52,7 +52,7 @@ def plot_designs(
 def _draw(ax: Axes, sweep: Sweep, panel: Panel, colours: list[str]) -> None:
     values = panel.values.astype(float)
     divisor, unit = marks.unit_name(sweep, panel.measure, values.dropna())
-    bend = None if panel.full_scale else marks.knee(panel.measure, values)
+    bend = None if panel.full_scale else marks.knee(panel.measure, values, 1e-6 if unit == "%" else 1e-3)
     # Bars are drawn at their share of the panel, which leaves the same room for the figures on any scale.
     lengths = np.nan_to_num(np.arcsinh(2 * values / bend) if bend else values).round(6)
     lengths /= panel.full_scale or max(lengths.max(), 0.0) - min(lengths.min(), 0.0) or 1.0

@@ -46,10 +46,13 @@ def unit_of(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, st
     return divisor, words if about.unit == "count" else f"{words} ({style.literal(unit)})"
 
 
-def knee(name: str, values: Iterable[float]) -> float | None:
-    """Return the size beyond which a scale must turn logarithmic, if the largest values would flatten the rest."""
+def knee(name: str, values: Iterable[float], negligible: float = 1e-6) -> float | None:
+    """Return the size beyond which a scale must turn logarithmic, if the largest values would flatten the rest.
+
+    Values under the `negligible` share of the largest may as well be 0.
+    """
     sizes, unit = np.abs([value for value in values if math.isfinite(value)]), measure(name).unit
-    if unit == "count" or not len(telling := sizes[sizes > 1e-6 * sizes.max(initial=0.0)]):
+    if unit == "count" or not len(telling := sizes[sizes > negligible * sizes.max(initial=0.0)]):
         return None
     small = max(float(np.quantile(telling, 0.25, method="lower")), _SMALL_GAP if unit == "%" else 0.0)
     return 10.0 ** math.ceil(math.log10(small)) if sizes.max() > _WIDEST_RATIO * small else None

@@ -13,7 +13,7 @@ from ....network.errors import InputError, shown
 from ...results.status import Status
 from ...sweeps.effects import ranked
 from ...sweeps.saved import Sweep
-from ...sweeps.unrest import gap_at, is_cycling, is_unsettled, swings
+from ...sweeps.unrest import is_cycling, is_unsettled, swings
 from .. import style
 from . import marks
 
@@ -52,7 +52,7 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
     drawn = []
     for run in runs.to_dict("records"):
         path = paths[run["run"]]
-        values = gap_at(path["social_cost"], run) if name == "optimality_gap" else path[name]
+        values = _gaps(path, run) if name == "optimality_gap" else path[name]
         look = (
             looks[run[by]] | {"ls": dash[run[dashed]] if dashed else "-"} | ({"mfc": "white"} if run["moving"] else {})
         )
@@ -76,6 +76,12 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
     ax.grid(axis="y", color=style.PALE, lw=0.6)
     ax.set(xlabel="Tick (price iteration)", xticks=ticks, xlim=(0.5, right))
     return style.figure_of(ax)
+
+
+def _gaps(path: pd.DataFrame, run: dict[Any, Any]) -> pd.Series:
+    """An earlier release did not keep each tick's carbon tax, so the final plan's stands in."""
+    extra_tax = path["carbon_tax"].fillna(run["carbon_tax"]) - run["optimum_carbon_tax"]
+    return (path["social_cost"] + extra_tax - run["optimum"]) / (abs(run["optimum"]) or np.nan)
 
 
 def _mark_unrest(ax: Axes, runs: pd.DataFrame, colours: list[str], last: int) -> tuple[list[Line2D], float]:

@@ -45,12 +45,12 @@ def _notes(sweep: Sweep) -> list[str]:
         said.append("For the gap, and for regret on all but tiny cases, add compare = true to the study.")
     elif runs["optimum_status"].eq(Status.TIME_LIMIT).any():
         said.append("An unproved gap runs from the planner's best plan to its bound.")
+        if runs["optimality_gap"].lt(-0.00005).any():
+            said.append("Below 0, the market did better than the planner in its time.")
     if is_unsettled(sweep).any():
         said.append(
             "An unsettled run's figures are those of one tick, and its swing is over the cycle or the later ticks."
         )
-    if sweep.manifest.optima and (runs["carbon_tax"].gt(0) & runs["social_cost_low"].notna()).any():
-        said.append("The gap's swing is approximate: it takes every tick's carbon tax as the final plan's.")
     if runs["losses"].isna().any():
         said.append("An earlier release saved runs without the scorecard: pass --overwrite to run them again.")
     return said

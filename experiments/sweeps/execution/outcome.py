@@ -4,7 +4,7 @@ import math
 import pickle
 import time
 import traceback
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -14,12 +14,16 @@ from ....network.errors import explained
 from ....network.horizon import Horizon
 from ... import jobs
 from ...results.result import Result
+from ...results.scorecard import settledness
 from ...results.stages import technology
 from ...results.status import SEARCH_IN_VAIN, Status
 from ...results.wording import why_it_stopped
 from ..columns import DETAILS, OF_A_COMPARISON
 from ..store import Record
 from .job import Job
+
+if TYPE_CHECKING:
+    from ...market.model import Market
 
 _FROM_SUMMARY = (
     "ticks", "social_cost", "capacity_payments", "operating_cost", "investment_cost", "unserved_cost", "phi",
@@ -54,8 +58,13 @@ def _record(job: Job) -> Record:
         reason = why_it_stopped(best) if best.social_cost is None else ""
         tables = {} if best.social_cost is None else {"optimum_plans": _plan_rows(best)}
         return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan, "tables": tables}
-    result = jobs.run(job.case, job.settings)  # REGRET
-    tables = {"ticks": _rows(result.ticks, "ticks"), "plans": _plan_rows(result), "firms": _rows(result.firms, "firms")}
+    from ...market.model import Market  # it loads Mesa, which the planner does without
+
+    market = Market(job.case, job.settings)
+    result = market.run(regret=job.compare)
+    ticks = result.ticks.assign(carbon_tax=_tax_by_tick(market))
+    with_tax = ticks.assign(social_cost=ticks["social_cost"] + ticks["carbon_tax"])
+    tables = {"ticks": _rows(ticks, "ticks"), "plans": _plan_rows(result), "firms": _rows(result.firms, "firms")}
     figures = _figures(result) | {
         column: float(sum(getattr(asset, size) for asset in _built(result) if asset.kind in kinds))
         for column, (size, kinds) in _BUILT.items()
@@ -64,10 +73,19 @@ def _record(job: Job) -> Record:
         "status": result.status,
         "reason": why_it_stopped(result) if result.status in SEARCH_IN_VAIN else "",
         "figures": figures,
+        "range_with_tax": settledness(with_tax, result.cycle_length)["social_cost_range"],
         "tables": tables | ({"consumers": _bills(result)} if job.compare else {}),
         "settings": job.settings.as_json(),
         "regret_skipped": not job.compare and result.social_cost is not None and figures["regret"] is None,
     }
+
+
+def _tax_by_tick(market: "Market") -> list[float]:
+    """The gap counts carbon tax, so its range needs each tick's, which a result does not keep."""
+    if not market.accounts.system.policy.applies:
+        return [0.0] * len(market.history)
+    records = (tick.record for tick in market.history)
+    return [market.accounts.costs(record.award.plan, record.outcome, 0.0).carbon_tax for record in records]
 
 
 def _built(result: Result) -> list[Asset]:
@@ -77,23 +95,25 @@ def _built(result: Result) -> list[Asset]:
 def _plan_rows(result: Result) -> list[dict[str, Any]]:
     return [
         {"name": asset.name, "owner": asset.owner, "kind": asset.kind, "capacity_mw": asset.capacity_mw}
-        | {"year": result.plan[asset.name], "technology": technology(asset), "module_of": asset.module_of or ""}
+        | {"year": result.plan[asset.name], "technology": _technology(asset), "module_of": asset.module_of or ""}
         for asset in _built(result)
     ]
 
 
+def _technology(asset: Asset) -> str:
+    return asset.technology or (f"{asset.kind.capitalize()}s" if asset.is_transmission else technology(asset))
+
+
 def _bills(result: Result) -> list[dict[Any, Any]]:
-    if "consumers" not in result.tables:
-        return []
-    horizon, bills = Horizon.of(result.case), result.tables["consumers"]
+    horizon, bills = Horizon.of(result.case), result.consumers
     discount = dict(zip(horizon.years, horizon.discount, strict=True))
     return _rows(bills.assign(discount=bills["year"].map(discount)), "consumers")
 
 
 def _figures(result: Result) -> dict[str, Any]:
-    figures = {name: result.summary.get(name) for name in _FROM_SUMMARY}
-    figures |= zip(("social_cost_low", "social_cost_high"), result.summary.get("social_cost_range") or (), strict=False)
-    figures |= {"design_notes": " ".join(result.summary.get("design_notes", ()))}
+    figures = {name: result.summary[name] for name in _FROM_SUMMARY}
+    figures |= zip(("social_cost_low", "social_cost_high"), result.social_cost_range or (), strict=False)
+    figures |= {"design_notes": " ".join(result.design_notes)}
     figures |= {"rounds": len(result.rounds), "backstop_ticks": len(result.backstop_ticks)}
     if result.social_cost is None:
         return figures
@@ -108,5 +128,5 @@ def _figures(result: Result) -> dict[str, Any]:
 
 
 def _rows(frame: pd.DataFrame, table: str) -> list[dict[Any, Any]]:
-    rows = frame.reindex(columns=list((DETAILS | OF_A_COMPARISON)[table])).to_dict("records")
+    rows = frame[list((DETAILS | OF_A_COMPARISON)[table])].to_dict("records")
     return [{column: None if value != value else value for column, value in row.items()} for row in rows]

@@ -13,7 +13,7 @@ from scipy.stats import ttest_rel
 from gridmarket.experiments import InputError, load_case, load_sweep, sweep
 from gridmarket.experiments.plots.style import is_explanation
 from gridmarket.experiments.plots.sweeps import plot_heat_map, plot_spread, plot_traces
-from gridmarket.experiments.reports.sweep import findings
+from gridmarket.experiments.reports.sweep import findings, tables
 from gridmarket.experiments.sweeps import driver, progress, redraw
 
 GRID = {"seeds": [0, 2], "compare": True, "vary": {"expectation": ["latest", "average"], "price_lag": [0, 1, 2]}}
@@ -98,6 +98,59 @@ def test_a_trace_is_marked_at_the_tick_whose_plan_was_kept(saved):
     runs = saved({"seeds": [0, 1]})
     runs.results.loc[0, "social_cost"] *= 1.5
     assert [line.get_markevery() for line in plot_traces(runs).axes[0].lines] == [[0], [1]]
+
+
+@pytest.fixture
+def restless(saved):
+    """Its gaps are 20%, 24% and 28%. The second run swings by 10 points either way, and the third cycles."""
+    runs = saved({"compare": True, "vary": {"price_lag": [0, 1, 2], "cache": [True, False]}})
+    results = runs.results
+    results["settled"] = results["price_lag"].eq(0).astype("boolean")
+    results.loc[results["price_lag"] == 2, "status"] = "cycle"
+    moving = results["social_cost"].where(results["price_lag"] > 0)
+    results["social_cost_low"], results["social_cost_high"] = moving - 1e7, moving + 1e7
+    results["optimality_gap_low"], results["optimality_gap_high"] = moving / 1e8 - 1.1, moving / 1e8 - 0.9
+    return runs
+
+
+def test_unsettled_runs_are_marked_and_drawn_as_ranges(restless):
+    texts = [text.get_text() for text in plot_heat_map(restless, x="price_lag").axes[0].texts]
+    assert texts[:3] == ["20.0", "14.0 to 34.0†", "18.0 to 38.0‡"]
+    for plot, along in ((plot_spread, 0), (plot_traces, 1)):
+        ax = plot(restless.where(cache=True)).axes[0]
+        drawn = {artist.get_gid(): artist for artist in (*ax.lines, *ax.collections)}
+        ranges = np.array(drawn["ranges"].get_segments())[:, :, along]
+        assert ranges == pytest.approx(np.array([[0.14, 0.34], [0.18, 0.38]]))
+        assert len(drawn["cycling"].get_xdata()) == 1
+    assert [drawn[f"run-{run}"].get_markerfacecolor() == "white" for run in (1, 3, 5)] == [False, True, True]
+
+
+def test_the_words_and_the_scorecard_say_which_runs_had_not_settled(restless):
+    runs = restless.where(cache=True)
+    assert "1 converged, 1 stopped by the paper's rule with the plan still moving and 1 fell" in findings(runs)[-1]
+    table = tables.score_table(runs)
+    assert [str(row[-1]) for row in table.rows] == ["yes", "no", "no: a cycle"]
+    assert table.remarks[:2] == [
+        "",
+        "Social cost swings from $114.000M to $134.000M, and the gap from 14.00% to 34.00%.",
+    ]
+
+
+def test_identical_runs_are_not_called_a_mean(saved):
+    runs = saved(GRID)
+    assert "Means over 2 seeds" in tables.score_table(runs).note
+    runs.results["optimality_gap"] = runs.results["price_lag"] / 100
+    assert "mean" not in f"{tables.score_table(runs).note} {findings(runs)[:2]}".lower()
+
+
+def test_one_huge_figure_does_not_flatten_the_others(saved):
+    runs = saved({"compare": True, "vary": {"price_lag": [0, 1, 2]}})
+    assert plot_spread(runs).axes[0].get_xscale() == "linear"
+    runs.results["optimality_gap"] = [0.0, 0.08, 300.0]
+    ax = plot_spread(runs).axes[0]
+    places = (ax.transData + ax.transAxes.inverted()).transform([(gap, 0) for gap in (0.0, 0.08, 300.0)])[:, 0]
+    assert 0 < places[0] < 0.1 < places[1] - places[0] and places[2] < 1
+    assert ax.get_xlabel() == "Gap to the optimum (%), log above 10"
 
 
 @pytest.mark.parametrize("plot", [plot_heat_map, plot_spread, plot_traces])

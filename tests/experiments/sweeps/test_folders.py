@@ -12,11 +12,12 @@ from grids import FUTURES
 from places import DATA
 from sweeping import QUICK, InlinePool, Raises, study
 
-from gridmarket.experiments import InputError, load_case, load_sweep, run, sweep
+from gridmarket.experiments import InputError, load_case, load_sweep, plan, run, sweep
+from gridmarket.experiments.jobs import compared
 from gridmarket.experiments.reports import sweep as report
 from gridmarket.experiments.sweeps import redraw
 from gridmarket.experiments.sweeps.manifest import Manifest
-from gridmarket.experiments.sweeps.store import claimed
+from gridmarket.experiments.sweeps.store import claimed, read_record
 from gridmarket.experiments.sweeps.study_reader import read_study
 from gridmarket.experiments.ui.cli import main
 from gridmarket.network import Bus, Case, DemandBid, Generator, Link, Period, Storage, write_case
@@ -50,6 +51,9 @@ def test_a_row_holds_what_the_run_alone_gives(pool, out):
     alone = run(case, settings, compare=True)
     for name in ("status", "ticks", "social_cost", "capacity_payments", "unserved_mwh", "optimum", "optimality_gap"):
         assert row[name] == alone.summary[name]
+    for name in ("losses", "regret", "consumer_cost", "settled", "reserve_shortage_cost"):
+        assert row[name] == alone.summary[name]
+    assert row[["social_cost_low", "social_cost_high"]].dropna().tolist() == (alone.summary["social_cost_range"] or [])
     assert row["unserved_mwh"] > 0
     for firm in alone.firms.itertuples():
         assert (row[f"profit.{firm.firm}"], row[f"profit_std.{firm.firm}"]) == (firm.profit, firm.profit_std)
@@ -77,6 +81,15 @@ def test_the_carbon_price_is_swept_with_an_optimum_for_each(pool, out):
     # A market that stays on coal spends less than the optimum, and is still worse by the policy's own measure.
     pool.forced["run"] = {"status": "converged", "figures": {"social_cost": 20 * 876e3, "carbon_tax": 50 * 876e3}}
     assert quietly(keys, None)["optimality_gap"].iloc[2] == pytest.approx((20 + 50 - 40) / 40)
+
+
+def test_the_gaps_range_counts_each_ticks_own_carbon_tax(pool, out):
+    """Wind saves 60 - 40 $/MWh of coal and tax, but its entry takes the price to 0, so that it leaves again."""
+    units = (Generator("Coal", "A", "1", 150, 10, co2_t_per_mwh=1), Generator("Wind", "B", "1", 150, 0, 40 * 5840))
+    case = Case("carbon", 0.0, (Bus("1", 1),), units, (), (Period(2030, "all", 8760, 100),))
+    row = quietly({"case": case, "compare": True, "settings": {"carbon_price": 50}}, out).iloc[0]
+    assert row[["social_cost_low", "social_cost_high"]].tolist() == pytest.approx([10 * 876e3, 40 * 876e3])
+    assert row[["optimality_gap_low", "optimality_gap_high"]].tolist() == pytest.approx([0, (60 - 40) / 40])
 
 
 def test_storage_links_and_demand_response_have_their_columns(pool, out):
@@ -126,6 +139,26 @@ def test_a_planner_that_fails_costs_only_the_gap(pool, out):
     row = quietly(study(compare=True), out).iloc[0]
     assert row["social_cost"] > 0 and pd.isna(row["optimality_gap"])
     assert row["reason"] == "The planner gave no optimum: HiGHS gave up."
+
+
+def test_an_unproved_gap_has_the_upper_end_that_a_run_gives(pool, out):
+    alone, best = run("two-bus", QUICK), plan("two-bus")
+    best.summary.update(status="time_limit", bound=0.9 * best.social_cost)
+    pool.forced["plan"] = {
+        "status": "time_limit",
+        "figures": {key: best.summary[key] for key in ("social_cost", "bound")},
+    }
+    row = quietly(study(compare=True), out).iloc[0]
+    assert row[["optimality_gap", "optimality_gap_upper"]].tolist() == compared(alone, best).optimality_gap_range
+
+
+def test_turning_compare_on_measures_the_regret_that_was_skipped(pool, out):
+    keys = study(case="ieee30", settings={"max_ticks": 1, "transmission": False})
+    pool.forced["plan"] = {"status": "failed"}
+    assert pd.isna(quietly(keys, out)["regret"].item())
+    assert quietly(keys | {"compare": True}, out)["regret"].item() == load_sweep(out).firms["regret"].max() > 0
+    pool.taken()
+    assert quietly(keys, out)["regret"].item() > 0 and not pool.taken()
 
 
 @pytest.mark.parametrize("overwrite", [False, True])
@@ -235,10 +268,21 @@ def test_a_sweep_saved_in_format_1_still_opens(tmp_path):
     assert (saved.varied, saved.results["seed"].tolist()) == (["transmission"], [1, 2, 1, 2])
     assert saved.results["optimum"].tolist() == pytest.approx([166_963_200] * 2 + [194_688_000] * 2)
     assert saved.results[["emissions_t", "storage_mw", "optimum_carbon_tax"]].eq(0).all(axis=None)
+    assert saved.results[["losses", "regret", "consumer_cost", "settled", "social_cost_low"]].isna().all(axis=None)
+    assert saved.firms[["losses", "regret", "regret_year"]].isna().all(axis=None)
     assert "transmission = false" in redraw(folder)[0].read_text(encoding="utf-8")
     (folder / "results.csv").unlink()
     pd.testing.assert_frame_equal(load_sweep(folder).results, saved.results)
     pd.testing.assert_frame_equal(load_sweep(folder).firms, saved.firms)
+
+
+def test_an_earlier_releases_run_is_kept_with_blanks_beside_new_ones(pool, out):
+    pool.forced["run"] = read_record(SAVED, Manifest.read(SAVED).runs[0])
+    quietly(study(seeds=[1]), out)
+    pool.forced.clear()
+    results = quietly(study(seeds=[1, 2], compare=True), out)
+    assert results["optimality_gap"].notna().all()
+    assert all(results[name].notna().tolist() == [False, True] for name in ("losses", "regret", "settled"))
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,17 @@ def test_what_uses_nothing_new_has_the_keys_from_before_there_was_storage(monkey
     assert case_key(load_case("ieee30-futures")) == "0b8ad3246a67062b9379"
 
 
+def test_only_the_later_settings_that_the_planner_heeds_change_its_key():
+    scarcity = {"scarcity_pricing": True, "reserve_curve": "0.1 1"}
+    design = {"line_regime": "regulated", "surplus_share": 0.3, "contract_price": "threshold", "contract_cap": 7.0}
+    design |= {"cost_allocation": "beneficiary", "capacity_curve": "1:1 1.12:0", "capacity_price": 7.0}
+    design |= {"capacity_margin": 0.07, "capacity_zones": "zonal", "tight_hours": 7}
+    variants = {name: Settings.of({name: value}) for name, value in (scarcity | design).items()}
+    plain = Settings.of()
+    assert [name for name, own in variants.items() if optimum_key("", own) != optimum_key("", plain)] == [*scarcity]
+    assert len({run_key("", own) for own in (plain, *variants.values())}) == len(variants) + 1
+
+
 def changed(value):
     if isinstance(value, tuple):
         return (*value, 1)

@@ -1,11 +1,13 @@
 """What a comparison found, and what each design is, in plain words."""
 
+import pandas as pd
+
 from ....results.status import Status
 from ....results.wording import counted, listed
 from ....sweeps.saved import Sweep
 from ....sweeps.unrest import is_unsettled
 from ..wording import amount
-from .figures import designs, optima
+from .figures import designs, optima, surest_gaps
 
 DESIGNS = {
     "paper": "Firms plan on the last prices, and the ISO raises its payments to new assets until the grid is secure.",
@@ -15,7 +17,7 @@ DESIGNS = {
     "strategic-reserve": "Firms build on prices alone, and the ISO holds hired units back until the market is short.",
     "contracts": "The ISO searches as under informed, and a contract for difference pays an asset what was promised.",
 }
-_LEAST = {"optimality_gap": "Nearest to the optimum", "consumer_cost": "Cheapest for consumers"}
+_NO_SHORTAGE_MWH = 0.05  # less is shown as 0
 
 
 def findings(sweep: Sweep) -> list[str]:
@@ -25,25 +27,33 @@ def findings(sweep: Sweep) -> list[str]:
     if sweep.unfinished:
         lacking = [str(preset) for preset in sweep.manifest.axes["preset"] if preset not in runs.index]
         trouble.insert(0, f"The comparison is unfinished: the same command runs {listed(lacking)}.")
-    best = " ".join(filter(None, (_least(sweep, name, words) for name, words in _LEAST.items())))
-    return [text for text in (best, _doubts(sweep), _yardstick(sweep), *trouble) if text]
+    return [text for text in (_best(sweep), _doubts(sweep), _yardstick(sweep), *trouble) if text]
 
 
-def _least(sweep: Sweep, name: str, words: str) -> str:
-    values = designs(sweep)[name].dropna()
-    if values.empty:
-        return ""
-    least = amount(sweep, name, values.min())
-    return (
-        f"{words}: {listed([str(p) for p, value in values.items() if amount(sweep, name, value) == least])} ({least})."
+def _best(sweep: Sweep) -> str:
+    runs = designs(sweep)
+    is_short = runs["unserved_mwh"].ge(_NO_SHORTAGE_MWH)  # a bill is not lower for a blackout
+    cheapest = "Cheapest for consumers" + (", with all load served" if is_short.any() else "")
+    gaps, certainty = surest_gaps(sweep)
+    nearest = _least(sweep, gaps, "optimality_gap", "" if certainty == "proved" else f"{certainty} ")
+    lowest = _least(sweep, runs["consumer_cost"].loc[~is_short], "consumer_cost")
+    return " ".join(
+        f"{words}: {which}." for words, which in (("Nearest to the optimum", nearest), (cheapest, lowest)) if which
     )
+
+
+def _least(sweep: Sweep, values: pd.Series, name: str, hedge: str = "") -> str:
+    """Name the designs whose figure reads the same as the least."""
+    texts = {str(preset): amount(sweep, name, value) for preset, value in values.dropna().items()}
+    least = amount(sweep, name, values.min())
+    return f"{listed([preset for preset, text in texts.items() if text == least])} ({hedge}{least})" if texts else ""
 
 
 def _doubts(sweep: Sweep) -> str:
     runs = sweep.results
     doubts = {
         "New assets lose money under {}.": runs["losing_assets"].fillna(0).gt(0),
-        "Load goes unserved under {}.": runs["unserved_mwh"].ge(0.05),
+        "Load goes unserved under {}.": runs["unserved_mwh"].ge(_NO_SHORTAGE_MWH),
         "The plan does not settle under {}.": is_unsettled(sweep),
     }
     return " ".join(text.format(listed(list(runs["preset"][own]))) for text, own in doubts.items() if own.any())

@@ -1,5 +1,7 @@
 """A comparison's figures as frames, with a column for each design."""
 
+from typing import Literal
+
 import pandas as pd
 
 from ....results.status import Status
@@ -9,6 +11,16 @@ from ....sweeps.saved import Sweep
 def designs(sweep: Sweep) -> pd.DataFrame:
     """Return the results by preset."""
     return sweep.results.set_index("preset")
+
+
+def surest_gaps(sweep: Sweep) -> tuple[pd.Series, Literal["proved", "at most", "at least"]]:
+    """Return the gaps to rank designs by. A planner that ran out of time may have a poor plan, but its bound holds."""
+    runs = designs(sweep)
+    gaps, is_proved = runs["optimality_gap"], runs["optimum_status"].eq(Status.OPTIMAL)
+    if (is_proved | gaps.isna()).all():
+        return gaps, "proved"
+    upper = gaps.where(is_proved, runs["optimality_gap_upper"])
+    return (upper, "at most") if upper.notna().any() else (gaps, "at least")
 
 
 def optima(sweep: Sweep) -> dict[str, list[str]]:

@@ -19,8 +19,12 @@ _MOST_PANELS = 9
 def fill(page: Page, sweep: Sweep) -> None:
     runs, unsettled = figures.designs(sweep), list(sweep.results["preset"][is_unsettled(sweep)])
     built = figures.built_mw(sweep)
+    gaps, certainty = figures.surest_gaps(sweep)
+    scores = {name: Panel(title, name, runs[name]) for name, title in SCORECARD.items()}
+    if certainty != "proved":
+        scores["optimality_gap"] = Panel(f"Gap, {certainty}", "optimality_gap", gaps)
     plots = {
-        "scorecard": [Panel(title, name, runs[name]) for name, title in SCORECARD.items()],
+        "scorecard": list(scores.values()),
         "builds": _panels(built, "{}", "generation_mw", built.to_numpy().max(initial=0.0)),
         "profits": _panels(figures.profits(sweep), "Firm {}", "profit"),
         "bills": _panels(figures.bills(sweep), "Zone {}", "consumer_cost"),

@@ -1,5 +1,6 @@
 """The tables of a comparison's page."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -13,7 +14,6 @@ from . import figures
 from .answer import DESIGNS
 
 _MOST_ROWS = 60
-_MOST_YEARS = 3
 _COSTS = {
     "social_cost": "Social cost",
     "operating_cost": "Operation",
@@ -39,11 +39,9 @@ def score_table(sweep: Sweep) -> Table:
 
 
 def design_table(sweep: Sweep) -> Table:
-    rows = [
-        (preset, run["status"], f"{DESIGNS.get(str(preset), '')} {run['design_notes']}".strip())
-        for preset, run in figures.designs(sweep).iterrows()
-    ]
-    return Table(("Design", "Status", "What it is, and any notes on this run"), rows, labels=2, prose=[2])
+    notes = figures.designs(sweep)["design_notes"]
+    rows = [(preset, f"{DESIGNS.get(str(preset), '')} {own}".strip()) for preset, own in notes.items()]
+    return Table(("Design", "What it is, and any notes on this run"), rows, prose=[1])
 
 
 def cost_table(sweep: Sweep) -> Table | None:
@@ -56,18 +54,16 @@ def capacity_table(sweep: Sweep) -> Table | None:
 
 
 def entry_table(sweep: Sweep) -> Table | None:
-    """Give the year in which each plan builds each candidate, and the modules of one row together."""
-    years: dict[tuple[str, str, str], dict[str, list[int]]] = {}
+    """Give the year in which each plan builds each candidate. Identical modules are counted, year by year."""
     plans = figures.plans(sweep)
+    cells: dict[tuple[str, str, str], dict[str, str]] = {}
     for name, plan in plans.items():
+        counts = Counter(zip(plan["module_of"], plan["year"], strict=True))
         for row in plan.to_dict("records"):
-            candidate = (row["module_of"] or row["name"], row["owner"], f"{row['capacity_mw']:g}")
-            years.setdefault(candidate, {}).setdefault(name, []).append(row["year"])
-    modules = {row for plan in plans.values() for row in plan["module_of"]}
-    rows = [
-        (*candidate, *(_entries(own.get(name, []), candidate[0] in modules) for name in plans))
-        for candidate, own in sorted(years.items(), key=lambda item: (-len(item[1]), item[0]))
-    ]
+            pool, year = row["module_of"], row["year"]
+            candidate = (f"{pool}, in year {year}" if pool else row["name"], row["owner"], f"{row['capacity_mw']:g}")
+            cells.setdefault(candidate, {})[name] = f"× {counts[pool, year]:,}" if pool else str(year)
+    rows = [(*key, *(cells[key].get(name, "–") for name in plans)) for key in sorted(cells, key=_in_natural_order)]
     headings = ("Candidate", "Owner", "MW", *plans)
     return Table(headings, rows[:_MOST_ROWS], labels=2, note=_cut(len(rows), "plans.csv")) if rows else None
 
@@ -112,11 +108,9 @@ def _without_zeros(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.loc[frame.abs().max(axis=1) >= 0.005]
 
 
-def _entries(years: list[int], are_modules: bool) -> str:
-    counts = sorted(Counter(years).items())
-    if len(counts) > _MOST_YEARS:
-        return f"{len(years):,} in {min(years)}–{max(years)}"
-    return ", ".join(f"{count:,} in {year}" if are_modules else str(year) for year, count in counts) or "–"
+def _in_natural_order(candidate: tuple[str, ...]) -> str:
+    """Put A2 before A10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), candidate[0])
 
 
 def _move(candidate: str, year: int) -> str:
