@@ -39,11 +39,14 @@ class Auction:
         self._cleared: Cache[Outcome | None] = Cache(rules.cache, periods * size)
         self._costs: Cache[list[float]] = Cache(rules.cache, 4 * periods)
 
-    def run(self, plan: Flags) -> Outcome | None:
-        """Clear every period; None if some period cannot be balanced even by curtailing load."""
+    def run(self, plan: Flags, near: Flags | None = None) -> Outcome | None:
+        """Clear every period; None if some period cannot be balanced even by curtailing load.
+
+        A block is taken from the plan `near` wherever the two differ only in units that would stand idle.
+        """
         years = []
         for year, built in enumerate(plan.T):
-            if (cleared := self.clear_year(year, built)) is None:
+            if (cleared := self.clear_year(year, built, None if near is None else near[:, year])) is None:
                 return None
             years += cleared
         return Outcome.joined(years).by_module(self.system, plan)
@@ -52,10 +55,12 @@ class Auction:
         """As `run`, for a plan that is known to be secure."""
         return sure(self.run(plan))
 
-    def clear_year(self, year: int, built: Flags) -> list[Outcome] | None:
+    def clear_year(self, year: int, built: Flags, near: Flags | None = None) -> list[Outcome] | None:
         blocks = []
+        flipped = [] if near is None else np.unique(self.system.first_module[built != near]).tolist()
         for block in self.system.blocks_in[year]:
-            if (cleared := self.clear(block, built)) is None:
+            same = near if near is not None and all(map(partial(self._stands_idle, block, near), flipped)) else built
+            if (cleared := self.clear(block, same)) is None:
                 return None
             blocks.append(cleared)
         return blocks

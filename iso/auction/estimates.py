@@ -39,7 +39,7 @@ def estimate(system: System, candidates: Ints, plan: Flags, outcome: Outcome) ->
 def cleared(auction: Auction, trial: Flags, plan: Flags) -> tuple[Flags, Outcome]:
     """Return the years [year] in which a trial can be cleared, and its outcome. The others are cleared as in `plan`."""
     clears = np.ones(trial.shape[1], dtype=bool)
-    if (outcome := auction.run(trial)) is None:
+    if (outcome := auction.run(trial, near=plan)) is None:
         clears[:] = [auction.clear_year(year, built) is not None for year, built in enumerate(trial.T)]
         outcome = auction.run_secure(np.where(clears, trial, plan))
     return clears, outcome

@@ -27,9 +27,10 @@ class Standby:
         assets = [self._last_in_line(a) if a.name in names else a for a in system.assets if a.name not in known]
         self._called = Auction(System(system.grid, assets), auction.rules)
 
-    def run(self, plan: Flags) -> Outcome | None:
-        market = self._market.run(plan & ~self.withheld[:, None])
-        if market is None or not market.unserved_mw.any() or (called := self._called.run(plan)) is None:
+    def run(self, plan: Flags, near: Flags | None = None) -> Outcome | None:
+        trades = ~self.withheld[:, None]
+        market = self._market.run(plan & trades, None if near is None else near & trades)
+        if market is None or not market.unserved_mw.any() or (called := self._called.run(plan, near)) is None:
             return market
         is_short = np.zeros(len(market.lmp), dtype=bool)
         for block in self._market.system.blocks:

@@ -92,7 +92,7 @@ class Award:
 
     def clear(self, auction: Auction, plan: Flags) -> Outcome | None:
         """Return the outcome of any plan under this award's rules."""
-        return (self.standby or auction).run(plan)
+        return (self.standby or auction).run(plan, near=self.plan)
 
     @property
     def targeted(self) -> Floats:

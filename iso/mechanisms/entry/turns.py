@@ -5,8 +5,9 @@ project, the ISO clears the auction with it, and asks again at the prices that i
 """
 
 import zlib
+from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +27,16 @@ class EntryPhase(Phase):
     TURN = "turn", "A firm's turn", "One project's owner may move its entry, on a quote of what it would then earn."
 
 
+@dataclass(eq=False)
+class _Alike:
+    """The modules of one row that have the same entry, and have not moved in this tick. Rivals move between batches."""
+
+    modules: list[int]
+    entry: int = 0  # where the last of them went
+    batch: int = 0  # how many are next asked to follow it
+    is_growing: bool = True  # batches double until one is refused, and then halve
+
+
 class Turns:
     def __init__(self, briefing: Briefing, standing: Flags | None, payment: Payment | None = None) -> None:
         self._briefing, self._system, self._payment = briefing, briefing.system, payment
@@ -40,26 +51,28 @@ class Turns:
             weight = np.where(self.plan, -1.0, 1.0)
             self.plan = yield from feasible_plan(briefing.solvers, briefing.known, briefing.effort, weight, gap=0.01)
         is_free = ~briefing.held & ~briefing.contracted
+        entry, waiting = entry_of(self.plan), deque()
         for row in np.random.default_rng(briefing.seed).permutation(np.unique(first)):
-            modules, entry = np.flatnonzero((first == row) & is_free), entry_of(self.plan)
-            for year in np.unique(entry[modules]):
-                yield from self._turn(modules[entry[modules] == year].tolist())
+            modules = np.flatnonzero((first == row) & is_free)
+            waiting += [_Alike(modules[entry[modules] == year].tolist()) for year in np.unique(entry[modules])]
+        while waiting:
+            if (yield from self._turn(alike := waiting.popleft())) and alike.modules:
+                waiting.append(alike)
         self.plan = np.where(is_free[:, None], in_order(self.plan, first), self.plan)
 
-    def _turn(self, alike: list[int]) -> Dialogue[None]:
-        """Modules decide one after another. Where one moves, the next are asked in batches that grow, then shrink."""
-        while alike:
-            before, entry = entry_of(self.plan[alike[0]]), (yield from self._first_choice(alike))
-            if entry == before:
-                return
-            self.plan, alike = self._moved(alike[:1], entry), alike[1:]
-            count, is_growing = 1, True
-            while count := min(count, len(alike)):
-                if (yield from self._would_follow(alike[:count], entry)):
-                    self.plan, alike = self._moved(alike[:count], entry), alike[count:]
-                else:
-                    is_growing = False
-                count = 2 * count if is_growing else count // 2
+    def _turn(self, alike: _Alike) -> Dialogue[bool]:
+        """Return False once one of these modules has chosen to stay. Where one moves, the next are asked in batches."""
+        if not (count := min(alike.batch, len(alike.modules))):
+            alike.entry = yield from self._first_choice(alike.modules)
+            if alike.entry == entry_of(self.plan[alike.modules[0]]):
+                return False
+            count, alike.batch, alike.is_growing = 1, 1, True
+        elif (yield from self._would_follow(alike.modules[:count], alike.entry)):
+            alike.batch = 2 * count if alike.is_growing else count // 2
+        else:
+            count, alike.batch, alike.is_growing = 0, count // 2, False
+        self.plan, alike.modules = self._moved(alike.modules[:count], alike.entry), alike.modules[count:]
+        return True
 
     def _first_choice(self, alike: list[int]) -> Dialogue[int]:
         """Return the entry that the first of these modules chooses."""
@@ -77,7 +90,7 @@ class Turns:
             entry = int(entry_of(row))
             if (row & ~studied).any():
                 studied = studied | row
-            elif self._auction.run(self._moved([candidate], entry)) is None:
+            elif self._auction.run(self._moved([candidate], entry), near=self.plan) is None:
                 choices[entry] = False
             else:
                 return entry
@@ -87,7 +100,7 @@ class Turns:
         moved = self._moved(batch, entry)
         trial = moved.copy()
         trial[batch[0]] |= self.plan[batch[0]]
-        if not self._system.allows(moved) or self._auction.run(moved) is None:
+        if not self._system.allows(moved) or self._auction.run(moved, near=self.plan) is None:
             return False
         choices = only_as_in(moved[batch[0]]) | only_as_in(self.plan[batch[0]])
         clears, outcome = cleared(self._auction, trial, self.plan)

@@ -3,11 +3,13 @@
 import ast
 import gc
 from dataclasses import FrozenInstanceError, fields, replace
+from itertools import product
 from types import FunctionType, GeneratorType, ModuleType
 
 import mesa
 import numpy as np
 import pytest
+from designs import DESIGNS, REGIMES
 from places import ROOT
 
 from gridmarket.experiments import Market, load_case
@@ -60,10 +62,19 @@ def leaks(objects, secrets):
     return {secret for secret in secrets if np.isclose(numbers, secret, rtol=1e-12, atol=0).any()}
 
 
-@pytest.fixture(scope="module", params=["paper", "informed"])
+PAIRINGS = [
+    *((preset, "merchant") for preset in DESIGNS),
+    ("paper", "regulated"),
+    ("energy-only", "surplus"),
+    *(pytest.param(pair, marks=pytest.mark.slow) for pair in product(DESIGNS[2:], REGIMES[1:])),
+]
+
+
+@pytest.fixture(scope="module", params=PAIRINGS, ids="-".join)
 def market(request):
     """A market in the middle of its third tick, so that the ISO's paused negotiation is searched too."""
-    market = Market(marked_case(), preset=request.param, patience=9, max_rounds=60, log_size=100_000)
+    design = dict(zip(("preset", "line_regime"), request.param, strict=True))
+    market = Market(marked_case(), design, patience=9, max_rounds=60, log_size=100_000, contract_price="threshold")
     market.step()
     market.step()
     market.step_round()
