@@ -7,13 +7,14 @@ from .saved import Sweep
 
 
 def is_cycling(sweep: Sweep) -> pd.Series:
-    return sweep.results["status"].eq(Status.CYCLE)
+    """A cycle of prices alone leaves the plan settled, and does not count."""
+    return sweep.results["status"].eq(Status.CYCLE) & is_unsettled(sweep)
 
 
 def is_unsettled(sweep: Sweep) -> pd.Series:
     """Where `settled` is blank, as in an earlier release's sweep, the status is all that there is to go by."""
-    settled, by_status = sweep.results["settled"], sweep.results["status"].eq(Status.MAX_TICKS)
-    return (~settled).fillna(by_status).astype(bool) | is_cycling(sweep)
+    settled, by_status = sweep.results["settled"], sweep.results["status"].isin([Status.MAX_TICKS, Status.CYCLE])
+    return (~settled).fillna(by_status).astype(bool)
 
 
 def swings(sweep: Sweep, name: str) -> pd.DataFrame:

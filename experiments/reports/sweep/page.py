@@ -86,7 +86,10 @@ def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
                 caption += " A hollow marker is only one point of its band, the range of an unsettled run."
             yield f"spread-{name}", plot_spread(sweep, measure=name), caption
     runs = "each run" if len(sweep.results) <= MOST_TRACES else f"a sample of {MOST_TRACES} runs"
-    yield "traces", plot_traces(sweep), f"The plan's cost after each tick of {runs}. A marker shows its final plan."
+    caption = f"The plan's cost after each tick of {runs}. A marker shows its final plan."
+    if sweep.results["social_cost_low"].notna().any():
+        caption += " The bars at the right are the ranges of the unsettled runs."
+    yield "traces", plot_traces(sweep), caption
 
 
 def _free_stem(stem: str, taken: dict[str, bytes]) -> str:

@@ -32,9 +32,9 @@ def scorecard_table(sweep: Sweep, columns: Sequence[str], most: int) -> Table:
     rows, remarks = [], []
     for labels, (_, own) in zip(distinct[:most], runs.groupby(groups), strict=False):
         names = (label_text(sweep, column, label) for column, label in zip(columns, labels, strict=True))
-        rows.append((*names, *(_figure(sweep, own, name) for name in SCORECARD), _settled(own)))
+        rows.append((*names, _settled(own), *(_figure(sweep, own, name) for name in SCORECARD)))
         remarks.append(_swing(sweep, costs.loc[own.index], gaps.loc[own.index]))
-    headings = [*columns, *SCORECARD.values(), "Settled"]
+    headings = [*columns, "Settled", *SCORECARD.values()]  # first, since it says how far to trust the rest
     return Table(headings, rows, len(columns), note=" ".join(_notes(sweep)), remarks=remarks if any(remarks) else ())
 
 
@@ -79,7 +79,7 @@ def _settled(runs: pd.DataFrame) -> Cell:
         return Cell("yes") if runs["settled"].notna().all() else _NOT_MEASURED
     if not runs["moving"].all():
         return Cell(f"{(~runs['moving']).sum():,} of {len(runs):,}", "bad")
-    return Cell("no: a cycle" if runs["cycling"].all() else "no", "bad")
+    return Cell("cycles" if runs["cycling"].all() else "no", "bad")
 
 
 def _swing(sweep: Sweep, costs: pd.DataFrame, gaps: pd.DataFrame) -> str:

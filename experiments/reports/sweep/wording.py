@@ -15,7 +15,7 @@ from ...sweeps.unrest import is_unsettled
 _OUTCOMES: dict[str, str] = {
     Status.CONVERGED: "converged",
     Status.CYCLE: "fell into a cycle",
-    Status.MAX_TICKS: "reached max_ticks without settling",
+    Status.MAX_TICKS: "reached max_ticks",
     Status.SEARCH_FAILED: "failed to find a secure plan",
     Status.INFEASIBLE: "had no secure plan",
     Status.FAILED: "failed with an error",

@@ -78,7 +78,7 @@ def _print(saved: "Sweep") -> None:
     rows = [[as_printed(str(cell)) for cell in row] for row in (scores.headings, *scores.rows)]
     rows[0] = [_SHORTER.get(heading, heading) for heading in rows[0]]
     is_too_wide = sum(max(map(len, column)) + 3 for column in zip(*rows, strict=True)) - 3 > out.width
-    for part in (slice(1, 4), slice(4, None)) if is_too_wide else (slice(1, None),):  # figures must not be folded
+    for part in (slice(1, 5), slice(5, None)) if is_too_wide else (slice(1, None),):  # figures must not be folded
         table = new_table(rows[0][0], *rows[0][part])
         for row in rows[1:]:
             table.add_row(row[0], *row[part])

@@ -129,7 +129,7 @@ def test_the_words_and_the_scorecard_say_which_runs_had_not_settled(restless):
     runs = restless.where(cache=True)
     assert "1 converged, 1 stopped by the paper's rule with the plan still moving and 1 fell" in findings(runs)[-1]
     table = tables.score_table(runs)
-    assert [str(row[-1]) for row in table.rows] == ["yes", "no", "no: a cycle"]
+    assert [str(row[1]) for row in table.rows] == ["yes", "no", "cycles"]
     assert table.remarks[:2] == [
         "",
         "Social cost swings from $114.000M to $134.000M, and the gap from 14.00% to 34.00%.",

@@ -48,7 +48,9 @@ def test_every_preset_has_a_sentence():
     assert list(DESIGNS) == list(PRESETS)
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize(
+    "preset", [pytest.param(name, marks=[] if name == "strategic-reserve" else pytest.mark.slow) for name in PRESETS]
+)
 def test_a_design_has_the_figures_of_its_own_run(everything, preset):
     saved, alone = load_sweep(everything[0]).where(preset=preset), run(PEAK, QUICK, preset=preset, compare=True)
     assert saved.results[SCORECARD].iloc[0].to_dict() == {name: alone.summary[name] for name in SCORECARD}
@@ -81,6 +83,7 @@ def test_the_headline_is_not_won_by_a_poor_yardstick_or_by_a_blackout(everything
     )
 
 
+@pytest.mark.slow
 def test_the_page_stands_alone_and_keeps_names_as_text(everything):
     page, *plots = redraw(everything[0], "svg")
     html = page.read_text(encoding="utf-8")
@@ -121,6 +124,7 @@ def test_ctrl_c_and_a_failing_design_lose_nothing_else(pool, tmp_path):
     assert list(figures.profits(load_sweep(tmp_path))) == ["paper"]
 
 
+@pytest.mark.slow
 def test_a_comparison_of_nothing_but_failures_still_has_a_page(pool, tmp_path):
     pool.forced = {"run": FAILED, "plan": FAILED}
     compare(PEAK, presets="paper", out=tmp_path, progress=False)
@@ -166,7 +170,9 @@ def test_bad_input_is_explained_and_leaves_no_folder(gridmarket, flags, message)
 @pytest.mark.slow
 def test_the_command_prints_the_scorecard_and_report_redraws_it(gridmarket):
     status, said, _ = gridmarket("compare two-bus --workers 2 --out designs")
-    assert status == 0 and all(re.search(rf"^{preset} +-?[\d.,]+%", said, re.MULTILINE) for preset in PRESETS)
+    assert status == 0 and all(
+        re.search(rf"^{preset} +(yes|no|cycles) +-?[\d.,]+%", said, re.MULTILINE) for preset in PRESETS
+    )
     page = Path("designs/report.html").read_bytes()
     Path("designs/report.html").unlink()
     assert gridmarket("report designs")[0] == 0 and Path("designs/report.html").read_bytes() == page
