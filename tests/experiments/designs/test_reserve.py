@@ -85,7 +85,7 @@ def test_a_unit_counts_for_its_zone_and_the_system_and_is_paid_by_both():
     zones = result.reserves.set_index("zone")
     assert zones["price"].to_dict() == pytest.approx({"": 30, "east": 100})
     assert zones["short_mw"].to_dict() == pytest.approx({"": 0, "east": 2})
-    assert hourly(result, "reserve_revenue") == pytest.approx({"cheap": 20 * 30, "dear": 10 * 130, "L": 0})
+    assert hourly(result, "reserve_revenue") == pytest.approx({"cheap": 20 * 30, "dear": 10 * 130})
 
 
 def test_a_requirement_holds_until_the_next_row():

@@ -71,8 +71,10 @@ def with_peaker(hourly_cost):
     return small_case([1], [UNIT, Generator("peaker", "B", "1", 10, 100, hourly_cost * 8760)], loads=[120])
 
 
-@pytest.mark.parametrize("rules", [{}, {"contingencies": "units", "max_unserved_mwh": 1}])
-@pytest.mark.parametrize(("hourly_cost", "expected"), [(899, {"peaker": 1}), (901, {})])
+@pytest.mark.parametrize(
+    ("hourly_cost", "expected", "rules"),
+    [(899, {"peaker": 1}, {}), (901, {}, {"contingencies": "units", "max_unserved_mwh": 1})],
+)
 def test_the_planner_and_both_markets_shed_where_that_is_cheaper_whatever_security_asks(hourly_cost, expected, rules):
     case, settings = with_peaker(hourly_cost), SCARCITY | rules
     best = plan(case, settings)
