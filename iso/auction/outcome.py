@@ -29,7 +29,7 @@ class Outcome:
     @classmethod
     def joined(cls, blocks: Sequence["Outcome"]) -> "Outcome":
         names = [field.name for field in fields(cls) if getattr(blocks[0], field.name) is not None]
-        return cls(*(np.concatenate([getattr(block, name) for block in blocks]) for name in names))
+        return cls(**{name: np.concatenate([getattr(block, name) for block in blocks]) for name in names})
 
     def by_module(self, system: System, plan: Flags) -> "Outcome":
         if not system.pools.has_modules:
