@@ -3,6 +3,7 @@
 # Solara does not declare the hooks that it exports.
 # pyright: reportPrivateImportUsage=false
 
+from dataclasses import replace
 from html import escape
 
 import solara
@@ -36,7 +37,8 @@ def strip_html(scores: list[Score]) -> str:
 
 
 def app_scores(result: Result) -> list[Score]:
-    return scorecard(result, _SEEKING, "Press Measure regret.")
+    scores = scorecard(result, _SEEKING, "Press Measure regret.")
+    return [replace(score, figure="searching…") if score.note == _SEEKING else score for score in scores]
 
 
 @solara.component

@@ -78,7 +78,7 @@ def _with_terms(sums: pd.DataFrame, signal: CapacitySignal) -> pd.DataFrame:
     """The sums take every year of entry to be on offer, which a round may rule out."""
     if signal.choices is None:
         return sums
-    is_limited = pd.Series(~signal.choices.all(axis=1), sums.index)
+    is_limited = (~signal.choices).sum(axis=1) > 0
     reasons = sums["reason"].mask(sums["reason"].eq("own rule") & is_limited, "not on offer")
     return sums.assign(reason=reasons.mask(signal.choices.sum(axis=1) == 1, "no choice"))
 

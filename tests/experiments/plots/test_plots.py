@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from drawing import changed, drawn, result_of, words
 
-from gridmarket.experiments import InputError, Market, plots
+from gridmarket.experiments import InputError, Market, plots, run
 from gridmarket.experiments.results.schema import table
 
 
@@ -153,3 +153,14 @@ def test_unserved_energy_under_outages_is_a_second_series():
 def test_a_plot_without_data_says_why(plot, kind, reason):
     (text,) = drawn(getattr(plots, f"plot_{plot}")(result_of(kind)), "explanation")
     assert reason in text.get_text().replace("\n", " ")
+
+
+def test_a_firm_expects_its_whole_strike_and_is_paid_only_what_the_auction_leaves():
+    result = run("two-bus", preset="contracts", max_ticks=1)
+    widths = [bar.get_width() for bar in drawn(plots.plot_profits(result), "capacity_payment")]
+    promised = result.candidates.query("built")["capacity_payment"].sum()
+    assert [sum(widths[:3]), sum(widths[3:])] == pytest.approx([promised, result.capacity_payments])
+
+
+def test_turns_have_no_mismatch_to_trace():
+    assert "one project at a time" in words(plots.plot_rounds(run("two-bus", preset="energy-only", max_ticks=1)))

@@ -103,7 +103,7 @@ def test_only_the_planners_own_settings_call_for_another_optimum():
 def test_the_planner_answers_from_its_own_process_unless_it_is_stopped(monkeypatch):
     processes, answers, start = queue.Queue(), queue.Queue(), Supervisor._start
     monkeypatch.setattr(Supervisor, "_start", lambda self: processes.put(process := start(self)) or process)
-    stop = seek(Question.of(load_case("ieee118"), Settings.of()), answers.put)
+    stop = seek(Question.of(load_case("ieee30"), Settings.of()), answers.put)
     process = processes.get(timeout=60)
     stop()
     assert process.wait(timeout=60) != 0

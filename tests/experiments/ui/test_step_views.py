@@ -146,3 +146,9 @@ def test_a_firm_is_shown_only_what_it_may_know():
     assert (sent.headings[2:], sent.rows[0]) == (("1", "2"), ("A1, A2", "peak, dear", "60.00", "60.00"))
     assert planned.rows[0][2:] == ("60.00",) * 5
     assert firm_sheets(session.moment, "B")[2].title == "Received as tick 2 opened: no prices"
+
+
+def test_a_firm_under_contract_is_told_that_the_payment_replaces_its_sales():
+    session = Session("two-bus", {"preset": "contracts"})
+    session.step_tick()
+    assert "takes the place of sales" in firm_sheets(session.moment, "A")[0].note
