@@ -25,15 +25,16 @@ class Prospects:
         return self._contracted != before
 
     def learn(self, quote: WhatIf) -> None:
-        assets = self._assets[quote.candidates]
-        if quote.revenue is None:
-            margins, known = quote.sold_mw * self._repaid()[:, assets], self._under_contract
-        else:
-            margins, known = (
-                quote.revenue - quote.sold_mw * self._portfolio.costs.operating[:, assets],
-                self._in_the_market,
-            )
-        known.update(zip(quote.candidates.tolist(), margins.T, strict=True))
+        portfolio, assets, candidates = self._portfolio, self._assets[quote.candidates], quote.candidates.tolist()
+        if quote.revenue is not None:
+            margins = quote.revenue - quote.sold_mw * portfolio.costs.operating[:, assets]
+            self._in_the_market.update(zip(candidates, margins.T, strict=True))
+            return
+        # The mean of the futures, or a cautious firm might sign for an expected loss to get this small hedge.
+        horizon = portfolio.horizon
+        yearly = horizon.expected_yearly(quote.sold_mw * self._repaid()[:, assets])
+        hourly = yearly / np.bincount(horizon.year, horizon.expected_hours)
+        self._under_contract.update(zip(candidates, hourly[:, horizon.year], strict=True))
 
     def margins(self, at_prices: Floats) -> Floats:
         """Return margins [period, asset] in $/h, with a quote or a contract in place of prices where there is one."""

@@ -1,4 +1,4 @@
-"""How far each preset ends from the central optimum, on public cases and on random grids.
+"""How far the presets that ensure security end from the central optimum, on public cases and on random grids.
 
     python benchmarks/markets.py [cases] [random] [ingredients]
 
@@ -11,9 +11,9 @@ import numpy as np
 from measuring import case_named, print_header, print_row
 from random_grids import random_grid
 
-from gridmarket.experiments import Result, plan, run
+from gridmarket.experiments import plan, run
 
-PRESETS = ("paper", "informed")
+PRESETS = ("paper", "informed", "contracts")
 STUDIES = {
     "two-bus G": ("two-bus", False),
     "two-bus T&G": ("two-bus", True),
@@ -25,34 +25,29 @@ BEST_KNOWN = {"ieee118": 8301.623e6}  # the planner cannot prove an optimum ther
 SEEDS = range(3000, 3060)
 
 
-def losses(result: Result) -> float:
-    """Return what the new assets that lose money lose, after their capacity payments."""
-    return abs(float(result.candidates["profit"].clip(upper=0).sum()))
-
-
 def cases() -> None:
-    print_header("Case", "Optimum", "Preset", "Ends", "Ticks", "Social cost", "Gap", "Capacity payments", "Losses")
+    print_header("Case", "Optimum", "Preset", "Ends", "Settled", "Gap", "Losses", "Consumers' cost")
     for label, (name, transmission) in STUDIES.items():
         case = case_named(name)
         best = BEST_KNOWN.get(name) or plan(case, transmission=transmission).social_cost
         for preset in PRESETS:
             result = run(case, preset=preset, transmission=transmission)
-            money = [f"{sum / 1e6:.3f}" for sum in (result.social_cost, result.capacity_payments, losses(result))]
+            money = [f"{sum / 1e6:.3f}" for sum in (result.losses, result.consumer_cost)]
             lead = (label, f"{best / 1e6:.3f}") if preset == PRESETS[0] else ("", "")
             gap = f"{round(result.social_cost / best - 1, 6) + 0.0:.2%}"
-            print_row(*lead, f"`{preset}`", result.status, len(result.ticks), money[0], gap, *money[1:])
+            print_row(*lead, f"`{preset}`", result.status, "yes" if result.settled else "no", gap, *money)
 
 
 def random() -> None:
     grids = [random_grid(seed) for seed in SEEDS]
     optima = np.array([plan(grid).social_cost for grid in grids])
-    print_header("Preset", "Converged", "Mean gap", "Worst gap", "Within 0.25%")
+    print_header("Preset", "Settled", "Mean gap", "Worst gap", "Within 0.25%", "No losses")
     for preset in PRESETS:
         results = [run(grid, preset=preset) for grid in grids]
         gaps = np.array([result.social_cost for result in results]) / optima - 1
-        converged = sum(result.status == "converged" for result in results)
-        shares = [f"{count} of {len(grids)}" for count in (converged, (gaps <= 0.0025).sum())]
-        print_row(f"`{preset}`", shares[0], f"{gaps.mean():.2%}", f"{gaps.max():.2%}", shares[1])
+        counts = sum(r.settled for r in results), (gaps <= 0.0025).sum(), sum(not r.losses for r in results)
+        shares = [f"{count} of {len(grids)}" for count in counts]
+        print_row(f"`{preset}`", shares[0], f"{gaps.mean():.2%}", f"{gaps.max():.2%}", *shares[1:])
 
 
 def ingredients() -> None:

@@ -52,8 +52,8 @@ class Member:
                 **address, candidates=frozen(places[1]), sold_mw=frozen(quote.sold_mw[:, columns]), revenue=revenue
             )
         if offer.bundles and len(own := self.own(offer.bundles.candidates)[1]):
-            figures = vars(offer.bundles) | {"candidates": own}
-            yield Menu(**address, **{name: frozen(figure) for name, figure in figures.items()})
+            figures: dict[str, Any] = {name: frozen(figure) for name, figure in vars(offer.bundles).items()}
+            yield Menu(**address, **(figures | {"candidates": frozen(own)}))
         terms = {"payment": offer.signals, "choices": offer.choices, "contracted": offer.contracted}
         own_terms = {name: frozen(array[self.candidates]) for name, array in terms.items() if array is not None}
         yield CapacitySignal(**address, round=number, **own_terms)

@@ -18,7 +18,7 @@ class SpinningReserve:
         self.required_mw: Floats = wanted_mw[:, self.zone][fleet.horizon.year]  # [period, need]
         most_mw = np.pad(fleet.units.reserve_mw, (0, len(fleet.assets) - len(fleet.units.assets)))
         self.counts: Flags = policy.counts[self.zone] & (most_mw > 0)  # [need, asset]
-        self.holders: Ints = np.flatnonzero(self.counts.any(axis=0)[pools.output_asset])  # among the outputs
+        self.holders: Ints = np.flatnonzero(self.counts[:, pools.output_asset].any(axis=0))  # among the outputs
         self.most_mw: Floats = most_mw[pools.output_asset[self.holders]]  # [holder], for one module
         self.meets: Flags = self.counts[:, pools.output_asset[self.holders]]  # [need, holder]
 

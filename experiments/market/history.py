@@ -23,6 +23,7 @@ class Tick:
     operating_cost: float  # present values in $
     investment_cost: float
     social_cost: float
+    carbon_tax: float
 
 
 @dataclass(frozen=True)

@@ -231,7 +231,16 @@ class Market(OrdinaryModel, Observed):
         costs = self.accounts.costs(record.award.plan, record.outcome, solvers.auction.lost_load_price)
         views = {name: self.view(name) for name in self.firms}
         self.history.append(
-            Tick(record, solvers, self.iso.known, views, costs.operating, costs.investment, costs.social)
+            Tick(
+                record,
+                solvers,
+                self.iso.known,
+                views,
+                costs.operating,
+                costs.investment,
+                costs.social,
+                costs.carbon_tax,
+            )
         )
         lag = max((self.settings.group(Disclosure, name).price_lag for name in self.firms), default=0)
         if stop := verdict(self.history, self.settings.group(Stopping), lag, since=max(self.settings_after)):

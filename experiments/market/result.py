@@ -70,7 +70,8 @@ def _tick_table(ticks: list[Tick]) -> pd.DataFrame:
         record, award = tick.record, tick.record.award
         changes, before = int((award.plan != before).any(axis=1).sum()), award.plan
         headline = (record.tick, record.phi, tick.social_cost, record.capacity_payments, record.rounds, record.cuts)
-        rows.append((*headline, tick.operating_cost, tick.investment_cost, record.loops, award.used_backstop, changes))
+        details = (tick.operating_cost, tick.investment_cost, record.loops, award.used_backstop, changes)
+        rows.append((*headline, *details, tick.carbon_tax))
     return table("ticks", rows)
 
 

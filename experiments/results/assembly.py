@@ -24,7 +24,7 @@ from .money_tables import candidate_table, firm_tables, settlement_table
 from .policy_table import policy_table
 from .regret import Move
 from .result import Result
-from .schema import FORMAT_VERSION, LATER_FIGURES, table, versions
+from .schema import FORMAT_VERSION, LATER_FIGURES, column_types, table, versions
 from .scorecard import blank_scorecard
 from .status import Status
 from .verdict import Verdict, judge
@@ -137,9 +137,10 @@ class Draft:
 
     def add_regrets(self, moves: Mapping[str, Move]) -> None:
         firms = self.tables["firms"]
-        rows = [(firm, *moves.get(firm, Move())) for firm in firms["firm"]]
-        columns = ["firm", "regret", "regret_candidate", "regret_year"]
-        self.tables["firms"] = firms.assign(**pd.DataFrame(rows, columns=columns).astype(firms.dtypes[columns]))
+        each = [moves.get(firm, Move()) for firm in firms["firm"]]
+        columns = {"regret": "gain", "regret_candidate": "candidate", "regret_year": "year"}
+        found = {column: [getattr(move, field) for move in each] for column, field in columns.items()}
+        self.tables["firms"] = firms.assign(**found).astype(column_types("firms"))
         self.summary["regret"] = max((move.gain for move in moves.values()), default=0.0)
 
     def _add_terms(self, award: Award) -> None:

@@ -76,31 +76,28 @@ class Bills:
         return bill
 
     def _beyond_the_auction(self, by_benefit: bool) -> dict[str, Floats]:
-        system, bills = self._system, {column: np.zeros(self._evenly.shape) for column in _COLUMN.values()}
+        system, award = self._system, self._award
+        bills: dict[str, Floats] = {column: np.zeros(self._evenly.shape) for column in _COLUMN.values()}
+        if award is None:
+            return bills
         paid = np.tensordot(system.horizon.probability, self._ledger.capacity_payment, 1)  # [asset, year]
-        accounts = {
-            asset: terms.account for terms in (self._award.terms if self._award else ()) for asset in terms.assets
-        }
-        shares: dict[object, Floats] = {}
+        accounts = {asset: terms.account for terms in award.terms for asset in terms.assets}
+        shares: dict[object, Floats] = {}  # modules that enter together benefit the same zones
         for asset in np.flatnonzero(paid.any(axis=1)).tolist():
             candidate = system.candidate_index.get(system.assets[asset].name) if by_benefit else None
-            alike = (
-                None
-                if candidate is None or not self._award
-                else (system.first_module[candidate], self._award.plan[candidate].tobytes())
-            )
+            alike = None if candidate is None else (system.first_module[candidate], award.plan[candidate].tobytes())
             if alike not in shares:
-                shares[alike] = self._by_benefit(candidate) if by_benefit else self._evenly
+                shares[alike] = self._by_benefit(award, candidate) if by_benefit else self._evenly
             bills[_COLUMN[accounts.get(asset, Account.CAPACITY)]] += paid[asset] * shares[alike]
         return bills
 
-    def _by_benefit(self, candidate: int | None) -> Floats:
+    def _by_benefit(self, award: Award, candidate: int | None) -> Floats:
         """A new asset is charged to the zones that would go short without it, or else to those whose prices it lowers.
 
         An existing one is charged by the zones' load at the system's peak.
         """
-        system, award, outcome = self._system, self._award, self._outcome
-        if candidate is None or award is None:
+        system, outcome = self._system, self._outcome
+        if candidate is None:
             peaks = [own.start + system.load_mw[own].sum(axis=1).argmax() for own in system.horizon.periods_in]
             return _shares((system.load_mw[peaks] @ self._in_zone).T, self._evenly)
         without = award.plan.copy()

@@ -14,7 +14,7 @@ TABLES: dict[str, tuple[str, ...]] = {
     "plan": ("name", "year"),
     "ticks": (
         "tick", "phi", "social_cost", "capacity_payments", "rounds", "cuts",
-        "operating_cost", "investment_cost", "loops", "backstop", "plan_changes",
+        "operating_cost", "investment_cost", "loops", "backstop", "plan_changes", "carbon_tax",
     ),
     "rounds": ("tick", "round", "phase", "loop", "cuts", "mismatch_mw", "multiplier", "capacity_payments"),
     "plan_history": ("tick", "name", "year"),
@@ -62,6 +62,7 @@ TABLES: dict[str, tuple[str, ...]] = {
 
 # What earlier releases did not save. Their cases could have none of these, so they are read as 0.
 LATER_COLUMNS = {
+    "ticks": ("carbon_tax",),
     "settlement": ("carbon_cost", "clean_payment", "emissions_t", "reserve_revenue"),
     "firms": ("carbon_cost", "clean_payment"),
     "policy": ("reserve_mw", "reserve_price", "reserve_short_mwh"),

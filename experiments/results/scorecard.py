@@ -28,6 +28,12 @@ def settledness(ticks: pd.DataFrame, cycle_length: int) -> dict[str, Any]:
     return {"settled": False, "social_cost_range": [float(costs.min()), float(costs.max())]}
 
 
+def range_with_tax(ticks: pd.DataFrame, cycle_length: int) -> list[float] | None:
+    """Return the range of social cost plus carbon tax, which is what the gap compares."""
+    with_tax = ticks.assign(social_cost=ticks["social_cost"] + ticks["carbon_tax"])
+    return settledness(with_tax, cycle_length)["social_cost_range"]
+
+
 def recovered(case: Case, summary: dict[str, Any], tables: Tables) -> tuple[dict[str, Any], Tables]:
     """Return a run that was saved without a scorecard, with as much of one as its tables hold."""
     if "losses" in summary:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .result import Result, currency_prefix
 from .stages import has_emissions
 from .status import RAN_ITS_COURSE, Status
-from .wording import counted, energy, gap_to_optimum, has_settled, money, percent, swing, tonnes
+from .wording import counted, energy, gap_to_optimum, money, percent, swing, tonnes
 
 NOT_MEASURED = "not measured"
 _COMPARE = "Run with --compare, or from Python with compare=True."
@@ -123,7 +123,7 @@ def _emissions(result: Result) -> Score:
 
 
 def _settled(result: Result) -> Score:
-    if has_settled(result):
+    if result.settled:
         return Score("Settled", "yes", "The plan was the same in the last two ticks.")
     is_running = result.status == Status.RUNNING
     if len(result.ticks) < 2:

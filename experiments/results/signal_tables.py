@@ -46,7 +46,9 @@ def driver_table(security: SecurityCheck, pool: CutPool, record: TickRecord) -> 
     accounts = {asset: str(terms.account) for terms in award.terms for asset in terms.assets}
     for candidate, year in np.argwhere(award.plan & (award.signals != 0)).tolist():
         if account := accounts.get(asset := system.candidate_assets[candidate]):
-            amounts[candidate, year, account, "", "", ""] = system.horizon.probability @ record.paid[:, asset, year]
+            amounts[candidate, year, account, "", "", ""] = float(
+                system.horizon.probability @ record.paid[:, asset, year]
+            )
             continue
         targeted = all_targeted[candidate, year]
         rows = priced[pool.year[priced] == year]

@@ -31,7 +31,8 @@ def has_technologies(case: Case) -> bool:
 
 
 def has_emissions(case: Case) -> bool:
-    return bool(case.policy) or any(unit.co2_t_per_mwh for unit in case.generators)
+    is_ruled = any(r.carbon_price or r.carbon_cap_t is not None or r.clean_share is not None for r in case.policy)
+    return is_ruled or any(unit.co2_t_per_mwh for unit in case.generators)
 
 
 def capacity_mw(result: Result) -> pd.DataFrame:

@@ -6,6 +6,7 @@ from typing import Any
 from ...iso.mechanisms import MECHANISMS, mechanism_named
 from ..settings import idle_settings
 from .result import Result, currency_prefix, optimality_gap
+from .scorecard import range_with_tax
 from .stages import has_emissions, mean_policy
 from .status import CUT_SHORT, Status
 
@@ -93,15 +94,9 @@ def payments_name(result: Result) -> str:
     return "Side payments" if has_others else "Capacity payments"
 
 
-def has_settled(result: Result) -> bool:
-    if (settled := result.summary.get("settled")) is not None:
-        return settled
-    return len(result.ticks) > 1 and not result.ticks["plan_changes"].iloc[-1]  # a run of an earlier release
-
-
 def is_still_moving(result: Result) -> bool:
     """Whether φ came to rest, which stopped the market, while the plan did not."""
-    return result.status == Status.CONVERGED and not has_settled(result)
+    return result.status == Status.CONVERGED and not result.settled
 
 
 def ending(result: Result) -> str:
@@ -122,8 +117,10 @@ def swing(result: Result) -> str:
         return ""
     over = "the cycle" if result.status == Status.CYCLE else "the later half of the ticks"
     text = f"Over {over}, social cost ranges from {least} to {most}"
-    low, high = (optimality_gap(cost, summary.get("optimum")) for cost in span)
-    if low is None or high is None or counts_carbon(result):  # the gap would need each tick's own carbon tax
+    optimum, its_tax = summary.get("optimum"), summary.get("optimum_carbon_tax") or 0.0
+    with_tax = range_with_tax(result.ticks, result.cycle_length) or span
+    low, high = (optimality_gap(cost, optimum, -its_tax) for cost in with_tax)
+    if low is None or high is None:
         return f"{text}."
     yardstick = "" if result.optimum_status == Status.OPTIMAL else " to the planner's best plan"
     return f"{text}, and the gap{yardstick} from {percent(low)} to {percent(high)}."
@@ -149,7 +146,7 @@ def why_it_stopped(result: Result) -> str:
                 f"This is the plan of tick {final}, {_CYCLE_CHOICE[settings['cycle_rule']]}.",
             )
         case Status.MAX_TICKS:
-            stopped = f"The market had not {'converged' if has_settled(result) else 'settled'} after {ticks}"
+            stopped = f"The market had not {'converged' if result.settled else 'settled'} after {ticks}"
             return _joined(f"{stopped} (max_ticks).", swing(result), "This is the last tick's plan.")
         case Status.RUNNING:
             return f"The market is still running, after {ticks}."

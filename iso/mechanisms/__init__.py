@@ -12,7 +12,7 @@ from .entry.energy_only import EnergyOnly
 from .entry.strategic_reserve import StrategicReserve
 from .interface import Mechanism
 from .lines.regime import LineRules
-from .multipliers.lagrangian import Multipliers
+from .multipliers.lagrangian import MultiplierRules, Multipliers
 
 MECHANISMS: dict[str, type[Mechanism]] = {
     "multipliers": Multipliers,
@@ -46,7 +46,7 @@ class DesignRules(*_joined([LineRules, *(k.Rules for k in MECHANISMS.values() if
     seed: int = Field(default=0, ge=0, description="Seed of price noise, sampled scenarios and the order of turns.")
 
 
-class StepRules(Multipliers.Rules, SecurityRules):
+class StepRules(MultiplierRules, SecurityRules):
     """The settings of the paper's security check and multipliers."""
 
 

@@ -4,7 +4,7 @@ import math
 import pickle
 import time
 import traceback
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -14,16 +14,13 @@ from ....network.errors import explained
 from ....network.horizon import Horizon
 from ... import jobs
 from ...results.result import Result
-from ...results.scorecard import settledness
+from ...results.scorecard import range_with_tax
 from ...results.stages import technology
 from ...results.status import SEARCH_IN_VAIN, Status
 from ...results.wording import why_it_stopped
 from ..columns import DETAILS, OF_A_COMPARISON
 from ..store import Record
 from .job import Job
-
-if TYPE_CHECKING:
-    from ...market.model import Market
 
 _FROM_SUMMARY = (
     "ticks", "social_cost", "capacity_payments", "operating_cost", "investment_cost", "unserved_cost", "phi",
@@ -58,13 +55,8 @@ def _record(job: Job) -> Record:
         reason = why_it_stopped(best) if best.social_cost is None else ""
         tables = {} if best.social_cost is None else {"optimum_plans": _plan_rows(best)}
         return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan, "tables": tables}
-    from ...market.model import Market  # it loads Mesa, which the planner does without
-
-    market = Market(job.case, job.settings)
-    result = market.run(regret=job.compare)
-    ticks = result.ticks.assign(carbon_tax=_tax_by_tick(market))
-    with_tax = ticks.assign(social_cost=ticks["social_cost"] + ticks["carbon_tax"])
-    tables = {"ticks": _rows(ticks, "ticks"), "plans": _plan_rows(result), "firms": _rows(result.firms, "firms")}
+    result = jobs.run_until(math.inf, job.case, job.settings, None, regret=job.compare)
+    tables = {name: _rows(getattr(result, name), name) for name in ("ticks", "firms")} | {"plans": _plan_rows(result)}
     figures = _figures(result) | {
         column: float(sum(getattr(asset, size) for asset in _built(result) if asset.kind in kinds))
         for column, (size, kinds) in _BUILT.items()
@@ -73,19 +65,11 @@ def _record(job: Job) -> Record:
         "status": result.status,
         "reason": why_it_stopped(result) if result.status in SEARCH_IN_VAIN else "",
         "figures": figures,
-        "range_with_tax": settledness(with_tax, result.cycle_length)["social_cost_range"],
+        "range_with_tax": range_with_tax(result.ticks, result.cycle_length),
         "tables": tables | ({"consumers": _bills(result)} if job.compare else {}),
         "settings": job.settings.as_json(),
         "regret_skipped": not job.compare and result.social_cost is not None and figures["regret"] is None,
     }
-
-
-def _tax_by_tick(market: "Market") -> list[float]:
-    """The gap counts carbon tax, so its range needs each tick's, which a result does not keep."""
-    if not market.accounts.system.policy.applies:
-        return [0.0] * len(market.history)
-    records = (tick.record for tick in market.history)
-    return [market.accounts.costs(record.award.plan, record.outcome, 0.0).carbon_tax for record in records]
 
 
 def _built(result: Result) -> list[Asset]:

@@ -78,6 +78,9 @@ class VestingContracts(Terms):
     def payments(self, plan: Flags, outcome: Outcome) -> Floats:
         return self._strike - margins_as_bid(self._system, outcome)[:, self.assets]
 
+    def notes(self) -> list[str]:
+        return ["Vesting contracts fix the existing assets' margins, so no owner gains from higher prices."]
+
 
 def sign_contracts(
     known: Knowledge, plan: Flags, signals: Floats, prices: Prices, accounts: dict[Account, Flags]

@@ -5,7 +5,7 @@ import pytest
 from grids import small_case
 
 from gridmarket.experiments import Expectation, run
-from gridmarket.experiments.results.wording import caveats
+from gridmarket.experiments.results.wording import ending
 from gridmarket.iso.stopping import has_converged
 from gridmarket.network import Generator
 
@@ -80,5 +80,7 @@ def test_a_wide_epsilon_stops_the_cobweb_before_it_repeats():
 
 
 def test_a_market_that_converges_while_its_plan_moves_says_so():
-    assert "The plan itself was still moving" in caveats(run("ieee30", epsilon=1))[0]
-    assert caveats(run("two-bus")) == []
+    moving, resting = run("ieee30", epsilon=1), run("two-bus")
+    assert (moving.status, moving.settled, resting.settled) == ("converged", False, True)
+    assert ending(moving) == "stopped by the paper's rule; the plan is still moving"
+    assert ending(resting) == "converged"
