@@ -40,6 +40,7 @@ def fill(page: Page, sweep: Sweep) -> None:
         answer=findings(sweep),
         is_warning=bool(sweep.unfinished) or runs["social_cost"].isna().any(),
         images=images,
+        has_tax=runs[["carbon_tax", "optimum_carbon_tax"]].gt(0).to_numpy().any(),
         most_panels=_MOST_PANELS,
         scorecard=tables.score_table(sweep),
         designs=tables.design_table(sweep),

@@ -21,6 +21,7 @@ _COSTS = {
     "demand_response_cost": "Demand response",
     "unserved_cost": "Unserved energy",
     "reserve_shortage_cost": "Reserve shortage",
+    "carbon_tax": "Carbon tax, besides",
 }
 _PAYMENTS = {
     "energy_payment": "Energy",
