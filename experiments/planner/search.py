@@ -14,6 +14,8 @@ from ...iso.mechanisms.knowledge import Effort, Knowledge, Refusal
 from ...iso.mechanisms.search.appraisal import Appraisal, Asks
 from ...iso.mechanisms.search.persuasion import feasible_plan
 from ...iso.mechanisms.search.trials import Trials
+from ...iso.rules import SecurityRules
+from ...iso.security.check import SecurityCheck
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags
 from ...network.case import Asset, Case
@@ -62,9 +64,13 @@ class Planner:
         self._search_with(solvers)
 
     def _search_with(self, solvers: Solvers) -> None:
+        self._solvers, self._trials = solvers, self._trials_with(solvers)
+
+    def _trials_with(self, solvers: Solvers) -> Trials:
         costs = np.where(self._program.barred, np.inf, self._program.fixed_cost / self._system.horizon.discount)
-        appraisal = Appraisal(solvers.auction, self._known, Asks(costs, costs), costs, self._nothing)
-        self._solvers, self._trials = solvers, Trials(solvers, self._known, appraisal)
+        return Trials(
+            solvers, self._known, Appraisal(solvers.auction, self._known, Asks(costs, costs), costs, self._nothing)
+        )
 
     @property
     def bound(self) -> float | None:
@@ -81,6 +87,7 @@ class Planner:
         try:
             with suppress(OutOfTime), until(now + max(1.0, _GREEDY_SHARE * (deadline - now))):
                 self._consider(self._nothing)
+                self._consider_serving_all()
             with suppress(OutOfTime), until(last_moment):
                 if self.best is None:
                     self._consider(self._fullest_plan())
@@ -128,6 +135,13 @@ class Planner:
                     self.best = least
                 return True
         return False
+
+    def _consider_serving_all(self) -> None:
+        """Under scarcity pricing even an empty plan is secure, but one that sheds nothing is a far better start."""
+        if self._solvers.security.rules.scarcity_pricing:
+            strict = SecurityCheck(self._system, SecurityRules())
+            if (plan := self._trials_with(replace(self._solvers, security=strict)).repaired(self._nothing)) is not None:
+                self._consider(plan)
 
     def _consider_latest(self) -> None:
         if (plan := self._program.found.plan) is not None and not np.array_equal(plan, self._considered):  # pyright: ignore[reportArgumentType]
