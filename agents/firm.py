@@ -91,13 +91,17 @@ class Firm(Correspondent, ExpectedPrices):
             self._at_prices = fleet.margins(
                 fleet.joined(self.prices_by_kind), running, reserve_price=self.reserve_price
             )
-        return self._prospects.margins(self._at_prices) - costs.no_load.T[fleet.horizon.year]
+        return self._prospects.with_quotes(self._at_prices) - costs.no_load.T[fleet.horizon.year]
+
+    def planned_margins(self) -> Floats:
+        """A contract is no matter of belief, so it applies whatever `operating_margins` says."""
+        return self._prospects.with_contracts(self.operating_margins())
 
     @property
     def outlook(self) -> Outlook:
         if self._outlook is None:
             portfolio = self.portfolio
-            margin = portfolio.horizon.yearly(self.operating_margins()) * portfolio.discount
+            margin = portfolio.horizon.yearly(self.planned_margins()) * portfolio.discount
             is_candidate = np.array([asset.is_candidate for asset in portfolio.assets], dtype=bool)
             self._outlook = Outlook(margin[:, is_candidate], margin[:, ~is_candidate].sum(axis=(1, 2)))
         return self._outlook

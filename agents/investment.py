@@ -152,9 +152,9 @@ class InvestmentProblem:
         largest = max(np.abs(value).max(), np.abs(options.value).max() if options else 0.0)
         unit = max(self._money / 1e6, float(largest) / 1e12)
         if options:
-            program = self._stated(is_limited, replace(options, value=options.value / unit))
+            program = self._program(is_limited, replace(options, value=options.value / unit))
         elif (program := self._programs.get(is_limited)) is None:
-            program = self._programs[is_limited] = self._stated(is_limited)
+            program = self._programs[is_limited] = self._program(is_limited)
         if program.choices is not None and self._choices is not None:
             program.choices.value = self._choices.astype(float)
         program.sure_value.value = value.ravel() / unit
@@ -174,7 +174,7 @@ class InvestmentProblem:
         """A copy states its MIP again: CVXPY tells variables apart by numbers that hold within one process."""
         return vars(self) | {"_programs": {}}
 
-    def _stated(self, is_limited: bool, options: Options | None = None) -> _Program:
+    def _program(self, is_limited: bool, options: Options | None = None) -> _Program:
         """State the MIP. Prices and signals are parameters, so CVXPY compiles it once."""
         import cvxpy as cp  # it takes a second to load, and many runs never need it
 

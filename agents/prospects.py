@@ -36,13 +36,22 @@ class Prospects:
         hourly = yearly / np.bincount(horizon.year, horizon.expected_hours)
         self._under_contract.update(zip(candidates, hourly[:, horizon.year], strict=True))
 
-    def margins(self, at_prices: Floats) -> Floats:
-        """Return margins [period, asset] in $/h, with a quote or a contract in place of prices where there is one."""
+    def with_quotes(self, at_prices: Floats) -> Floats:
+        """Return margins [period, asset] in $/h, with a quote in place of prices where there is one."""
         margins = at_prices.copy()
         for candidate, margin in self._in_the_market.items():
             margins[:, self._assets[candidate]] = margin
+        return margins
+
+    def with_contracts(self, in_the_market: Floats) -> Floats:
+        """Return margins after no-load costs. What is under contract has none from the market."""
+        if not self._contracted:
+            return in_the_market
+        margins, portfolio = in_the_market.copy(), self._portfolio
         for candidate in self._contracted:
-            margins[:, self._assets[candidate]] = self._under_contract.get(candidate, 0.0)
+            asset = self._assets[candidate]
+            no_load = portfolio.costs.no_load[asset, portfolio.horizon.year]
+            margins[:, asset] = self._under_contract.get(candidate, 0.0) - no_load
         return margins
 
     def options(self, menu: Menu) -> Options:

@@ -20,15 +20,17 @@ DESIGNS = {f"`{preset}`": {"preset": preset} for preset in PRESETS} | {
     "… `vesting=true`": {"preset": "contracts", "vesting": True},
     "… `contract_price=threshold`": {"preset": "contracts", "contract_price": "threshold"},
 }
-COLUMNS = "Gap", "Losses", "Regret", "Consumers' cost", "Unserved, GWh", "CO₂, Mt", "Settled", "Time"
+COLUMNS = "Social cost", "Gap", "Losses", "Regret", "Consumers' cost", "Unserved, GWh", "CO₂, Mt", "Settled", "Time"
 
 
 def scorecard(result: Result) -> list[str]:
     gap = " to ".join(f"{round(gap, 4) + 0.0:.2%}" for gap in result.optimality_gap_range or [result.optimality_gap])
+    if result.optimum_status != "optimal" and not result.optimality_gap_range:
+        gap += " or more"
     regret = f"{result.regret / 1e6:,.1f} ({result.regret / result.social_cost:.1%})"
     money = f"{result.losses / 1e6:,.1f}", regret, f"{result.consumer_cost / 1e6:,.0f}"
     amounts = f"{result.unserved_mwh / 1e3:.1f}", f"{result.emissions_t / 1e6:.1f}"
-    return [gap, *money, *amounts, "yes" if result.settled else "no"]
+    return [f"{result.social_cost / 1e6:,.1f}", gap, *money, *amounts, "yes" if result.settled else "no"]
 
 
 def compare(name: str, case: Case) -> None:
@@ -40,7 +42,7 @@ def compare(name: str, case: Case) -> None:
         print_row("" if index else name, label, *scorecard(result), f"{seconds:.0f} s")
     for sheds in (False, True):
         found = best(sheds)
-        print(f"scarcity_pricing={sheds}: {found.status}, {found.social_cost:,.0f}, bound {found.bound:,.0f}")
+        print(f"The planner, with scarcity_pricing={sheds}: {found}, bound {found.bound}")
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 from ..agents.behaviour import Behaviour
 from ..agents.expectations import Expectation
 from ..iso.mechanisms import MECHANISMS, DesignRules, MarketRules, StepRules
+from ..iso.mechanisms.entry.energy_only import EnergyOnly
 from ..iso.mechanisms.interface import Mechanism
 from ..iso.mechanisms.lines.regime import LineRules
 from ..iso.mechanisms.multipliers.steps import StepRule
@@ -59,7 +60,7 @@ class CaseOptions(SettingsGroup):
 
 
 _WELL_QUOTED = {"flowgate_quotes": "all", "price_impact": True, "stable_plan": True}
-_FREE_ENTRY = {"scarcity_pricing": True, "flowgate_quotes": "all", "stable_plan": True}
+_FREE_ENTRY = {"flowgate_quotes": "all", "stable_plan": True}
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
     "informed": {"coordination": "clock", **_WELL_QUOTED},
@@ -114,7 +115,7 @@ class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
 
     def changed(self) -> dict[str, Any]:
         """Return the preset's name and the settings that differ from it."""
-        start = Settings(**PRESETS[self.preset])
+        start = Settings(**PRESETS[self.preset], scarcity_pricing=_prices_scarcity(self.coordination))
         return {"preset": self.preset} | {name: value for name, value in self if value != getattr(start, name)}
 
     def as_json(self) -> dict[str, Any]:
@@ -159,6 +160,11 @@ def idle_settings(values: Mapping[str, Any]) -> list[str]:
     own = (name for kind in MECHANISMS.values() for name in (*kind.disclosure_settings, *kind.Rules.model_fields))
     others = [name for name in dict.fromkeys([*own, "surplus_share"]) if name not in heeded]
     layers = [values, *values["firms"].values()]
+    knows = (
+        Disclosure(**{k: v for k, v in (dict(values) | own).items() if k in Disclosure.model_fields}) for own in layers
+    )
+    if issubclass(chosen, EnergyOnly) and all(firm.gets_what_ifs for firm in knows):
+        others += ["expectation", "smoothing"]  # a quote takes the place of expected prices
     return [name for name in others if any(name in own and own[name] != FIELDS[name].default for own in layers)]
 
 

@@ -28,7 +28,7 @@ def _reserve_curve(curve: Any) -> str:
     shares = numbers_in(curve)
     if shares != sorted(shares) or shares[0] <= 0 or shares[-1] > 1:
         raise ValueError("it should be rising shares of the value of lost load, above 0 and at most 1")
-    return " ".join(f"{share:.12g}" for share in shares)
+    return ",".join(f"{share:.12g}" for share in shares)
 
 
 class SettingsGroup(BaseModel):
@@ -52,7 +52,7 @@ class Disclosure(SettingsGroup):
     )
     what_if_quotes: bool = Field(
         default=True,
-        description="Under free entry, a firm with fresh nodal prices is told what its project would earn once built.",
+        description="A firm with fresh nodal prices is told what its project would sell and earn once built.",
     )
     signal_detail: Literal["locational", "uniform"] = Field(
         default="locational",
@@ -72,6 +72,11 @@ class Disclosure(SettingsGroup):
         default=None,
         description="The first forecast in $/MWh; none means the merit-order price of the existing fleet.",
     )
+
+    @property
+    def gets_what_ifs(self) -> bool:
+        """A what-if quote would betray the latest nodal prices, so a firm that may not know those gets none."""
+        return self.what_if_quotes and self.price_detail == "nodal" and not self.price_lag
 
 
 class SecurityRules(SettingsGroup):
@@ -97,7 +102,7 @@ class SecurityRules(SettingsGroup):
         description="The auction sheds load at value_of_lost_load. Shortages are then reported, and not forbidden.",
     )
     reserve_curve: Annotated[str, BeforeValidator(_reserve_curve)] = Field(
-        default="0.01 0.05 0.2 0.5",
+        default="0.01,0.05,0.2,0.5",
         description="Price of each equal part of the spinning reserve that is missing, as a share of lost load's.",
     )
     screening: bool = Field(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..network.arrays import Floats
+from ..network.errors import InputError
 from ..network.system import System
 from .rules import LOST_LOAD_PRICE, SecurityRules, numbers_in
 
@@ -13,9 +14,14 @@ def lost_load_price(system: System, rules: SecurityRules) -> float:
     """Where shortage sets prices, it must be dearer than any unit."""
     if rules.value_of_lost_load is not None:
         return rules.value_of_lost_load
-    if rules.scarcity_pricing or system.reserve.applies:
-        return LOST_LOAD_PRICE
-    return float(system.output_bid.max(initial=0.0))
+    if not (rules.scarcity_pricing or system.reserve.applies):
+        return float(system.output_bid.max(initial=0.0))
+    if (bid := system.typical_bid()) > LOST_LOAD_PRICE / 10:  # as in a currency with a small unit
+        raise InputError(
+            f"Set value_of_lost_load: shortage sets prices here, and the usual value of {LOST_LOAD_PRICE:,.0f} a MWh "
+            f"is too low for a case whose typical bid is {bid:,.0f}."
+        )
+    return LOST_LOAD_PRICE
 
 
 @dataclass(frozen=True, eq=False)

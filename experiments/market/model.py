@@ -115,7 +115,7 @@ class Market(OrdinaryModel, Observed):
                 self.step()
         finally:
             self._on_round = None
-        return self.result(regret=regret)
+        return self.result(regret=True) if regret else self.result()  # a subclass's own may not take it
 
     def cut_short(self, cause: BaseException) -> None:
         """Stop with the ticks that are complete, unless the market has stopped already."""

@@ -10,7 +10,7 @@ from ...network.deadline import OutOfTime, until
 from ...network.errors import SolverError
 from ...network.system import System
 from ..results.assembly import Draft
-from ..results.regret import is_cheap, regrets
+from ..results.regret import Unmeasurable, is_cheap, regrets
 from ..results.result import Result
 from ..results.schema import table
 from ..results.scorecard import settledness
@@ -57,7 +57,10 @@ def market_result(market: Observed, tick: int, latest: bool, with_regret: bool =
                 hurry.enter_context(until(time.monotonic() + 0.5))
             draft.tables["payment_drivers"] = driver_table(solvers.security, pool, record)
             if with_regret or is_cheap(system):
-                draft.add_regrets(regrets(market.accounts, solvers.auction, record, ticks[final - 1].firms))
+                try:
+                    draft.add_regrets(regrets(market.accounts, solvers.auction, record, ticks[final - 1].firms))
+                except Unmeasurable as reason:
+                    draft.summary["design_notes"].append(str(reason))
     elif stop and market.closest_plan is not None:
         draft.describe(market.closest_plan, None, as_secure=False)
         draft.tables["cuts"] = cut_table(system, pool.cuts, np.zeros(0))

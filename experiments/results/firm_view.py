@@ -23,6 +23,6 @@ class FirmView(ExpectedPrices):
 
     @classmethod
     def of(cls, firm: Firm, received: tuple[Message, ...]) -> "FirmView":
-        margin = firm.portfolio.horizon.expected_yearly(firm.operating_margins())
+        margin = firm.portfolio.horizon.expected_yearly(firm.planned_margins())
         prices = {kind: price.copy() for kind, price in firm.prices_by_kind.items()}
         return cls(firm.portfolio, firm.problem.limits, firm.risk_aversion, prices, margin, received)

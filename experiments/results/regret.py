@@ -7,12 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...iso.auction import Auction
+from ...iso.auction import Auction, Outcome
 from ...iso.mechanisms.contract import checked_payments
+from ...iso.mechanisms.dialogue import Award
+from ...iso.mechanisms.interface import Mechanism
 from ...iso.records import TickRecord
-from ...network.arrays import Flags
-from ...network.deadline import check_time
+from ...network.arrays import Flags, Floats
+from ...network.deadline import OutOfTime, check_time
 from ...network.entry import entry_of
+from ...network.errors import explained
 from ...network.system import System
 from .accounts import Accounts
 from .firm_view import FirmView
@@ -24,6 +27,10 @@ class Move(NamedTuple):
     gain: float = 0.0  # expected present $
     candidate: str = ""
     year: int = 0  # its new entry; 0 for not building it
+
+
+class Unmeasurable(Exception):
+    """The message says why."""
 
 
 def is_cheap(system: System) -> bool:
@@ -46,12 +53,27 @@ def regrets(accounts: Accounts, auction: Auction, record: TickRecord, views: Map
             check_time()
             if (outcome := award.clear(auction, plan)) is None:  # not even shedding load balances the grid
                 continue
-            paid = checked_payments(mechanism, system, replace(award, plan=plan), outcome)
+            paid = _payments(mechanism, system, replace(award, plan=plan), outcome)
             change = (accounts.ledger(plan, paid, outcome).profit - before.profit)[:, own].sum(axis=1)
             if (gain := float(horizon.probability @ change @ horizon.discount)) > best.gain + rounding:
                 best = Move(gain, system.candidates[candidate].name, (*horizon.years, 0)[entry_of(plan[candidate])])
         moves[firm] = best
     return moves
+
+
+def _payments(mechanism: Mechanism, system: System, award: Award, outcome: Outcome) -> Floats:
+    if type(mechanism).payments is Mechanism.payments:
+        return checked_payments(mechanism, system, award, outcome)
+    try:
+        with np.errstate(all="ignore"):
+            return checked_payments(mechanism, system, award, outcome)
+    except OutOfTime:
+        raise
+    except Exception as error:  # a user's own rule need only work for the plans that it awards
+        name = type(mechanism).__name__
+        raise Unmeasurable(
+            f"Regret is not measured: {name}.payments fails on another plan. {explained(error)}"
+        ) from error
 
 
 def _other_plans(system: System, record: TickRecord, view: FirmView) -> Iterator[tuple[int, Flags]]:

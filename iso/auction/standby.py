@@ -1,5 +1,6 @@
 """An auction in which some units stand by: they stay out of the market, and are called only once it is short."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +15,11 @@ _QUANTITIES = ("output_mw", "flow_mw", "unserved_mw", "reserve_mw", "reserve_sho
 _DEAREST = 0.9  # of the lost-load price, so that a unit is always called before load is shed beside it
 
 
-class Standby:
+class Standby(Auction):
     """The market alone sets the prices. A block that it leaves short is dispatched again, with the `withheld`."""
 
     def __init__(self, auction: Auction, withheld: Flags) -> None:
+        super().__init__(auction.system, auction.rules)
         self._market, self.withheld = auction, withheld
         system, scarcity = auction.system, auction.scarcity
         last_resort = system.output_bid.max(initial=0.0) + scarcity.step_prices[-1] * len(system.reserve.zone)
@@ -39,6 +41,19 @@ class Standby:
         return replace(
             market, **{name: np.where(is_short, a.T, b.T).T for name, (a, b) in pairs.items() if b is not None}
         )
+
+    def clear(self, block: int, built: Flags) -> Outcome | None:
+        """Return the market's own outcome, for its prices."""
+        return self._market.clear(block, built & ~self.withheld)
+
+    def fuel_cost(self, block: int, built: Flags, flipped: Sequence[int] = ()) -> list[float]:
+        system, built = self.system, built ^ np.isin(range(len(built)), flipped)
+        market = self.clear(block, built)
+        if market is None or not market.unserved_mw.any() or (called := self._called.clear(block, built)) is None:
+            return self._market.fuel_cost(block, built & ~self.withheld)
+        bid = self._called.system.pools.by_output(system.bid + system.policy.tax)[system.blocks[block].periods]
+        cost = np.vecdot(called.output_mw, bid) + called.unserved_mw.sum(axis=1) * self.lost_load_price
+        return (cost if called.reserve_cost is None else cost + called.reserve_cost).tolist()
 
     def _last_in_line(self, unit: AssetData) -> AssetData:
         """Return a unit as it bids when called: above the whole market in every future, the cheapest first."""

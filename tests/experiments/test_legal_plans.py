@@ -1,4 +1,4 @@
-"""Every preset meets every feature: each plan is legal and secure, and none beats a proved optimum."""
+"""Every preset meets every feature: each plan is legal, is secure if that is promised, and beats no proved optimum."""
 
 import random
 from dataclasses import replace
@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from designs import FREE_ENTRY
 from grids import FUTURES, random_case, seeds, small_case, with_budgets, with_retirements, with_rival_sites
 from places import DATA
 from reference import Reference, within_limits
@@ -20,6 +21,7 @@ from gridmarket.network import Company, Generator, Line
 
 FAULTS = DATA / "faults"
 EVERY_PRESET = pytest.mark.parametrize("preset", PRESETS)
+SECURE_PRESETS = pytest.mark.parametrize("preset", [preset for preset in PRESETS if preset not in FREE_ENTRY])
 CASE_FEATURES = {
     "rivals": with_rival_sites,
     "retirements": with_retirements,
@@ -54,7 +56,7 @@ def study(features, seed):
     raise AssertionError("No case with these features has a secure plan.")
 
 
-@EVERY_PRESET
+@SECURE_PRESETS
 @PAIRS
 @seeds(1, 4)
 def test_evaluate_accepts_a_markets_plan_and_the_optimum_costs_no_more(seed, features, preset):
@@ -68,6 +70,21 @@ def test_evaluate_accepts_a_markets_plan_and_the_optimum_costs_no_more(seed, fea
     assert again.social_cost == pytest.approx(result.social_cost, rel=1e-9)
     assert result.social_cost >= best.social_cost * (1 - 1e-6)
     assert Reference(case, **rules).is_secure(result.plan)
+
+
+@pytest.mark.parametrize("preset", [pytest.param(name, marks=pytest.mark.slow) for name in FREE_ENTRY])
+@PAIRS
+def test_free_entry_keeps_to_the_limits_and_the_planner_that_may_shed_load_costs_no_more(features, preset):
+    case, rules, _ = study(features, 0)
+    result = run(case, rules, preset=preset, max_ticks=3, compare=True)
+    for _, rows in result.plan_history.groupby("tick"):
+        assert within_limits(case, dict(zip(rows["name"], rows["year"], strict=True)))
+    assert (result.optimum_status, result.optimality_gap >= -1e-6) == ("optimal", True)
+    traded = {name: year for name, year in result.plan.items() if name not in result.strategic_reserve}
+    market = evaluate(case, traded, rules, scarcity_pricing=True)
+    assert market.prices["lmp"].tolist() == pytest.approx(result.prices["lmp"].tolist())
+    assert result.unserved_mwh <= market.unserved_mwh + 1e-3
+    assert result.strategic_reserve or market.social_cost == pytest.approx(result.social_cost, rel=1e-9)
 
 
 @pytest.mark.parametrize("features", [("rivals", "retirements"), ("retirements", "budgets")], ids="+".join)
@@ -92,14 +109,14 @@ def test_nothing_is_built_after_it_retires(preset):
     assert result.optimum == pytest.approx(Reference(result.case).optimum(), rel=1e-9)
 
 
-@EVERY_PRESET
+@SECURE_PRESETS
 def test_a_unit_that_can_enter_only_early_is_built_early_for_a_late_need(preset):
     new = Generator("N", "A", "1", 50, 20, investment_cost=1e4, latest_year=1)
     case = small_case([1], [Generator("G", "", "1", 100, 20), new], loads=[100, 100, 140])
     assert run(case, preset=preset).plan == plan(case).plan == {"N": 1}
 
 
-@EVERY_PRESET
+@SECURE_PRESETS
 def test_a_budget_that_a_later_candidate_could_fill_does_not_hide_an_early_one(preset):
     early = Line("early", "T", "1", "2", 0.1, 40, investment_cost=1e4)
     late = Line("late", "T", "1", "2", 0.1, 60, investment_cost=1e4, earliest_year=2)

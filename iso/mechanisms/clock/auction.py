@@ -64,6 +64,7 @@ class Clock(Mechanism):
 
 class ContractAuction(Clock):
     Rules = ContractRules
+    disclosure_settings = ("what_if_quotes",)
     rules: ContractRules  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:

@@ -8,13 +8,16 @@ import numpy as np
 from ....network.arrays import Flags, Floats
 from ....network.entry import entry_of
 from ....network.system import System
-from ...auction.estimates import Estimate, estimate
+from ...auction import Outcome
+from ...auction.estimates import Estimate, cleared
 from ..dialogue import Dialogue, Offer, opening_with
 from ..interface import Briefing
 from ..knowledge import Knowledge
 from ..search.appraisal import Asks
 from ..search.limits import ANY_PRICE, learn_price_scale
 from .asks import ClockPhase, bisect
+
+_FEW_PERIODS = 500  # to clear for what-if sales
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +32,9 @@ class Strikes:
     taken: Floats
 
     def asked(self, plan: Flags) -> Floats:
-        """Return each candidate's strike for its entry in a plan, [candidate] in $/year; 0 where it has none."""
+        """Return each candidate's strike for its entry in a plan, [candidate] in $/year; never below 0."""
         strike = np.pad(_filled(self.taken), ((0, 0), (0, 1)))[np.arange(len(plan)), entry_of(plan)]
-        return np.where(np.isfinite(strike), strike, 0.0)
+        return np.where(np.isfinite(strike), np.maximum(strike, 0.0), 0.0)
 
     def by_year_in_service(self) -> Asks:
         """Return asks that add up, over any plan's cells, to the present value of its strikes."""
@@ -48,11 +51,26 @@ def earning_years(system: System) -> Flags:
 
 
 def expected_sales(briefing: Briefing, among: Flags) -> Estimate:
-    """A contract repays a project's bid on all that it sells. An owner whose costs differ needs to know how much."""
-    system, plan, candidates = briefing.system, briefing.standing, np.flatnonzero(among)
-    if plan is None or (outcome := briefing.solvers.auction.run(plan)) is None:
+    """A contract repays a project's bid on all that it sells. An owner whose costs differ needs to know how much.
+
+    Each is told its sales under the standing plan and, on a small case, what it would sell in the other years.
+    """
+    system, auction, plan = briefing.system, briefing.solvers.auction, briefing.standing
+    if plan is None or (outcome := auction.run(plan)) is None:
         return no_sales(system, among)
-    return Estimate(candidates, estimate(system, candidates, plan, outcome).sold_mw)
+    sales = sales_in(system, among, outcome)
+    for column, candidate in enumerate(sales.candidates if among.sum() * len(system.horizon) <= _FEW_PERIODS else ()):
+        may_know = briefing.disclosure[system.candidates[candidate].owner]
+        if may_know.gets_what_ifs and not plan[candidate].all():
+            trial, seen = plan.copy(), slice(system.horizon.periods_within(may_know.foresight_years))
+            trial[candidate] = True
+            sold_mw = cleared(auction, trial, plan)[1].sold_mw(system)
+            sales.sold_mw[seen, column] = sold_mw[seen, system.candidate_assets[candidate]]
+    return sales
+
+
+def sales_in(system: System, among: Flags, outcome: Outcome) -> Estimate:
+    return Estimate(np.flatnonzero(among), outcome.sold_mw(system)[:, system.candidate_assets[among]])
 
 
 def no_sales(system: System, among: Flags) -> Estimate:

@@ -16,7 +16,7 @@ from ....network.topology import named_zones
 from ...auction import Outcome
 from ...rules import numbers_in
 from ..clock.rules import PrecisionRules
-from ..clock.strikes import find_strikes, no_sales
+from ..clock.strikes import Strikes, find_strikes, no_sales
 from ..dialogue import Award, Dialogue, confirmed
 from ..interface import Briefing
 from ..terms import Account, Terms
@@ -29,20 +29,20 @@ def _curve(points: Any) -> str:
     numbers = numbers_in(points)
     supply, price = numbers[::2], numbers[1::2]
     if len(supply) != len(price) or min(numbers) < 0 or (np.diff(supply) <= 0).any() or (np.diff(price) > 0).any():
-        raise ValueError("it should be points supply:price, with supply rising and price falling, such as 1:1 1.12:0")
-    return " ".join(f"{x:.12g}:{y:.12g}" for x, y in zip(supply, price, strict=True))
+        raise ValueError("it should be points supply:price, with supply rising and price falling, such as 1:1,1.12:0")
+    return ",".join(f"{x:.12g}:{y:.12g}" for x, y in zip(supply, price, strict=True))
 
 
 class CapacityRules(PrecisionRules):
     capacity_curve: Annotated[str, BeforeValidator(_curve)] = Field(
-        default="0.99:1.75 1.015:0.75 1.045:0",
+        default="0.99:1.75,1.015:0.75,1.045:0",
         description="The capacity market's demand curve, as points: share of the requirement, times capacity_price.",
     )
     capacity_price: float | None = Field(
         default=None,
         ge=0,
         le=1e15,
-        description="The curve's reference price in $/MW/year; none is the least that a credited MW is offered for.",
+        description="The curve's reference price in $/MW/year; none is the cost of new entry, found by a clock.",
     )
     capacity_margin: float = Field(
         default=0.05,
@@ -66,7 +66,8 @@ class CapacityAuction(Terms):
 
     account = Account.CAPACITY
 
-    def __init__(self, system: System, areas: dict[str, Area], rules: CapacityRules, reference: float) -> None:
+    def __init__(self, system: System, areas: dict[str, Area], rules: CapacityRules, reference: Floats) -> None:
+        """`reference` [year] is the price in $/MW/year that the curve's points multiply."""
         self._system, self._areas, self._rules, self._reference = system, areas, rules, reference
         self.assets = np.flatnonzero(areas[""].supplies & np.isfinite([asset.capacity_mw for asset in system.assets]))
 
@@ -93,7 +94,7 @@ class CapacityAuction(Terms):
         }
 
     def notes(self) -> list[str]:
-        if self._reference or self._rules.capacity_price is not None:
+        if self._reference.any() or self._rules.capacity_price is not None:
             return []
         return ["No candidate offers capacity at a price, so the capacity market pays nothing. Set capacity_price."]
 
@@ -123,16 +124,16 @@ class CapacityMarket(EnergyOnly):
     Rules = CapacityRules
     rules: CapacityRules
     needs_candidates = False
-    _least_offer: float | None = None  # $/MW/year, found once
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
         system, rules = briefing.system, self.rules
         key = ("areas", rules.capacity_zones, rules.tight_hours)
         areas = briefing.solvers.kept(key, partial(_areas, system, rules))
-        if rules.capacity_price is None and self._least_offer is None:
-            self._least_offer = yield from _least_offer(briefing, areas[""], rules.clock_increment)
-        reference = self._least_offer if rules.capacity_price is None else rules.capacity_price
-        auction = CapacityAuction(system, areas, rules, reference or 0.0)
+        reference = np.full(system.plan_shape[1], rules.capacity_price or 0.0)
+        if rules.capacity_price is None and (among := areas[""].supplies[system.candidate_assets]).any():
+            strikes = yield from find_strikes(briefing.known, no_sales(system, among), rules.clock_increment)
+            reference = cost_of_new_entry(strikes, areas[""], rules.capacity_margin)
+        auction = CapacityAuction(system, areas, rules, reference)
         turns = Turns(briefing, briefing.standing, auction.offer)
         yield from turns.go_round()
         paid = np.zeros((len(system.assets), system.plan_shape[1]))
@@ -150,12 +151,19 @@ def _areas(system: System, rules: CapacityRules) -> dict[str, Area]:
     return {name: Area(system, buses, rules.tight_hours) for name, buses in inside.items()}
 
 
-def _least_offer(briefing: Briefing, whole: Area, increment: float) -> Dialogue[float]:
-    """The ISO knows no cost of new entry, so it asks: what is the least strike for a credited MW of new capacity?"""
-    system = briefing.system
-    if not (among := whole.supplies[system.candidate_assets]).any():
-        return 0.0
-    strikes = yield from find_strikes(briefing.known, no_sales(system, among), increment)
-    credit_mw = whole.credits_mw(np.zeros(system.plan_shape, dtype=bool), system.candidate_assets)
-    counts = np.isfinite(strikes.taken) & (strikes.declined > 0) & (credit_mw > 1e-6)
-    return float((strikes.taken[counts] / credit_mw[counts]).min()) if counts.any() else 0.0
+def cost_of_new_entry(strikes: Strikes, whole: Area, margin: float) -> Floats:
+    """Return [year] in $/MW/year: the strike for a credited MW at which enough is offered to matter.
+
+    That is what the existing fleet lacks, but at least a twentieth of the requirement, so that one small bargain does
+    not set the price. A year without offers takes the nearest year's.
+    """
+    system, prices = strikes.system, {}
+    nothing = np.zeros(system.plan_shape, dtype=bool)
+    for year, credit_mw in enumerate(whole.credits_mw(nothing, system.candidate_assets).T):
+        if (counts := np.isfinite(strikes.taken[:, year]) & (strikes.declined[:, year] > 0) & (credit_mw > 1e-6)).any():
+            tight, per_mw = whole.tightness(year, nothing[:, year]), strikes.taken[counts, year] / credit_mw[counts]
+            required_mw, offered_mw = tight.load_mw * (1 + margin), credit_mw[counts][per_mw.argsort()].cumsum()
+            wanted_mw = min(max(required_mw - tight.supply_mw, required_mw / 20), 0.9 * offered_mw[-1])
+            prices[year] = np.sort(per_mw)[np.searchsorted(offered_mw, wanted_mw)]
+    years = range(system.plan_shape[1])
+    return np.array([prices[min(prices, key=lambda own: abs(own - year))] if prices else 0.0 for year in years])

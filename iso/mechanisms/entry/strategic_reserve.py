@@ -6,12 +6,13 @@ from functools import partial
 import numpy as np
 
 from ....network.arrays import Flags
+from ...auction import Auction
 from ...auction.standby import Standby
 from ...solvers import Solvers
 from ..clock.award import greedily_secured
 from ..clock.contracts import Prices, sign_contracts
 from ..clock.rules import PrecisionRules
-from ..clock.strikes import find_strikes, no_sales
+from ..clock.strikes import find_strikes, no_sales, sales_in
 from ..dialogue import Award, Dialogue, confirmed
 from ..holding import holding
 from ..interface import Briefing
@@ -42,11 +43,11 @@ class StrategicReserve(EnergyOnly):
             return (yield from confirmed(Award(turns.plan, np.zeros(system.plan_shape)), system))
         known = replace(Knowledge.initial(system, rules.big_m), price_scale=briefing.known.price_scale)
         for_security = replace(briefing, solvers=strict, known=known, effort=Effort(), standing=turns.plan)
-        award = yield from holding(for_security, ~eligible, turns.plan, self._tender)
-        withheld = eligible & award.plan.any(axis=1)
-        return replace(award, standby=Standby(briefing.solvers.auction, withheld) if withheld.any() else None)
+        return (
+            yield from holding(for_security, ~eligible, turns.plan, partial(self._tender, briefing.solvers.auction))
+        )
 
-    def _tender(self, briefing: Briefing) -> Dialogue[Award]:
+    def _tender(self, auction: Auction, briefing: Briefing) -> Dialogue[Award]:
         """Buy the cheapest units that make the plan secure, or else those that bring it closest."""
         system, solvers, known, market = briefing.system, briefing.solvers, briefing.known, briefing.standing
         assert market is not None
@@ -61,6 +62,10 @@ class StrategicReserve(EnergyOnly):
             plan = min(found, key=lambda plan: weight[plan].sum())
         else:
             plan = market | (yield from closest_plan(solvers, known, briefing.effort, gap=0.01))
-        accounts = {Account.RESERVE: ~briefing.held & plan.any(axis=1)}
+        withheld, standby = ~briefing.held & plan.any(axis=1), None
+        if withheld.any():  # now that it is known how much they would be called, their owners ask once more
+            sales = sales_in(system, withheld, (standby := Standby(auction, withheld)).run_secure(plan))
+            strikes = yield from find_strikes(known, sales, self.rules.clock_increment)
         prices = Prices.as_asked(strikes.asked(plan))
-        return (yield from sign_contracts(known, plan, np.zeros(plan.shape), prices, accounts))
+        award = yield from sign_contracts(known, plan, np.zeros(plan.shape), prices, {Account.RESERVE: withheld})
+        return replace(award, standby=standby)

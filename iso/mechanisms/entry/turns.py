@@ -118,10 +118,9 @@ class Turns:
         )
 
     def _as_disclosed(self, candidate: int, trial: Flags, outcome: Outcome) -> Estimate | None:
-        """A quote would betray the latest nodal prices, so a firm that may not know those gets none."""
         briefing, horizon, owner = self._briefing, self._system.horizon, self._system.candidates[candidate].owner
         may_know = briefing.disclosure[owner]
-        if not may_know.what_if_quotes or may_know.price_detail != "nodal" or may_know.price_lag:
+        if not may_know.gets_what_ifs:
             return None
         quote = estimate(self._system, np.array([candidate]), trial, outcome)
         assert quote.revenue is not None

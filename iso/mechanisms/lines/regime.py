@@ -13,8 +13,9 @@ from pydantic import Field
 
 from ..clock.auction import Clock
 from ..clock.rules import ClockRules
+from ..clock.strikes import sales_in
 from ..contract import checked_dialogue
-from ..dialogue import Award, Dialogue, Offer, amended, confirmed
+from ..dialogue import Award, Dialogue, Offer, amended, confirmed, opening_with
 from ..holding import holding
 from ..interface import Briefing, Mechanism
 from ..terms import Account
@@ -56,7 +57,8 @@ def _plants_then_lines(mechanism: Mechanism, briefing: Briefing, rules: LineRule
     revise = tender.negotiate
     if rules.line_regime == "surplus":
         revise = partial(share_surplus, share=rules.surplus_share, rules=rules)
-    revised = yield from holding(replace(briefing, standing=plants.plan), ~lines, plants.plan, revise)
+    solvers = replace(briefing.solvers, auction=plants.standby or briefing.solvers.auction)
+    revised = yield from holding(replace(briefing, solvers=solvers, standing=plants.plan), ~lines, plants.plan, revise)
     award = replace(
         plants,
         plan=revised.plan,
@@ -64,4 +66,5 @@ def _plants_then_lines(mechanism: Mechanism, briefing: Briefing, rules: LineRule
         priced=plants.priced * ~lines[:, None],
         terms=(*(terms for terms in plants.terms if terms.account is not Account.TARIFF), *revised.terms),
     )
-    return (yield from confirmed(award, briefing.system))
+    sales = sales_in(briefing.system, lines, solvers.auction.run_secure(award.plan))
+    return (yield from opening_with(confirmed(award, briefing.system), sales))

@@ -15,7 +15,7 @@ from ...auction import Auction, Outcome
 from ...auction.estimates import cleared
 from ...auction.settlement import margins_as_bid
 from ..clock.rules import ClockRules
-from ..clock.strikes import Strikes, earning_years, find_strikes, no_sales
+from ..clock.strikes import Strikes, earning_years, find_strikes, no_sales, sales_in
 from ..dialogue import Award, Bundles, Dialogue, Offer, Phase
 from ..interface import Briefing
 from ..search.routes import promising_routes
@@ -80,7 +80,8 @@ def share_surplus(briefing: Briefing, share: float, rules: ClockRules) -> Dialog
     """Let each builder revise its lines in turn."""
     system, auction, plan = briefing.system, briefing.solvers.auction, briefing.standing
     assert plan is not None
-    strikes = yield from find_strikes(briefing.known, no_sales(system, ~briefing.held), rules.clock_increment)
+    sales = sales_in(system, ~briefing.held, auction.run_secure(plan))
+    strikes = yield from find_strikes(briefing.known, sales, rules.clock_increment)
     owners, builders = np.array([asset.owner for asset in system.candidates]), []
     for owner in dict.fromkeys(owners[~briefing.held]):
         lines = np.flatnonzero((owners == owner) & ~briefing.held)
@@ -142,10 +143,13 @@ def _choose(briefing: Briefing, plan: Flags, builder: Builder, group: Ints) -> D
         sold_mwh.append(system.horizon.yearly(outcome.sold_mw(system)[:, system.candidate_assets[group]]))
     menu, choices = Bundles(group, built, *map(np.array, (on_offer, reward, sold_mwh))), only_as_in(plan)
     choices[group] = True
+    nothing_else = no_sales(system, ~briefing.held)  # the menu has each set's own sales
     while True:
         admitted = [[pool.admits(year, trial[:, year]) for year in range(years)] for trial in trials]
         menu = replace(menu, on_offer=(menu.on_offer & admitted) | (trials == plan).all(axis=1))
-        answer = yield Offer(np.zeros(plan.shape), SurplusPhase.MENU, choices=choices, bundles=menu)
+        answer = yield Offer(
+            np.zeros(plan.shape), SurplusPhase.MENU, choices=choices, estimate=nothing_else, bundles=menu
+        )
         chosen = (trials == answer).all(axis=1)  # [set, year]
         if not menu.on_offer[chosen].all():  # only a user's own firm class can ignore the menu
             return plan

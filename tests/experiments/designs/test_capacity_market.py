@@ -44,8 +44,9 @@ def test_regret_clears_the_capacity_auction_again():
     assert firm.regret == pytest.approx(1144 * 6e4 - 1155 * 5e4 + 11 * 4.95e4)
 
 
-def test_without_a_reference_price_the_least_offer_for_a_credited_mw_is_taken():
-    result = run(stack(), CURVE, capacity_price=None, capacity_curve=[[1, 5], [1.1, 0]])
+def test_without_a_reference_price_a_small_bargain_does_not_set_the_cost_of_new_entry():
+    """A twentieth of the requirement is 55 MW, which takes more than the 30 cheap ones."""
+    result = run(stack(), CURVE, capacity_price=None, capacity_curve=[[1, 1e5 / 4.95e4], [1.1, 0]])
     assert result.capacity_market["price"].item() == pytest.approx(5e4, rel=1e-3)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from designs import TEN_BIDS, present, screening_case
-from grids import random_case, seeds, small_case
+from grids import in_currency, random_case, seeds, small_case
 from hourly_cases import reference_of, tight_case
 
 from gridmarket.experiments import InputError, Market, Settings, evaluate, run
@@ -96,3 +96,24 @@ def test_a_reserve_that_cannot_end_the_shortage_buys_what_lessens_it():
     case = replace(case, periods=(replace(case.periods[0], load_mw=170), case.periods[1]))
     result = run(case, preset="strategic-reserve", value_of_lost_load=200)
     assert (result.strategic_reserve, result.unserved_mwh) == (["small", "large"], pytest.approx(100))
+
+
+def test_a_reserve_unit_that_bids_below_its_cost_asks_for_the_difference():
+    case = short_case()
+    case = replace(case, generators=(case.generators[0], replace(case.generators[1], operating_cost=900, bid=30)))
+    result = run(case, preset="strategic-reserve")
+    assert result.losses == 0
+    assert result.contracts["strike_per_mw_year"].item() == pytest.approx(2e5 + 870 * 100 / 20, rel=1e-3)
+
+
+def test_the_usual_value_of_lost_load_is_refused_in_a_currency_that_it_does_not_suit():
+    with pytest.raises(InputError, match=r"Set value_of_lost_load.*typical bid is 39,000"):
+        run(in_currency(short_case(), 1300), preset="energy-only")
+    converted = run(in_currency(short_case(), 1300), preset="strategic-reserve", value_of_lost_load=1.3e7)
+    assert converted.consumer_cost / 1300 == pytest.approx(run(short_case(), preset="strategic-reserve").consumer_cost)
+
+
+def test_security_is_enforced_again_once_the_design_can_ensure_it():
+    market = Market(short_case(), preset="energy-only")
+    market.step()
+    assert market.branch(coordination="clock").run().unserved_mwh == 0

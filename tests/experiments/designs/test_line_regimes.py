@@ -81,3 +81,29 @@ def test_a_regime_that_changes_the_lines_bids_cannot_begin_in_mid_run():
     market.step()
     with pytest.raises(InputError, match="'line_regime' changes the case itself"):
         market.branch(line_regime="regulated")
+
+
+def test_a_line_that_security_needs_is_also_paid_what_it_costs_to_run():
+    case = corridor()
+    case = replace(case, generators=case.generators[:1], lines=(replace(case.lines[0], operating_cost=2.0),))
+    result = run(case, preset="contracts", line_regime="surplus")
+    assert result.losses == 0
+    assert result.capacity_payments == pytest.approx(1e5 + 2 * 80 * 8760, rel=1e-3)
+    assert result.firms["expected_profit"].item() == pytest.approx(result.profits["T"])
+
+
+@pytest.mark.parametrize("regime", ["regulated", "surplus"])
+def test_a_line_is_valued_against_a_market_that_the_strategic_reserve_stays_out_of(regime):
+    """The reserve would be the cheapest unit of all, but it is there only for the loss of the dear one."""
+    case = corridor()
+    case = replace(
+        case,
+        generators=(
+            replace(case.generators[0], capacity_mw=20),
+            case.generators[1],
+            Generator("R", "B", "2", 80, 5, 5e5),
+        ),
+    )
+    result = run(case, preset="strategic-reserve", line_regime=regime, surplus_share=1, contingencies=("dear",))
+    assert (result.plan, result.strategic_reserve, result.losses) == ({"R": 1, "L1": 1}, ["R"], 0)
+    assert regime == "regulated" or result.profits["T"] == pytest.approx(20 * (50 - 10) * 8760 - 1e5)

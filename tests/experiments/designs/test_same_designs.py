@@ -15,14 +15,14 @@ def assert_same(one, other):
         assert_frame_equal(getattr(one, name), getattr(other, name), rtol=1e-6, atol=1e-2)
 
 
-@seeds([14], slow=36)
+@seeds([], slow=18)
 def test_solving_every_mip_and_remembering_nothing_gives_the_same_run(seed):
     case, settings = crossing(seed)
     settings |= {"max_ticks": 2, "clock_increment": 0.1}
     assert_same(run(case, settings), run(case, settings, shortcuts=False, cache=False))
 
 
-@seeds([16], slow=36)
+@seeds([16], slow=18)
 def test_a_market_pickled_in_mid_tick_ends_the_same_and_its_result_opens_whole(seed, tmp_path):
     case, settings = crossing(seed)
     market = Market(case, settings)

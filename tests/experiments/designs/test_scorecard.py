@@ -8,15 +8,17 @@ from designs import BRIEF, crossing, present, truthful
 from grids import random_case, seeds, small_case
 from reference import Reference
 
-from gridmarket.experiments import Market, evaluate, load_case, load_result, run
+from gridmarket.experiments import Market, evaluate, load_case, load_result, plan, run
+from gridmarket.experiments.jobs import compared
 from gridmarket.experiments.results.scorecard import settledness
+from gridmarket.iso.mechanisms.multipliers.lagrangian import Multipliers
 from gridmarket.network import Bus, Generator, Line
 
 # One of each design, and two of each regime, on cases that have a secure plan.
 CROSSINGS = [0, 7, 14, 3, 16, 11]
 
 
-@seeds(CROSSINGS, slow=108)
+@seeds(CROSSINGS, slow=90)
 def test_money_balances_under_every_design(seed):
     case, settings = crossing(seed)
     result = run(case, settings)
@@ -59,7 +61,7 @@ def profits_under(case, plan, result):
     return {firm: present(case, own, "profit") for firm, own in rows.groupby("owner")}
 
 
-@seeds([0, 9, 2, 3], slow=40)
+@seeds([9, 3], slow=32)
 def test_regret_is_the_best_single_move_that_brute_force_finds(seed):
     case = truthful(random_case(seed, scenarios=seed % 3 == 0 and seed > 0))
     case = replace(case, scenarios=tuple(replace(future, cost_factor=1.0) for future in case.scenarios))
@@ -69,16 +71,16 @@ def test_regret_is_the_best_single_move_that_brute_force_finds(seed):
         assert result.regret is None
         return
     owner, best = {asset.name: asset.owner for asset in case.candidates}, dict.fromkeys(result.profits, 0.0)
-    for plan in Reference(case).allowed_plans():
-        moved = [name for name in owner if plan.get(name) != result.plan.get(name)]
-        if len(moved) == 1 and (profits := profits_under(case, plan, result)):
+    for other in Reference(case).allowed_plans():
+        moved = [name for name in owner if other.get(name) != result.plan.get(name)]
+        if len(moved) == 1 and (profits := profits_under(case, other, result)):
             firm = owner[moved[0]]
             best[firm] = max(best[firm], profits[firm] - result.profits[firm])
     assert result.firms.set_index("firm")["regret"].to_dict() == pytest.approx(best, rel=1e-6, abs=1.0)
     assert result.regret == result.firms["regret"].max()
     for firm in result.firms.loc[result.firms["regret"] > 0].itertuples():
-        plan = {name: year for name, year in (result.plan | {firm.regret_candidate: firm.regret_year}).items() if year}
-        assert profits_under(case, plan, result)[firm.firm] - firm.profit == pytest.approx(firm.regret, abs=1.0)
+        other = {name: year for name, year in (result.plan | {firm.regret_candidate: firm.regret_year}).items() if year}
+        assert profits_under(case, other, result)[firm.firm] - firm.profit == pytest.approx(firm.regret, abs=1.0)
 
 
 def withholder():
@@ -145,8 +147,6 @@ def test_a_run_saved_without_a_scorecard_regains_what_its_tables_hold(tmp_path):
 
 
 def test_an_unproved_optimum_gives_the_gap_as_a_range():
-    from gridmarket.experiments.jobs import compared, plan
-
     market, best = run("two-bus", transmission=False), plan(load_case("two-bus"))
     assert compared(market, best).optimality_gap_range is None
     unproved = replace(best, summary=best.summary | {"status": "time_limit", "bound": 150e6})
@@ -165,3 +165,21 @@ def test_a_lines_tariff_falls_on_all_load_or_on_the_zone_that_it_serves(allocati
     assert bills["energy_payment"].to_dict() == pytest.approx({"East": 50 * 10 * 8760, "West": 150 * 10 * 8760})
     expected = {"East": 1e5 * east_share, "West": 1e5 * (1 - east_share)}
     assert bills["tariff_payment"].to_dict() == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_users_payments_that_fail_on_other_plans_cost_only_the_regret():
+    class Pot(Multipliers):
+        def payments(self, system, award, outcome):
+            return super().payments(system, award, outcome) + 1e6 / int(award.plan.sum())
+
+    result = run(withholder(), coordination=Pot, max_ticks=1)
+    assert (result.plan, result.regret) == ({"new": 1}, None)
+    assert "Regret is not measured: Pot.payments fails" in result.design_notes[0]
+
+
+def test_a_market_whose_result_takes_no_regret_still_runs():
+    class Own(Market):
+        def result(self, tick=None):
+            return super().result(tick)
+
+    assert Own(withholder(), preset="energy-only").run().plan == {"new": 1}

@@ -11,7 +11,7 @@ from gridmarket.experiments.results.schema import table
 
 def cycling():
     rows = [
-        (n, phi, phi + 5e6, 1e6, 10, 4, phi, 5e6, 1, False, 1) for n, phi in enumerate([9e7, 1e8, 8e7, 1e8, 8e7], 1)
+        (n, phi, phi + 5e6, 1e6, 10, 4, phi, 5e6, 1, False, 1, 0) for n, phi in enumerate([9e7, 1e8, 8e7, 1e8, 8e7], 1)
     ]
     ticks = {"ticks": table("ticks", rows)}
     return changed(result_of("converged"), ticks, status="cycle", cycle_length=2, final_tick=5, optimum=6e7)
