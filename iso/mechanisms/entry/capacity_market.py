@@ -54,7 +54,7 @@ class CapacityRules(PrecisionRules):
         default="system", description="One capacity auction for the system, or one for each zone as well."
     )
     tight_hours: float = Field(
-        default=100.0,
+        default=10.0,
         ge=0.01,
         le=1e6,
         description="Capacity is credited with its output in this many of the tightest hours.",

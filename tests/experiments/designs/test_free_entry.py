@@ -8,8 +8,9 @@ from grids import in_currency, random_case, seeds, small_case
 from hourly_cases import reference_of, tight_case
 
 from gridmarket.experiments import InputError, Market, Settings, evaluate, run
+from gridmarket.experiments.results.wording import ending
 from gridmarket.iso.messages import CapacitySignal, WhatIf
-from gridmarket.network import Generator, Period
+from gridmarket.network import BusLoad, Generator, Line, Period
 
 
 @seeds([0], slow=3)
@@ -37,6 +38,21 @@ def test_entry_is_judged_at_the_price_after_entry_and_without_that_quote_firms_h
         assert (result.status, result.settled) == ("cycle", False)
         assert result.social_cost_range == pytest.approx([100 * 10 * 8760 + 180 * 1e5, 100 * 50 * 8760])
         assert not [message for message in market.log if isinstance(message, WhatIf)]
+
+
+def test_free_entry_that_has_no_rest_point_ends_as_a_cycle():
+    """The unit earns only by day, with the line to export on. The line earns only by night, without the unit."""
+    units = [
+        Generator("cheap", "", "1", 100, 10),
+        *(Generator(f"dear{bus}", "", bus, 300, 50) for bus in "12"),
+        Generator("unit", "A", "2", 45, 10, investment_cost=5e4),
+    ]
+    loads = (BusLoad(1, "day", "1", 300), BusLoad(1, "day", "2", 20), BusLoad(1, "night", "2", 40))
+    periods = (Period(1, "day", 4380, 0), Period(1, "night", 4380, 0))
+    case = small_case([0.5, 0.5], units, [Line("line", "T", "1", "2", 0.1, 30, 1e4, bid=0)], periods=periods)
+    result = run(replace(case, loads=loads), preset="energy-only")
+    assert (result.status, result.settled, ending(result)) == ("cycle", False, "stopped in a cycle")
+    assert result.social_cost_range[0] < result.social_cost_range[1]
 
 
 @seeds([4], slow=30)
