@@ -8,11 +8,13 @@ The first two take about three minutes, and the last about half an hour.
 import sys
 from functools import cache, partial
 
-from measuring import case_named, print_header, print_row, timed
+from measuring import case_named, print_header, print_row
 from real_systems import RTS, STUDY
 
 from gridmarket.experiments import Market, Result, import_case, plan
 from gridmarket.experiments.jobs import compared
+from gridmarket.experiments.results.result import optimality_gap
+from gridmarket.experiments.results.wording import percent
 from gridmarket.experiments.settings import PRESETS
 from gridmarket.network import Case
 
@@ -20,29 +22,37 @@ DESIGNS = {f"`{preset}`": {"preset": preset} for preset in PRESETS} | {
     "… `vesting=true`": {"preset": "contracts", "vesting": True},
     "… `contract_price=threshold`": {"preset": "contracts", "contract_price": "threshold"},
 }
-COLUMNS = "Social cost", "Gap", "Losses", "Regret", "Consumers' cost", "Unserved, GWh", "CO₂, Mt", "Settled", "Time"
+COLUMNS = "Social cost", "Gap", "Losses", "Regret", "Consumers' cost", "Unserved, GWh", "CO₂, Mt", "Settled"
 
 
-def scorecard(result: Result) -> list[str]:
-    gap = " to ".join(f"{round(gap, 4) + 0.0:.2%}" for gap in result.optimality_gap_range or [result.optimality_gap])
-    if result.optimum_status != "optimal" and not result.optimality_gap_range:
-        gap += " or more"
-    regret = f"{result.regret / 1e6:,.1f} ({result.regret / result.social_cost:.1%})"
-    money = f"{result.losses / 1e6:,.1f}", regret, f"{result.consumer_cost / 1e6:,.0f}"
-    amounts = f"{result.unserved_mwh / 1e3:.1f}", f"{result.emissions_t / 1e6:.1f}"
-    return [f"{result.social_cost / 1e6:,.1f}", gap, *money, *amounts, "yes" if result.settled else "no"]
+def gap(result: Result, rivals: list[Result]) -> str:
+    """Where the planner proves nothing, another design's plan may be the best that is known."""
+    if result.optimum_status == "optimal":
+        return percent(result.optimality_gap)
+    may_shed = result.settings["scarcity_pricing"]
+    known = [other for other in rivals if may_shed or not other.settings["scarcity_pricing"]]
+    gaps = [optimality_gap(result.social_cost, k.social_cost, result.carbon_tax - k.carbon_tax) for k in known]
+    least = percent(max(result.optimality_gap, *gaps))
+    return f"{least} to {percent(span[1])}" if (span := result.optimality_gap_range) else f"{least} or more"
 
 
 def compare(name: str, case: Case) -> None:
     best = cache(lambda scarcity_pricing: plan(case, scarcity_pricing=scarcity_pricing))
-    for index, (label, settings) in enumerate(DESIGNS.items()):
-        market = Market(case, settings)
-        seconds, _ = timed(market.run)
-        result = compared(market.result(regret=True), best(market.settings.scarcity_pricing))
-        print_row("" if index else name, label, *scorecard(result), f"{seconds:.0f} s")
-    for sheds in (False, True):
-        found = best(sheds)
-        print(f"The planner, with scarcity_pricing={sheds}: {found}, bound {found.bound}")
+    markets = (Market(case, settings).run(regret=True) for settings in DESIGNS.values())
+    results = [compared(result, best(result.settings["scarcity_pricing"])) for result in markets]
+    for index, (label, result) in enumerate(zip(DESIGNS, results, strict=True)):
+        print_row(
+            "" if index else name,
+            label,
+            f"{result.social_cost / 1e6:,.1f}",
+            gap(result, results),
+            f"{result.losses / 1e6:,.1f}",
+            f"{result.regret / 1e6:,.1f} ({result.regret / result.social_cost:,.1%})",
+            f"{result.consumer_cost / 1e6:,.0f}",
+            f"{result.unserved_mwh / 1e3:.1f}",
+            f"{result.emissions_t / 1e6:.1f}",
+            "yes" if result.settled else "no",
+        )
 
 
 def main() -> None:

@@ -56,6 +56,9 @@ class Contracts(Terms):
         return {"contracts": rows}
 
     def notes(self) -> list[str]:
+        if self.account is Account.RESERVE:
+            names = listed([self._system.assets[index].name for index in self.assets])
+            return [f"The strategic reserve, kept out of the market until it is short: {names}."]
         capped = [self._system.candidates[index].name for index in np.flatnonzero(self._prices.is_capped & self._among)]
         if not capped:
             return []
