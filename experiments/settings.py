@@ -115,7 +115,9 @@ class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
 
     def changed(self) -> dict[str, Any]:
         """Return the preset's name and the settings that differ from it."""
-        start = Settings(**PRESETS[self.preset], scarcity_pricing=_prices_scarcity(self.coordination))
+        start = Settings.model_validate(
+            PRESETS[self.preset] | {"scarcity_pricing": _prices_scarcity(self.coordination)}
+        )
         return {"preset": self.preset} | {name: value for name, value in self if value != getattr(start, name)}
 
     def as_json(self) -> dict[str, Any]:

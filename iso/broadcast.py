@@ -53,7 +53,8 @@ class Member:
             )
         if offer.bundles and len(own := self.own(offer.bundles.candidates)[1]):
             figures: dict[str, Any] = {name: frozen(figure) for name, figure in vars(offer.bundles).items()}
-            yield Menu(**address, **(figures | {"candidates": frozen(own)}))
+            figures["candidates"] = frozen(own)
+            yield Menu(**address, **figures)
         terms = {"payment": offer.signals, "choices": offer.choices, "contracted": offer.contracted}
         own_terms = {name: frozen(array[self.candidates]) for name, array in terms.items() if array is not None}
         yield CapacitySignal(**address, round=number, **own_terms)
