@@ -1,5 +1,7 @@
 """The settings that only a firm knows."""
 
+from typing import Literal
+
 from pydantic import BaseModel, ConfigDict, Field
 
 
@@ -22,6 +24,22 @@ class Behaviour(BaseModel):
     )
     cvar_tail: float = Field(
         default=0.2, gt=0, le=1, description="CVaR is the mean profit over this share of the worst futures."
+    )
+    conduct: Literal["price_taker", "price_maker"] = Field(
+        default="price_taker",
+        description="A price maker counts what each of its decisions does to the earnings of its other assets.",
+    )
+    bid_markup: float = Field(
+        default=0.0, ge=0, le=100, description="The share by which a firm overstates its energy bids."
+    )
+    ask_markup: float = Field(
+        default=0.0,
+        ge=0,
+        le=100,
+        description="A firm answers as if its investment and fixed costs were higher by this share.",
+    )
+    closures: bool = Field(
+        default=False, description="A firm may close an existing asset for good, and save its fixed and no-load costs."
     )
     shortcuts: bool = Field(
         default=True,

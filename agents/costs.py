@@ -9,7 +9,7 @@ import numpy as np
 from ..network.arrays import Flags, Floats
 from ..network.case import Asset, TechnologyCost
 from ..network.components import Fleet
-from ..network.entry import Lives, entry_of
+from ..network.entry import Lives, first_standing
 from ..network.horizon import Horizon
 from ..network.trends import annuities
 
@@ -18,9 +18,13 @@ class InvestmentCosts:
     """PIC of (1) and FIC of (5). A candidate keeps the cost of its year of entry, and pays it until it retires."""
 
     def __init__(self, candidates: Sequence[Asset], trends: Sequence[TechnologyCost], horizon: Horizon) -> None:
-        self.lives, self._alive = Lives(candidates, horizon.years), horizon.years_alive(candidates)
+        years, self._alive = horizon.years, horizon.years_alive(candidates)
+        self.lives = Lives(candidates, years, [asset.role.may_close for asset in candidates])
         each = [
-            annuities(asset, trends, horizon.years, horizon.discount_rate) * asset.capacity_mw for asset in candidates
+            annuities(asset, trends, years, horizon.discount_rate) * asset.capacity_mw
+            if asset.is_candidate
+            else np.zeros(len(years))
+            for asset in candidates
         ]
         self._annuity = np.reshape(each, self.lives.shape)  # [candidate, entry] $/year
         self._varies: Flags = (self._annuity != self._annuity[:, :1]).any(axis=1, keepdims=True)
@@ -32,7 +36,7 @@ class InvestmentCosts:
 
     def carried(self, plan: Flags) -> Floats:
         """Return what a plan pays, [candidate, year] in $/year."""
-        entry = np.minimum(entry_of(plan), plan.shape[1] - 1)
+        entry = np.minimum(first_standing(plan), plan.shape[1] - 1)
         return np.take_along_axis(self._annuity, entry[:, None], axis=1) * self._alive * plan
 
     def by_cell(self, weight: Floats) -> Floats:
@@ -63,8 +67,10 @@ class TrueCosts:
         hourly = np.array([getattr(asset, "no_load_cost", 0.0) for asset in assets], dtype=float)
         fixed = np.array([asset.fixed_cost and asset.fixed_cost * asset.capacity_mw for asset in assets], dtype=float)
         hours = np.bincount(horizon.year, horizon.expected_hours)
+        # The fleet moves a bid with its cost over the years, and overstates those moves as it does the bid.
+        overstated = np.array([asset.role.bid_factor for asset in assets], dtype=float)
         return cls(
-            operating=fleet.by_period([asset.operating_cost for asset in assets]),
+            operating=fleet.by_period([asset.operating_cost * asset.role.bid_factor for asset in assets]) / overstated,
             no_load=(hourly[:, None] + fixed[:, None] / hours) * horizon.years_alive(assets),
-            investment=InvestmentCosts([asset for asset in assets if asset.is_candidate], trends, horizon),
+            investment=InvestmentCosts([asset for asset in assets if asset.is_planned], trends, horizon),
         )

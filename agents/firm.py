@@ -8,16 +8,18 @@ from ..iso.messages import (
     CapacitySignal,
     Correspondent,
     Forecast,
+    Impact,
     Menu,
+    Message,
     PriceMessage,
     PriceSignal,
     Proposal,
     Registration,
+    Subscription,
     WhatIf,
 )
 from ..network.arrays import Flags, Floats, frozen
 from ..network.case import Line
-from ..network.entry import entry_of
 from ..network.horizon import extrapolate
 from ..network.policy import PolicyPrices
 from .behaviour import Behaviour
@@ -25,6 +27,7 @@ from .expectations import EXPECTATIONS, Expectation, ExpectedPrices
 from .investment import InvestmentProblem, Options, Outlook
 from .portfolio import Portfolio
 from .prospects import Prospects
+from .questions import Question
 
 _POLICY, _RESERVE = "policy", "reserve"
 
@@ -44,8 +47,13 @@ class Firm(Correspondent, ExpectedPrices):
         self._at_prices: Floats | None = None  # the margins at its expected prices, kept while quotes come and go
         self._choices: Flags | None = None  # these two are the current round's
         self._options: Options | None = None
-        self.adopt(behaviour)
+        self._signal: CapacitySignal | None = None  # these three wait for the firm to step
+        self._plan: Flags | None = None
+        self._question: Question | None = None
+        self._news: list[Message] = []  # of this tick, that no question has shown yet
+        self._wants_impacts = False
         self.outbox.append(Registration.of(portfolio.fleet.assets, sender=self.name, recipient=ISO, tick=0))
+        self.adopt(behaviour)
 
     def adopt(self, behaviour: Behaviour) -> None:
         """Behave in this way from now on, keeping the prices expected so far."""
@@ -56,25 +64,41 @@ class Firm(Correspondent, ExpectedPrices):
         self._rules: dict[str, Expectation] = {kind: rule(behaviour) for kind in kinds}
         own = self.portfolio.company.risk_aversion
         self.risk_aversion = own if behaviour.risk_aversion is None else behaviour.risk_aversion
-        self.problem = InvestmentProblem(self.portfolio, self.risk_aversion, behaviour.cvar_tail, behaviour.shortcuts)
+        self.problem = InvestmentProblem(
+            self.portfolio, self.risk_aversion, behaviour.cvar_tail, behaviour.shortcuts, behaviour.ask_markup
+        )
+        if (wants := behaviour.conduct == "price_maker") != self._wants_impacts:
+            self._wants_impacts = wants
+            self.outbox.append(Subscription(sender=self.name, recipient=ISO, tick=self._tick, wants_impacts=wants))
 
     def step(self) -> None:
-        for message in self.collect():
-            if message.tick != self._tick:
-                self._outlook = None if self._prospects else self._outlook
-                self._tick, self._prospects, self._at_prices = message.tick, Prospects(self.portfolio), None
-            if isinstance(message, CapacitySignal):
-                plan = frozen(self._answer(message))
-                self.outbox.append(
-                    Proposal(sender=self.name, recipient=ISO, tick=message.tick, round=message.round, plan=plan)
+        self._read()
+        if signal := self._signal:
+            plan, self._signal, self._plan = frozen(self._planned(signal)), None, None
+            self.outbox.append(
+                Proposal(sender=self.name, recipient=ISO, tick=signal.tick, round=signal.round, plan=plan)
+            )
+            self._outlook = None if self._prospects.end_round() else self._outlook
+            self._question = None
+
+    def question(self) -> Question | None:
+        """Return what this round asks, for an outside player; None if it leaves the firm no choice."""
+        self._read()
+        if (signal := self._signal) and self._question is None:
+            may_enter = np.pad(self.problem.limits.may_enter, ((0, 0), (0, 1)), constant_values=True)
+            choices = may_enter if signal.choices is None else may_enter & signal.choices
+            if (choices.sum(axis=1) > 1).any():
+                plan, portfolio = self._planned(signal), self.portfolio
+                margin = (
+                    np.tensordot(portfolio.horizon.probability, self.outlook.candidate_margin, 1) / portfolio.discount
                 )
-            elif isinstance(message, Forecast | PriceSignal):
-                self._expect(message)
-            elif isinstance(message, WhatIf):
-                self._outlook = None
-                self._prospects.learn(message)
-            elif isinstance(message, Menu):
-                self._options = self._prospects.options(message)
+                self._question = Question((*self._news, signal), portfolio, self.problem.limits, choices, plan, margin)
+                self._news = []
+        return self._question
+
+    def overrule(self, plan: Flags) -> None:
+        """Send this plan in answer to the question."""
+        self._plan = plan
 
     def propose(self, payment: Floats) -> Flags:
         """Return the plan [candidate, year] that is best for the firm at these capacity signals in $/year."""
@@ -91,6 +115,7 @@ class Firm(Correspondent, ExpectedPrices):
             self._at_prices = fleet.margins(
                 fleet.joined(self.prices_by_kind), running, reserve_price=self.reserve_price
             )
+            self._at_prices *= self.portfolio.is_alive.T[fleet.horizon.year]
         return self._prospects.with_quotes(self._at_prices) - costs.no_load.T[fleet.horizon.year]
 
     def planned_margins(self) -> Floats:
@@ -102,21 +127,48 @@ class Firm(Correspondent, ExpectedPrices):
         if self._outlook is None:
             portfolio = self.portfolio
             margin = portfolio.horizon.yearly(self.planned_margins()) * portfolio.discount
-            is_candidate = np.array([asset.is_candidate for asset in portfolio.assets], dtype=bool)
-            self._outlook = Outlook(margin[:, is_candidate], margin[:, ~is_candidate].sum(axis=(1, 2)))
+            own = margin[:, portfolio.is_planned] + self._prospects.impacts() * portfolio.discount
+            self._outlook = Outlook(own, margin[:, ~portfolio.is_planned].sum(axis=(1, 2)))
         return self._outlook
+
+    def _read(self) -> None:
+        for message in self.collect():
+            if message.tick != self._tick:
+                self._outlook = None if self._prospects else self._outlook
+                self._tick, self._prospects, self._at_prices = message.tick, Prospects(self.portfolio), None
+                self._news = []
+            if isinstance(message, CapacitySignal):
+                self._signal = message
+                continue
+            self._news.append(message)
+            if isinstance(message, Forecast | PriceSignal):
+                self._expect(message)
+            elif isinstance(message, WhatIf):
+                self._outlook = None
+                self._prospects.learn(message)
+            elif isinstance(message, Impact):
+                self._outlook = None
+                self._prospects.weigh(message)
+            elif isinstance(message, Menu):
+                self._options = self._prospects.options(message)
+
+    def _planned(self, signal: CapacitySignal) -> Flags:
+        if self._plan is None:
+            self._plan = self._answer(signal)
+        return self._plan
 
     def _answer(self, signal: CapacitySignal) -> Flags:
         """No firm can take what is not on offer: such a candidate gets the latest entry that is."""
-        if self._prospects.note_contracts(signal.contracted):
+        if self._prospects.note_contracts(signal.contracted, signal.trades):
             self._outlook = None
         choices = self._choices = signal.choices
         if choices is None:
             return self.propose(signal.payment)
-        plan = self.portfolio.lives.plan(choices.shape[1] - 1 - choices[:, ::-1].argmax(axis=1))
+        lives = self.portfolio.lives
+        plan = lives.plan(choices.shape[1] - 1 - choices[:, ::-1].argmax(axis=1))
         if (choices.sum(axis=1) > 1).any():
             wanted = np.asarray(self.propose(signal.payment), dtype=bool)
-            plan = np.where(np.take_along_axis(choices, entry_of(wanted)[:, None], axis=1), wanted, plan)
+            plan = np.where(np.take_along_axis(choices, lives.entry_of(wanted)[:, None], axis=1), wanted, plan)
         self._choices = self._options = None
         return plan
 

@@ -20,7 +20,7 @@ from .portfolio import Portfolio
 if TYPE_CHECKING:
     import cvxpy as cp
 
-_RELUCTANCE = 1e-7  # of a candidate's cost: an indifferent firm builds later, or not at all
+_RELUCTANCE = 1e-7  # of a candidate's cost: an indifferent firm builds later or not at all, and stays open
 _FEW_ITERATIONS = 1000
 
 
@@ -64,20 +64,27 @@ def tail_weights(profit: Floats, probability: Floats, tail: float) -> Floats:
 class InvestmentProblem:
     """Maximises (1 − risk_aversion) × expected profit + risk_aversion × CVaR of profit."""
 
-    def __init__(self, portfolio: Portfolio, risk_aversion: float, cvar_tail: float, shortcuts: bool) -> None:
+    def __init__(
+        self, portfolio: Portfolio, risk_aversion: float, cvar_tail: float, shortcuts: bool, ask_markup: float = 0.0
+    ) -> None:
         self.limits = Limits.of(portfolio)
         self.solves = 0  # calls to HiGHS
         self._probability = portfolio.horizon.probability
         self._risk = risk_aversion if len(self._probability) > 1 else 0.0
         self._tail, self._shortcuts, self._discount = cvar_tail, shortcuts, portfolio.discount
 
+        horizon, incumbents = portfolio.horizon, portfolio.lives.incumbents
+        upkeep = portfolio.costs.no_load[portfolio.is_planned] * np.bincount(horizon.year, horizon.expected_hours)
         cost = portfolio.investment_cost.max(axis=1)
+        cost[incumbents] = upkeep[incumbents].max(axis=1)
         self._money = float(cost.mean()) if cost.any() else 1.0
         # Reluctance differs from cell to cell, so that no two plans tie and the optimum is one plan.
         rank = np.sqrt(1.0 + (np.arange(len(cost)) + np.pi) / (len(cost) + np.pi))
         reluctance = _RELUCTANCE * np.maximum(cost, 1e-3 * self._money) * rank
+        reluctance[incumbents] *= -1
         drift = 1.0 + np.outer(rank, np.sqrt(np.arange(len(self._discount)) + 2.0)) / 10
         yearly_cost, self._lives = portfolio.costs.investment.yearly(self._discount), portfolio.lives
+        yearly_cost = yearly_cost + ask_markup * (yearly_cost + upkeep)  # the margins hold the true upkeep
         self._cost = (yearly_cost + reluctance[:, None] * drift) * self._discount
         # A candidate's choices run from never back to the first year. Those that are barred are worth -inf.
         self._barred = np.pad(np.where(self.limits.may_enter[:, ::-1], 0.0, -np.inf), ((0, 0), (1, 0)))

@@ -1,7 +1,9 @@
 """The kinds of firm, which differ in what they sell. Their margins come from the components."""
 
+from collections.abc import Sequence
+
+from ..network.case import Asset
 from .firm import Firm
-from .portfolio import Portfolio
 
 
 class Genco(Firm):
@@ -16,8 +18,8 @@ class IntegratedFirm(Genco, Transco):
     """Owns plants and merchant lines, and plans both in one MIP under one set of limits."""
 
 
-def kind_of(portfolio: Portfolio) -> type[Firm]:
-    carries = [asset.is_transmission for asset in portfolio.assets]
+def kind_of(assets: Sequence[Asset]) -> type[Firm]:
+    carries = [asset.is_transmission for asset in assets]
     if not any(carries):
         return Genco
     return Transco if all(carries) else IntegratedFirm

@@ -22,22 +22,21 @@ class Limits:
     @classmethod
     def of(cls, portfolio: Portfolio) -> "Limits":
         candidates, company, years = portfolio.candidates, portfolio.company, portfolio.horizon.years
-        may_enter = [np.isin(years, entry_years(candidate, years)) for candidate in candidates]
+        may_enter = [np.isin(years, entry_years(c, years) if c.is_candidate else years) for c in candidates]
         this_year, lives = np.eye(len(years)), portfolio.lives
+        spent, started = _committed(portfolio)
         rows: list[tuple[str, Floats, float]] = []
         if company.budget is not None:
             # Large numbers keep the solver's absolute tolerance far below the rounding allowed for here.
             scale = 1e6 / (company.budget or portfolio.investment_cost.max(initial=0.0) or 1.0)
-            most = company.budget * scale * (1 + 1e-9)
-            rows += [("budget", portfolio.costs.investment.by_cell(year) * scale, most) for year in this_year]
+            left = zip(this_year, np.maximum(company.budget * scale * (1 + 1e-9) - spent * scale, 0.0), strict=True)
+            rows += [("budget", portfolio.costs.investment.by_cell(year) * scale, most) for year, most in left]
         if company.max_builds_per_year is not None:
-            everyone, stages = np.ones((len(candidates), 1)), zip(this_year, portfolio.horizon.span, strict=True)
-            rows += [
-                ("builds per year", lives.by_year(everyone * year), company.max_builds_per_year * span)
-                for year, span in stages
-            ]
+            is_new = ~lives.is_incumbent[:, None]
+            slots = zip(this_year, company.max_builds_per_year * portfolio.horizon.span - started, strict=True)
+            rows += [("builds per year", lives.by_year(is_new * year), most) for year, most in slots]
         for site in dict.fromkeys(candidate.site for candidate in candidates if candidate.site):
-            on_site = np.array([candidate.site == site for candidate in candidates])
+            on_site = np.array([candidate.site == site and candidate.is_candidate for candidate in candidates])
             if on_site.sum() > 1:
                 rows += [("site", np.outer(on_site, this_year[year]), 1.0) for year in lives.meeting_years]
         matrix = np.array([row.ravel() for _, row, _ in rows]).reshape(len(rows), len(candidates) * len(years))
@@ -58,3 +57,11 @@ class Limits:
         if not self.names:
             return []
         return list(dict.fromkeys(self.names[row] for row in np.flatnonzero(self.matrix @ plan.ravel() > self.most)))
+
+
+def _committed(portfolio: Portfolio) -> tuple[Floats, Floats]:
+    """Return what a firm's earlier commitments cost in $/year, and how many of them enter, each [year]."""
+    horizon, own = portfolio.horizon, [asset for asset in portfolio.assets if asset.role.annuity is not None]
+    cost = np.array([asset.role.annuity * asset.capacity_mw for asset in own], dtype=float)
+    entry = np.array([asset.earliest_year for asset in own], dtype=float)
+    return cost @ horizon.years_alive(own), (entry[:, None] == horizon.years).sum(axis=0, dtype=float)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..network.arrays import Floats
+import numpy as np
+
+from ..network.arrays import Flags, Floats
 from ..network.case import Asset, Case, Company, Generator, Line, TechnologyCost
 from ..network.components import AssetData, Fleet, LineData, UnitData, declared
 from ..network.entry import Lives
@@ -48,7 +50,18 @@ class Portfolio:
 
     @cached_property
     def candidates(self) -> tuple[Asset, ...]:
-        return tuple(asset for asset in self.assets if asset.is_candidate)
+        """The rows of its plans: what it can build, and what it may close."""
+        return tuple(asset for asset in self.assets if asset.is_planned)
+
+    @cached_property
+    def is_planned(self) -> Flags:
+        """[asset]."""
+        return np.array([asset.is_planned for asset in self.assets], dtype=bool)
+
+    @cached_property
+    def is_alive(self) -> Flags:
+        """[asset, year]: false before an existing asset starts, and after any retires."""
+        return self.horizon.years_alive(self.assets)
 
     @cached_property
     def costs(self) -> TrueCosts:

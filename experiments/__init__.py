@@ -13,6 +13,7 @@ from .results.presenters import presenters
 if TYPE_CHECKING:
     from ..agents.expectations import Expectation as Expectation
     from ..agents.kinds import Genco as Genco, Transco as Transco
+    from ..agents.questions import Question as Question
     from ..iso.mechanisms.dialogue import Award as Award, Offer as Offer, Phase as Phase, SearchFailed as SearchFailed
     from ..iso.mechanisms.interface import Mechanism as Mechanism
     from ..iso.mechanisms.multipliers.steps import StepRule as StepRule
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from .endings import Failed as Failed, Interrupted as Interrupted
     from .importing import import_case as import_case
     from .jobs import evaluate as evaluate, plan as plan, run as run
+    from .market.game import Game as Game
     from .market.model import Market as Market
     from .reducing import reduce_case as reduce_case
     from .results.result import Result as Result, load_result as load_result
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 _NAMES = {
     "..agents.expectations": "Expectation",
     "..agents.kinds": "Genco Transco",
+    "..agents.questions": "Question",
     "..iso.mechanisms.dialogue": "Award Offer Phase SearchFailed",
     "..iso.mechanisms.interface": "Mechanism",
     "..iso.mechanisms.multipliers.steps": "StepRule",
@@ -36,6 +39,7 @@ _NAMES = {
     ".endings": "Failed Interrupted",
     ".importing": "import_case",
     ".jobs": "evaluate plan run",
+    ".market.game": "Game",
     ".market.model": "Market",
     ".reducing": "reduce_case",
     ".results.result": "Result load_result",

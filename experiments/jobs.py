@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 from ..iso.auction import lost_load_price
 from ..iso.rules import SecurityRules
 from ..iso.solvers import Solvers
-from ..network import Case, InputError, load_case, read_plan, validate_plan
+from ..network import Case, InputError, load_case, validate_plan
 from ..network.deadline import PLANNER_SECONDS, OutOfTime, check_time_limit, deadline_after, until
 from ..network.errors import SolverError, explained, warn
+from ..network.files.plans import read_decisions, validate_closures
 from ..network.system import System
 from .endings import Failed, Interrupted
 from .results.accounts import Accounts
@@ -21,7 +22,7 @@ from .results.result import Result, optimality_gap
 from .results.status import Status
 from .results.wording import why_it_stopped
 from .settings import Settings
-from .shaping import shape_case
+from .shaping import shape_case, with_closable
 
 if TYPE_CHECKING:
     from .market.model import Market
@@ -82,20 +83,27 @@ def evaluate(
     case: CaseSource,
     plan: Mapping[str, int] | str | Path | None = None,
     settings: SettingsSource = None,
+    *,
+    closed: Mapping[str, int] | None = None,
     **overrides: Any,
 ) -> Result:
     """Check, auction and cost a plan: name → first year, or a plan file. By default nothing is built.
 
     An insecure plan is auctioned with the least load curtailed, and `result.shortfalls` says where. One that
-    exceeds an owner's budget or cap on builds is costed too, and `result.broken_limits` says how.
+    exceeds an owner's budget or cap on builds is costed too, and `result.broken_limits` says how. `closed` is
+    name → first year closed, for existing assets; a plan file has a column of that name.
     """
     settings, case = Settings.of(settings, overrides), load_case(case)
     studied = shape_case(case, settings)
-    first_years = read_plan(plan, case) if isinstance(plan, str | Path) else validate_plan(plan or {}, case)
+    first_years, closures = (
+        read_decisions(plan, case) if isinstance(plan, str | Path) else (validate_plan(plan or {}, case), {})
+    )
+    closures |= validate_closures({} if closed is None else closed, case)
+    studied = with_closable(studied, closures)
     solvers = Solvers.of(System.of(studied), settings.group(SecurityRules))
     if lines := [name for name in first_years if name not in solvers.system.candidate_index]:
         raise InputError(f"The plan builds line {lines[0]!r}, but transmission is switched off.")
-    built = solvers.system.plan_from(first_years)
+    built = solvers.system.plan_from(first_years | closures)
     draft = Draft("evaluate", Status.SECURE, case, settings, solvers, Accounts(studied, solvers.system))
     if not draft.describe(built, solvers.auction.run(built), as_secure=False).is_secure:
         draft.summary["status"] = Status.INSECURE.value
@@ -181,12 +189,13 @@ def compared(result: Result, best: Result) -> Result:
         "optimum_status": best.status,
         "optimum_bound": best.bound,
         "optimum_plan": None if optimum is None else best.plan,
+        "optimum_closures": None if optimum is None else best.closures,
         "optimum_note": "" if best.status == Status.OPTIMAL else why_it_stopped(best),
     }
     return replace(result, summary=result.summary | yardstick)
 
 
 def _without_optimum(result: Result, status: Status, note: str) -> Result:
-    figures = dict.fromkeys(("optimum", "optimum_carbon_tax", "optimum_bound", "optimum_plan"))
+    figures = dict.fromkeys(("optimum", "optimum_carbon_tax", "optimum_bound", "optimum_plan", "optimum_closures"))
     figures |= dict.fromkeys(("optimality_gap", "optimality_gap_range"))
     return replace(result, summary=result.summary | figures | {"optimum_status": status.value, "optimum_note": note})

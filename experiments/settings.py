@@ -11,7 +11,6 @@ from pydantic.fields import FieldInfo
 from ..agents.behaviour import Behaviour
 from ..agents.expectations import Expectation
 from ..iso.mechanisms import MECHANISMS, DesignRules, MarketRules, StepRules
-from ..iso.mechanisms.entry.energy_only import EnergyOnly
 from ..iso.mechanisms.interface import Mechanism
 from ..iso.mechanisms.lines.regime import LineRules
 from ..iso.mechanisms.multipliers.steps import StepRule
@@ -59,6 +58,30 @@ class CaseOptions(SettingsGroup):
     cost_spread: float = Field(default=0.15, ge=0, le=1, description="Standard deviation of sampled cost factors.")
 
 
+class Rolling(SettingsGroup):
+    horizon: Literal["whole", "rolling"] = Field(
+        default="whole", description="The market settles all years at once, or meets in each year on forecasts."
+    )
+    forecast: Literal["case", "trend", "perfect"] = Field(
+        default="case",
+        description="The case's figures, scaled by the latest surprise; the past, carried on; or the truth.",
+    )
+    trend_years: int = Field(
+        default=3, ge=1, le=MOST_STEPS, description="A trend carries on the load's growth over this many past years."
+    )
+    initial_growth: float = Field(
+        default=0.0, gt=-1, le=1, description="The yearly growth that a trend assumes until two years have passed."
+    )
+    true_future: str | None = Field(
+        default=None, description="The case's scenario that comes true; none draws one from the seed."
+    )
+    load_shock: float = Field(
+        default=0.0, ge=0, le=1, description="Standard deviation of each year's lasting, seeded surprise in load."
+    )
+    cost_shock: float = Field(default=0.0, ge=0, le=1, description="The same for the units' running costs.")
+
+
+TRUE_PATH = ("horizon", "true_future", "load_shock", "cost_shock", "seed")  # the settings that decide it
 _WELL_QUOTED = {"flowgate_quotes": "all", "price_impact": True, "stable_plan": True}
 _FREE_ENTRY = {"flowgate_quotes": "all", "stable_plan": True}
 PRESETS: dict[str, dict[str, Any]] = {
@@ -73,7 +96,7 @@ PER_FIRM = (*Disclosure.model_fields, *Behaviour.model_fields)
 _PLUG_INS = {"expectation": Expectation, "step_rule": StepRule, "coordination": Mechanism, "firm_class": None}
 
 
-class Settings(CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
+class Settings(Rolling, CaseOptions, Stopping, MarketRules, Behaviour, Disclosure):
     """Make one with `Settings.of`, which takes text as well as typed values and explains what is wrong."""
 
     preset: str = "paper"
@@ -132,6 +155,7 @@ GROUPS: dict[str, type[BaseModel]] = {
     "Security and steps": StepRules,
     "Stopping": Stopping,
     "Case": CaseOptions,
+    "Year by year": Rolling,
 }
 FIELDS: dict[str, FieldInfo] = {name: field for group in GROUPS.values() for name, field in group.model_fields.items()}
 
@@ -165,9 +189,27 @@ def idle_settings(values: Mapping[str, Any]) -> list[str]:
     knows = (
         Disclosure(**{k: v for k, v in (dict(values) | own).items() if k in Disclosure.model_fields}) for own in layers
     )
-    if issubclass(chosen, EnergyOnly) and all(firm.gets_what_ifs for firm in knows):
+    if chosen.takes_turns and all(firm.gets_what_ifs for firm in knows):
         others += ["expectation", "smoothing"]  # a quote takes the place of expected prices
+    if any(own.get("conduct") == "price_maker" for own in layers):
+        others = [name for name in others if name != "what_if_quotes"]
     return [name for name in others if any(name in own and own[name] != FIELDS[name].default for own in layers)]
+
+
+def unheeded(values: Mapping[str, Any]) -> list[str]:
+    """Return a sentence for each changed setting that other settings leave without effect, whatever the design."""
+    changed = [name for name, field in Rolling.model_fields.items() if values.get(name, field.default) != field.default]
+    notes = []
+    if changed and "horizon" not in changed:
+        notes.append(f"Without horizon=rolling, these have no effect: {', '.join(changed)}.")
+    elif values.get("forecast") != "trend" and (idle := [n for n in changed if n in ("trend_years", "initial_growth")]):
+        notes.append(f"Without forecast=trend, these have no effect: {', '.join(idle)}.")
+    for own in (dict(values) | own for own in [{}, *values["firms"].values()]):
+        may_know = Disclosure(**{name: value for name, value in own.items() if name in Disclosure.model_fields})
+        if own.get("conduct") == "price_maker" and not may_know.gets_what_ifs:
+            needs = "price_detail=nodal, price_lag=0 and what_if_quotes=true"
+            return [*notes, f"A price maker needs {needs}. Without them it gets no quotes, and takes prices as given."]
+    return notes
 
 
 def as_text(value: Any) -> str:
@@ -222,6 +264,8 @@ def _parsed(name: str, value: Any) -> Any:
         raise InputError(f"Setting {name!r} is not a switch, so it cannot be {as_text(value)}.")
     if isinstance(value, str) and value.lower() in ("none", "auto") and field.default is None:
         return None
+    if name == "true_future" and isinstance(value, int):  # a scenario may be named by a number
+        return str(value)
     if name == "contingencies" and isinstance(value, str) and value not in choices(name):
         if not value.strip(" ,"):
             raise InputError("Setting 'contingencies' is blank; give none, lines, units, all, or asset names.")

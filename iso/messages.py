@@ -40,6 +40,13 @@ class Registration(Message):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Subscription(Message):
+    """Whether a firm wants `Impact` messages from the next tick on. Each takes the ISO an auction to work out."""
+
+    wants_impacts: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PriceMessage(Message):
     """What a carbon or clean-energy policy means for a firm's units. Both are None where there is no policy."""
 
@@ -85,8 +92,10 @@ class CapacitySignal(Message):
     round: int
     payment: Floats  # [candidate, year] $/year: α or β of (24)-(25) summed over the year's hours
     # [candidate, entry]: the years in which each may enter in this round, and last whether it may stay unbuilt.
+    # For an existing asset that may close, entry n is to be shut for the last n years.
     choices: Flags | None = None  # None: any
     contracted: Flags | None = None  # [candidate]: it gives up its market revenue, and is repaid its bids
+    trades: Flags | None = None  # [candidate, year]: where it is in the market all the same, until its contract starts
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -99,6 +108,16 @@ class WhatIf(Message):
     candidates: Ints
     sold_mw: Floats
     revenue: Floats | None  # $/h, less the policy's charges. None: these are its sales under a contract
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Impact(Message):
+    """What any one of some candidates does, in each year that it stands, to all its owner's other assets."""
+
+    candidates: Ints
+    margin: Floats  # [scenario, year] $/year: the change in what they earn over their bids, with the design's payments
+    sold_mwh: Floats  # [scenario, asset, year]: the change in what each sells
+    lasts: bool  # until the tick ends, or else for this round only
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

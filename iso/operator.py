@@ -1,6 +1,6 @@
 """The ISO as a Mesa agent."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy, deepcopy
 from typing import Any
 
@@ -11,15 +11,17 @@ from ..network.arrays import Flags
 from ..network.grid import Grid
 from ..network.system import System
 from .auction.clearing import sure
+from .auction.estimates import Informant
 from .auction.quotes import Quotes
 from .broadcast import Broadcaster, Member
+from .impacts import opening_quotes
 from .mechanisms import MarketRules, mechanism_for
 from .mechanisms.contract import checked_payments
 from .mechanisms.dialogue import Award, Dialogue, Offer, capacity_payments
 from .mechanisms.interface import Briefing, Mechanism
 from .mechanisms.knowledge import Effort, Knowledge
 from .mechanisms.lines.regime import under_line_regime
-from .messages import ISO, Correspondent, Proposal, Registration
+from .messages import ISO, Correspondent, Message, Proposal, Registration, Subscription
 from .records import RoundRecord, TickRecord
 from .rules import Disclosure, SecurityRules
 from .solvers import Solvers
@@ -28,28 +30,34 @@ from .solvers import Solvers
 class Iso(Correspondent):
     """Knows the existing grid and the load. It learns assets, bids and plans from messages, and never a cost."""
 
-    def __init__(self, model: mesa.Model, grid: Grid, rules: MarketRules, disclosure: Mapping[str, Disclosure]) -> None:
+    def __init__(self, model: mesa.Model, rules: MarketRules) -> None:
         super().__init__(model, ISO)
-        self._grid, self._rules, self._disclosure = grid, rules, dict(disclosure)
+        self._rules = rules
         self.ticks: list[TickRecord] = []
         self.rounds: list[RoundRecord] = []
         self.in_tick = False
         self._dialogue: Dialogue[Award] | None = None
         self._answers: list[Flags] = []  # the firms' plans in each round of the tick under way
         self._round = 0
+        self._mechanisms: dict[type[Mechanism], Mechanism] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """A dialogue under way cannot be pickled or copied, so the copy goes through it again when it next steps."""
         return vars(self) | {"_dialogue": None}
 
-    def register_firms(self) -> None:
-        """Learn the assets from the registrations in the inbox."""
-        firms = [message for message in self.collect() if isinstance(message, Registration)]
-        self.system = System(self._grid, [asset for firm in firms for asset in firm.assets])
+    def convene(self, grid: Grid, disclosure: Mapping[str, Disclosure]) -> None:
+        """Start on a grid and its load, with the assets that the inbox registers. Ticks and rounds count on."""
+        self._disclosure, self._ticks_before = dict(disclosure), len(self.ticks)
+        firms = [message for message in self.inbox if isinstance(message, Registration)]
+        self._subscribed: dict[str, bool] = {}
+        self._read_subscriptions()
+        self.system = System(grid, [asset for firm in firms for asset in firm.assets])
         self._members = [Member.of(firm, self.system) for firm in firms]
-        self._broadcaster = Broadcaster(self.system)
+        self._broadcaster = Broadcaster(self.system, len(self.ticks) + 1)
         self.proposed = np.zeros(self.system.plan_shape, dtype=bool)  # the firms' latest answer
+        earlier = self._mechanisms
         self._start_afresh()
+        self._mechanisms = {kind: mechanism.successor() for kind, mechanism in earlier.items()}
 
     def adopt(self, rules: MarketRules, disclosure: Mapping[str, Disclosure]) -> None:
         """Follow other rules from the next tick on. Cuts hold only under the security rule that gave them."""
@@ -66,12 +74,15 @@ class Iso(Correspondent):
 
     def open_tick(self) -> None:
         """Broadcast prices, and post the first capacity signals."""
-        rules, mechanism = self._rules, self.mechanism
-        self.outbox += self._broadcaster.messages(len(self.ticks) + 1, self._members, self._disclosure, rules.seed)
+        rules, mechanism, tick = self._rules, self.mechanism, len(self.ticks) + 1
+        self._read_subscriptions()
+        self.outbox += self._broadcaster.messages(tick, self._members, self._disclosure, rules.seed)
+        self.outbox += self._impacts(tick)
         mechanism.rules = mechanism.Rules(
             **{name: value for name, value in rules if name in mechanism.Rules.model_fields}
         )
-        self._round, self._answers = 0, []
+        self._round = self._round if self.rounds and self.rounds[-1].tick == tick else 0  # a second try counts on
+        self._answers = []
         self._at_opening = self.known.copy(), copy(self._effort), deepcopy(self._mechanisms)
         self._dialogue, self.in_tick = self._negotiate(), True
         self._post(next(self._dialogue))
@@ -94,13 +105,42 @@ class Iso(Correspondent):
             self._dialogue, self.in_tick = dialogue, True
             self._post(offer)
 
+    @property
+    def _last(self) -> TickRecord | None:
+        return self.ticks[-1] if len(self.ticks) > self._ticks_before else None
+
+    @property
+    def _subscribers(self) -> frozenset[str]:
+        return frozenset(
+            name for name, wants in self._subscribed.items() if wants and self._disclosure[name].gets_what_ifs
+        )
+
+    def _read_subscriptions(self) -> None:
+        self._subscribed |= {
+            sent.sender: sent.wants_impacts for sent in self.collect() if isinstance(sent, Subscription)
+        }
+
+    def _impacts(self, tick: int) -> Iterator[Message]:
+        """A design that takes turns quotes each plant in its turn. Its lines may have none, under a line regime."""
+        system, subscribers = self.system, self._subscribers
+        for member in (member for member in self._members if member.name in subscribers):
+            own = [
+                c for c in member.candidates if not self.mechanism.takes_turns or len(system.candidates[c].buses) > 1
+            ]
+            if not (own and self._last):
+                continue
+            informant = Informant(system, self._disclosure[member.name], (self._rules.seed, tick, member.name))
+            for quote, effect, promised in opening_quotes(informant, self.solvers.auction, self._last, np.array(own)):
+                self._broadcaster.quoted_margin[quote.candidates] = promised
+                yield from member.what_ifs(quote, effect, tick, lasts=True)
+
     def _start_afresh(self) -> None:
         self.solvers = Solvers.of(self.system, self._rules)
         self.known, self._effort = Knowledge.initial(self.system, self._rules.big_m), Effort()
-        self._mechanisms: dict[type[Mechanism], Mechanism] = {}
+        self._mechanisms = {}
 
     def _negotiate(self) -> Dialogue[Award]:
-        last, nobody = self.ticks[-1].award if self.ticks else None, np.zeros(len(self.system.candidates), dtype=bool)
+        last, nobody = self._last.award if self._last else None, np.zeros(len(self.system.candidates), dtype=bool)
         briefing = Briefing(
             self.system,
             self.solvers,
@@ -109,11 +149,12 @@ class Iso(Correspondent):
             standing=last.plan if last else None,
             quoted_margin=self._broadcaster.quoted_margin,
             disclosure=self._disclosure,
+            subscribers=self._subscribers,
             tick=len(self.ticks) + 1,
             seed=self._rules.seed,
             held=nobody,
             contracted=nobody,
-            withheld=last.standby.withheld if last and last.standby else nobody,
+            withheld=last.standby.withheld if last and last.standby else np.zeros(self.system.plan_shape, dtype=bool),
         )
         return under_line_regime(self.mechanism, briefing, self._rules)
 

@@ -2,8 +2,10 @@
 
 import math
 import re
+import zlib
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 # Ceilings, so that a slip of the keyboard cannot start a run that never ends or that fills the memory.
@@ -22,6 +24,11 @@ def numbers_in(curve: Any) -> list[float]:
     if not numbers or not all(map(math.isfinite, numbers)):
         raise ValueError("it should hold only numbers")
     return numbers
+
+
+def noise_source(seed: int, tick: int, firm: str) -> np.random.Generator:
+    """Errors are seeded by firm and tick, so that one firm's settings never change another's."""
+    return np.random.default_rng([seed, tick, zlib.crc32(firm.encode())])
 
 
 def _reserve_curve(curve: Any) -> str:
@@ -95,7 +102,7 @@ class SecurityRules(SettingsGroup):
         default=None,
         ge=0,
         le=1e15,
-        description="Cost of unserved energy in $/MWh; none is the dearest bid, or 10,000 where shortage sets prices.",
+        description="Cost of unserved energy in $/MWh; none is the dearest bid, or 10,000 where shortage has a price.",
     )
     scarcity_pricing: bool = Field(
         default=False,

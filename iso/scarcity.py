@@ -11,14 +11,17 @@ from .rules import LOST_LOAD_PRICE, SecurityRules, numbers_in
 
 
 def lost_load_price(system: System, rules: SecurityRules) -> float:
-    """Where shortage sets prices, it must be dearer than any unit."""
+    """Without a stated value it is the dearest bid, unless shortage sets prices or can come as a surprise.
+
+    It is then the usual value, which is refused for a case whose typical bid is above a tenth of that.
+    """
     if rules.value_of_lost_load is not None:
         return rules.value_of_lost_load
-    if not (rules.scarcity_pricing or system.reserve.applies):
+    if not (rules.scarcity_pricing or system.reserve.applies or system.horizon.is_rolling):
         return float(system.output_bid.max(initial=0.0))
     if (bid := system.typical_bid()) > LOST_LOAD_PRICE / 10:  # as in a currency with a small unit
         raise InputError(
-            f"Set value_of_lost_load: shortage sets prices here, and the usual value of {LOST_LOAD_PRICE:,.0f} a MWh "
+            f"Set value_of_lost_load: shortage has a price here, and the usual value of {LOST_LOAD_PRICE:,.0f} a MWh "
             f"is too low for a case whose typical bid is {bid:,.0f}."
         )
     return LOST_LOAD_PRICE

@@ -1,5 +1,6 @@
 """The records of assets, one frozen dataclass for each kind. `network.components` says how each kind behaves."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, ClassVar, Self
@@ -12,6 +13,17 @@ def annuity_factor(rate: float, years: int) -> float:
     return rate / (1.0 - (1.0 + rate) ** -years) if rate > 1e-9 else 1.0 / years
 
 
+@dataclass(frozen=True)
+class Role:
+    """What a run's settings and earlier decisions make of an asset. No file holds this."""
+
+    may_close: bool = False  # it exists, and its owner decides how long it stays
+    bid_factor: float = 1.0  # by which its owner overstates its bid
+    annuity: float | None = None  # $/MW/year, of a candidate that is committed and so counts as existing
+    is_hedged: bool = False  # a contract has fixed its margin
+    stands_by: bool = False  # it is in the strategic reserve for good
+
+
 @dataclass(frozen=True, kw_only=True)
 class _CommonColumns:
     technology: str = ""
@@ -21,6 +33,7 @@ class _CommonColumns:
     lead_time: int = 0  # years after the case's first before which a candidate cannot enter
     fixed_cost: float = 0.0  # $/MW/year while in service
     module_of: str = field(default="", repr=False)  # the row that a module was made from; never a column
+    role: Role = field(default=Role(), repr=False)
 
 
 class Asset(_CommonColumns):
@@ -63,6 +76,11 @@ class Asset(_CommonColumns):
     @property
     def is_candidate(self) -> bool:
         return self.investment_cost is not None or self.overnight_cost is not None
+
+    @property
+    def is_planned(self) -> bool:
+        """Whether it has a row in a plan: it is a candidate, or may close."""
+        return self.is_candidate or self.role.may_close
 
     @property
     def is_regulated(self) -> bool:
@@ -145,7 +163,7 @@ class Line(Asset):
 
     @property
     def is_regulated(self) -> bool:
-        return not self.is_candidate
+        return not self.is_candidate and self.role.annuity is None
 
     @property
     def offer_price(self) -> float:
@@ -222,7 +240,9 @@ def entry_years(candidate: Asset, years: tuple[int, ...]) -> range:
     return range(max(years[0] + candidate.lead_time, candidate.earliest_year or 0), latest + 1)
 
 
-def in_service(asset: Asset, plan: dict[str, int], year: int) -> bool:
-    """Whether an asset stands in a year, under a plan of name → first year."""
+def in_service(asset: Asset, plan: Mapping[str, int], year: int, closures: Mapping[str, int] | None = None) -> bool:
+    """Whether an asset stands in a year, under a plan of name → first year, and closures of name → first year shut."""
+    if closures and closures.get(asset.name, year + 1) <= year:
+        return False
     first = plan.get(asset.name, year + 1) if asset.is_candidate else asset.earliest_year or year
     return first <= year <= (asset.last_year_if_entering(first) or year)

@@ -5,9 +5,10 @@ Years are as the user wrote them in `periods.csv` (1, 2, ... or calendar years).
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise, repeat
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from .assets import (
     HOURS_PER_YEAR as HOURS_PER_YEAR,
@@ -163,6 +164,8 @@ class Case:
     costs: tuple[TechnologyCost, ...] = ()
     profiles: tuple[Profile, ...] = ()
     end_year: int | None = None  # the last year of the last stage; None: that is as long as the one before
+    # Year → the factors on its load and on its units' running costs, under `horizon=rolling`. No file holds this.
+    path: tuple[tuple[int, float, float], ...] = ()
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -184,6 +187,11 @@ class Case:
         return tuple(asset for asset in self.assets if asset.is_candidate)
 
     @property
+    def planned(self) -> tuple[Asset, ...]:
+        """The candidates, and the existing assets that may close."""
+        return tuple(asset for asset in self.assets if asset.is_planned)
+
+    @property
     def owners(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(asset.owner for asset in self.assets if asset.owner))
 
@@ -193,6 +201,10 @@ class Case:
         for asset in self.assets:
             assets["" if asset.is_regulated else asset.owner].append(asset)
         return assets
+
+    def with_each_row(self, change: Callable[[Any], Asset]) -> "Case":
+        """Return the case with every row of its asset tables changed."""
+        return replace(self, **{table: tuple(map(change, getattr(self, table))) for table in self.asset_tables})
 
     def without_candidate_lines(self) -> "Case":
         """Return the paper's Case G: no line or link can be built."""

@@ -22,6 +22,9 @@ class Grid:
     load_mw: Floats  # [period, bus]
     assets: tuple[AssetData, ...]  # with the steps of the demand bids
     targets: Targets
+    waived: frozenset[tuple[int, str]] = (
+        frozenset()
+    )  # (year's position, asset): outages that no plan can survive in time
 
     @classmethod
     def of(cls, case: Case, horizon: Horizon) -> "Grid":

@@ -34,6 +34,8 @@ class Horizon:
     span: Ints  # [year]
     block: tuple[str, ...]  # [period]; blank where it stands alone
     duration_h: Floats  # [period]
+    path: Floats  # [year, 2]: the case's own factors on load and on running costs
+    is_rolling: bool  # the years come one by one, and may hold surprises
 
     @classmethod
     def of(cls, case: Case) -> "Horizon":
@@ -43,6 +45,7 @@ class Horizon:
         rows = [(position[p.year], s, p) for s in range(len(scenarios)) for p in case.periods]
         rows.sort(key=lambda row: row[:2])
         probability = np.array([scenario.probability for scenario in scenarios])
+        path = {year: factors for year, *factors in case.path}
         return cls(
             years=years,
             scenarios=scenarios,
@@ -55,6 +58,8 @@ class Horizon:
             span=frozen(np.array(case.stage_lengths)),
             block=tuple(row[2].block for row in rows),
             duration_h=frozen(np.array([row[2].duration_h for row in rows], dtype=float)),
+            path=frozen(np.array([path.get(year, (1.0, 1.0)) for year in years])),
+            is_rolling=bool(path),
         )
 
     def __len__(self) -> int:
@@ -87,7 +92,15 @@ class Horizon:
     @cached_property
     def cost_factor(self) -> Floats:
         """[period], the multiplier on units' operating costs and bids."""
-        return np.array([scenario.cost_factor for scenario in self.scenarios], dtype=float)[self.scenario]
+        by_future = np.array([scenario.cost_factor for scenario in self.scenarios], dtype=float)
+        return by_future[self.scenario] * self.path[self.year, 1]
+
+    @cached_property
+    def load_factor(self) -> Floats:
+        """[period], the multiplier on all but the fixed loads."""
+        level = np.array([scenario.load_factor for scenario in self.scenarios])[self.scenario]
+        growth = np.array([scenario.extra_growth for scenario in self.scenarios])[self.scenario]
+        return level * (1.0 + growth) ** self.age * self.path[self.year, 0]
 
     @cached_property
     def periods_in(self) -> tuple[slice, ...]:

@@ -20,7 +20,5 @@ def bus_loads(case: Case, horizon: Horizon) -> Floats:
             load[:, index] *= shapes[bus.profile]
     for given in case.loads:
         load[row[given.year, given.subperiod], position[given.bus]] = given.load_mw
-    level = np.array([scenario.load_factor for scenario in horizon.scenarios])[horizon.scenario]
-    growth = np.array([scenario.extra_growth for scenario in horizon.scenarios])[horizon.scenario]
-    scaled = load[[row[label] for label in horizon.labels]] * (level * (1.0 + growth) ** horizon.age)[:, None]
+    scaled = load[[row[label] for label in horizon.labels]] * horizon.load_factor[:, None]
     return scaled + [bus.fixed_load_mw for bus in case.buses]

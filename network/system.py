@@ -1,7 +1,7 @@
 """The grid with every known asset, as arrays."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,7 @@ from .arrays import Flags, Floats, Ints
 from .blocks import Block, blocks_of
 from .case import Case
 from .components import AssetData, Fleet, LineData, declared
-from .entry import Lives, entries, entry_of, standing_from
+from .entry import Lives, entries, first_standing, standing_from
 from .grid import Grid
 from .horizon import Horizon
 from .linear_program import Bounds
@@ -51,7 +51,7 @@ class System:
     def __init__(self, grid: Grid, registered: Iterable[AssetData] = ()) -> None:
         self.grid, self.horizon, self.load_mw, self.bus_count = grid, grid.horizon, grid.load_mw, len(grid.buses)
         # Existing assets come first in each kind: at equal bids they are dispatched first.
-        known = sorted((*grid.assets, *registered), key=lambda asset: asset.is_candidate)
+        known = sorted((*grid.assets, *registered), key=lambda asset: asset.is_new)
         self.fleet = Fleet(known, grid.horizon, grid.buses)
         self.assets = self.fleet.assets
         self.asset_index = {asset.name: index for index, asset in enumerate(self.assets)}
@@ -60,6 +60,9 @@ class System:
         self.is_load: Flags = self.fleet.of_each_asset(kind.is_load for kind in self.fleet.components).astype(bool)
         self.policy = PolicyRules(grid.targets, self.fleet, grid.zones)
         self._first_year = np.array([asset.first_year for asset in self.assets], dtype=np.intp)
+        # [year, asset]: where it could be in the market. A retired unit has no output, but a line must be taken out.
+        self._is_present = self._first_year <= np.arange(len(self.horizon.years))[:, None]
+        self._is_present[:, [asset.stands_by for asset in self.assets]] = False
         self._add_candidates()
         self._add_lines()
         self._add_outputs()
@@ -75,7 +78,7 @@ class System:
         # [period, candidate] $/MWh: what the ISO takes each one's operating cost to be.
         self.candidate_fuel = self.bid[:, self.candidate_assets] * self.bids_its_cost[self.candidate_assets]
         self.plan_shape = (len(self.candidates), len(self.horizon.years))
-        self.lives = Lives(self.candidates, self.horizon.years)
+        self.lives = Lives(self.candidates, self.horizon.years, [asset.is_incumbent for asset in self.candidates])
         rows = [f"\n{asset.module_of}" if asset.module_of else asset.name for asset in self.candidates]
         first = {row: index for index, row in reversed(list(enumerate(rows)))}
         self.first_module: Ints = np.array([first[row] for row in rows], dtype=np.intp)  # [candidate], of its row
@@ -100,7 +103,8 @@ class System:
         self.first_year = self._first_year[self.line_assets]
         self.candidate_lines = np.flatnonzero(self.is_candidate[self.line_assets])  # among the lines
         self.line_candidates = np.flatnonzero(self.candidate_assets >= self.line_assets.start)  # among the candidates
-        self.permanent = self.first_year == 0  # [line], in service in every year of every plan
+        self._is_present[:, self.line_assets] &= self.horizon.not_retired(self.lines).T
+        self.permanent = np.asarray(self._is_present[:, self.line_assets].all(axis=0))  # [line], in service always
         self.permanent[self.candidate_lines] = False
         ends = (np.arange(len(self.lines)).repeat(2), lines.bus.ravel())
         signs = np.tile([1.0, -1.0], len(self.lines))  # +1 where a line starts and -1 where it ends
@@ -145,11 +149,21 @@ class System:
 
     def in_service(self, year: int, built: Flags, outage: str = "") -> Flags:
         """Return which assets are in service."""
-        is_on = self._first_year <= year
-        is_on[self.candidate_assets] = built
+        is_on = self._is_present[year].copy()
+        is_on[self.candidate_assets] &= built
         if outage:
             is_on[self.asset_index[outage]] = False
         return is_on
+
+    def with_assets(self, change: Callable[[AssetData], AssetData]) -> "System":
+        """Return a system with the firms' assets changed. It numbers assets and candidates as this one does."""
+        known = {asset.name for asset in self.grid.assets}
+        return System(self.grid, [change(asset) for asset in self.assets if asset.name not in known])
+
+    def earning_years(self, assets: Ints) -> Flags:
+        """Return [asset, year]: false before an existing asset starts, and once any has passed its last year."""
+        has_started = self._first_year[assets, None] <= np.arange(len(self.horizon.years))
+        return has_started & self.horizon.not_retired([self.assets[index] for index in assets])
 
     def lines_on(self, year: int, built: Flags) -> Flags:
         return self.in_service(year, built)[self.line_assets]
@@ -183,17 +197,24 @@ class System:
         """Return what each candidate is paid for a MW of reserve, [period, candidate], at prices [period, need]."""
         return None if price is None else self.reserve.asset_prices(price)[:, self.candidate_assets]
 
-    def plan_from(self, first_years: Mapping[str, int]) -> Flags:
+    def plan_from(self, years: Mapping[str, int]) -> Flags:
+        """Return the plan from name → the year in which a candidate enters, or an incumbent is first shut."""
         never = self.horizon.years[-1] + 1
-        return self.lives.plan(
-            np.searchsorted(self.horizon.years, [first_years.get(c.name, never) for c in self.candidates])
-        )
+        decided = np.searchsorted(self.horizon.years, [years.get(c.name, never) for c in self.candidates])
+        return self.lives.plan(self.lives.decided_in(decided))
 
     def first_years(self, plan: Flags) -> dict[str, int]:
         """Return name → first year for the built candidates, earliest first."""
-        years, each = self.horizon.years, zip(self.candidates, entry_of(plan).tolist(), strict=True)
-        built = [(candidate.name, years[entry]) for candidate, entry in each if entry < len(years)]
-        return dict(sorted(built, key=lambda item: item[1]))
+        return self._first_of(plan & ~self.lives.untouched)
+
+    def closures(self, plan: Flags) -> dict[str, int]:
+        """Return name → first year closed for the incumbents that close before they would retire, earliest first."""
+        return self._first_of(~plan & self.lives.untouched & self.earning_years(self.candidate_assets))
+
+    def _first_of(self, cells: Flags) -> dict[str, int]:
+        years, each = self.horizon.years, zip(self.candidates, first_standing(cells).tolist(), strict=True)
+        made = [(candidate.name, years[first]) for candidate, first in each if first < len(years)]
+        return dict(sorted(made, key=lambda item: item[1]))
 
     def allows(self, plan: Flags) -> bool:
         """Whether a plan keeps the rules that are public: no candidate enters too late, and no rivals share a site."""

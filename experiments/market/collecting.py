@@ -27,5 +27,5 @@ def _figure(path: str, market: Any) -> Any:
 
 
 def _plan(market: Any) -> dict[str, int] | None:
-    plan = _figure("record.award.plan", market)
-    return None if plan is None else market.iso.system.first_years(plan)
+    plan = _figure("plan", market)
+    return None if plan is None else _figure("system", market).first_years(plan)

@@ -13,6 +13,10 @@ class Post:
         self._prices: dict[str, Message] = {}
         self._signals: dict[str, Message] = {}
 
+    def admit(self, agents: Iterable[Correspondent]) -> None:
+        """Serve these agents from now on, and keep the log."""
+        self._agents = {agent.name: agent for agent in agents}
+
     def deliver(self, senders: Iterable[Correspondent]) -> None:
         for sender in senders:
             messages, sender.outbox = sender.outbox, []

@@ -15,7 +15,6 @@ from ...iso.mechanisms.search.symmetry import twins_in_order
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags, Floats
 from ...network.case import Case
-from ...network.entry import entry_of
 from ...network.mip import Found, solve_mip
 from ...network.system import State
 from ..results.accounts import Accounts
@@ -30,7 +29,7 @@ class CentralProgram:
         self._scarcity = solvers.auction.scarcity
         self.barred = np.zeros(self._system.plan_shape, dtype=bool)  # [candidate, year], where it cannot stand
         self.limits: list[Refusal] = []
-        for owner in dict.fromkeys(candidate.owner for candidate in case.candidates):
+        for owner in dict.fromkeys(candidate.owner for candidate in case.planned):
             self._add_limits(Portfolio.of(case, self._system.horizon, owner))
         self.fixed_cost, self._sunk_cost = self._fixed_costs()
         self._money = (np.abs(self.fixed_cost).mean() if self.fixed_cost.any() else 1.0) / _TYPICAL_COST
@@ -65,7 +64,7 @@ class CentralProgram:
         first, stands = self._system.first_module, np.zeros(plan.shape, dtype=bool)
         for row in (np.flatnonzero(first == module) for module in np.unique(first)):
             stands[row] = np.arange(len(row))[:, None] < fractions[row].sum(axis=0) - 1e-6
-        return self._system.lives.plan(entry_of(stands))
+        return self._system.lives.plan(self._system.lives.entry_of(stands))
 
     def _problem(self) -> tuple[cp.Problem, cp.Variable]:
         plan = cp.Variable(self._system.plan_shape, boolean=True)

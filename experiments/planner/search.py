@@ -20,7 +20,7 @@ from ...iso.solvers import Solvers
 from ...network.arrays import Flags
 from ...network.case import Asset, Case
 from ...network.deadline import OutOfTime, until
-from ...network.entry import entry_of
+from ...network.entry import first_standing
 from ...network.errors import SolverError
 from ...network.system import State
 from ..results.accounts import Accounts
@@ -43,10 +43,12 @@ def bidding_costs(case: Case) -> Case:
     """Return the case as a planner dispatches it: by true operating costs, whatever the firms would bid."""
 
     def honest(asset: Any) -> Asset:
+        if asset.role.bid_factor != 1:
+            asset = replace(asset, role=replace(asset.role, bid_factor=1.0))
         is_honest = asset.offer_at(case.discount_rate) == asset.operating_cost
         return asset if is_honest else replace(asset, bid=asset.operating_cost)
 
-    return replace(case, **{table: tuple(map(honest, getattr(case, table))) for table in case.asset_tables})
+    return case.with_each_row(honest)
 
 
 class Planner:
@@ -58,7 +60,7 @@ class Planner:
         self.best: SecurePlan | None = None
         self.closest: Flags | None = None  # where no plan is secure, the one that comes closest
         self._considered: Flags | None = None
-        self._nothing = np.zeros(self._system.plan_shape, dtype=bool)
+        self._nothing = self._system.lives.untouched
         pool = Knowledge.initial(self._system, solvers.security.rules.big_m).pool
         self._known = Knowledge(self._system, pool, 1.0, [*program.limits, Refusal(program.barred * 1.0, 0.0)])
         self._search_with(solvers)
@@ -164,7 +166,7 @@ class Planner:
 
     def _fullest_plan(self) -> Flags:
         """Return a plan with all that the limits allow, the largest first: dear, but most likely to be secure."""
-        plan, earliest = self._nothing, self._system.lives.plan(entry_of(~self._program.barred))
+        plan, earliest = self._nothing, self._system.lives.plan(first_standing(~self._program.barred))
         for candidate in np.argsort(-self._system.candidate_mw, kind="stable").tolist():
             fuller = plan.copy()
             fuller[candidate] = earliest[candidate]

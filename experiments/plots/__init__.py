@@ -18,6 +18,7 @@ from .images import save_figure
 from .mix import plot_capacity_mix, plot_emissions
 from .prices import plot_price_duration
 from .profits import plot_profit_spread, plot_profits
+from .rolling import plot_forecasts, plot_years
 from .rounds import plot_rounds
 from .signals import plot_signals
 from .style import is_explanation
@@ -28,6 +29,7 @@ __all__ = [
     "plot_convergence",
     "plot_dispatch",
     "plot_emissions",
+    "plot_forecasts",
     "plot_grid",
     "plot_plan_changes",
     "plot_price_duration",
@@ -37,6 +39,7 @@ __all__ = [
     "plot_signals",
     "plot_timeline",
     "plot_unserved",
+    "plot_years",
     "save_figure",
 ]
 
@@ -55,13 +58,14 @@ PLOTS = {
     "dispatch": plot_dispatch,
     "price_duration": plot_price_duration,
 }
+ROLLING_PLOTS = {"years": plot_years, "forecasts": plot_forecasts}
 # These can draw any case, but tell little of one that has no technologies or only a few levels of load.
 _ONLY_IF = {"capacity_mix": has_technologies, "dispatch": is_hourly, "price_duration": is_hourly}
 
 
 def figures(result: Result) -> Iterator[tuple[str, Figure]]:
     """Yield every plot that has something to show, by the name of its file."""
-    for name, plot in PLOTS.items():
+    for name, plot in (PLOTS | ROLLING_PLOTS).items():
         applies = name not in _ONLY_IF or _ONLY_IF[name](result.case)
         if applies and not is_explanation(figure := plot(result)):
             yield name, figure

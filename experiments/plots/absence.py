@@ -1,6 +1,7 @@
 """Why a result has nothing for a plot to show, in words for the reader."""
 
 from ..results.result import Result
+from ..results.rolling_text import is_rolling
 from ..results.status import CUT_SHORT, Status
 from ..results.wording import secure_plan
 
@@ -23,6 +24,12 @@ def no_auction(result: Result, things: str) -> str:
     if result.status in CUT_SHORT:
         return f"The job stopped before it had a {secure_plan(result)}, so there are no {things}."
     return f"No auction was held, for want of a {secure_plan(result)}, so there are no {things}."
+
+
+def no_meetings(result: Result, things: str) -> str:
+    if result.command == "run" and not is_rolling(result):
+        return f"This market settled all years at once, so there are no {things}. Run it with horizon=rolling."
+    return no_market(result, things)
 
 
 def no_candidates(result: Result) -> str:

@@ -1,6 +1,7 @@
-"""What is built and when, and how that changes from tick to tick."""
+"""What is built or closed and when, and how that changes from tick to tick."""
 
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,52 +14,64 @@ from matplotlib.patches import Patch, Rectangle
 
 from ...network.assets import in_service
 from ...network.case import Asset
+from ..results.closures import closable
 from ..results.modules import by_row, entries, label, total_mw
 from ..results.result import Result
 from ..results.stages import has_stages, last_years
 from ..results.status import Status
 from . import style
 from .absence import no_candidates, no_market
+from .meetings import name_meetings, rule_meetings
 from .rows import candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
 from .years import name_places, places
 
 _KINDS = {"unit": style.BLUE, "line": style.ORANGE, "storage": style.GREEN, "link": style.PURPLE}
+_CLOSED: dict[str, Any] = {"fc": "white", "ec": "#E8A273", "hatch": "////", "lw": 0.6}
 
 
 def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
-    """Draw a bar over each built candidate's years in service. After `compare`, marks give the optimum's entries.
+    """Draw a bar over the years in service of each candidate that is built, and of each existing asset that closes.
 
-    The modules of a row share a bar, which says how many of them stand.
+    After `compare`, marks give the optimum's entries and closures. The modules of a row share a bar, which says how
+    many of them stand.
     """
-    assets = by_row(candidates_on_offer(result))
+    assets = by_row([*candidates_on_offer(result), *closable(result)])
     if not assets:
         return style.explain(ax, no_candidates(result))
     if "plan" not in result.tables:
         return style.explain(ax, no_market(result, "builds"))
-    plan, best, ends = result.plan, result.summary.get("optimum_plan") or {}, last_years(result.case)
-    if not plan and not best:
-        return style.explain(ax, "Nothing is built.")
+    best_plan, best_closures = (result.summary.get(key) or {} for key in ("optimum_plan", "optimum_closures"))
+    decided, best, ends = result.plan | result.closures, best_plan | best_closures, last_years(result.case)
+    if not decided and not best:
+        return style.explain(ax, "Nothing is built, and nothing closes." if closable(result) else "Nothing is built.")
     years, never = list(ends), max(ends.values()) + 1
-    built = {
-        name: [a for a in own if a.name in plan] or [a for a in own if a.name in best] for name, own in assets.items()
+    shown = {
+        name: chosen if own[0].is_candidate else own
+        for name, own in assets.items()
+        if (chosen := [a for a in own if a.name in decided] or [a for a in own if a.name in best])
     }
-    order = sorted(filter(built.get, assets), key=lambda name: min(entries(built[name], plan), default=never))
-    names = most_telling({name: total_mw(built[name]) for name in order})
-    ax = row_canvas(ax, [_described(built[name]) for name in names], row_height=0.22)
+    order = sorted(shown, key=lambda n: (not shown[n][0].is_candidate, min(entries(shown[n], decided), default=never)))
+    names = most_telling({name: total_mw(shown[name]) for name in order})
+    ax = row_canvas(
+        ax, [_described(shown[name]) for name in names], row_height=0.22, extra=1.0 + 0.3 * bool(closable(result))
+    )
     ax.set(xlim=(years[0] - 0.5, never - 0.5), xlabel="Year")
-    ax.set_ylabel(row_title("Candidate", len(names), len(order), "the largest"))
-    kinds = {}
+    noun = "Asset" if result.closures or best_closures else "Candidate"
+    ax.set_ylabel(row_title(noun, len(names), len(order), "the largest"))
+    looks = {}
     for row, name in enumerate(names):
-        if colour := _draw_service(ax, row, built[name], plan, ends):
-            kinds[built[name][0].kind] = colour
+        looks |= _draw_service(ax, row, shown[name], result)
+    rank = [_in_service(kind) for kind in _KINDS]
     marks: list[Patch | Line2D] = [
-        Patch(color=kinds[kind], label=f"{kind.capitalize()} in service") for kind in _KINDS | kinds if kind in kinds
+        Patch(**looks[name], label=name) for name in dict.fromkeys([*rank, *looks]) if name in looks
     ]
-    if points := [(year, row) for row, name in enumerate(names) for year in entries(assets[name], best)]:
-        title = "First year in the " + (
-            "central optimum" if result.optimum_status == Status.OPTIMAL else "best plan found"
-        )
-        marks += ax.plot(*zip(*points, strict=True), **style.DIAMOND, label=title, gid="optimum")
+    yardstick = "central optimum" if result.summary.get("optimum_status") == Status.OPTIMAL else "best plan found"
+    for own, title, look, gid in (
+        (best_plan, "First year", style.DIAMOND, "optimum"),
+        (best_closures, "Closure", style.DIAMOND | {"marker": "X", "markersize": 7}, "optimum_closures"),
+    ):
+        if points := [(year, row) for row, name in enumerate(names) for year in entries(assets[name], own)]:
+            marks += ax.plot(*zip(*points, strict=True), **look, label=f"{title} in the {yardstick}", gid=gid)
     ax.vlines(np.array(list(ends.values())) + 0.5, -0.5, len(names) - 0.5, color=style.PALE, lw=0.6, zorder=0)
     style.whole_numbers(ax.xaxis)
     if has_stages(result.case) and min(np.diff([*years, never])) * style.room(ax)[0] >= 0.4 * (never - years[0]):
@@ -67,20 +80,36 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
     return style.figure_of(ax)
 
 
-def _draw_service(ax: Axes, row: int, modules: list[Asset], plan: dict[str, int], ends: dict[int, int]) -> str | None:
-    """Draw a bar over each run of stages in which the same number stand. Return its colour, if there is any."""
-    colour, first, last = None, *ax.get_xlim()
-    for count, run in groupby(ends, lambda year: sum(in_service(asset, plan, year) for asset in modules)):
+def _in_service(kind: str) -> str:
+    return f"{kind.capitalize()} in service"
+
+
+def _draw_service(ax: Axes, row: int, modules: list[Asset], result: Result) -> dict[str, dict[str, Any]]:
+    """Draw a bar over each run of stages in which the same number stand. Return label → look, for the legend."""
+    asset, ends, looks = modules[0], last_years(result.case), {}
+    first, last = ax.get_xlim()
+    colour = _KINDS.get(asset.kind, style.BLUE) if asset.is_candidate else style.GREY
+
+    def standing(year: int) -> tuple[int, bool]:
+        """Return how many stand, and whether any would, had none closed."""
+        count = sum(in_service(module, result.plan, year, result.closures) for module in modules)
+        return count, any(in_service(module, result.plan, year) for module in modules)
+
+    for (count, is_alive), run in groupby(ends, standing):
+        stages = list(run)
+        left, length = stages[0] - 0.5, ends[stages[-1]] + 1 - stages[0]
         if count:
-            stages, colour = list(run), _KINDS.get(modules[0].kind, style.BLUE)
-            left, length = stages[0] - 0.5, ends[stages[-1]] + 1 - stages[0]
-            rim = {"ec": "white", "lw": 0.8} if modules[0].module_of else {}
+            looks[_in_service(asset.kind if asset.is_candidate else "existing")] = {"color": colour}
+            rim = {"ec": "white", "lw": 0.8} if asset.module_of else {}
             ax.barh(row, length, left=left, height=0.7 if rim else 0.62, color=colour, **rim)
             if rim and length / (last - first) * style.room(ax)[0] >= style.LETTER * len(str(count)) + 0.12:
                 ink = style.INK if colour == style.ORANGE else "white"
                 first_stage = ends[stages[0]] + 1 - stages[0]  # the number keeps clear of the optimum's marks
                 style.note(ax, left + 0.3 + first_stage / 2, row, str(count), color=ink)
-    return colour
+        elif is_alive:
+            looks["Closed"] = _CLOSED
+            ax.barh(row, length, left=left, height=0.62, **_CLOSED, gid="closed")
+    return looks
 
 
 def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
@@ -123,6 +152,8 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
         ax.add_patch(marks[-1]).set(label="Final plan", gid="final")
     name_places(style.colour_bar(ax, mesh, "Year of entry").yaxis, years, most=min(10, max(4, len(names))))
     ax.set_xlabel("Tick (price iteration)")
+    rule_meetings(ax, result, style.INK)
+    name_meetings(ax, result)
     ax.set_ylabel(row_title("Candidate", len(names), len(rows), "most changed"))
     style.legend(ax, marks)
     return style.figure_of(ax)

@@ -59,7 +59,7 @@ def plot_dispatch(
     stretch = days[number - 1]
     periods = operation.periods(year, stretch.subperiods, scenario)
     edges = stretch.edges[stretch.rows.start : stretch.rows.stop + 1] - stretch.start
-    stores = [asset for asset in case.assets if isinstance(asset, Storage) and in_service(asset, result.plan, year)]
+    stores = [a for a in case.assets if isinstance(a, Storage) and in_service(a, result.plan, year, result.closures)]
     axes = style.panels(ax, (1, 0.42, 0.36)[: 2 + bool(stores)], height=5.6 if stores else 4.8)
     marks = _draw_stack(axes[0], result, periods, edges)
     _draw_prices(axes[1], result, periods, edges)
@@ -134,7 +134,9 @@ def _levels(result: Result, stretch: Stretch, scenario: str | None) -> Floats:
     periods = operation.periods(stretch.year, [period.subperiod for period in stretch.periods], scenario)
     level = operation.by_name("storage", "level_mwh", [store.name for store in stores])[periods]
     opening = [
-        closing if store.initial_mwh is None else store.initial_mwh * in_service(store, result.plan, stretch.year)
+        closing
+        if store.initial_mwh is None
+        else store.initial_mwh * in_service(store, result.plan, stretch.year, result.closures)
         for store, closing in zip(stores, level[-1], strict=True)
     ]
     return np.append(sum(opening), level.sum(axis=1))[stretch.rows.start : stretch.rows.stop + 1]

@@ -1,7 +1,7 @@
 """The map of the grid in one period."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...network.arrays import Floats
+from ...network.assets import in_service
 from ...network.case import Asset, Line, Link
+from ..results import modules
 from ..results.result import Result
 from ..results.snapshot import Snapshot
 from . import style
@@ -50,7 +52,7 @@ def plot_grid(
     subperiod: str | None = None,
     scenario: str | None = None,
 ) -> Figure:
-    """Draw the buses coloured by LMP, the lines at their limits, links, storage, new assets and any shortfall.
+    """Draw the buses coloured by LMP, lines at their limits, links, storage, new and closed assets, and shortfalls.
 
     The period is by default the last year's peak in the likeliest scenario, or that of the worst shortfall.
     """
@@ -64,6 +66,8 @@ def plot_grid(
     marks += _draw_plants(chart, state, labeller, new_units, "New unit", marker="^", color=style.INK, gid="new_units")
     stores = state.of_kind("storage")
     marks += _draw_plants(chart, state, labeller, stores, "Storage", marker="s", color=style.GREEN, gid="storage")
+    closed, idle = _closed_plants(result, state.year), replace(state, flow_mw={})
+    marks += _draw_plants(chart, idle, labeller, closed, "Closed", marker="X", color=style.RED, gid="closed")
     _write_labels(chart, state, paths, labeller)
     period = f"Year {state.year}, subperiod {style.literal(state.subperiod)}"
     period += "" if state.scenario is None else f", scenario {style.literal(state.scenario)}"
@@ -74,6 +78,13 @@ def plot_grid(
     chart.ax.set_xlabel(period)
     style.legend(chart.ax, marks, columns=5)
     return style.figure_of(chart.ax)
+
+
+def _closed_plants(result: Result, year: int) -> list[Asset]:
+    """Return those that would stand had they not closed. The modules of a row make one asset, as in a snapshot."""
+    plants = (a for a in result.case.assets if not a.is_transmission and in_service(a, result.plan, year))
+    closed = (plant for plant in plants if not in_service(plant, result.plan, year, result.closures))
+    return [replace(own[0], name=modules.label(own)) for own in modules.by_row(closed).values()]
 
 
 def _blank_map(result: Result, given: Axes | None) -> _Map:

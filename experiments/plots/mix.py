@@ -14,7 +14,7 @@ from ..results.snapshot import chosen
 from . import style
 from .absence import no_auction, no_market
 from .technologies import colours, stacked
-from .years import name_places, places
+from .years import places, year_axis
 
 _WIDTH = 0.68  # of a bar
 
@@ -115,13 +115,7 @@ def _levels(ax: Axes, levels: pd.Series, label: str) -> list[Artist]:
 
 
 def _finished(result: Result, axes: list[Axes], marks: list[Artist]) -> Figure:
-    at = places(result.case.years)
-    margin = 0.6 + max(0, 3 - len(at)) / 2
-    title = "First year of the stage" if stages.has_stages(result.case) else "Year"
-    axes[-1].set(xlim=(at[0] - margin, at[-1] + margin), xlabel=title)
-    name_places(axes[-1].xaxis, result.case.years)
-    if len(at) < 3:  # the margins then have room for years that the case lacks
-        axes[-1].set_xticks(at)
+    year_axis(axes[-1], result.case)
     style.legend(axes[0], marks, columns=6)
     axes[0].figure.align_ylabels(axes)
     return style.figure_of(axes[0])

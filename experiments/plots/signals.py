@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ...network.arrays import Flags, Floats
+from ..results.closures import closable
 from ..results.modules import by_row, label
 from ..results.result import Result
 from ..results.wording import may_shed_load, typeset
@@ -23,9 +24,10 @@ def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
     """Colour the signal offered to each candidate in each year, and frame the years in which it is paid.
 
     A case of one year gets bars. Of many candidates, those with the same signals and the same fate share a row,
-    and so do such modules of one row, however few.
+    and so do such modules of one row, however few. Existing assets that may close come last.
     """
-    assets = candidates_on_offer(result)
+    existing = closable(result)
+    assets = [*candidates_on_offer(result), *existing]
     if not (names := [asset.name for asset in assets]):
         return style.explain(ax, no_candidates(result))
     if result.capacity_signals.empty:
@@ -49,26 +51,28 @@ def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
     labels = [
         style.literal(label([assets[row]] * (1 + more)))
         + (f" and {more} more" if more and not assets[row].module_of else "")
+        + ("" if assets[row].is_candidate else " (existing)")
         for row, more in zip(rows, others, strict=True)
     ]
+    noun, stands = ("Asset", "In service") if existing else ("Candidate", "Built")
     ax = row_canvas(ax, labels, row_height=0.21)
-    ax.set_ylabel(row_title("Candidate", len(rows) + others.sum(), len(names), "built first"))
+    ax.set_ylabel(row_title(noun, len(rows) + others.sum(), len(names), f"{stands.lower()} first"))
     if len(result.case.years) == 1:
-        _draw_bars(ax, offered[rows, 0], built[rows, 0], result.case.currency)
+        _draw_bars(ax, offered[rows, 0], built[rows, 0], result.case.currency, stands)
     else:
-        _draw_cells(ax, list(result.case.years), offered[rows], built[rows], result.case.currency)
+        _draw_cells(ax, list(result.case.years), offered[rows], built[rows], result.case.currency, stands)
     return style.figure_of(ax)
 
 
-def _draw_bars(ax: Axes, signal: Floats, built: Flags, currency: str) -> None:
+def _draw_bars(ax: Axes, signal: Floats, built: Flags, currency: str, stands: str) -> None:
     ax.barh(range(len(signal)), signal, height=0.65, color=[style.BLUE if paid else "#C4C4C4" for paid in built])
     ax.axvline(0, color=style.INK, lw=0.7)
     ax.grid(axis="x", color=style.PALE, lw=0.6)
     style.money_axis(ax.xaxis, "Capacity signal", signal, "/MW/year", most=8, currency=currency)
-    style.legend(ax, [Patch(color=style.BLUE, label="Built"), Patch(color="#C4C4C4", label="Declined")])
+    style.legend(ax, [Patch(color=style.BLUE, label=stands), Patch(color="#C4C4C4", label="Declined")])
 
 
-def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, currency: str) -> None:
+def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, currency: str, stands: str) -> None:
     # A charge that only keeps a candidate out can dwarf every payment, so it does not set the scale.
     top = float(max(np.abs(signal[built]).max(initial=0.0), signal.max()) or np.abs(signal).max() or 1.0)
     mesh = cells(ax, years, signal, _CHARGE_TO_PAYMENT, Normalize(-top, top))
@@ -90,7 +94,7 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, curren
     title = "Signal\n" if len(signal) < 8 else "Capacity signal"
     style.money_axis(bar.yaxis, title, [top], "/MW/year", currency=currency)
     ax.set_xlabel("Year")
-    style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label="Built")])
+    style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label=stands)])
 
 
 def _rounded(value: float) -> str:

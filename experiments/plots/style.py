@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator
 
 from ...network.arrays import Floats
-from ..results.wording import currency_prefix
+from ..results.result import currency_prefix
 from .images import PlotFigure
 
 # Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.

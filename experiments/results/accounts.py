@@ -106,7 +106,8 @@ class Accounts:
         profit, invested = (
             horizon.probability @ (a @ horizon.discount) for a in (ledger.profit, ledger.investment_cost)
         )
-        return np.where(self.system.is_candidate & is_loss(profit, invested), -profit, 0.0)
+        is_new = np.array([asset.is_candidate for asset in self.assets], dtype=bool)
+        return np.where(is_new & is_loss(profit, invested), -profit, 0.0)
 
     def owned_by(self, firm: str) -> Flags:
         """[asset]: what is in a firm's profit."""

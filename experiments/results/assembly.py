@@ -16,11 +16,12 @@ from ...network.arrays import Flags, Floats
 from ...network.case import Case
 from ...network.errors import SolverError
 from ..settings import Settings
+from ..shaping import stated_case, true_future
 from .accounts import Accounts
 from .auction_tables import auction_tables, shortfall_table, unserved_table
 from .consumers import Bills
 from .firm_view import FirmView
-from .money_tables import candidate_table, firm_tables, settlement_table
+from .money_tables import candidate_table, firm_tables, incumbent_table, plan_table, settlement_table
 from .policy_table import policy_table
 from .regret import Move
 from .result import Result
@@ -51,6 +52,7 @@ class Draft:
             "status": str(status),
             "ticks": 0,
             "plan": {},
+            "closures": {},
             "broken_limits": [],
             **dict.fromkeys(_FIGURES),
             **blank_scorecard(),
@@ -59,6 +61,10 @@ class Draft:
             "outages_left_out": list(solvers.security.states.left_out),
         }
         self._settings = settings
+        if path := accounts.case.path:
+            stated = stated_case(case, settings)
+            self.summary["true_future"] = true_future(stated, settings).name if stated.scenarios else None
+            self.summary["true_path"] = [list(year) for year in path]
 
     def describe(
         self,
@@ -83,13 +89,13 @@ class Draft:
         verdict = judge(accounts.case, security, plan)
         if fault := verdict.fault(as_secure):
             raise SolverError(f"The plan that was found fails its final check, and is not reported. {fault}")
-        first_years = system.first_years(plan)
         self.summary |= {
-            "plan": first_years,
+            "plan": system.first_years(plan),
+            "closures": system.closures(plan),
             "broken_limits": list(verdict.broken_limits),
             "investment_cost": accounts.investment(plan),
         }
-        self.tables["plan"] = table("plan", [(c.name, first_years.get(c.name, 0)) for c in system.candidates])
+        self.tables["plan"] = plan_table(system, plan)
         failures = []
         if security.rules.may_shed or not verdict.is_secure:
             failures = security.all_failures(plan)
@@ -102,6 +108,8 @@ class Draft:
         self.tables |= auction_tables(system, plan, outcome) | firm_tables(accounts, ledger, plan, award, views)
         self.tables["settlement"] = settlement_table(accounts, ledger)
         self.tables["candidates"] = candidate_table(accounts, ledger, plan, award, views)
+        if system.lives.incumbents:
+            self.tables["incumbents"] = incumbent_table(accounts, ledger, plan)
         self.tables["unserved"] = unserved_table(security, outcome, failures)
         self.tables["policy"] = policy_table(system, outcome, ledger)
         horizon, losses = system.horizon, accounts.losses(ledger)
@@ -151,8 +159,8 @@ class Draft:
                 rows[name] += own
         self.tables |= {name: table(name, own) for name, own in rows.items()}
         if award.standby:
-            each = zip(self._solvers.system.candidates, award.standby.withheld, strict=True)
-            self.summary["strategic_reserve"] = [candidate.name for candidate, is_withheld in each if is_withheld]
+            each = zip(self._solvers.system.candidates, award.standby.withheld & award.plan, strict=True)
+            self.summary["strategic_reserve"] = [candidate.name for candidate, years in each if years.any()]
 
     def finish(self) -> Result:
         scenarios = self._solvers.system.horizon.scenarios

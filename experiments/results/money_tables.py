@@ -10,12 +10,21 @@ from ...iso.mechanisms.dialogue import Award
 from ...network.arrays import Flags, Floats
 from ...network.case import entry_years
 from ...network.horizon import Horizon
+from ...network.system import System
 from .accounts import Accounts, Ledger
 from .firm_view import FirmView
 from .schema import table
 
 _MONEY = ("market_revenue", "capacity_payment", "operating_cost", "investment_cost", "profit")
 _POLICY = ("carbon_cost", "clean_payment")
+
+
+def plan_table(system: System, plan: Flags) -> pd.DataFrame:
+    """Return every candidate's first year, or 0, and then the closures."""
+    first_years, closures = system.first_years(plan), system.closures(plan)
+    names = [*(candidate.name for candidate in system.candidates if candidate.is_new), *closures]
+    columns = {"name": names, "year": [first_years.get(name, 0) for name in names]}
+    return table("plan", columns | ({"closed": [closures.get(name, 0) for name in names]} if closures else {}))
 
 
 def settlement_table(accounts: Accounts, ledger: Ledger) -> pd.DataFrame:
@@ -61,7 +70,7 @@ def firm_tables(
         )
         margin = np.nan
         if view := views.get(firm):
-            stands = [plan[system.candidate_index[a.name]] if a.is_candidate else True for a in view.portfolio.assets]
+            stands = [plan[system.candidate_index[a.name]] if a.is_planned else True for a in view.portfolio.assets]
             margin = sum((row * on) @ horizon.discount for row, on in zip(view.margin, stands, strict=True))
         profits = present["profit"][:, own].sum(axis=1)
         spread = (profits.min(), profits.max(), np.sqrt(horizon.probability @ (profits - profit) ** 2))
@@ -76,7 +85,7 @@ def firm_tables(
 def candidate_table(
     accounts: Accounts, ledger: Ledger | None, plan: Flags, award: Award | None, views: Mapping[str, FirmView]
 ) -> pd.DataFrame:
-    """Return why each candidate is or is not built, in present values at its owner's own discount rate.
+    """Return why each new candidate is or is not built, in present values at its owner's own discount rate.
 
     `year` is the year of entry or, for a candidate that is not built, the entry year that would have paid best.
     """
@@ -86,6 +95,8 @@ def candidate_table(
     rows, costs = [], cache(lambda owner: accounts.true.investment.yearly(_discount(horizon, views.get(owner))))
     for index, position in enumerate(system.candidate_assets):
         asset, built = accounts.assets[position], bool(plan[index].any())
+        if not asset.is_candidate:
+            continue
         view = views.get(asset.owner)
         discount, yearly_cost = _discount(horizon, view), costs(asset.owner)[index]
         stands, reason, margin = plan[index], "", np.full(len(discount), np.nan)
@@ -108,6 +119,21 @@ def candidate_table(
     return table("candidates", rows)
 
 
+def incumbent_table(accounts: Accounts, ledger: Ledger, plan: Flags) -> pd.DataFrame:
+    """Return what each asset that may close costs and earns while it is open, in present values at the case's rate."""
+    system, horizon, closures, rows = accounts.system, accounts.system.horizon, accounts.system.closures(plan), []
+    upkeep = horizon.expected_yearly(accounts.true.no_load.T[horizon.year])
+    paid, profit = (
+        horizon.probability @ (amount @ horizon.discount) for amount in (ledger.capacity_payment, ledger.profit)
+    )
+    for index in system.lives.incumbents:
+        asset = accounts.assets[at := system.candidate_assets[index]]
+        fixed = (upkeep[at] * plan[index]) @ horizon.discount
+        sums = fixed, profit[at] - paid[at] + fixed, paid[at], profit[at]
+        rows.append((asset.name, asset.owner, asset.kind, asset.capacity_mw, closures.get(asset.name, 0), *sums))
+    return table("incumbents", rows)
+
+
 def _discount(horizon: Horizon, view: FirmView | None) -> Floats:
     return view.portfolio.discount if view else horizon.discount
 
@@ -115,7 +141,8 @@ def _discount(horizon: Horizon, view: FirmView | None) -> Floats:
 def _appraise(view: FirmView, own_plan: Flags, candidate: int, value: Floats) -> tuple[Flags, str]:
     """Return the years that a candidate stands or would best stand, and the reason for its owner's choice."""
     if own_plan[candidate].any():
-        return own_plan[candidate], "profitable" if value @ own_plan[candidate] >= 0 else "hedge"
+        at_a_loss = "strategy" if view.is_strategic else "hedge"
+        return own_plan[candidate], "profitable" if value @ own_plan[candidate] >= 0 else at_a_loss
     allowed, asset = view.limits.may_enter[candidate], view.portfolio.candidates[candidate]
     if not allowed.any():
         years = view.portfolio.horizon.years
@@ -126,4 +153,5 @@ def _appraise(view: FirmView, own_plan: Flags, candidate: int, value: Floats) ->
     cost = view.portfolio.investment_cost[candidate].sum()
     if from_year_on.max() <= 1e-6 * cost:
         return trial[candidate], "unprofitable"
-    return trial[candidate], next(iter(view.limits.broken_by(trial)), "risk" if view.risk_aversion else "own rule")
+    otherwise = "strategy" if view.is_strategic else "risk" if view.risk_aversion else "own rule"
+    return trial[candidate], next(iter(view.limits.broken_by(trial)), otherwise)

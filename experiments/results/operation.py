@@ -22,7 +22,8 @@ class Operation:
     def __init__(self, result: Result) -> None:
         self._result = proxy(result)  # or the cache would keep every result alive
         futures = tuple(Scenario(*row) for row in result.scenarios.itertuples(index=False))
-        self.horizon = horizon = Horizon.of(replace(result.case, scenarios=futures))
+        path = tuple(map(tuple, result.summary.get("true_path", ())))
+        self.horizon = horizon = Horizon.of(replace(result.case, scenarios=futures, path=path))
         names = np.array([future.name for future in horizon.scenarios], dtype=object)
         columns = {"year": horizon.calendar_year, "subperiod": list(horizon.subperiod)}
         self._index = pd.MultiIndex.from_frame(

@@ -14,7 +14,6 @@ from ...iso.mechanisms.interface import Mechanism
 from ...iso.records import TickRecord
 from ...network.arrays import Flags, Floats
 from ...network.deadline import OutOfTime, check_time
-from ...network.entry import entry_of
 from ...network.errors import explained
 from ...network.system import System
 from .accounts import Accounts
@@ -26,7 +25,7 @@ _CHEAP = 50  # about this many periods cleared
 class Move(NamedTuple):
     gain: float = 0.0  # expected present $
     candidate: str = ""
-    year: int = 0  # its new entry; 0 for not building it
+    year: int = 0  # its new entry, or 0 for not building it. For an incumbent, its first year shut, or 0 for none
 
 
 class Unmeasurable(Exception):
@@ -56,7 +55,8 @@ def regrets(accounts: Accounts, auction: Auction, record: TickRecord, views: Map
             paid = _payments(mechanism, system, replace(award, plan=plan), outcome)
             change = (accounts.ledger(plan, paid, outcome).profit - before.profit)[:, own].sum(axis=1)
             if (gain := float(horizon.probability @ change @ horizon.discount)) > best.gain + rounding:
-                best = Move(gain, system.candidates[candidate].name, (*horizon.years, 0)[entry_of(plan[candidate])])
+                decided = system.lives.decided_in(system.lives.entry_of(plan))[candidate]
+                best = Move(gain, system.candidates[candidate].name, (*horizon.years, 0)[decided])
         moves[firm] = best
     return moves
 
@@ -81,7 +81,7 @@ def _other_plans(system: System, record: TickRecord, view: FirmView) -> Iterator
     award, own = record.award, [system.candidate_index[asset.name] for asset in view.portfolio.candidates]
     tried = set()
     for candidate, may_enter in zip(own, view.limits.may_enter, strict=True):
-        is_withheld = bool(award.standby and award.standby.withheld[candidate])
+        is_withheld = award.standby and award.standby.withheld[candidate].tobytes()
         row = award.plan[candidate]
         if (
             traits := (system.first_module[candidate], is_withheld, row.tobytes(), award.signals[candidate].tobytes())
@@ -91,5 +91,5 @@ def _other_plans(system: System, record: TickRecord, view: FirmView) -> Iterator
         for entry in np.flatnonzero([*may_enter, True])[::-1]:
             plan = award.plan.copy()
             plan[candidate] = system.lives.rows[entry, candidate]
-            if entry != entry_of(row) and system.allows(plan) and not view.limits.broken_by(plan[own]):
+            if (plan[candidate] != row).any() and system.allows(plan) and not view.limits.broken_by(plan[own]):
                 yield candidate, plan

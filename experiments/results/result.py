@@ -72,6 +72,10 @@ class Result:
     scenario_profits = _Table()
     scenarios = _Table()
     candidates = _Table()
+    incumbents = _Table()
+    years = _Table()
+    forecasts = _Table()
+    commitments = _Table()
     cuts = _Table()
     payment_drivers = _Table()
     shortfalls = _Table()
@@ -83,6 +87,7 @@ class Result:
     currency = _Key[str]()
     status = _Key[str]()  # the value of a Status
     plan = _Key[dict[str, int]]()
+    closures = _Key[dict[str, int]]()
     broken_limits = _Key[list[str]]()
     profits = _Key[dict[str, float]]()
     outages = _Key[int]()
@@ -119,6 +124,9 @@ class Result:
     cycle_length = _Key[int]()
     backstop_ticks = _Key[list[int]]()
     settings_after_tick = _Key[dict[str, dict[str, Any]]]()  # only if they were changed on the way
+    # Under `horizon=rolling`
+    true_future = _Key[str | None]()
+    true_path = _Key[list[list[float]]]()
     # Of `run` with `compare`
     optimum = _Key[float | None]()
     optimality_gap = _Key[float | None]()
@@ -127,6 +135,7 @@ class Result:
     optimum_status = _Key[str]()
     optimum_bound = _Key[float | None]()
     optimum_plan = _Key[dict[str, int] | None]()
+    optimum_closures = _Key[dict[str, int] | None]()
     optimum_note = _Key[str]()
     # Of `plan`
     bound = _Key[float | None]()

@@ -9,9 +9,9 @@ import pandas as pd
 
 FORMAT_VERSION = 1
 
-# `scenario` is a column only where the case has scenarios.
+# `scenario` is a column only where the case has scenarios, and `closed` only where something closes.
 TABLES: dict[str, tuple[str, ...]] = {
-    "plan": ("name", "year"),
+    "plan": ("name", "year", "closed"),
     "ticks": (
         "tick", "phi", "social_cost", "capacity_payments", "rounds", "cuts",
         "operating_cost", "investment_cost", "loops", "backstop", "plan_changes", "carbon_tax",
@@ -54,6 +54,16 @@ TABLES: dict[str, tuple[str, ...]] = {
         "name", "owner", "kind", "capacity_mw", "built", "year", "reason",
         "expected_margin", "capacity_payment", "investment_cost", "expected_profit", "realised_margin", "profit",
     ),
+    "incumbents": (
+        "name", "owner", "kind", "capacity_mw", "closed", "fixed_cost", "realised_margin", "capacity_payment", "profit",
+    ),
+    "years": (
+        "year", "status", "ticks", "settled", "load_factor", "cost_factor", "peak_mw", "load_mwh", "price",
+        "reserve_margin", "committed_mw", "built_mw", "closed_mw", "written_off_mw", "unserved_mwh",
+        "waived_outages",
+    ),
+    "forecasts": ("meeting", "year", "peak_mw", "load_mwh", "price", "reserve_margin"),
+    "commitments": ("meeting", "name", "owner", "action", "year", "capacity_mw"),
     "cuts": ("cut", "year", "subperiod", "outage", "reason", "mismatch_mw", "multiplier", "scenario"),
     "payment_drivers": ("name", "year", "source", "subperiod", "outage", "payment", "scenario"),
     "shortfalls": ("year", "subperiod", "outage", "bus", "mw", "scenario"),
@@ -75,10 +85,13 @@ LATER_FIGURES = (
 UNMEASURED = {"firms": {"losses": float("nan"), "regret": float("nan"), "regret_candidate": "", "regret_year": 0}}
 TEXT = frozenset({
     "name", "phase", "subperiod", "bus", "scenario", "line", "direction", "generator",
-    "owner", "kind", "firm", "reason", "outage", "source", "zone", "account", "regret_candidate",
+    "owner", "kind", "firm", "reason", "outage", "source", "zone", "account", "regret_candidate", "status", "action",
 })  # fmt: skip
-WHOLE = frozenset({"year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut", "regret_year"})
-SWITCHES = frozenset({"backstop", "built", "capped"})
+WHOLE = frozenset({
+    "year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut", "regret_year", "closed",
+    "meeting", "ticks", "waived_outages",
+})  # fmt: skip
+SWITCHES = frozenset({"backstop", "built", "capped", "settled"})
 _TYPES = dict.fromkeys(TEXT, str) | dict.fromkeys(WHOLE, int) | dict.fromkeys(SWITCHES, bool)
 
 

@@ -1,5 +1,6 @@
 """The scorecard's keys in a summary, and whether a market's plan has settled."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -15,14 +16,16 @@ def blank_scorecard() -> dict[str, Any]:
     return dict.fromkeys(figures) | {"design_notes": [], "strategic_reserve": []}
 
 
-def settledness(ticks: pd.DataFrame, cycle_length: int) -> dict[str, Any]:
-    """A plan has settled if it was the same in the last two ticks, and all through any cycle.
+def has_settled(changes: Sequence[int], cycle_length: int) -> bool:
+    """A plan has settled if it was the same in the last two ticks, and all through any cycle. `changes` is by tick."""
+    return len(changes) > 1 and not any(changes[-max(cycle_length, 1) :])
 
-    The range is over the cycle, or else over the later half of the ticks, and at least the last two.
-    """
+
+def settledness(ticks: pd.DataFrame, cycle_length: int) -> dict[str, Any]:
+    """The range is over the cycle, or else over the later half of the ticks, and at least the last two."""
     if ticks.empty:
         return {"settled": None, "social_cost_range": None}
-    if len(ticks) > 1 and not ticks["plan_changes"].tail(max(cycle_length, 1)).any():
+    if has_settled(ticks["plan_changes"].tolist(), cycle_length):
         return {"settled": True, "social_cost_range": None}
     costs = ticks["social_cost"].tail(cycle_length or max((len(ticks) + 1) // 2, 2))
     return {"settled": False, "social_cost_range": [float(costs.min()), float(costs.max())]}

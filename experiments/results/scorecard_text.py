@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .result import Result, currency_prefix
+from .rolling_text import breaks_rules, is_rolling, meetings, meetings_in_words
 from .stages import has_emissions
 from .status import RAN_ITS_COURSE, Status
 from .wording import counted, energy, gap_to_optimum, money, percent, swing, tonnes
@@ -34,7 +35,7 @@ def scorecard(result: Result, for_gap: str = _COMPARE, for_regret: str = _COMPAR
         _consumer_cost(result),
         _unserved(result),
         _emissions(result),
-        _settled(result),
+        _settled(result) if result.years.empty else _meetings_settled(result),
     ]
 
 
@@ -47,7 +48,8 @@ def _gap(result: Result, hint: str) -> Score:
         return Score(label, "unknown", note)
     if result.optimum_status == Status.OPTIMAL:
         return Score(label, percent(gap), note)
-    least = percent(max(gap, 0.0))  # the optimum is no dearer than the market's own plan
+    # The optimum is no dearer than the market's own plan, if the planner may choose that.
+    least = percent(gap if breaks_rules(result) else max(gap, 0.0))
     if span := summary.get("optimality_gap_range"):
         return Score(label, " to ".join(dict.fromkeys([least, percent(span[1])])), note)
     return Score(label, f"{least} or more", note)
@@ -83,15 +85,22 @@ def _regret(result: Result, hint: str) -> Score:
     if regret is None:
         return Score("Regret", NOT_MEASURED, hint)
     figure, movers = money(regret, result.case.currency), result.firms.loc[result.firms["regret_candidate"] != ""]
+    terms = " That is with hindsight, and with payments held as promised." * is_rolling(result)
     if movers.empty:
-        return Score("Regret", figure, "No firm would gain by building, dropping or moving one candidate.")
+        closing = ", or by changing whether or when one asset closes" * (not result.incumbents.empty)
+        return Score(
+            "Regret", figure, f"No firm would gain by building, dropping or moving one candidate{closing}.{terms}"
+        )
     firm = movers.sort_values("regret", ascending=False, kind="stable").iloc[0]
     move = move_in_words(result, firm["regret_candidate"], int(firm["regret_year"]))
-    return Score("Regret", figure, f"Firm {firm['firm']} would gain this by {move}.", True)
+    return Score("Regret", figure, f"Firm {firm['firm']} would gain this by {move}.{terms}", True)
 
 
 def move_in_words(result: Result, candidate: str, year: int) -> str:
-    """Return a change of one candidate's year of entry, to follow "by". Year 0 is never."""
+    """Return a change of one candidate's year of entry, or of a year of closure, to follow "by". Year 0 is never."""
+    if (result.incumbents["name"] == candidate).any():
+        instead = f" instead of year {result.closures[candidate]}" if candidate in result.closures else ""
+        return f"closing {candidate} in year {year}{instead}" if year else f"keeping {candidate} open"
     if not year:
         return f"not building {candidate}"
     if candidate not in result.plan:
@@ -111,7 +120,8 @@ def _unserved(result: Result) -> Score:
     if not result.unserved_mwh:
         return Score(label, energy(0.0), f"All load is served{' on the intact grid' * bool(result.outages)}.")
     note = (
-        f"Expected over the horizon. It adds {money(result.unserved_cost, currency)} to the social cost, "
+        f"{'Over' if is_rolling(result) else 'Expected over'} the horizon. "
+        f"It adds {money(result.unserved_cost, currency)} to the social cost, "
         f"at a value_of_lost_load of {currency_prefix(currency)}{result.lost_load_price:,.2f}/MWh."
     )
     return Score(label, energy(result.unserved_mwh), note, True)
@@ -120,6 +130,21 @@ def _unserved(result: Result) -> Score:
 def _emissions(result: Result) -> Score:
     note = "CO₂ over the horizon." if has_emissions(result.case) else "No unit of this case has a co2_t_per_mwh."
     return Score("Emissions", tonnes(result.emissions_t or 0.0), note)
+
+
+def _meetings_settled(result: Result) -> Score:
+    held = meetings(result)
+    moving = held.loc[~held["settled"]]
+    if len(ended := moving.loc[moving["status"] != Status.RUNNING]):
+        return Score(
+            "Settled", "no", f"The plan was not at rest at the end of the {meetings_in_words(ended['year'])}.", True
+        )
+    if len(moving):
+        is_running = result.status == Status.RUNNING
+        note = f"The plan has not come to rest in the {meetings_in_words(moving['year'])}."
+        return Score("Settled", "not yet" if is_running else "no", note, not is_running)
+    figure = "yes" if result.status in RAN_ITS_COURSE else "so far"
+    return Score("Settled", figure, "Each meeting's plan was the same in its last two ticks.")
 
 
 def _settled(result: Result) -> Score:
@@ -131,7 +156,8 @@ def _settled(result: Result) -> Score:
     elif result.status == Status.CYCLE:
         note = f"The plan goes round a cycle of {result.cycle_length} ticks."
     else:
-        note = f"{counted(int(result.ticks['plan_changes'].iloc[-1]), 'candidate')} changed year in the last tick."
+        noun = "candidate" if result.incumbents.empty else "asset"
+        note = f"{counted(int(result.ticks['plan_changes'].iloc[-1]), noun)} changed year in the last tick."
     if result.status not in RAN_ITS_COURSE:  # or else the range comes with why it stopped
         note = f"{note} {swing(result)}".strip()
     return Score("Settled", "not yet" if is_running else "no", note, not is_running)

@@ -49,7 +49,8 @@ class Snapshot:
             _where(frame, year, subperiod, scenario)
             for frame in (result.prices, result.flows, result.links, result.storage, short)
         )
-        rows = {label(own): own for own in by_row(a for a in case.assets if in_service(a, result.plan, year)).values()}
+        standing = (asset for asset in case.assets if in_service(asset, result.plan, year, result.closures))
+        rows = {label(own): own for own in by_row(standing).values()}
 
         def sums(kind: str, names: pd.Series, values: pd.Series) -> dict[str, float]:
             each = dict(zip(names, values, strict=True))

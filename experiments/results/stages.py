@@ -39,7 +39,8 @@ def capacity_mw(result: Result) -> pd.DataFrame:
     """Return [year, technology] for the units and storage in service. What has no limit is left out."""
     plants = [a for a in result.case.assets if not a.is_transmission and math.isfinite(a.capacity_mw)]
     years = result.case.years
-    rows = [(year, technology(a), a.capacity_mw) for a in plants for year in years if in_service(a, result.plan, year)]
+    standing = ((a, year) for a in plants for year in years if in_service(a, result.plan, year, result.closures))
+    rows = [(year, technology(a), a.capacity_mw) for a, year in standing]
     return _by_technology(rows, years)
 
 

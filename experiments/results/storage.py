@@ -49,6 +49,7 @@ def read_run(folder: Path) -> tuple[Case, dict[str, Any], dict[str, pd.DataFrame
     needed = ("format_version", "command", "status", "plan", "social_cost", "settings", "tables")
     summary = read_json(folder / "summary.json", "run", FORMAT_VERSION, needed)
     summary |= {key: None if summary["social_cost"] is None else 0.0 for key in LATER_FIGURES if key not in summary}
+    summary.setdefault("closures", {})
     tables = {name: _read_table(folder, name) for name in summary["tables"] if name in TABLES}
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # they were given when the job ran
         case = load_case(folder / "case")
@@ -57,5 +58,5 @@ def read_run(folder: Path) -> tuple[Case, dict[str, Any], dict[str, pd.DataFrame
 
 def _read_table(folder: Path, name: str) -> pd.DataFrame:
     later = dict.fromkeys(LATER_COLUMNS.get(name, ()), 0.0) | UNMEASURED.get(name, {})
-    frame = read_csv(folder / f"{name}.csv", column_types(name), optional=["scenario", *later])
+    frame = read_csv(folder / f"{name}.csv", column_types(name), optional=["scenario", "closed", *later])
     return frame.assign(**{column: value for column, value in later.items() if column not in frame})

@@ -9,7 +9,7 @@ from ...agents.costs import InvestmentCosts
 from ...iso.security.check import SecurityCheck
 from ...network.arrays import Flags
 from ...network.case import Case
-from ...network.entry import entries, entry_of
+from ...network.entry import entries
 from ...network.errors import InputError
 from ...network.files.plans import validate_plan
 from ...network.system import System
@@ -40,12 +40,12 @@ def judge(case: Case, security: SecurityCheck, plan: Flags) -> Verdict:
 
 
 def _impossibility(case: Case, system: System, plan: Flags) -> str:
-    for candidate in np.flatnonzero((plan != system.lives.plan(entry_of(plan))).any(axis=1)):
+    for candidate in np.flatnonzero((plan != system.lives.plan(system.lives.entry_of(plan))).any(axis=1)):
         asset = system.candidates[candidate]
         fault = (
             f"does not stand for its lifetime of {asset.lifetime}" if asset.lifetime else "is built and then vanishes"
         )
-        return f"{asset.name!r} {fault}."
+        return f"{asset.name!r} {'closes and then opens again' if asset.is_incumbent else fault}."
     try:
         validate_plan(system.first_years(plan), case)
     except InputError as error:

@@ -1,14 +1,16 @@
 """A result in plain words, shared by the terminal, the report and the app."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from ...iso.mechanisms import MECHANISMS, mechanism_named
-from ..settings import idle_settings
-from .result import Result, currency_prefix, optimality_gap
+from ..settings import as_text, idle_settings, unheeded
+from .phrases import counted, energy, listed, money, percent, tonnes
+from .result import Result, optimality_gap
+from .rolling_text import hindsight, how_far_it_got, how_meetings_went, insecure_years, meetings_ending, rolling_notes
 from .scorecard import range_with_tax
 from .stages import has_emissions, mean_policy
-from .status import CUT_SHORT, Status
+from .status import CUT_SHORT, RAN_ITS_COURSE, Status
 
 _BUSES_NAMED = 6
 _CYCLE_CHOICE = {
@@ -26,42 +28,7 @@ _ENDINGS: dict[str, str] = {
     Status.SEARCH_FAILED: "search failed",
     Status.CYCLE: "stopped in a cycle",
 }
-
-
-def money(amount: float | None, currency: str = "$") -> str:
-    """Return an amount at a size that reads easily: $430.571M, €110.0k or CHF 12.50."""
-    if amount is None or amount != amount:
-        return "n/a"
-    prefix, size = ("-" if amount < -0.005 else "") + currency_prefix(currency), abs(amount)
-    if size >= 1e6:
-        return f"{prefix}{size / 1e6:,.3f}M"
-    return prefix + (f"{size / 1e3:.1f}k" if size >= 1e3 else f"{size:.2f}" if size >= 0.005 else "0")
-
-
-def tonnes(amount: float) -> str:
-    """Return a mass at a size that reads easily: 12.35 Mt, 410.0 kt or 85 t."""
-    if abs(amount) >= 1e6:
-        return f"{amount / 1e6:,.2f} Mt"
-    return f"{amount / 1e3:.1f} kt" if abs(amount) >= 1e4 else f"{round(amount):,} t"
-
-
-def energy(mwh: float) -> str:
-    return f"{mwh:,.1f} MWh" if mwh >= 0.1 else f"{mwh:.2g} MWh"
-
-
-def percent(fraction: float) -> str:
-    return f"{round(fraction, 4) + 0.0:.2%}"
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(items: Sequence[str], most: int | None = None) -> str:
-    """Return "a, b and c", or with more than `most` items "a, b and 7 more"."""
-    if most and len(items) > most:
-        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+_TRUTHFUL = {"conduct": "price_taker", "bid_markup": 0, "ask_markup": 0}
 
 
 def sentence_case(text: str) -> str:
@@ -102,7 +69,11 @@ def is_still_moving(result: Result) -> bool:
 def ending(result: Result) -> str:
     """Return what happened, in the few words of a heading."""
     words = _ENDINGS.get(result.status, result.status)
-    if is_still_moving(result):
+    if result.status in RAN_ITS_COURSE and len(result.years):
+        words = meetings_ending(result)
+        if (short := insecure_years(result)) and not result.unserved_mwh:
+            words += f"; insecure in {counted(len(short), 'year')}"
+    elif is_still_moving(result):
         words = "stopped by the paper's rule; the plan is still moving"
     elif result.status == Status.SECURE and may_shed_load(result):
         words = "costed under scarcity pricing"
@@ -127,6 +98,14 @@ def swing(result: Result) -> str:
 
 
 def why_it_stopped(result: Result) -> str:
+    if len(result.years) and result.status in RAN_ITS_COURSE:
+        return how_meetings_went(result)
+    if len(result.years) and result.status == Status.INSECURE:
+        return "On the true path, output that must run has nowhere to go. No auction clears, so no cost is counted."
+    return _joined(_why_it_ended(result), how_far_it_got(result))
+
+
+def _why_it_ended(result: Result) -> str:
     summary, settings = result.summary, result.summary["settings"]
     ticks, final = counted(summary["ticks"], "tick"), summary.get("final_tick")
     match result.status:
@@ -177,7 +156,7 @@ def _joined(*sentences: str | None) -> str:
 
 
 def _why_it_was_cut_short(result: Result) -> str:
-    summary, has_plan = result.summary, result.social_cost is not None
+    summary, has_plan = result.summary, result.social_cost is not None or len(result.years) > 0
     how = _HOW_CUT_SHORT[result.status]
     if result.command == "run":
         when = f"after {counted(summary['ticks'], 'tick')}" if has_plan else "before its first tick had ended"
@@ -210,13 +189,16 @@ def gap_to_optimum(result: Result) -> str:
         best = f"the best plan that the planner found {when}, {money(optimum + tax, currency)}{proof}"
     side = "below" if gap is not None and gap < -1e-9 else "above"
     if not counts_carbon(result):
-        return f"Social cost is {'more than' if gap is None else f'{abs(gap):.2%} {side}'} {best}."
+        return _joined(
+            f"Social cost is {'more than' if gap is None else f'{abs(gap):.2%} {side}'} {best}.", hindsight(result)
+        )
     excess = abs(summary["social_cost"] + summary["carbon_tax"] - optimum - tax)
     share = "" if gap is None else f" That is {abs(gap):.2%} of the planner's social cost, {money(optimum, currency)}."
-    return (
+    return _joined(
         f"Social cost plus carbon tax is {money(excess, currency)} {side} {best}.{share} "
         "The planner counts the stated carbon price as a cost, so the gap counts it on both sides: "
-        f"{money(summary['carbon_tax'], currency)} in the market and {money(tax, currency)} in the planner's plan."
+        f"{money(summary['carbon_tax'], currency)} in the market and {money(tax, currency)} in the planner's plan.",
+        hindsight(result),
     )
 
 
@@ -244,7 +226,7 @@ def emissions_in_words(result: Result) -> str:
 def caveats(result: Result) -> list[str]:
     """Return what a reader should know besides the headline and the scorecard."""
     summary, currency = result.summary, result.case.currency
-    notes: list[str] = [*summary.get("design_notes", ())]
+    notes: list[str] = [*rolling_notes(result), *summary.get("design_notes", ())]
     if broken := summary.get("broken_limits"):
         notes.append(
             f"The plan breaks its owners' limits, so the central planner may not choose it. {' '.join(broken)}"
@@ -262,6 +244,12 @@ def caveats(result: Result) -> list[str]:
         notes.append(
             f"With coordination={summary['settings']['coordination']}, these have no effect: {', '.join(idle)}."
         )
+    notes += unheeded(summary["settings"])
+    if strategic := _strategic_settings(result):
+        notes.append(
+            f"With {listed(strategic, 6)}, firms may bid and decide strategically. "
+            "Social cost and profits are still counted at true costs."
+        )
     if lines := summary["outages_left_out"]:
         named = ", ".join(lines[:20]) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
         notes.append(f"Left out of the outages, as no candidate could rescue the load that each cuts off: {named}.")
@@ -271,6 +259,18 @@ def caveats(result: Result) -> list[str]:
             f"which adds {money(summary['demand_response_cost'], currency)} to the social cost at their own values."
         )
     return notes
+
+
+def _strategic_settings(result: Result) -> list[str]:
+    """Only bids bear on a given plan, and nothing on the planner's."""
+    heeded = {"run": _TRUTHFUL, "evaluate": ["bid_markup"]}.get(result.command, ())
+    given = result.settings | dotted(result.settings.get("firms", {}))
+    names = {key: key.rpartition(".")[2] for key in given}
+    return [
+        f"{key}={as_text(given[key])}"
+        for key, name in names.items()
+        if name in heeded and given[key] != _TRUTHFUL[name]
+    ]
 
 
 def shortfall_lines(result: Result) -> list[str]:

@@ -49,6 +49,10 @@ _OF_THE_MARKET = {
     "reserve_shortage_cost": Measure("cost of reserve shortage", "$"),
     "social_cost_low": Measure("least social cost of an unsettled run", "$"),
     "social_cost_high": Measure("greatest social cost of an unsettled run", "$"),
+    "closed_mw": Measure("capacity closed", "MW"),
+    "least_margin": Measure("least reserve margin of any year", "%"),
+    "greatest_margin": Measure("greatest reserve margin of any year", "%"),
+    "margin_turns": Measure("number of turns between boom and bust", "count"),
 }
 _OF_THE_PLANNER = {
     "optimum": Measure("central optimum", "$"),
@@ -79,13 +83,19 @@ OF_A_COMPARISON: dict[str, dict[str, Any]] = {
     | dict.fromkeys(("served_mwh", "energy_payment", "reserve_payment", "capacity_payment", "contract_payment"), float)
     | dict.fromkeys(("tariff_payment", "congestion_rent", "consumer_cost", "cost_per_mwh", "discount"), float),
 }
+# And of a sweep with `horizon=rolling` in some run.
+OF_ROLLING_RUNS: dict[str, dict[str, Any]] = {
+    "years": {"year": int}
+    | dict.fromkeys(("peak_mw", "price", "reserve_margin", "built_mw", "closed_mw", "unserved_mwh"), float),
+}
+ALL_DETAILS = DETAILS | OF_A_COMPARISON | OF_ROLLING_RUNS
 
 # Columns that older sweeps lack, as their cases had no such thing. Each is 0 where the one beside it has a figure.
 ADDED: dict[str, dict[str, str]] = {
     "results": {
         **dict.fromkeys(("emissions_t", "carbon_revenue", "carbon_tax"), "social_cost"),
         **dict.fromkeys(("demand_response_cost", "demand_response_mwh"), "social_cost"),
-        **dict.fromkeys(("storage_mw", "storage_mwh", "link_mw"), "generation_mw"),
+        **dict.fromkeys(("storage_mw", "storage_mwh", "link_mw", "closed_mw"), "generation_mw"),
         **dict.fromkeys(("optimum_emissions_t", "optimum_carbon_tax"), "optimum"),
     },
     "firms": dict.fromkeys(("carbon_cost", "clean_payment"), "profit"),
@@ -95,7 +105,7 @@ UNMEASURED: dict[str, tuple[str, ...]] = {
     "results": (
         "losses", "losing_assets", "regret", "consumer_cost", "reserve_shortage_cost", "settled",
         "social_cost_low", "social_cost_high", "optimality_gap_upper", "optimality_gap_low", "optimality_gap_high",
-        "design_notes",
+        "design_notes", "least_margin", "greatest_margin", "margin_turns",
     ),
     "ticks": ("carbon_tax",),
     "plans": ("technology", "module_of"),

@@ -12,7 +12,7 @@ from typing import Any
 from ...iso.rules import SecurityRules
 from ...network.case import Case
 from ...network.files.schema import CASE_KEYS, TABLES
-from ..settings import FIELDS, CaseOptions, Settings
+from ..settings import FIELDS, TRUE_PATH, CaseOptions, Settings
 
 PACKAGE = __name__.partition(".")[0]
 _SPEED_ONLY = ("screening", "cache")
@@ -47,10 +47,14 @@ def run_key(case: str, settings: Settings) -> str:
 
 
 def planner_settings(settings: Settings) -> dict[str, Any]:
-    """Return the settings that change the planner's problem. Information, steps and firms' behaviour do not."""
+    """Return the settings that change the planner's problem. Information, steps and firms' conduct do not."""
     names = [*SecurityRules.model_fields, *CaseOptions.model_fields, "seed"]
     ignored = _SPEED_ONLY if settings.sample_scenarios else _SPEED_ONLY + _SAMPLING
-    return {name: getattr(settings, name) for name in names if name not in ignored}
+    names = [*(name for name in names if name not in ignored), "closures"]
+    if settings.horizon == "rolling":
+        names += TRUE_PATH
+    firms = {firm: {"closures": own["closures"]} for firm, own in settings.firms.items() if "closures" in own}
+    return {name: getattr(settings, name) for name in names} | ({"firms": firms} if firms else {})
 
 
 def optimum_key(case: str, settings: Settings) -> str:

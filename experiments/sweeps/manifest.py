@@ -13,7 +13,7 @@ from ...network.errors import InputError
 from ..results.saved_files import read_json
 from ..results.schema import versions
 from ..settings import Settings
-from .columns import DETAILS, FORMAT_VERSION, OF_A_COMPARISON, measure_columns
+from .columns import DETAILS, FORMAT_VERSION, OF_A_COMPARISON, OF_ROLLING_RUNS, measure_columns
 from .identity import case_key, optimum_key, run_key
 from .study import Label, Study
 
@@ -35,14 +35,16 @@ class Manifest(BaseModel, frozen=True):
     runs: list[str]  # each run's key, which names its file in runs/
     optima: list[str]  # the key of each run's central optimum; empty without `compare`
     is_comparison: bool = False
+    has_years: bool = False  # some run has a rolling horizon
 
     @classmethod
     def of(cls, study: Study) -> "Manifest":
         cases = {label: case_key(case) for label, case in study.cases.items()}
-        runs, optima = [], []
+        runs, optima, has_years = [], [], False
         for run in study.runs():
             case = cases[str(run.labels["case"])]
             runs.append(run_key(case, run.settings))
+            has_years |= run.settings.horizon == "rolling"
             if study.compare:
                 optima.append(optimum_key(case, run.settings))
         axes = {axis.name: axis for axis in study.axes}
@@ -62,6 +64,7 @@ class Manifest(BaseModel, frozen=True):
             runs=runs,
             optima=optima,
             is_comparison=study.is_comparison,
+            has_years=has_years,
         )
 
     @classmethod
@@ -83,7 +86,8 @@ class Manifest(BaseModel, frozen=True):
     @property
     def tables(self) -> tuple[str, ...]:
         """The CSV files of the folder. results.csv is written last, as the sign that all are complete."""
-        return (*DETAILS, *(OF_A_COMPARISON if self.is_comparison else ()), "results")
+        further = *(OF_A_COMPARISON if self.is_comparison else ()), *(OF_ROLLING_RUNS if self.has_years else ())
+        return (*DETAILS, *further, "results")
 
     def text(self) -> str:
         return json.dumps(self.model_dump(), indent=1, ensure_ascii=False) + "\n"

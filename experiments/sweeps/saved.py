@@ -28,6 +28,7 @@ class Sweep:
     # Empty unless `compare` saved the folder
     optimum_plans: pd.DataFrame = field(default_factory=pd.DataFrame)
     consumers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    years: pd.DataFrame = field(default_factory=pd.DataFrame)  # empty unless some run has a rolling horizon
 
     @property
     def name(self) -> str:

@@ -23,7 +23,7 @@ from ...network.files.folders import (
 )
 from ...network.files.ownership import CASE_FILES, Kind, check_ours, matching, own_files
 from ...network.files.unrecorded import unedited_case
-from .columns import DETAILS, OF_A_COMPARISON
+from .columns import ALL_DETAILS, DETAILS
 from .identity import case_key
 from .manifest import MANIFEST, Manifest
 from .study import Study
@@ -34,7 +34,7 @@ RESULTS = "results.csv"
 PLOT_PREFIX = "plot-"
 _PLOT = re.compile(rf"{PLOT_PREFIX}([\w-]+-)?((heat-map|spread)-[\w-]+|traces(-\d+)?)\.(png|svg|pdf)")
 _DERIVED = (RESULTS, *(f"{name}.csv" for name in DETAILS), "report.html")
-_ALSO_DERIVED = tuple(f"{name}.csv" for name in OF_A_COMPARISON)
+_ALSO_DERIVED = tuple(f"{name}.csv" for name in ALL_DETAILS if name not in DETAILS)
 _SAVED_RUN = re.compile(r"(optimum-)?[0-9a-f]{20}\.json")
 
 

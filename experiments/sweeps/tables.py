@@ -18,7 +18,7 @@ from ...network.files.spreadsheet_text import protect
 from ..results.result import optimality_gap
 from ..results.saved_files import COUNT, read_csv
 from ..results.status import BROKEN, Status
-from .columns import ADDED, DETAILS, OF_A_COMPARISON, OF_A_FIRM, UNMEASURED, measure_columns
+from .columns import ADDED, ALL_DETAILS, OF_A_FIRM, UNMEASURED, measure_columns
 from .manifest import Manifest
 from .store import RESULTS, SWEEP_FOLDER, Record, read_record
 
@@ -28,7 +28,7 @@ _SWITCH = {"true": True, "false": False, "": None}
 
 def column_types(manifest: Manifest, table: str) -> dict[str, Any]:
     if table != "results":
-        return {"run": int} | ({"preset": str} if manifest.is_comparison else {}) | (DETAILS | OF_A_COMPARISON)[table]
+        return {"run": int} | ({"preset": str} if manifest.is_comparison else {}) | ALL_DETAILS[table]
     measures = measure_columns(manifest.firms, bool(manifest.optima))
     return (
         {"run": int}

@@ -5,6 +5,7 @@ from html import escape
 
 from ..market.model import Market
 from ..results.result import Result
+from ..results.rolling_text import year_rows
 from ..results.scorecard_text import scorecard
 from ..results.wording import emissions_in_words, ending, why_it_stopped
 from .stepping.market_sheets import builds_sheet, plan_sheet, profit_sheet, score_sheet, tick_sheet
@@ -17,14 +18,15 @@ def market_html(market: Market) -> str:
     """Return where a market stands: its loop, its plan with the latest changes, and its ticks."""
     moment = Moment.of(market)
     result = moment.result
-    sheets = [*_scores(result), plan_sheet(moment), *([tick_sheet(result)] if moment.tick else [])]
+    sheets = [*_scores(result), plan_sheet(moment), *_years(result), *([tick_sheet(result)] if moment.tick else [])]
     title = f"Market on {result.case.name}. {headline(moment)}"
     return _block(title, [explanation(moment), *remarks(result)], key_figures(result), sheets)
 
 
 def result_html(result: Result) -> str:
     """Return a result's verdict, scorecard, costs, plan and profits, and the names of its tables."""
-    sheets = [*_scores(result), builds_sheet(result), *([] if result.firms.empty else [profit_sheet(result)])]
+    sheets = [*_scores(result), builds_sheet(result), *_years(result)]
+    sheets += [] if result.firms.empty else [profit_sheet(result)]
     sheets.append(Sheet("Tables", note=", ".join(result.tables)))
     sentences = [why_it_stopped(result), emissions_in_words(result), *remarks(result)]
     title = f"Result of {result.command} on {result.case.name}: {ending(result)}"
@@ -34,6 +36,13 @@ def result_html(result: Result) -> str:
 def _scores(result: Result) -> list[Sheet]:
     gap, regret = "Use run(..., compare=True).", "Use run(..., compare=True), or market.result(regret=True)."
     return [score_sheet(scores)] if (scores := scorecard(result, gap, regret)) else []
+
+
+def _years(result: Result) -> list[Sheet]:
+    if result.years.empty:
+        return []
+    headings, *rows = year_rows(result, in_full=True)
+    return [Sheet("Year by year", headings, rows, labels=2)]
 
 
 def _block(title: str, sentences: Iterable[str], figures: Mapping[str, str], sheets: Iterable[Sheet]) -> str:

@@ -18,7 +18,7 @@ def promised_margins(system: System, quote: Floats, charge: Floats | None, reser
     cost = system.candidate_fuel if charge is None else system.candidate_fuel + charge[:, system.candidate_assets]
     reserve_price = None if reserve_price is None else reserve_price[:, system.candidate_assets]
     hourly = system.on_offer.margins(quote[:, system.candidate_variables], cost, reserve_price=reserve_price)
-    return system.horizon.expected_yearly(hourly)
+    return system.horizon.expected_yearly(hourly) * system.earning_years(system.candidate_assets)
 
 
 def merit_order_price(system: System) -> Floats:
@@ -26,7 +26,8 @@ def merit_order_price(system: System) -> Floats:
 
     Where they fall short, that is their dearest bid.
     """
-    existing = np.flatnonzero(system.is_plain & ~system.output_is_new)
+    is_new = np.array([asset.is_new or asset.stands_by for asset in system.assets], dtype=bool)
+    existing = np.flatnonzero(system.is_plain & ~is_new[system.pools.output_asset])
     price = np.zeros(len(system.horizon))
     for period, (load_mw, bid) in enumerate(zip(system.load_mw.sum(axis=1), system.output_bid, strict=True)):
         order = existing[np.argsort(bid[existing], kind="stable")]
@@ -47,7 +48,8 @@ class Quotes:
     def nodal(self, quote_unbuilt: bool, price_impact: bool) -> Floats:
         """With `price_impact`, a candidate is quoted prices at which its margin is the as-bid fuel cost that it saves.
 
-        Where the load cannot be served without it there are no such prices, and it is quoted the auction's.
+        Where the load cannot be served without it there are no such prices, and it is quoted the auction's. So is an
+        incumbent while it stays open, since those are what it earns.
         """
         system, outcome, offered = self._system, self._outcome, self._system.candidate_variables
         quote = outcome.prices(system)
@@ -120,4 +122,5 @@ class Quotes:
             change = change[same].T - planned[:, None]
             savings[block.periods] = np.where(np.abs(change) > 1e-9 * np.abs(planned)[:, None], change, 0.0)
             savings[block.periods] *= np.where(built, 1.0, -1.0)
+            savings[block.periods, built & system.lives.is_incumbent] = np.inf
         return savings

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...network.arrays import Flags
 from ...network.components import AssetData
-from ...network.system import System
 from .clearing import Auction
 from .outcome import Outcome
 
@@ -19,19 +18,21 @@ class Standby(Auction):
     """The market alone sets the prices. A block that it leaves short is dispatched again, with the `withheld`."""
 
     def __init__(self, auction: Auction, withheld: Flags) -> None:
+        """`withheld` is [candidate, year]. A new unit is withheld in all years or none."""
         super().__init__(auction.system, auction.rules)
-        self._market, self.withheld = auction, withheld
         system, scarcity = auction.system, auction.scarcity
+        self._market = auction
+        self.withheld: Flags = withheld | (withheld.any(axis=1) & ~system.lives.is_incumbent)[:, None]
         last_resort = system.output_bid.max(initial=0.0) + scarcity.step_prices[-1] * len(system.reserve.zone)
         self._bid = min(1.01 * last_resort + 1e-4 * scarcity.lost_load_price, _DEAREST * scarcity.lost_load_price)
-        names = {system.candidates[index].name for index in np.flatnonzero(withheld)}
-        known = {asset.name for asset in system.grid.assets}
-        assets = [self._last_in_line(a) if a.name in names else a for a in system.assets if a.name not in known]
-        self._called = Auction(System(system.grid, assets), auction.rules)
+        self._called = Auction(system.with_assets(self._as_called), auction.rules)
+
+    def trades(self, plan: Flags) -> Flags:
+        """Return the part of a plan that is in the market."""
+        return plan & ~self.withheld
 
     def run(self, plan: Flags, near: Flags | None = None) -> Outcome | None:
-        trades = ~self.withheld[:, None]
-        market = self._market.run(plan & trades, None if near is None else near & trades)
+        market = self._market.run(self.trades(plan), None if near is None else self.trades(near))
         if market is None or not market.unserved_mw.any() or (called := self._called.run(plan, near)) is None:
             return market
         is_short = np.zeros(len(market.lmp), dtype=bool)
@@ -44,21 +45,28 @@ class Standby(Auction):
 
     def clear(self, block: int, built: Flags) -> Outcome | None:
         """Return the market's own outcome, for its prices."""
-        return self._market.clear(block, built & ~self.withheld)
+        return self._market.clear(block, self._trading_in(block, built))
 
     def fuel_cost(self, block: int, built: Flags, flipped: Sequence[int] = ()) -> list[float]:
         system, built = self.system, built ^ np.isin(range(len(built)), flipped)
         market = self.clear(block, built)
         if market is None or not market.unserved_mw.any() or (called := self._called.clear(block, built)) is None:
-            return self._market.fuel_cost(block, built & ~self.withheld)
+            return self._market.fuel_cost(block, self._trading_in(block, built))
         bid = self._called.system.pools.by_output(system.bid + system.policy.tax)[system.blocks[block].periods]
         cost = np.vecdot(called.output_mw, bid) + called.unserved_mw.sum(axis=1) * self.lost_load_price
         return (cost if called.reserve_cost is None else cost + called.reserve_cost).tolist()
 
-    def _last_in_line(self, unit: AssetData) -> AssetData:
-        """Return a unit as it bids when called: above the whole market in every future, the cheapest first."""
-        system = self._market.system
-        bid = self._bid + 1e-3 * system.bid[:, system.asset_index[unit.name]]
+    def _trading_in(self, block: int, built: Flags) -> Flags:
+        return built & ~self.withheld[:, self.system.blocks[block].year]
+
+    def _as_called(self, unit: AssetData) -> AssetData:
+        """While it stands by, a unit bids above the whole market in every future, the cheapest first."""
+        system, years = self.system, np.full(self.withheld.shape[1], unit.stands_by)
+        if not (years := self.withheld[system.candidate_index[unit.name]] if unit.is_candidate else years).any():
+            return unit
+        usual = system.bid[:, system.asset_index[unit.name]]
+        bid = np.where(years[system.horizon.year], self._bid + 1e-3 * usual, usual)
         factor = bid / np.maximum(system.horizon.cost_factor, 1e-9)
-        pool = unit.module_of and f"{unit.module_of}\nstandby"
-        return replace(unit, bid=1.0, bid_change=np.zeros(len(bid)), bid_factor=factor, module_of=pool, reserve_mw=0.0)
+        pool = unit.module_of and f"{unit.module_of}\nstandby for {years.sum()} from {years.argmax()}"
+        bids = {"bid": 1.0, "bid_change": np.zeros(len(bid)), "bid_factor": factor}
+        return replace(unit, **bids, module_of=pool, reserve_mw=0.0, stands_by=False)

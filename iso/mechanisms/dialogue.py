@@ -12,10 +12,9 @@ from typing import Self, TypeVar
 import numpy as np
 
 from ...network.arrays import Flags, Floats, Ints
-from ...network.entry import only_as_in
 from ...network.system import System
 from ..auction import Auction, Outcome
-from ..auction.estimates import Estimate
+from ..auction.estimates import Effect, Estimate
 from ..auction.standby import Standby
 from .terms import Terms
 
@@ -68,10 +67,12 @@ class Offer:
     phase: Phase = CommonPhase.OFFER
     loop: int = 0  # the Benders iteration, r in the paper
     multiplier: float = 0.0  # the largest |π| behind the signals, $/MW/year
-    choices: Flags | None = None  # these two are as in a `CapacitySignal`
+    choices: Flags | None = None  # these three are as in a `CapacitySignal`
     contracted: Flags | None = None
+    trades: Flags | None = None
     estimate: Estimate | None = None  # sent to the owners as a `WhatIf`
     bundles: Bundles | None = None
+    effect: Effect | None = None  # sent to the owner as an `Impact` for this round
 
 
 Answer = TypeVar("Answer")
@@ -119,7 +120,9 @@ def confirmed(award: Award, system: System) -> Dialogue[Award]:
     """End a tick whose choices were made a few at a time, with one round that holds them all."""
     tendered = [asset for terms in award.terms if terms.is_tendered for asset in terms.assets]
     contracted = np.isin(system.candidate_assets, tendered) if tendered else None
-    yield Offer(award.signals, CommonPhase.CLOSE, choices=only_as_in(award.plan), contracted=contracted)
+    trades = award.standby.trades(award.plan) & system.lives.untouched if award.standby else None
+    choices = system.lives.only_as_in(award.plan)
+    yield Offer(award.signals, CommonPhase.CLOSE, choices=choices, contracted=contracted, trades=trades)
     return award
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...network.arrays import Flags
-from ...network.entry import only_as_in
 from .dialogue import Answer, Dialogue, Offer, amended
 from .interface import Briefing
 from .knowledge import Refusal
@@ -23,7 +22,7 @@ def holding(
         return (yield from negotiate(briefing))
     sign = np.where(plan, -1.0, 1.0) * held[:, None]
     known = replace(briefing.known, refusals=[*briefing.known.refusals, Refusal(sign, float((sign * plan).sum()))])
-    as_planned = only_as_in(plan)
+    as_planned = briefing.system.lives.only_as_in(plan)
 
     def hold(offer: Offer) -> Offer:
         return replace(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -26,16 +26,17 @@ class Briefing:
     standing: Flags | None  # the last tick's plan
     quoted_margin: Floats  # [candidate, year] $/year, which the prices sent to each owner promise a candidate
     disclosure: Mapping[str, Disclosure]  # by firm
+    subscribers: frozenset[str]  # the firms that have asked for `Impact` messages, and may have them
     tick: int
     seed: int
+    withheld: Flags  # [candidate, year], where the last tick's plan kept a unit out of the market
     # Each [candidate].
     held: Flags  # kept as they stand, whatever is offered
     contracted: Flags  # lines and links that the line regime pays, and that earn nothing in the market
-    withheld: Flags  # units of the last tick's plan that were kept out of the market
 
 
 class Mechanism:
-    """Subclass it and override `negotiate`. One instance serves a whole run, and its attributes are its state.
+    """Subclass it and override `negotiate`. One instance serves a whole meeting, and its attributes are its state.
 
     The ISO copies it as each tick opens, so that a market can be copied or pickled between any two rounds.
     """
@@ -45,6 +46,7 @@ class Mechanism:
     advice: ClassVar[str] = ""  # for a user whose search has failed
     prices_scarcity: ClassVar[bool] = False  # it does not ensure security, and so needs `scarcity_pricing`
     tenders_lines: ClassVar[bool] = False  # it awards the `contracted` their contracts itself
+    takes_turns: ClassVar[bool] = False  # it tells price makers their impacts itself, turn by turn
     needs_candidates: ClassVar[bool] = True
     rules: Any  # an instance of `Rules`, which the ISO sets before each tick
 
@@ -57,6 +59,10 @@ class Mechanism:
         paid = np.zeros((len(system.assets), len(system.horizon.years)))
         paid[system.candidate_assets] = award.signals * award.plan
         return paid
+
+    def successor(self) -> Self:
+        """Return the instance for a rolling horizon's next meeting, which has other candidates and fewer years."""
+        return type(self)()
 
     @classmethod
     def remarks(cls, summary: Mapping[str, Any]) -> list[str]:

@@ -136,6 +136,8 @@ class SecurityCheck:
         reach_mw = system.dispatched.total(np.abs(service.output.lower) + np.abs(service.output.upper))
         can_run = reach_mw.sum(axis=0) > 0
         outages = self._outages[np.concatenate([can_run[system.pools.of], service.line_on])[self._outages]]
+        if waived := system.grid.waived:
+            outages = outages[[(service.block.year, system.assets[asset].name) not in waived for asset in outages]]
         if system.pools.has_modules:  # losing one module in service is like losing any other
             outages = outages[system.in_service(service.block.year, built)[outages]]
             outages = outages[np.sort(np.unique(system.leader[outages], return_index=True)[1])]

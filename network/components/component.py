@@ -34,7 +34,7 @@ class AssetData:
     buses: tuple[str, ...]
     capacity_mw: float  # inf: unlimited
     bid: float  # $/MWh, before `Component.by_period`
-    is_candidate: bool
+    is_candidate: bool  # it has a row in the plan
     site: str
     first_year: int  # position of the year in which an existing asset enters service
     last_entry: int  # position of the last year in which a candidate may enter service; negative if none
@@ -42,6 +42,9 @@ class AssetData:
     lifetime: int | None = None  # years
     module_of: str = ""  # modules of one row differ in name only
     co2_t_per_mwh: float = 0.0
+    is_incumbent: bool = False  # a candidate that exists already, and is a candidate for staying open
+    is_hedged: bool = False  # an earlier contract has fixed its margin
+    stands_by: bool = False  # an earlier contract keeps it out of the market
     bid_change: Floats | None = None  # [period] $/MWh, added to its bid as its running cost moves over the years
     bid_factor: Floats | None = None  # [period], which then multiplies the bid
 
@@ -49,16 +52,26 @@ class AssetData:
     def of(cls, asset: Asset, horizon: Horizon, **given: Any) -> Self:
         """Any field that is not `given`, or worked out here, is the record's own of that name."""
         given["capacity_mw"] = np.inf if asset.capacity_mw is None else asset.capacity_mw
-        given["bid"], given["first_year"], given["last_entry"] = asset.offer_at(horizon.discount_rate), 0, -1
+        role, given["first_year"], given["last_entry"] = asset.role, 0, -1
+        given["bid"] = asset.offer_at(horizon.discount_rate) * role.bid_factor
         given["bid_change"] = given["bid_factor"] = None  # `declared` adds these
+        given |= {"is_candidate": asset.is_planned, "is_hedged": role.is_hedged, "stands_by": role.stands_by}
+        given["is_incumbent"] = role.may_close
         if asset.is_candidate:
             given["last_entry"] = horizon.position(entry_years(asset, horizon.years).stop) - 1
         elif asset.earliest_year:
             given["first_year"] = horizon.position(asset.earliest_year)
+        if role.may_close:
+            given |= {"last_entry": len(horizon.years) - 1, "site": ""}
         for name in cls.__dataclass_fields__:
             if name not in given:
                 given[name] = getattr(asset, name)
         return cls(**given)
+
+    @property
+    def is_new(self) -> bool:
+        """Whether it has yet to be built."""
+        return self.is_candidate and not self.is_incumbent
 
 
 Data = TypeVar("Data", bound=AssetData)

@@ -44,6 +44,7 @@ def declared(assets: Sequence[Asset], case: Case, horizon: Horizon) -> tuple[Ass
 
     def with_its_bids(data: AssetData, asset: Asset) -> AssetData:
         change = (operating_costs(asset, case.costs, horizon.years) - asset.operating_cost)[horizon.year]
+        change *= asset.role.bid_factor
         factor = factors.get(asset.cost_profile, np.ones(len(horizon)))
         return replace(data, bid_change=frozen(change), bid_factor=frozen(factor))
 

@@ -1,4 +1,4 @@
-"""Read and check a plan: the first year in service of each candidate that is built."""
+"""Read and check a plan: the first year in service of each candidate that is built, and of each closure."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Asset, Case, entry_years
-from ..errors import InputError, shown
+from ..errors import InputError, shown, warn
 from ..validation import unknown
 from ..validation.horizon import not_a_stage
 from .cells import Sheet
@@ -18,14 +18,27 @@ from .tables import read_table
 from .values import fault
 from .workbooks import WORKBOOK_SUFFIXES, Workbook
 
-_NAME, _YEAR = PLAN_COLUMNS
+_NAME, _YEAR, _ = PLAN_COLUMNS
 
 
 def read_plan(path: str | Path, case: Case) -> dict[str, int]:
     """Return name → first year for the candidates that a CSV file or workbook builds."""
+    plan, closures = read_decisions(path, case)
+    if closures:
+        warn(f"{path}: read_plan leaves out the column closed. Give evaluate the file itself to count the closures.")
+    return plan
+
+
+def read_decisions(path: str | Path, case: Case) -> tuple[dict[str, int], dict[str, int]]:
+    """As `read_plan`, and also name → first year closed, from the column `closed`."""
     rows, source = read_table(_plan_sheet(Path(path).expanduser()), PLAN_COLUMNS)
     spellings = Spellings(asset.name for asset in case.assets)
-    return _checked(((spellings.first(row["name"]), row["year"]) for row in rows), case, source.at)
+    named = [(index, spellings.first(row["name"]), row) for index, row in enumerate(rows)]
+    closures = _checked_closures(
+        ((at, name, row["closed"]) for at, name, row in named if row["closed"]), case, source.at
+    )
+    builds = ((at, name, row["year"]) for at, name, row in named if row["year"] or not row["closed"])
+    return _checked(builds, case, source.at), closures
 
 
 def validate_plan(plan: Mapping[str, int | None], case: Case) -> dict[str, int]:
@@ -33,7 +46,17 @@ def validate_plan(plan: Mapping[str, int | None], case: Case) -> dict[str, int]:
     if not hasattr(plan, "items"):
         raise InputError(f"A plan maps names to years, as in {{'A2': 2}}; this is a {type(plan).__name__}.")
     entries = list(plan.items())
-    return _checked(entries, case, lambda index, _: f"Plan, entry {shown(entries[index][0])}")
+    numbered = ((index, *entry) for index, entry in enumerate(entries))
+    return _checked(numbered, case, lambda index, _: f"Plan, entry {shown(entries[index][0])}")
+
+
+def validate_closures(closures: Mapping[str, int | None], case: Case) -> dict[str, int]:
+    """Return name → first year closed, without those that stay open (year 0 or None), or raise InputError."""
+    if not hasattr(closures, "items"):
+        raise InputError(f"Closures map names to years, as in {{'A1': 2}}; this is a {type(closures).__name__}.")
+    entries = list(closures.items())
+    numbered = ((index, *entry) for index, entry in enumerate(entries))
+    return _checked_closures(numbered, case, lambda index, _: f"Closures, entry {shown(entries[index][0])}")
 
 
 def _plan_sheet(path: Path) -> Sheet:
@@ -47,13 +70,42 @@ def _plan_sheet(path: Path) -> Sheet:
     return sheets[0]
 
 
-def _checked(entries: Iterable[tuple[Any, Any]], case: Case, place: Callable[[int, str], str]) -> dict[str, int]:
+def _checked_closures(
+    entries: Iterable[tuple[int, Any, Any]], case: Case, place: Callable[[int, str], str]
+) -> dict[str, int]:
+    assets, closures = {asset.name: asset for asset in case.assets}, {}
+    for index, name, year in entries:
+        if cause := fault(_NAME, name) or _closure_fault(name, assets, closures):
+            raise InputError(f"{place(index, 'name')}: {cause}")
+        if year is None or year == 0:
+            continue
+        year = int(year) if isinstance(year, float) and year.is_integer() else year
+        if cause := fault(_YEAR, year) or (year not in case.years and not_a_stage(int(year), case.years)):
+            raise InputError(f"{place(index, 'closed')}: {cause}")
+        closures[name] = int(year)
+    return closures
+
+
+def _closure_fault(name: str, assets: Mapping[str, Asset], seen: Mapping[str, int]) -> str | None:
+    if name not in assets:
+        return _module_fault(name, assets) or unknown("asset", name, list(assets))
+    if assets[name].is_candidate or assets[name].is_regulated:
+        return f"{name!r} cannot close: only an existing unit, store or link can."
+    return f"duplicate name {name!r}." if name in seen else None
+
+
+def _module_fault(name: str, assets: Mapping[str, Asset]) -> str | None:
+    modules = [asset.name for asset in assets.values() if asset.module_of == name]
+    return f"{name!r} has a count, so a plan names its modules: {modules[0]!r} to {modules[-1]!r}." if modules else None
+
+
+def _checked(entries: Iterable[tuple[int, Any, Any]], case: Case, place: Callable[[int, str], str]) -> dict[str, int]:
     assets = {asset.name: asset for asset in case.assets}
     years = case.years
     seen: set[str] = set()
     sites: dict[str, list[str]] = defaultdict(list)
     plan: dict[str, int] = {}
-    for index, (name, year) in enumerate(entries):
+    for index, name, year in entries:
         if cause := fault(_NAME, name) or _name_fault(name, assets, seen):
             raise InputError(f"{place(index, 'name')}: {cause}")
         seen.add(name)
@@ -83,9 +135,8 @@ def _site_fault(asset: Asset, other: Asset, plan: Mapping[str, int]) -> str | No
 
 def _name_fault(name: str, assets: Mapping[str, Asset], seen: set[str]) -> str | None:
     if name not in assets:
-        if modules := [asset.name for asset in assets.values() if asset.module_of == name]:
-            return f"{name!r} has a count, so a plan names its modules: {modules[0]!r} to {modules[-1]!r}."
-        return unknown("candidate", name, [asset.name for asset in assets.values() if asset.is_candidate])
+        candidates = [asset.name for asset in assets.values() if asset.is_candidate]
+        return _module_fault(name, assets) or unknown("candidate", name, candidates)
     if not assets[name].is_candidate:
         return f"{name!r} is an existing asset, not a candidate: it has no investment_cost or overnight_cost."
     return f"duplicate name {name!r}." if name in seen else None

@@ -304,4 +304,8 @@ CASE_KEYS = (
     _optional_text("description"),
     *_added(Column("currency", "text", need="nothing", blank="$"), _optional_year("end_year")),
 )
-PLAN_COLUMNS = (_NAME, Column("year", "whole", unit="year", need="header"))
+PLAN_COLUMNS = (
+    _NAME,
+    Column("year", "whole", unit="year", need="header"),
+    Column("closed", "whole", unit="year", need="nothing"),
+)

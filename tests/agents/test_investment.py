@@ -22,7 +22,7 @@ THREE_FUTURES = (replace(FUTURES[0], probability=0.45), FUTURES[1], Scenario("sl
 
 def firm_of(case, **behaviour):
     portfolio = Portfolio.of(case, Horizon.of(case), "A")
-    return kind_of(portfolio)(mesa.Model(rng=0), portfolio, Behaviour(**behaviour))
+    return kind_of(portfolio.assets)(mesa.Model(rng=0), portfolio, Behaviour(**behaviour))
 
 
 def tell(firm, energy, flowgate=None):

@@ -21,6 +21,7 @@ FLOORS = (
         "experiments.reducing",
         "experiments.synthetic",
         "experiments.endings",
+        "experiments.environment",
     ],
     ["experiments.market", "experiments.planner"],
     ["experiments.results"],

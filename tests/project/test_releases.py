@@ -6,6 +6,7 @@ from functools import cache
 
 import pytest
 from interface.comparer import breaks
+from interface.names import ENVIRONMENT
 from interface.recorder import PARTS, RELEASES, as_text, record
 from places import ROOT
 
@@ -14,7 +15,7 @@ from gridmarket.experiments import Market, Result
 
 RECORDED = {path.stem: json.loads(path.read_text(encoding="utf-8")) for path in sorted(RELEASES.glob("*.json"))}
 FIRST = RECORDED["d59dcfb"]
-SLOW = {"app exports", "endings"}
+SLOW = {"app exports", "environment exports", "endings"}
 current = cache(record)
 
 
@@ -30,6 +31,8 @@ def cases():
 def test_all_that_a_release_offered_is_still_there(release, part):
     if part == "app exports":
         pytest.importorskip("solara")
+    if part == "environment exports":
+        pytest.importorskip("pettingzoo")
     found = list(breaks(RECORDED[release][part], current(part), (part,)))
     assert not found, "\n".join([f"Programs written for release {release} would break:", *found])
 
@@ -40,6 +43,7 @@ def test_the_recorder_covers_every_import_that_the_docs_show():
     lines = re.findall(r"from (gridmarket[\w.]*) import ([\w, ]+)", pages)
     shown = {f"{module}.{name.split()[0]}" for module, names in lines for name in names.split(",")}
     modules = current("exports") | FIRST["app exports"]
+    shown = {name for name in shown if not name.startswith(ENVIRONMENT)}  # it needs an extra, and has a part of its own
     assert len(shown) > 15
     assert shown - {f"{module}.{name}" for module, names in modules.items() for name in names} - set(modules) == set()
 

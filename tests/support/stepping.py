@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from gridmarket.experiments import Expectation, load_case
-from gridmarket.network import Scenario
+from gridmarket.network import Generator, Scenario
 
 # Noise keeps the two-bus market moving for four ticks, each unlike the last.
 RESTLESS = {"epsilon": 0.0, "price_noise": 0.2, "max_ticks": 4, "max_rounds": 30, "step_up": 0.2, "step_down": 0.02}
@@ -41,6 +41,16 @@ def hopeless():
     case = load_case("two-bus")
     periods = [replace(p, load_mw=230.0) if (p.year, p.subperiod) == (5, "peak") else p for p in case.periods]
     return replace(case, periods=tuple(periods))
+
+
+def ageing():
+    """The two-bus case with a dear old unit that cannot cover its upkeep, and a row of three more."""
+    case = load_case("two-bus")
+    old = (
+        Generator("Old", "A", "2", 20, 90, fixed_cost=30_000),
+        Generator("Set", "C", "2", 5, 95, count=3, fixed_cost=9000),
+    )
+    return replace(case, generators=(*case.generators, *old))
 
 
 def assert_identical(one, other):

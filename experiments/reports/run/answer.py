@@ -3,9 +3,11 @@
 from collections import defaultdict
 
 from ...plots.rows import candidates_on_offer
+from ...results.closures import by_year, closable
 from ...results.figures import in_words
-from ...results.modules import labels, total_mw
+from ...results.modules import label, labels, total_mw
 from ...results.result import Result
+from ...results.rolling_text import breaks_rules, is_rolling
 from ...results.stages import has_stages, last_years
 from ...results.status import CUT_SHORT, WITHOUT_SECURE_PLAN, Status
 from ...results.wording import (
@@ -43,12 +45,13 @@ def subtitle(result: Result) -> str:
         counted(result.outages, "outage") if result.outages else "",
         "" if settings["transmission"] else "no new lines" + " or links" * bool(case.links),
         f"preset {settings['preset']}" if result.command == "run" else "",
+        "rolling horizon" if is_rolling(result) else "",
     ]
     return " · ".join(filter(None, parts))
 
 
 def is_warning(result: Result) -> bool:
-    return result.status in _WARNINGS or is_still_moving(result) or bool(result.unserved_mwh)
+    return result.status in _WARNINGS or is_still_moving(result) or bool(result.unserved_mwh) or breaks_rules(result)
 
 
 def sentences(result: Result) -> list[str]:
@@ -61,7 +64,7 @@ def sentences(result: Result) -> list[str]:
 
 
 def in_brief(result: Result) -> list[str]:
-    return [text for text in (_built(result), _cost(result), emissions_in_words(result), _earnings(result)) if text]
+    return [text for part in (_built, _closed, _cost, emissions_in_words, _earnings) if (text := part(result))]
 
 
 def key_figures(result: Result) -> dict[str, str]:
@@ -70,7 +73,10 @@ def key_figures(result: Result) -> dict[str, str]:
     figures = in_words(
         result, social_cost="Social cost", investment_cost="Investment", capacity_payments="Capacity payments"
     )
-    return figures | {"Candidates built": f"{len(result.plan)} of {len(candidates_on_offer(result))}"}
+    figures["Candidates built"] = f"{len(result.plan)} of {len(candidates_on_offer(result))}"
+    if may_close := closable(result):
+        figures["Assets closed"] = f"{len(result.closures)} of {len(may_close)}"
+    return figures
 
 
 def _built(result: Result) -> str:
@@ -92,6 +98,16 @@ def _built(result: Result) -> str:
     else:
         when = ": " + "; ".join(f"{listed(names[year], 20)} in year {year}" for year in years)
     return f"The plan builds {listed(groups)}{when}."
+
+
+def _closed(result: Result) -> str:
+    assets = closable(result)
+    if not result.closures:
+        return "No existing asset closes." if assets else ""
+    closed, years = [asset for asset in assets if asset.name in result.closures], by_year(assets, result.closures)
+    when = [f"{listed([label(own) for own in rows], 6)} from year {year}" for year, rows in years.items()]
+    named = f": {'; '.join(when)}" if len(when) <= 6 else f", between years {min(years)} and {max(years)}"
+    return f"The plan closes {counted(len(closed), 'existing asset')} ({total_mw(closed):,.7g} MW){named}."
 
 
 def _cost(result: Result) -> str:

@@ -23,6 +23,13 @@ _HELD_BACK = {
     "risk": "its risk-averse owner finds the bad futures too costly",
     "own rule": "its owner's own rule turned it down",
     "turn": "it did not on the quote of its own turn",
+    "strategy": "its owner counts the effect on its other assets, or overstates its costs",
+    "forecast": "not on what its owner foresaw at any one meeting",
+}
+_AT_A_LOSS = {
+    "hedge": "Built at an expected loss, as a hedge or by its owner's own rule.",
+    "strategy": "Built at an expected loss of its own, as its owner counts the effect on its other assets.",
+    "forecast": "It was chosen on what one meeting foresaw. With the payments as they turned out, it falls short.",
 }
 _ON_TERMS = {
     "contract": "It won a contract, whose strike takes the place of its market margin.",
@@ -79,7 +86,7 @@ def driver_table(result: Result) -> Table | None:
     drivers = drivers.loc[~drivers["source"].isin(list(Account))]  # those have sections of their own
     if drivers.empty:
         return None
-    assets = {asset.name: asset for asset in case.candidates}
+    assets = {asset.name: asset for asset in case.assets}
     discount = dict(zip(case.years, Horizon.of(case).discount, strict=True))
     paid = by_row(assets[name] for name in drivers["name"].unique())
     drivers = drivers.assign(
@@ -99,13 +106,21 @@ def driver_table(result: Result) -> Table | None:
         own = by_name.get_group(name)
         causes = [_shares(own, "cause", 4), _shares(own, "period", 1)]
         rows.append([label(paid[str(name)]), _year_spans(own["year"], case), amounts.cell(total), *causes])
-    headings = ["Candidate", "Years paid", amounts.heading("Payment"), "Driven by", "Mostly in"]
+    headings = [
+        "Candidate" if result.incumbents.empty else "Asset",
+        "Years paid",
+        amounts.heading("Payment"),
+        "Driven by",
+        "Mostly in",
+    ]
     return Table(headings, rows, labels=2, prose=[3, 4], note=capped(len(rows), len(totals), "payment_drivers.csv"))
 
 
 def _with_terms(result: Result) -> pd.DataFrame:
     """Return `candidates`, with the design's own terms as the reason where those decide."""
     frame, reasons = result.candidates, result.candidates["reason"]
+    if len(result.years) and not result.settings["firm_class"]:  # its sums join those of several meetings
+        reasons = reasons.replace({"own rule": "forecast", "hedge": "forecast"})
     if (result.rounds["phase"] == "turn").any() and not result.settings["firm_class"]:
         reasons = reasons.replace({"own rule": "turn"} | ({"hedge": "turn"} if len(result.scenarios) < 2 else {}))
     if result.settings.get("line_regime") == "surplus":
@@ -123,8 +138,8 @@ def _owners_reason(row: dict[Any, Any], currency: str) -> str:
             text = _ON_TERMS[reason]
         elif reason == "turn":
             text = "It paid on the quote of its own turn. These sums are from a later quote, for one more module."
-        elif reason == "hedge" and profit < -1e-6 * row["investment_cost"]:
-            text = "Built at an expected loss, as a hedge or by its owner's own rule."
+        elif reason in _AT_A_LOSS and profit < -1e-6 * row["investment_cost"]:
+            text = _AT_A_LOSS[reason]
         elif gap > 0:
             text = f"Its margin falls {money(gap, currency)} short of its cost, and the capacity payment covers that."
         elif payment > 1e-6 * row["investment_cost"]:

@@ -4,14 +4,14 @@ from collections import defaultdict
 
 import pandas as pd
 
-from ....network.case import Case
+from ....network.case import Asset, Case
 from ....network.horizon import Horizon
-from ...results.modules import by_row, label, row_name, total_mw
+from ...results.modules import by_row, entries, label, row_name, total_mw
 from ...results.result import Result
 from ...results.stages import mean_policy, technology
 from ...results.wording import typeset
 from ..page import Cell, Table
-from .tables import MOST_ROWS, Amounts, capped
+from .tables import MOST_ROWS, Amounts, capped, first_rows
 
 _BILL = {
     "energy_payment": "Energy",
@@ -62,7 +62,7 @@ def contract_table(result: Result) -> Table | None:
     ]
     per = f"({result.case.currency}/MW/year)"
     headings = ["Asset", "Owner", "Kind", "From year", f"Ask {per}", f"Strike {per}", *["Capped"] * has_cap]
-    return _first_rows(headings, rows, 3, "contracts.csv")
+    return first_rows(headings, rows, 3, "contracts.csv")
 
 
 def capacity_table(result: Result) -> Table | None:
@@ -80,7 +80,7 @@ def capacity_table(result: Result) -> Table | None:
         for row in market.to_dict("records")
     ]
     headings = ["Zone", "Year", "Requirement (MW)", "Supply (MW)", f"Price ({result.case.currency}/MW/year)"]
-    return _first_rows(headings, rows, 2, "capacity_market.csv")
+    return first_rows(headings, rows, 2, "capacity_market.csv")
 
 
 def credit_table(result: Result) -> Table | None:
@@ -97,7 +97,7 @@ def credit_table(result: Result) -> Table | None:
         [name, *(Cell("–", "muted") if pd.isna(share) else f"{share:.0%}" for share in by_year)]
         for name, by_year in shares.iterrows()
     ]
-    return _first_rows(["Technology", *map(str, shares.columns)], rows, 1, "capacity_credits.csv")
+    return first_rows(["Technology", *map(str, shares.columns)], rows, 1, "capacity_credits.csv")
 
 
 def strategic_reserve_table(result: Result) -> Table | None:
@@ -109,11 +109,13 @@ def strategic_reserve_table(result: Result) -> Table | None:
     held = by_row(asset for asset in result.case.assets if asset.name in names).values()
     totals = [sum(paid.get(asset.name, 0.0) for asset in own) for own in held]
     amounts = Amounts(totals, result.case.currency)
+    signed = result.contracts.loc[result.contracts["account"] == "reserve"]
+    since = dict(zip(signed["name"], signed["year"], strict=True)) | result.plan
     rows = [
-        [label(own), own[0].owner, result.plan.get(own[0].name, "existing"), f"{total_mw(own):,.7g}", amounts.cell(pay)]
+        [label(own), own[0].owner, _first_year(own, since), f"{total_mw(own):,.7g}", amounts.cell(pay)]
         for own, pay in zip(held, totals, strict=True)
     ]
-    return _first_rows(["Unit", "Owner", "From year", "MW", amounts.heading("Paid")], rows, 2, "summary.json")
+    return first_rows(["Unit", "Owner", "From year", "MW", amounts.heading("Paid")], rows, 2, "summary.json")
 
 
 def spinning_reserve_table(result: Result) -> Table | None:
@@ -131,7 +133,12 @@ def spinning_reserve_table(result: Result) -> Table | None:
         for row in policy.loc[policy["reserve_mw"] > 0].to_dict("records")
     ]
     headings = ["Zone", "Year", "Requirement (MW)", f"Mean price ({result.case.currency}/MWh)", "Short (MWh)"]
-    return _first_rows(headings, rows, 2, "policy.csv")
+    return first_rows(headings, rows, 2, "policy.csv")
+
+
+def _first_year(modules: list[Asset], since: dict[str, int]) -> str:
+    year = min(entries(modules, since), default="")
+    return str(year) if modules[0].is_candidate else f"{year} (existing)".lstrip()
 
 
 def _discount(case: Case) -> dict[int, float]:
@@ -140,7 +147,3 @@ def _discount(case: Case) -> dict[int, float]:
 
 def _rate(amount: float) -> str:
     return "–" if pd.isna(amount) else typeset(amount, 0)
-
-
-def _first_rows(headings: list[str], rows: list[list[object]], labels: int, file: str) -> Table:
-    return Table(headings, rows[:MOST_ROWS], labels, note=capped(min(MOST_ROWS, len(rows)), len(rows), file))

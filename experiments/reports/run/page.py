@@ -3,13 +3,14 @@
 from ...plots import figures, plot_convergence, plot_dispatch, plot_emissions
 from ...plots.images import image_bytes
 from ...results.result import Result, load_result
+from ...results.rolling_text import hindsight
 from ...results.scorecard_text import scorecard
 from ...results.stages import has_stages
 from ...results.storage import RUN_FOLDER
 from ...results.wording import counts_carbon, may_shed_load, payments_name
 from ..page import Page
 from ..report import Report
-from . import answer, candidates, designs, tables
+from . import answer, candidates, decisions, designs, tables
 from .days import telling_days
 
 _MOST_BUSES_IN_SVG = 300
@@ -48,6 +49,10 @@ def _fill(page: Page, result: Result) -> None:
         policy=tables.policy_table(result),
         candidates=candidates.candidate_table(result),
         drivers=candidates.driver_table(result),
+        closures=decisions.closure_table(result),
+        years=decisions.year_table(result),
+        commitments=decisions.commitment_table(result),
+        hindsight=hindsight(result),
         shortfalls=tables.shortfall_table(result),
         comparison=tables.comparison_table(result),
         costs=tables.cost_table(result),

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -39,6 +40,10 @@ class Amounts:
 
 def capped(shown: int, total: int, file: str) -> str:
     return f"These are {shown:,} of {total:,}. {file} has them all." if shown < total else ""
+
+
+def first_rows(headings: list[str], rows: Sequence[Sequence[object]], labels: int, file: str) -> Table:
+    return Table(headings, rows[:MOST_ROWS], labels, note=capped(min(MOST_ROWS, len(rows)), len(rows), file))
 
 
 def cost_table(result: Result) -> Table | None:

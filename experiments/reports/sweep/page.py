@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ...plots.style import is_explanation
-from ...plots.sweeps import plot_heat_map, plot_spread, plot_traces
+from ...plots.sweeps import plot_heat_map, plot_margins, plot_spread, plot_traces
 from ...plots.sweeps.spread import spread_columns
 from ...plots.sweeps.traces import MOST_TRACES
 from ...results.status import BROKEN
@@ -67,6 +67,8 @@ write_report, redraw = REPORT.write, REPORT.redraw
 
 def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
     """Yield each plot with the stem of its file's name and its caption."""
+    caption = "The reserve margin of each run: what its plant gives in the tightest hours, beyond the load then."
+    yield "margins", plot_margins(sweep), caption
     for place, name in enumerate(sweep.manifest.measures):
         words, has_seeds = sentence_case(measure(name).words), seeds_matter(sweep, name)
         has_ranges = swings(sweep, name)["low"].notna().any()
@@ -89,7 +91,8 @@ def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
     caption = f"The plan's cost after each tick of {runs}. A marker shows its final plan."
     if sweep.results["social_cost_low"].notna().any():
         caption += " The bars at the right are the ranges of the unsettled runs."
-    yield "traces", plot_traces(sweep), caption
+    if sweep.years.empty or not sweep.ticks["run"].isin(sweep.years["run"]).all():  # else ticks span many meetings
+        yield "traces", plot_traces(sweep), caption
 
 
 def _free_stem(stem: str, taken: dict[str, bytes]) -> str:

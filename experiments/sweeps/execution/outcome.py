@@ -18,7 +18,8 @@ from ...results.scorecard import range_with_tax
 from ...results.stages import technology
 from ...results.status import SEARCH_IN_VAIN, Status
 from ...results.wording import why_it_stopped
-from ..columns import DETAILS, OF_A_COMPARISON
+from ..columns import ALL_DETAILS
+from ..cycles import turns
 from ..store import Record
 from .job import Job
 
@@ -54,9 +55,11 @@ def _record(job: Job) -> Record:
         figures = {name: best.summary.get(name) for name in ("social_cost", "bound", "emissions_t", "carbon_tax")}
         reason = why_it_stopped(best) if best.social_cost is None else ""
         tables = {} if best.social_cost is None else {"optimum_plans": _plan_rows(best)}
-        return {"status": best.status, "reason": reason, "figures": figures, "plan": best.plan, "tables": tables}
+        decided = {"plan": best.plan, "closures": best.closures}
+        return {"status": best.status, "reason": reason, "figures": figures, **decided, "tables": tables}
     result = jobs.run_until(math.inf, job.case, job.settings, None, regret=job.compare)
-    tables = {name: _rows(getattr(result, name), name) for name in ("ticks", "firms")} | {"plans": _plan_rows(result)}
+    tables = {name: _rows(getattr(result, name), name) for name in ("ticks", "firms", "years")}
+    tables["plans"] = _plan_rows(result)
     figures = _figures(result) | {
         column: float(sum(getattr(asset, size) for asset in _built(result) if asset.kind in kinds))
         for column, (size, kinds) in _BUILT.items()
@@ -65,7 +68,7 @@ def _record(job: Job) -> Record:
         "status": result.status,
         "reason": why_it_stopped(result) if result.status in SEARCH_IN_VAIN else "",
         "figures": figures,
-        "range_with_tax": range_with_tax(result.ticks, result.cycle_length),
+        "range_with_tax": result.social_cost_range and range_with_tax(result.ticks, result.cycle_length),
         "tables": tables | ({"consumers": _bills(result)} if job.compare else {}),
         "settings": job.settings.as_json(),
         "regret_skipped": not job.compare and result.social_cost is not None and figures["regret"] is None,
@@ -99,6 +102,9 @@ def _figures(result: Result) -> dict[str, Any]:
     figures |= zip(("social_cost_low", "social_cost_high"), result.social_cost_range or (), strict=False)
     figures |= {"design_notes": " ".join(result.design_notes)}
     figures |= {"rounds": len(result.rounds), "backstop_ticks": len(result.backstop_ticks)}
+    figures["closed_mw"] = float(sum(a.capacity_mw for a in result.case.assets if a.name in result.closures))
+    if len(margin := result.years["reserve_margin"].dropna()):
+        figures |= {"least_margin": margin.min(), "greatest_margin": margin.max(), "margin_turns": turns(margin)}
     if result.social_cost is None:
         return figures
     mean = float(result.firms["profit"].sum())
@@ -112,5 +118,5 @@ def _figures(result: Result) -> dict[str, Any]:
 
 
 def _rows(frame: pd.DataFrame, table: str) -> list[dict[Any, Any]]:
-    rows = frame[list((DETAILS | OF_A_COMPARISON)[table])].to_dict("records")
+    rows = frame[list(ALL_DETAILS[table])].to_dict("records")
     return [{column: None if value != value else value for column, value in row.items()} for row in rows]

@@ -22,6 +22,7 @@ _RESTLESS = (status.Status.CYCLE, status.Status.MAX_TICKS)
 @solara.component
 def Controls(driver: Driver, scene: Scene, activity: solara.Reactive[Activity]) -> None:
     steps = {"Next round": driver.step_round, "Next loop": driver.step_loop, "Next tick": driver.step_tick}
+    steps |= {} if scene.moment.year is None else {"Next year": driver.step_year}
     with Box("gm-controls"):
         if activity.value.playing or activity.value.lengthy:
             solara.Button("Pause", driver.pause, icon_name="mdi-pause", classes=["gm-play"])

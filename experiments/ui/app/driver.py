@@ -83,6 +83,9 @@ class Driver:
     def step_tick(self) -> None:
         self._submit("Computing", lambda: self._with_pending().step_tick())
 
+    def step_year(self) -> None:
+        self._submit("Computing", lambda: self._with_pending().step_year())
+
     def play(self) -> None:
         self._submit("Playing", self._play, at_once=True)
 

@@ -55,6 +55,7 @@ def seek(question: Question, on_answer: Callable[[Result], None]) -> Callable[[]
         finally:
             supervisor.stop()
         summary: dict[str, Any] = {"command": "plan", "ticks": 0, "settings": settings.as_json()}
+        summary["closures"] = record.get("closures", {})
         if "figures" in record:
             summary |= {"status": record["status"], "plan": record["plan"], **record["figures"]}
         else:

@@ -18,7 +18,7 @@ from .elements import STYLE, Box
 from .optimum import Answers, Question, answer_to, seek
 from .server import launches
 from .settings_panel import SettingsPanel
-from .views import VIEWS
+from .views import views_of
 
 
 @solara.component
@@ -80,7 +80,9 @@ def use_optimum(scene: Scene | None) -> Scene | None:
 
 @solara.component
 def Views(scene: Scene) -> None:
-    name, choose = solara.use_state(next(iter(VIEWS)))
+    views = views_of(scene.moment)
+    wanted, choose = solara.use_state("")
+    name = wanted if wanted in views else next(iter(views))
     picks: solara.Reactive[dict[str, Any]] = solara.use_reactive({})
     failure, forget = solara.use_exception()  # without it, one broken view would blank the whole page
 
@@ -90,12 +92,12 @@ def Views(scene: Scene) -> None:
 
     with Box("gm-views"):
         with Box("gm-tabs"):
-            for view in VIEWS:
+            for view in views:
                 solara.Button(view, partial(show, view), text=True, classes=["gm-chosen"] * (view == name))
         if isinstance(failure, Exception):
             solara.HTML(unsafe_innerHTML=escape(described(failure)), classes=["gm-error"])
         else:
-            VIEWS[name](scene, picks).key(name)
+            views[name](scene, picks).key(name)
 
 
 @solara.component

@@ -120,9 +120,10 @@ def _cases(own: Case) -> dict[str, Case | str]:
 
 
 def _for_another_case(settings: Settings) -> Settings:
-    """Drop the settings that name firms or assets."""
+    """Drop the settings that name firms, assets or scenarios."""
     kept = settings.changed()
     kept.pop("firms", None)
+    kept.pop("true_future", None)
     if not isinstance(settings.contingencies, str):
         del kept["contingencies"]
     return Settings.of(kept)

@@ -4,24 +4,30 @@ from html import escape
 
 from ....network.assets import in_service
 from ...results.modules import by_row, label, total_mw
+from ..stepping.decisions import committed, plan_changes, rows_in
 from ..stepping.market_sheets import place, plan_sheet
 from ..stepping.moment import Moment
-from ..stepping.narration import plan_changes, plan_title, rows_in
+from ..stepping.narration import plan_title
 
 _MOST_ROWS = 200
 _LOOKS = ("kept", "gained", "lost")
 
 
 def timeline_html(moment: Moment) -> str:
-    """Draw a bar over each candidate's years in service. Years gained are bright, and years lost are hatched.
+    """Draw a bar over the years in service of what is built or closed. Years gained are bright, and years lost hatched.
 
-    The modules of a row share a bar, which says how many of them stand.
+    The modules of a row share a bar, which says how many of them stand. What is committed is dark.
     """
-    plan, before, changes = moment.standing.plan, moment.plan_before, plan_changes(moment)
+    plan, closures, changes = moment.standing.plan, moment.standing.closures, plan_changes(moment)
+    before, closed_before, settled = moment.plan_before, moment.closures_before, committed(moment.result)
     case = moment.result.case
     never = case.years[-1] + 1
-    # Before the first round, show what could be built.
-    assets = rows_in(moment.result, plan, before) if moment.shown_tick else by_row(case.candidates)
+    if moment.shown_tick:
+        assets = rows_in(moment.result, plan, before)
+        closable = by_row(case.assets)  # a row's modules that stay open count too
+        assets |= {name: closable[name] for name in rows_in(moment.result, closures, closed_before)}
+    else:  # show what could be built or closed
+        assets = by_row([*case.candidates, *(asset for asset in moment.accounts.case.assets if asset.role.may_close)])
     names = list(assets)
     if not names:
         return plan_sheet(moment).html()
@@ -29,8 +35,10 @@ def timeline_html(moment: Moment) -> str:
     for name in names[:_MOST_ROWS]:
         own, cells = assets[name], []
         for year in case.years:
-            now, was = (sum(in_service(asset, entry, year) for asset in own) for entry in (plan, before))
+            standing = [asset.name for asset in own if in_service(asset, plan, year, closures)]
+            now, was = len(standing), sum(in_service(asset, before, year, closed_before) for asset in own)
             look = "gained" if now > was else "kept" if now else "lost" if was else ""
+            look = "committed" if now and all(name in settled for name in standing) else look
             cells.append(f'<td class="gm-year {look}">{now if now and own[0].module_of else ""}</td>')
         own = [asset for asset in own if asset.name in plan] or own
         rows.append(
@@ -38,8 +46,12 @@ def timeline_html(moment: Moment) -> str:
             f'<td class="gm-change">{escape(changes.get(name, ""))}</td></tr>'
         )
     every = 1 + len(case.years) * len(str(never)) // 30  # label only as many years as fit
-    years = "".join(f'<th class="gm-year">{"" if n % every else year}</th>' for n, year in enumerate(case.years))
-    key = "".join(f'<i class="{kind}"></i>{kind}' for kind in _LOOKS)
+    years = "".join(
+        f'<th class="gm-year{" gm-now" * (year == moment.year)}">{"" if n % every else year}</th>'
+        for n, year in enumerate(case.years)
+    )
+    looks = _LOOKS if moment.year is None else ("committed", *_LOOKS)
+    key = "".join(f'<i class="{kind}"></i>{kind}' for kind in looks)
     more = f'<p class="gm-note">The first {_MOST_ROWS} of {len(names):,}.</p>' if len(names) > _MOST_ROWS else ""
     size = f"--year: {46 / len(case.years):.2f}%; --row: {min(24, max(13, 170 // len(names)))}px"
     return (

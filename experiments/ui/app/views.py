@@ -20,6 +20,7 @@ from ..stepping import market_sheets as sheets
 from ..stepping.firm_sheets import firm_sheets
 from ..stepping.moment import Moment
 from ..stepping.sheet import Sheet
+from ..stepping.years import year_sheets
 from .driver import Scene
 from .elements import Box, Choice, Scrubber, Sheets
 from .pictures import Picture, plot_traces
@@ -33,9 +34,9 @@ Picks = solara.Reactive[dict[str, Any]]  # the year, day, subperiod, scenario an
 @solara.component
 def MarketView(scene: Scene, picks: Picks) -> None:
     moment, result = scene.moment, scene.moment.result
-    options = _period_options(result, picks.value)
+    options = _period_options(result, {"year": str(moment.year)} | picks.value)
     year, subperiod, scenario = (_picked(picks, key, values) for key, values in options.items())
-    period = Snapshot.of(result, None if year is None else int(year), subperiod, scenario)
+    period = Snapshot.of(result, moment.year if year is None else int(year), subperiod, scenario)
     when = {"year": period.year, "subperiod": period.subperiod, "scenario": period.scenario}
     options = _period_options(result, {"year": str(period.year)})
     days = days_in(result.case, period.year)
@@ -79,7 +80,7 @@ def ScoreView(scene: Scene, picks: Picks) -> None:
 def DispatchView(scene: Scene, picks: Picks) -> None:
     result, auction = scene.moment.result, _auction(scene.moment)
     options = _period_options(result, picks.value)
-    year = int(_picked(picks, "year", options["year"]) or options["year"][-1])
+    year = int(_picked(picks, "year", options["year"]) or scene.moment.year or options["year"][-1])
     scenario = _picked(picks, "scenario", options["scenario"]) or next(iter(options["scenario"]), None)
     days = days_in(result.case, year)
     day = _picked(picks, "day", range(1, len(days) + 1)) or peak_day(result, days, scenario)
@@ -116,7 +117,7 @@ def IsoView(scene: Scene, picks: Picks) -> None:
             Picture("Rounds", lambda ax: plots.plot_rounds(moment.result, ax, tick=tick or None), 540, height, [moment])
         with Box("gm-card"):
             solara.HTML("h4", "Capacity signals")
-            Picture("Capacity signals", lambda ax: plots.plot_signals(moment.standing, ax), 540, height, [moment])
+            Picture("Capacity signals", lambda ax: plots.plot_signals(moment.foreseen, ax), 540, height, [moment])
         with Box("gm-card", "gm-wide", "gm-short"):
             Sheets(sheets.cut_sheet(moment), name="gm-cuts")
         with Box("gm-card", "gm-wide"):
@@ -134,9 +135,9 @@ def FirmView(scene: Scene, picks: Picks) -> None:
         return
     investors = {asset.owner for asset in moment.result.case.candidates}
     firm = _picked(picks, "firm", list(moment.firms)) or max(moment.firms, key=lambda name: name in investors)
-    futures = likeliest_first(moment.result)
+    futures = likeliest_first(moment.foreseen)
     scenario = _picked(picks, "scenario", futures) or next(iter(futures), None)
-    inbox, case = moment.inbox(firm), moment.result.case
+    inbox, case = moment.inbox(firm), moment.accounts.case
     days = len(days_in(case, case.years[-1])) if is_hourly(case) else 1
     day = (_picked(picks, "day", range(1, days + 1)) or 1) if days > 1 else None
     rounds = sorted(inbox.signals) if inbox else [0]
@@ -176,6 +177,18 @@ def HistoryView(scene: Scene, picks: Picks) -> None:
             Picture("Profits", lambda ax: draw(result, ax), 680, 330, _auction(moment))
 
 
+@solara.component
+def YearsView(scene: Scene, picks: Picks) -> None:
+    drawings = {"Forecasts and outcomes": plots.plot_forecasts, "Reserve margin, builds and prices": plots.plot_years}
+    with Box("gm-view"):
+        for name, draw in drawings.items():
+            with Box("gm-card"):
+                solara.HTML("h4", name)
+                Picture(name, partial(draw, scene.moment.result), 660, 460, _auction(scene.moment))
+        with Box("gm-card", "gm-wide"):
+            Sheets(*year_sheets(scene.moment), name="gm-years")
+
+
 VIEWS = {
     "Market": MarketView,
     "Scorecard": ScoreView,
@@ -184,6 +197,10 @@ VIEWS = {
     "What this firm sees": FirmView,
     "History and profits": HistoryView,
 }
+
+
+def views_of(moment: Moment) -> dict[str, Any]:
+    return VIEWS if moment.year is None else VIEWS | {"Years": YearsView}
 
 
 def _auction(moment: Moment) -> list[Any]:

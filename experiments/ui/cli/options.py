@@ -28,7 +28,7 @@ Set = Annotated[
 NoTransmission = Annotated[bool, typer.Option("--no-transmission", help="No new lines: the paper's Case G.")]
 Preset = Annotated[
     str | None,
-    typer.Option("--preset", metavar="paper|informed", help="The market design; paper by default."),
+    typer.Option("--preset", metavar="NAME", help="The market design, such as contracts; paper by default."),
 ]
 Config = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for the central planner.")]

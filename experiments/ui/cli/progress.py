@@ -29,9 +29,9 @@ class Progress:
     def show(self, market: Market) -> None:
         currency = market.case.currency
         for tick in market.history[self._ticks_shown :]:
-            record = tick.record
+            record, year = tick.record, f"year {tick.meeting.year:>2}  " if market.calendar else ""
             self._console.print(
-                f"tick {record.tick:>2}  φ {money(record.phi, currency):>10}  "
+                f"{year}tick {record.tick:>2}  φ {money(record.phi, currency):>10}  "
                 f"social cost {money(tick.social_cost, currency):>10}  "
                 f"{counted(record.rounds, 'round'):>12}  {counted(record.cuts, 'cut'):>8}"
                 f"{'  backstop' * record.award.used_backstop}",
@@ -42,4 +42,7 @@ class Progress:
             self._spinner.update("Writing up")
         elif time.monotonic() - self._refreshed > _REFRESH_SECONDS:
             self._refreshed, last = time.monotonic(), market.iso.rounds[-1]
-            self._spinner.update(f"tick {last.tick}, round {last.round} ({last.phase}), {counted(last.cuts, 'cut')}")
+            year = f"year {market.year}, " if market.calendar else ""
+            self._spinner.update(
+                f"{year}tick {last.tick}, round {last.round} ({last.phase}), {counted(last.cuts, 'cut')}"
+            )

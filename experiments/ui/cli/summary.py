@@ -4,9 +4,12 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from ....network.case import Asset
+from ...results.closures import by_year
 from ...results.figures import in_words, policy_rows, profit_rows
-from ...results.modules import by_row, label, total_mw
+from ...results.modules import label, total_mw
 from ...results.result import Result
+from ...results.rolling_text import year_rows
 from ...results.scorecard_text import Score, scorecard
 from ...results.wording import caveats, emissions_in_words, ending, shortfall_lines, why_it_stopped
 from .streams import as_printed
@@ -29,7 +32,15 @@ def print_summary(result: Result) -> None:
         out.print(_score_table(scores))
     if "plan" in result.tables:
         out.print()
-        out.print(plan_table(result) if result.plan else "Nothing is built.")
+        if not result.plan:
+            out.print("Nothing is built.")
+        if result.plan or result.closures:
+            out.print(plan_table(result))
+        if len(result.incumbents) and not result.closures:
+            out.print("Nothing closes.")
+    if len(result.years):
+        out.print()
+        out.print(_year_table(result))
     if result.social_cost is not None:
         out.print()
         out.print(_cost_table(result))
@@ -54,26 +65,26 @@ def new_table(first: str, *figures: str) -> Table:
 
 
 def plan_table(result: Result) -> Table:
-    built = [asset for asset in result.case.candidates if asset.name in result.plan]
-    by_year = {
-        year: [
-            as_printed(f"{label(own)} ({total_mw(own):g} MW)")
-            for own in by_row(asset for asset in built if result.plan[asset.name] == year).values()
-        ]
-        for year in sorted(set(result.plan.values()))
-    }
+    decisions = {"Built": result.plan, "Closed": result.closures}
+    columns = {heading: by_year(result.case.assets, decided) for heading, decided in decisions.items() if decided}
     table = new_table("Year")
-    table.add_column("Built", overflow="fold")
-    room = console().width - 12
-    for year, names in by_year.items():
-        lines = [names[0]]
-        for name in names[1:]:  # a line breaks between assets, never within one
-            if len(lines[-1]) + len(name) < room:
-                lines[-1] += f", {name}"
-            else:
-                lines.append(name)
-        table.add_row(str(year), ",\n".join(lines))
+    for heading in columns:
+        table.add_column(heading, overflow="fold")
+    room = (console().width - 9) // max(len(columns), 1) - 3
+    for year in sorted({year for own in columns.values() for year in own}):
+        table.add_row(str(year), *(_in_lines(own.get(year, []), room) for own in columns.values()))
     return table
+
+
+def _in_lines(rows: list[list[Asset]], room: int) -> str:
+    """A line breaks between assets, never within one."""
+    lines: list[str] = []
+    for name in (as_printed(f"{label(own)} ({total_mw(own):g} MW)") for own in rows):
+        if lines and len(lines[-1]) + len(name) < room:
+            lines[-1] += f", {name}"
+        else:
+            lines.append(name)
+    return ",\n".join(lines)
 
 
 def _score_table(scores: list[Score]) -> Table:
@@ -100,6 +111,15 @@ def _cost_table(result: Result) -> Table:
     )
     for name, amount in costs.items():
         table.add_row(name, amount, style="bold" if name == "Social cost" else None)
+    return table
+
+
+def _year_table(result: Result) -> Table:
+    """Headings of two lines keep it within 80 columns."""
+    headings, *rows = year_rows(result)
+    table = new_table(*(as_printed(heading).replace(" ", "\n", 1) for heading in headings))
+    for row in rows:
+        table.add_row(*row)
     return table
 
 

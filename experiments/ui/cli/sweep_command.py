@@ -17,7 +17,8 @@ StudyArgument = Annotated[
     str,
     typer.Argument(
         metavar="STUDY",
-        help="A TOML file, or a bundled study: information, step-sizes, informed-firm or risk-and-security.",
+        help="A TOML file, or a bundled study: information, step-sizes, informed-firm, risk-and-security, lying or "
+        "boom-and-bust.",
     ),
 ]
 Workers = Annotated[

@@ -12,8 +12,9 @@ from ...results.scorecard_text import Score
 from ...results.snapshot import Snapshot
 from ...results.stages import has_emissions
 from ...results.wording import counted, is_still_moving, may_shed_load, money, payments_name
+from .decisions import closing, committed, plan_changes, rows_in
 from .moment import Moment
-from .narration import plan_changes, plan_title, rows_in
+from .narration import plan_title
 from .session import Trace
 from .sheet import Sheet, figure, pooled_rows
 
@@ -34,22 +35,24 @@ def score_sheet(scores: Sequence[Score]) -> Sheet:
 
 
 def builds_sheet(result: Result, title: str = "Plan", changes: dict[str, str] | None = None) -> Sheet:
-    """List the built candidates and, given `changes`, those that have been dropped."""
-    offered, built = by_row(result.case.candidates), rows_in(result, result.plan)
-    names = [*built, *(name for name in changes or {} if name not in built)]
+    """List what is built or closed and, given `changes`, what no longer is."""
+    decided, meetings = result.plan | result.closures, committed(result)
+    offered, chosen = by_row(result.case.assets), rows_in(result, decided)
+    names = [*chosen, *(name for name in changes or {} if name not in chosen)]
     if not names:
         return Sheet(title, note="Nothing is built.")
-    change = [] if changes is None else ["Change"]
-    headings, rows = ["Candidate", "Owner", "Where", *change, "MW", "From year"], []
+    rows = []
     for name in names:
-        own = built.get(name, [])
-        asset, years = offered[name][0], list(map(str, entries(own, result.plan))) or ["never"]
-        when = years[0] if len(years) == 1 else entries_in_words(own, result.plan)
-        change = [] if changes is None else [changes.get(name, "")]
-        size = f"{total_mw(own or [asset]):,g}"
-        rows.append([label(own) if own else name, asset.owner, place(asset), *change, size, when])
+        own, asset = chosen.get(name, []), offered[name][0]
+        row = {"Candidate": label(own) if own else name, "Owner": asset.owner, "Where": place(asset)}
+        row |= {} if changes is None else {"Change": changes.get(name, "")}
+        row |= {"Committed": entries_in_words(own, meetings) or "not yet" * bool(own)} if meetings else {}
+        years = list(map(str, entries(own, decided))) or ["never"]
+        when = years[0] if len(years) == 1 else entries_in_words(own, decided)
+        when = when if asset.is_candidate else closing(own, decided) or "stays open"
+        rows.append(row | {"MW": f"{total_mw(own or [asset]):,g}", "From year": when})
     marked = frozenset(row for row, name in enumerate(names) if name in (changes or {}))
-    return Sheet(title, headings, rows, labels=len(headings) - 2, marked=marked)
+    return Sheet(title, list(rows[0]), [list(row.values()) for row in rows], labels=len(rows[0]) - 2, marked=marked)
 
 
 def plan_sheet(moment: Moment) -> Sheet:
@@ -63,7 +66,7 @@ def price_sheets(result: Result, period: Snapshot) -> list[Sheet]:
     when = f"year {period.year}, subperiod {period.subperiod}"
     when += "" if period.scenario is None else f", scenario {period.scenario}"
     if result.prices.empty:
-        return [Sheet("Prices", note=_NO_AUCTION)]
+        return [Sheet("Prices", note=_why_no_auction(result))]
     prices = period.rows_of(result.prices)
     buses = [(bus, *map(figure, parts)) for bus, *parts in prices[["bus", "lmp", "energy", "congestion"]].to_numpy()]
     lines = [line for line in period.of_kind("line") if line.is_candidate or period.at_limit(line)]
@@ -106,7 +109,7 @@ def _storage_sheet(period: Snapshot) -> Sheet:
 def stage_sheets(result: Result) -> list[Sheet]:
     """Return the capacity by technology and, where there is an emitter or a policy, the emissions."""
     if result.social_cost is None:
-        return [Sheet("Capacity in service", note=_NO_AUCTION)]
+        return [Sheet("Capacity in service", note=_why_no_auction(result))]
     headings, *rows = mix_rows(result)
     sheets = [Sheet("Capacity in service, in MW", headings, rows)]
     if has_emissions(result.case):
@@ -118,15 +121,15 @@ def stage_sheets(result: Result) -> list[Sheet]:
 
 def signal_sheet(moment: Moment) -> Sheet:
     title, signals = f"Capacity signals in {moment.result.case.currency}/MW/year", moment.standing.capacity_signals
-    if signals.empty:
+    if signals.empty or not moment.shown_tick:
         return Sheet(title, note="There are none." if moment.shown_tick else NOT_STARTED)
     texts = {
         str(name): tuple(f"{'*' * built}{figure(rate, 0)}" for rate, built in own.to_numpy())
         for name, own in signals.set_index("name")[["signal_per_mw_year", "built"]].groupby(level=0, sort=False)
     }
-    assets = {asset.name: asset for asset in moment.result.case.candidates}
+    assets = {asset.name: asset for asset in moment.accounts.case.assets}
     rows = pooled_rows((assets[name], row) for name, row in texts.items())
-    years = map(str, moment.result.case.years)
+    years = map(str, moment.accounts.case.years)
     note = "* In service, and so paid. A negative signal is a charge."
     if payments_name(moment.result) != "Capacity payments":
         note += " Under a contract or tariff, the signal takes the place of sales."
@@ -169,7 +172,7 @@ def cut_sheet(moment: Moment) -> Sheet:
 def profit_sheet(result: Result) -> Sheet:
     title = "Profits, in present values"
     if result.firms.empty:
-        return Sheet(title, note=_NO_AUCTION if result.social_cost is None else "No asset has an owner.")
+        return Sheet(title, note=_why_no_auction(result) if result.social_cost is None else "No asset has an owner.")
     headings, *rows = profit_rows(result, "Expected", "Realised")
     return Sheet(title, headings, rows)
 
@@ -198,7 +201,12 @@ def tick_sheet(result: Result, title: str = "Ticks") -> Sheet:
         for tick in result.ticks.to_dict("records")
     ]
     headings = ("Tick", "φ", "Social cost", "Payments", "Rounds", "Cuts", "Changes")
-    return Sheet(title, headings, rows, note="" if rows else "No tick is complete.")
+    if result.years.empty:
+        return Sheet(title, headings, rows, note="" if rows else "No tick is complete.")
+    years = result.years["year"].repeat(result.years["ticks"].tolist())
+    rows = [(str(year), *row) for year, row in zip(years, rows, strict=True)]
+    note = "φ and payments are a meeting's own, over the years that it has left. Social cost is that of all true years."
+    return Sheet(title, ("Year", *headings), rows, note, labels=2)
 
 
 def run_sheet(earlier: Sequence[Trace], present: Trace) -> Sheet:
@@ -216,3 +224,7 @@ def run_sheet(earlier: Sequence[Trace], present: Trace) -> Sheet:
     ]
     headings = ("Run", "Settings", "Status", "Ticks", "Social cost", "Payments")
     return Sheet("Runs", headings, rows, labels=3, marked=frozenset([len(earlier)]))
+
+
+def _why_no_auction(result: Result) -> str:
+    return _NO_AUCTION if result.years.empty else "No auction clears on the true path, under this tick's plan."

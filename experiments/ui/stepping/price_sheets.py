@@ -13,7 +13,7 @@ from ....network.case import Asset, Case
 from ....network.horizon import Horizon
 from ...results.days import days_in
 from ...results.modules import label, row_name
-from .moment import Inbox
+from .inbox import Inbox
 from .sheet import Sheet, figure
 
 _MOST_PERIODS = 48  # of a year; more are summed up

@@ -1,45 +1,74 @@
-"""What one firm was told about its own projects in a round: what-if quotes, menus, and the entries on offer."""
+"""What one firm was told about its own projects: what-if quotes, impacts, menus, and the choices on offer."""
+
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from ....agents.portfolio import Portfolio
-from ....iso.messages import CapacitySignal, Menu, WhatIf
+from ....iso.messages import CapacitySignal, Impact, Menu, WhatIf
+from ....network.arrays import Floats, Ints
 from ...results.wording import listed
-from .moment import Inbox
+from .inbox import Inbox, Quote
 from .sheet import Sheet, figure, pooled_rows
 
 
 def quote_sheets(inbox: Inbox, round_number: int | None, currency: str) -> list[Sheet]:
     signal, portfolio = inbox.signal(round_number), inbox.view.portfolio
-    sheets = [
-        _menu(quote, portfolio, currency) if isinstance(quote, Menu) else _what_if(quote, portfolio, currency)
-        for quote in inbox.quotes.get(signal.round, ())
+    return [
+        *_choices(signal, portfolio),
+        *_quotes("Also received", inbox.quotes.get(signal.round, ()), portfolio, currency),
+        *_quotes(f"Received as tick {signal.tick} opened", inbox.opening, portfolio, currency),
     ]
-    return [*_choices(signal, portfolio), *sheets]
 
 
 def _choices(signal: CapacitySignal, portfolio: Portfolio) -> list[Sheet]:
-    if signal.choices is None or not portfolio.candidates:
+    if signal.choices is None:
         return []
-    entries = np.array([*map(str, portfolio.horizon.years), "never"])
-    rows = pooled_rows(
-        (candidate, ("any" if allowed.all() else ", ".join(entries[allowed]),))
-        for candidate, allowed in zip(portfolio.candidates, signal.choices, strict=True)
+    names = np.array([*map(str, portfolio.horizon.years), "never"])
+    entering, closing = [], []
+    for asset, allowed in zip(portfolio.candidates, signal.choices, strict=True):
+        rows, allowed = (entering, allowed) if asset.is_candidate else (closing, allowed[::-1])
+        rows.append((asset, ("any" if allowed.all() else ", ".join(names[allowed]),)))
+    kinds = [("entry", ("Candidate", "May enter"), entering), ("closure", ("Asset", "May close"), closing)]
+    return [
+        Sheet(f"Also received: the years of {kind} on offer", headings, pooled_rows(rows), labels=2)
+        for kind, headings, rows in kinds
+        if rows
+    ]
+
+
+def _quotes(when: str, quotes: Sequence[Quote], portfolio: Portfolio, currency: str) -> list[Sheet]:
+    horizon, sheets = portfolio.horizon, []
+    headings = ("Candidate", "Year", *map(str, horizon.years))
+    if what_ifs := [quote for quote in quotes if isinstance(quote, WhatIf)]:
+        parts = [
+            (quote.candidates, name, horizon.expected_yearly(hourly))
+            for quote in what_ifs
+            for name, hourly in {"Sales, MWh": quote.sold_mw, f"Revenue, {currency}": quote.revenue}.items()
+            if hourly is not None
+        ]
+        title = f"{when}: a quote of a year in service" + " under a contract" * (what_ifs[0].revenue is None)
+        sheets.append(Sheet(title, headings, _by_year(parts, portfolio), labels=2))
+    if impacts := [quote for quote in quotes if isinstance(quote, Impact)]:
+        parts = [
+            (quote.candidates, name, horizon.probability @ yearly)
+            for quote in impacts
+            for name, yearly in {"Sales, MWh": quote.sold_mwh.sum(axis=1), f"Margin, {currency}": quote.margin}.items()
+        ]
+        title = f"{when}: the impact of a year in service on its other assets"
+        note = "The change in what they sell, and in what they earn over their bids with the design's payments."
+        sheets.append(Sheet(title, headings, _by_year(parts, portfolio), note, labels=2))
+    return sheets + [_menu(quote, portfolio, currency) for quote in quotes if isinstance(quote, Menu)]
+
+
+def _by_year(parts: Iterable[tuple[Ints, str, Floats]], portfolio: Portfolio) -> list[tuple[str, ...]]:
+    """Each part is some candidates, a name, and amounts [(candidate,) year]."""
+    years = len(portfolio.horizon.years)
+    return pooled_rows(
+        (portfolio.candidates[own], (name, *(figure(amount, 0) for amount in amounts)))
+        for candidates, name, yearly in parts
+        for own, amounts in zip(candidates, np.broadcast_to(yearly, (len(candidates), years)), strict=True)
     )
-    return [Sheet("Also received: the years of entry on offer", ("Candidate", "May enter"), rows, labels=2)]
-
-
-def _what_if(quote: WhatIf, portfolio: Portfolio, currency: str) -> Sheet:
-    horizon, rows = portfolio.horizon, []
-    for name, hourly in {"Sales, MWh": quote.sold_mw, f"Revenue, {currency}": quote.revenue}.items():
-        if hourly is not None:
-            yearly = np.broadcast_to(horizon.expected_yearly(hourly), (len(quote.candidates), len(horizon.years)))
-            rows += pooled_rows(
-                (portfolio.candidates[own], (name, *(figure(amount, 0) for amount in amounts)))
-                for own, amounts in zip(quote.candidates, yearly, strict=True)
-            )
-    title = "Also received: a quote of a year in service" + " under a contract" * (quote.revenue is None)
-    return Sheet(title, ("Candidate", "Year", *map(str, horizon.years)), rows, labels=2)
 
 
 def _menu(menu: Menu, portfolio: Portfolio, currency: str) -> Sheet:

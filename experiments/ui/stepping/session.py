@@ -94,6 +94,13 @@ class Session:
             else:
                 self._round()
 
+    def step_year(self) -> None:
+        """Finish the current year's meeting, or hold the next."""
+        while not self._halted():
+            self.step_tick()
+            if self.tick and self._market.history[self.tick - 1].meeting.last_tick == self.tick:
+                return
+
     def measure_regret(self) -> None:
         """Add regret to the result of the point shown, where it is too dear to come by itself."""
         moment = self.moment

@@ -10,7 +10,7 @@ from ....network.errors import InputError, shown, suggestion
 from ...endings import Interrupted
 from ...jobs import with_optimum
 from ...results.days import days_in
-from ...results.snapshot import Snapshot, chosen
+from ...results.snapshot import Snapshot, chosen, chosen_future
 from ...results.storage import RUN_FOLDER
 from ...results.wording import dotted
 from ...settings import FIELDS, Settings, as_text, parse_assignments
@@ -20,6 +20,7 @@ from ..stepping import market_sheets as sheets
 from ..stepping.firm_sheets import firm_sheets
 from ..stepping.session import Session, differences
 from ..stepping.sheet import Sheet
+from ..stepping.years import year_sheets
 from .screen import Screen
 
 
@@ -49,6 +50,7 @@ class Stepper:
             Command("tick", "t", "[N]", 1, self.tick),
             Command("round", "r", "[N]", 1, self.round),
             Command("loop", "l", "", 0, self.loop),
+            Command("year", "y", "[N]", 1, self.year),
             Command("end", "e", "", 0, self.end),
             Command("back", "b", "[TICK]", 1, self.back),
             Command("set", "", "[KEY=VALUE ...]", None, self.set),
@@ -63,6 +65,7 @@ class Stepper:
             Command("profits", "", "", 0, self.profits),
             Command("mix", "", "", 0, self.mix),
             Command("ticks", "", "", 0, self.ticks),
+            Command("years", "", "", 0, self.years),
             Command("scenario", "", "[NAME]", 1, self.scenario),
             Command("day", "", "[N]", 1, self.day),
             Command("save", "", "[DIR] [--overwrite]", 2, self.save),
@@ -96,6 +99,15 @@ class Stepper:
     def loop(self) -> None:
         """Go to the end of this inner loop, such as one Lagrangian loop."""
         self._advance(self.session.step_loop)
+
+    def year(self, count: str = "1") -> None:
+        """Under horizon=rolling, finish this year's meeting, or hold the next N."""
+        if self.session.moment.year is None:
+            raise InputError("This market settles all years at once. Type `back 0`, then `set horizon=rolling`.")
+        for _ in range(_whole(count, "A number of years", least=1)):
+            self._advance(self.session.step_year)
+            if self.session.finished or self.session.paused.is_set():
+                return
 
     def end(self) -> None:
         """Run until the market stops. Ctrl-C pauses."""
@@ -146,13 +158,14 @@ class Stepper:
         self.screen.scores(result)
 
     def plan(self) -> None:
-        """What is built and when, with the changes since the tick before."""
+        """What is built or closed and when, with the changes since the tick before."""
         self.screen.sheets(sheets.plan_sheet(self.session.moment))
 
     def prices(self, year: str | None = None, subperiod: str | None = None) -> None:
-        """LMPs, congested lines, links and storage; by default at the last year's peak."""
-        result = self.session.moment.result
-        period = Snapshot.of(result, None if year is None else _whole(year, "A year"), subperiod, self._scenario)
+        """LMPs, congested lines, links and storage; by default at the peak of the last year, or of the meeting's."""
+        moment, result = self.session.moment, self.session.moment.result
+        scenario = self._scenario if moment.year is None else None  # only one future comes true
+        period = Snapshot.of(result, moment.year if year is None else _whole(year, "A year"), subperiod, scenario)
         self.screen.sheets(*sheets.price_sheets(result, period))
 
     def signals(self) -> None:
@@ -189,12 +202,16 @@ class Stepper:
         if session.earlier:
             self.screen.sheets(sheets.run_sheet(session.earlier, session.trace))
 
+    def years(self) -> None:
+        """Each year's forecast beside its outturn, and what its meeting committed to."""
+        self.screen.sheets(*year_sheets(self.session.moment))
+
     def scenario(self, name: str | None = None) -> None:
         """Choose the future that prices and firm show; alone, list the futures."""
         if name is None:
-            self.screen.sheets(sheets.scenario_sheet(self.session.moment.result))
+            self.screen.sheets(sheets.scenario_sheet(self.session.moment.foreseen))
             return
-        self._scenario = Snapshot.of(self.session.moment.result, None, None, name).scenario
+        self._scenario = chosen_future(self.session.moment.foreseen, name)
         self.screen.say(f"Showing scenario {self._scenario}.")
 
     def day(self, number: str | None = None) -> None:

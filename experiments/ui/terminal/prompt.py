@@ -35,8 +35,9 @@ def converse(session: Session) -> int:
 
 
 def _prompt(session: Session) -> str:
-    record = session.moment.round
-    return f"tick {record.tick}, round {record.round}> " if record else f"tick {session.tick}> "
+    record, year = session.moment.round, session.moment.year
+    where = f"tick {record.tick}, round {record.round}> " if record else f"tick {session.tick}> "
+    return where if year is None else f"year {year}, {where}"
 
 
 def _typed(session: Session) -> Iterator[str]:

@@ -13,14 +13,14 @@ from rich.table import Table
 from ....iso.records import RoundRecord
 from ....network.deadline import OutOfTime, hurry, until
 from ....network.errors import InputError
-from ...results.modules import entries_in_words
 from ...results.result import Result
 from ...results.scorecard_text import NOT_MEASURED, scorecard
 from ...results.status import Status
 from ..cli.terminal import console
+from ..stepping.decisions import plan_changes, proposal
 from ..stepping.market_sheets import score_sheet
 from ..stepping.moment import Moment
-from ..stepping.narration import explanation, headline, key_figures, plan_changes, remarks, round_name, rows_in
+from ..stepping.narration import explanation, headline, key_figures, remarks, round_name
 from ..stepping.session import Session
 from ..stepping.sheet import Sheet
 
@@ -40,12 +40,8 @@ class Screen:
         self.say(headline(moment), "bold")
         lines = [explanation(moment)]
         if moment.round:
-            plan = moment.standing.plan
-            proposal = [
-                f"{name} ({entries_in_words(own, plan)})" if own[0].module_of else f"{name} in year {plan[name]}"
-                for name, own in rows_in(result, plan).items()
-            ]
-            lines.append(f"Proposed: {_listed(proposal) or 'nothing'}.")
+            if not moment.concession:
+                lines.append(f"Proposed: {_listed(proposal(moment)) or 'nothing'}.")
         elif result.social_cost is not None:
             lines.append("   ".join(f"{name} {text}" for name, text in key_figures(result).items()))
             if result.status == Status.RUNNING:  # the last tick gets the whole table

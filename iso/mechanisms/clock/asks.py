@@ -58,7 +58,8 @@ def run_clock(known: Knowledge, among: Flags, increment: float) -> Dialogue[Asks
 def covers_the_rest(system: System) -> Flags:
     """Return [candidate, entry]: whether waiting a year would do more than give up this one."""
     end = system.lives.end
-    return (system.last_entry[:, None] == np.arange(end.shape[1])) | (np.diff(end, append=end[:, -1:]) > 0)
+    covers = (system.last_entry[:, None] == np.arange(end.shape[1])) | (np.diff(end, append=end[:, -1:]) > 0)
+    return covers & ~system.lives.is_incumbent[:, None]
 
 
 def _by_year_in_service(system: System, asks: Asks) -> Asks:
@@ -81,10 +82,11 @@ def _asks_of(known: Knowledge, lot: Flags, year: int, increment: float) -> Dialo
     declined, taken = yield from _bisect(known, lot, year, increment, covers)
     span = known.system.horizon.span
     has_fewer_slots = (span[year + 1 : year + 2] < span[year]).any()  # a shorter stage allows fewer builds
-    if (lot & ~covers & (has_fewer_slots | (taken < -_ANY_CHARGE * known.yearly_scale()))).any():
-        can_wait = yield from _can_enter(known, lot & ~covers, year + 1)
-        if (lot & ~covers & ~can_wait).any():
-            lot, covers = (can_wait | (lot & covers), covers) if can_wait.any() else (lot, covers | lot)
+    may_wait = lot & ~covers & ~known.system.lives.is_incumbent
+    if (may_wait & (has_fewer_slots | (taken < -_ANY_CHARGE * known.yearly_scale()))).any():
+        can_wait = yield from _can_enter(known, may_wait, year + 1)
+        if (may_wait & ~can_wait).any():
+            lot, covers = (can_wait | (lot & ~may_wait), covers) if can_wait.any() else (lot, covers | may_wait)
             declined, taken = yield from _bisect(known, lot, year, increment, covers)
     return lot, declined, taken
 
@@ -101,11 +103,14 @@ def _can_enter(known: Knowledge, waiting: Flags, year: int) -> Dialogue[Flags]:
 def _bisect(
     known: Knowledge, lot: Flags, year: int, increment: float, covers: Flags
 ) -> Dialogue[tuple[Floats, Floats]]:
-    return bisect(known, year, increment, lambda ask: Offer(_signals(known, lot, year, ask, covers), ClockPhase.CLOCK))
+    def offer(ask: Floats) -> Offer:
+        return Offer(_signals(known, lot, year, ask, covers), ClockPhase.CLOCK)
+
+    return bisect(known, lambda plan: plan[:, year], increment, offer)
 
 
 def bisect(
-    known: Knowledge, year: int, increment: float, offer: Callable[[Floats], Offer]
+    known: Knowledge, is_taken: Callable[[Flags], Flags], increment: float, offer: Callable[[Floats], Offer]
 ) -> Dialogue[tuple[Floats, Floats]]:
     """Move each candidate's price down if it was taken and up if not, by half as much every round."""
     floor = _FLOOR * known.yearly_scale()
@@ -114,22 +119,22 @@ def bisect(
     while width > increment:
         width /= 2
         plan = yield offer(floor * np.sinh(low + width))
-        low = np.where(plan[:, year], low, low + width)
+        low = np.where(is_taken(plan), low, low + width)
     return floor * np.sinh(low), floor * np.sinh(low + width)
 
 
 def _signals(known: Knowledge, lot: Flags, year: int, payment: Floats, covers: Flags) -> Floats:
     """Ask about one year alone, by making earlier years unaffordable and later ones irresistible.
 
-    For a candidate whose ask `covers` the later years too, those pay nothing.
+    For a candidate whose ask `covers` the later years too, those pay nothing. For an incumbent, time runs backwards.
     """
     # Only as large as it must be, since a huge term would drown the one in question in a firm's solver.
     firm = 1e3 * np.maximum(known.yearly_scale(), np.abs(payment))
     system, span = known.system, known.system.horizon.span
     signals = np.repeat(-firm[:, None], len(span), axis=1)
     signals *= span.max() / span  # a short stage counts as much as a long one
-    in_its_life = lot[:, None] & system.lives.rows[year]
-    signals[in_its_life] *= -1
+    in_its_life = lot[:, None] & system.lives.plan(system.lives.entry_for(year))
+    signals[in_its_life | (system.lives.untouched & ~lot[:, None])] *= -1  # the other incumbents stay open
     signals[in_its_life & covers[:, None]] = 0.0
     signals[lot, year] = payment[lot]
     signals[:, :year] *= 2 * signals.shape[1]  # or a firm short of building slots enters early to win the later years

@@ -11,6 +11,7 @@ from ....network.arrays import Flags, Floats
 from ....network.system import System
 from ..dialogue import Award, Dialogue, NoSecurePlan
 from ..interface import Briefing, Mechanism
+from ..multipliers.lagrangian import MultiplierRules, by_multipliers
 from ..search.appraisal import Appraisal, Asks
 from ..search.persuasion import closest_plan
 from ..terms import Account
@@ -41,12 +42,12 @@ class Clock(Mechanism):
             asks, claims = _with_strikes(asks, claims, strikes.by_year_in_service(), briefing.quoted_margin)
         self.claims = self.claims.revised(claims, standing)
         if standing is None or solvers.security.cuts(standing):
-            standing = yield from secured(briefing, asks, self.claims.value, np.zeros(system.plan_shape, dtype=bool))
+            standing = yield from secured(briefing, asks, self.claims.value, system.lives.untouched)
             if standing is None:
                 raise NoSecurePlan((yield from closest_plan(solvers, known, briefing.effort, gap=0.05)))
         appraisal = Appraisal(solvers.auction, known, asks, self.claims.value, standing)
         plan, prices = yield from self._awarded(briefing, appraisal, strikes, standing)
-        signals = missing_money(on_top, plan, system.horizon.discount)
+        signals = missing_money(system, on_top, plan)
         signals -= _deterrents(system, on_top, plan, signals)
         return (yield from sign_contracts(known, plan, signals, prices, accounts))
 
@@ -65,17 +66,20 @@ class Clock(Mechanism):
 class ContractAuction(Clock):
     Rules = ContractRules
     disclosure_settings = ("what_if_quotes",)
+    needs_candidates = False  # existing assets may still get contracts
     rules: ContractRules  # pyright: ignore[reportIncompatibleVariableOverride]
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
-        award = yield from super().negotiate(briefing)
+        has_tender = bool(briefing.system.candidates)
+        award = yield from super().negotiate(briefing) if has_tender else by_multipliers(briefing, MultiplierRules())
         if not self.rules.vesting:
             return award
-        vested = VestingContracts(briefing.system, briefing.solvers.auction.run_secure(award.plan))
+        vested = VestingContracts(briefing.system, award, briefing.solvers.auction.run_secure(award.plan))
         return replace(award, terms=(*award.terms, vested))
 
     def _accounts(self, briefing: Briefing) -> dict[Account, Flags]:
-        return {Account.CONTRACT: ~briefing.contracted, Account.TARIFF: briefing.contracted}
+        plants = ~briefing.contracted & ~briefing.system.lives.is_incumbent
+        return {Account.CONTRACT: plants, Account.TARIFF: briefing.contracted}
 
     def _awarded(
         self, briefing: Briefing, appraisal: Appraisal, strikes: Strikes, standing: Flags
@@ -109,25 +113,26 @@ def _by_year_of_entry(system: System, margin: Floats) -> Floats:
     return counted
 
 
-def missing_money(asks: Asks, plan: Flags, discount: Floats) -> Floats:
+def missing_money(system: System, asks: Asks, plan: Flags) -> Floats:
     """Return the smallest signals [candidate, year] at which each owner would choose the plan's entry year.
 
     After entry, a year is paid only what earlier surpluses do not cover. Before entry, a year is charged
-    only if entering then would pay; nobody ends up paying such a charge.
+    only if entering then would pay; nobody ends up paying such a charge. For an incumbent, time runs backwards.
     """
-    signals = np.zeros(plan.shape)
-    known = np.isfinite(asks.taken)
+    signals, discount = np.zeros(plan.shape), np.broadcast_to(system.horizon.discount, plan.shape)
+    plan, declined, taken, discount = map(system.lives.mirrored, (plan, asks.declined, asks.taken, discount))
+    known = np.isfinite(taken)
     surplus = np.zeros(len(plan))
-    for year, factor in enumerate(discount):
-        surplus -= np.where(plan[:, year] & known[:, year], asks.taken[:, year], 0.0) * factor
+    for year, factor in enumerate(discount.T):
+        surplus -= np.where(plan[:, year] & known[:, year], taken[:, year], 0.0) * factor
         signals[:, year] += np.maximum(-surplus, 0.0) / factor
         surplus = np.maximum(surplus, 0.0)
     temptation = np.zeros(len(plan))
-    for year, factor in reversed(list(enumerate(discount))):
-        temptation -= np.where(~plan[:, year] & known[:, year], asks.declined[:, year], 0.0) * factor
+    for year, factor in reversed(list(enumerate(discount.T))):
+        temptation -= np.where(~plan[:, year] & known[:, year], declined[:, year], 0.0) * factor
         signals[:, year] -= np.maximum(temptation, 0.0) / factor
         temptation = np.minimum(temptation, 0.0)
-    return signals
+    return system.lives.mirrored(signals)
 
 
 def _deterrents(system: System, asks: Asks, plan: Flags, signals: Floats) -> Floats:

@@ -7,7 +7,6 @@ the standing plan a move at a time, and keeps a move only if its own auction con
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import in_order
 from ..dialogue import Dialogue
 from ..interface import Briefing
 from ..search.appraisal import Appraisal, Asks
@@ -74,7 +73,7 @@ class AwardSearch:
         yield from self._renumber()
 
     def _renumber(self) -> Dialogue[None]:
-        plan = in_order(self.plan, self._known.system.first_module)
+        plan = self._known.system.lives.in_order(self.plan, self._known.system.first_module)
         if (plan == self.plan).all() or (self._appraisal.barred & plan).any() or self._solvers.security.cuts(plan):
             return
         if (yield from firms_accept(self._known, plan)):

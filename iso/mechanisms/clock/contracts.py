@@ -1,12 +1,13 @@
 """Contracts for difference: load tops an asset's margin up to its strike, and takes whatever it earns above."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import entry_of, only_as_in
+from ....network.entry import first_standing
 from ....network.errors import listed
 from ....network.system import System
 from ...auction import Outcome
@@ -36,66 +37,94 @@ class Contracts(Terms):
 
     is_tendered = True
 
-    def __init__(self, system: System, account: Account, among: Flags, award: Award, prices: Prices) -> None:
+    def __init__(
+        self, system: System, account: Account, among: Flags, years: Flags, signals: Floats, prices: Prices
+    ) -> None:
+        """`years` [candidate, year] are those for which a contract is signed, at the `signals`."""
         self._system, self._among, self._prices = system, among, prices
         self.account, self.assets = account, system.candidate_assets[among]
-        self._strike, self._awarded = (award.signals * award.plan)[among], award.plan & among[:, None]
+        self._strike, self._awarded = (signals * years)[among], years & among[:, None]
 
     def payments(self, plan: Flags, outcome: Outcome) -> Floats:
         applies = plan & (self._awarded | (self.account is Account.TARIFF))
         return (self._strike - margins_as_bid(self._system, outcome)[:, self.assets]) * applies[self._among]
 
+    def strikes(self, plan: Flags, signed: Flags) -> Floats:
+        return np.where(self._awarded[self._among], self._strike, np.nan)
+
     def tables(self, plan: Flags) -> dict[str, list[tuple[Any, ...]]]:
         system, rows = self._system, []
         for candidate, strike in zip(np.flatnonzero(self._among), self._strike, strict=True):
             if (years := self._awarded[candidate]).any():
-                asset, entry = system.candidates[candidate], int(entry_of(years))
+                asset, entry = system.candidates[candidate], int(first_standing(years))
                 per_mw = np.array([self._prices.ask[candidate], strike[entry]]) / asset.capacity_mw
                 labels = asset.name, asset.owner, str(self.account), system.horizon.years[entry]
                 rows.append((*labels, *per_mw, self._prices.is_capped[candidate]))
         return {"contracts": rows}
 
     def notes(self) -> list[str]:
-        if self.account is Account.RESERVE:
-            names = listed([self._system.assets[index].name for index in self.assets])
-            return [f"The strategic reserve, kept out of the market until it is short: {names}."]
-        capped = [self._system.candidates[index].name for index in np.flatnonzero(self._prices.is_capped & self._among)]
-        if not capped:
-            return []
-        return [
-            f"No plan is secure without {listed(capped)}, so there is no threshold price, and the cap binds. "
-            "The strike is contract_cap or the owner's ask, whichever is more, so an owner could gain by asking more."
-        ]
+        names = np.array([candidate.name for candidate in self._system.candidates])
+        return contract_notes(
+            self.account, names[self._among].tolist(), names[self._prices.is_capped & self._among].tolist()
+        )
+
+
+def contract_notes(account: Account, names: list[str], capped: list[str]) -> list[str]:
+    if account is Account.RESERVE:
+        return [f"The strategic reserve, kept out of the market until it is short: {listed(names)}."]
+    if not capped:
+        return []
+    return [
+        f"No plan is secure without {listed(capped)}, so there is no threshold price, and the cap binds. "
+        "The strike is contract_cap or the owner's ask, whichever is more, so an owner could gain by asking more."
+    ]
 
 
 class VestingContracts(Terms):
     """Each existing asset's margin is fixed at what it can expect, so its owner gains nothing from higher prices."""
 
-    account = Account.CONTRACT
+    account, is_yearly = Account.CONTRACT, True
 
-    def __init__(self, system: System, outcome: Outcome) -> None:
-        is_owned = np.array([bool(asset.owner) for asset in system.assets[: system.line_assets.start]], dtype=bool)
-        self._system, self.assets = system, np.flatnonzero(is_owned & ~system.is_candidate[: len(is_owned)])
-        self._strike = np.tensordot(system.horizon.probability, margins_as_bid(system, outcome)[:, self.assets], 1)
+    def __init__(self, system: System, award: Award, outcome: Outcome) -> None:
+        """An incumbent's strike includes what it is paid to stay open."""
+        plants = system.assets[: system.line_assets.start]
+        self._system, self._awarded = system, award.plan
+        self.assets = np.flatnonzero([bool(asset.owner) and not (asset.is_new or asset.is_hedged) for asset in plants])
+        strike = np.tensordot(system.horizon.probability, margins_as_bid(system, outcome), 1)
+        strike[system.candidate_assets] += award.signals * award.plan
+        self._strike = strike[self.assets]
 
     def payments(self, plan: Flags, outcome: Outcome) -> Floats:
-        return self._strike - margins_as_bid(self._system, outcome)[:, self.assets]
+        applies = np.ones((len(self._system.assets), plan.shape[1]), dtype=bool)
+        applies[self._system.candidate_assets] = plan & self._awarded
+        return (self._strike - margins_as_bid(self._system, outcome)[:, self.assets]) * applies[self.assets]
+
+    def strikes(self, plan: Flags, signed: Flags) -> Floats:
+        return self._strike
 
     def notes(self) -> list[str]:
         return ["Vesting contracts fix the existing assets' margins, so no owner gains from higher prices."]
 
 
 def sign_contracts(
-    known: Knowledge, plan: Flags, signals: Floats, prices: Prices, accounts: dict[Account, Flags]
+    known: Knowledge,
+    plan: Flags,
+    signals: Floats,
+    prices: Prices,
+    accounts: dict[Account, Flags],
+    trades: Flags | None = None,
 ) -> Dialogue[Award]:
-    """Offer each account's candidates their strike for their entry in the plan, and the others the `signals`."""
+    """Offer each account's candidates their strike for their entry in the plan, and the others the `signals`.
+
+    No contract covers the years [candidate, year] in which an asset `trades`.
+    """
     system, contracted = known.system, np.any([np.zeros(len(plan), dtype=bool), *accounts.values()], axis=0)
-    signals = np.where(contracted[:, None], prices.strike[:, None] * (plan & earning_years(system)), signals)
+    years = plan if trades is None else plan & ~trades
+    signals = np.where(contracted[:, None], prices.strike[:, None] * (years & earning_years(system)), signals)
     offering = persuade(known, plan, signals, CommonPhase.AWARD)
     if contracted.any():
-        choices = only_as_in(plan) | ~contracted[:, None]
-        choices[:, -1] = True
-        offering = amended(offering, lambda offer: replace(offer, choices=choices, contracted=contracted))
+        choices = system.lives.only_as_in(plan) | system.lives.only_as_in(plan & ~years) | ~contracted[:, None]
+        offering = amended(offering, partial(replace, choices=choices, contracted=contracted, trades=trades))
     award = Award(plan, signals + (yield from offering))
-    terms = (Contracts(system, account, among, award, prices) for account, among in accounts.items() if among.any())
-    return replace(award, terms=tuple(terms))
+    used = ((account, among) for account, among in accounts.items() if among.any())
+    return replace(award, terms=tuple(Contracts(system, *each, years, award.signals, prices) for each in used))

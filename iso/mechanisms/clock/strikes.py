@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import entry_of
 from ....network.system import System
 from ...auction import Outcome
 from ...auction.estimates import Estimate, cleared
@@ -33,7 +32,7 @@ class Strikes:
 
     def asked(self, plan: Flags) -> Floats:
         """Return each candidate's strike for its entry in a plan, [candidate] in $/year; never below 0."""
-        strike = np.pad(_filled(self.taken), ((0, 0), (0, 1)))[np.arange(len(plan)), entry_of(plan)]
+        strike = np.pad(_filled(self.taken), ((0, 0), (0, 1)))[np.arange(len(plan)), self.system.lives.entry_of(plan)]
         return np.where(np.isfinite(strike), np.maximum(strike, 0.0), 0.0)
 
     def by_year_in_service(self) -> Asks:
@@ -46,8 +45,8 @@ class Strikes:
 
 
 def earning_years(system: System) -> Flags:
-    """Return [candidate, year]: false once a candidate's last year has passed, from when it is paid nothing."""
-    return system.horizon.not_retired(system.candidates)
+    """Return [candidate, year]: false where a candidate cannot be in service whatever the plan, and is paid nothing."""
+    return system.earning_years(system.candidate_assets)
 
 
 def expected_sales(briefing: Briefing, among: Flags) -> Estimate:
@@ -86,21 +85,24 @@ def _rounds(known: Knowledge, among: Flags, increment: float) -> Dialogue[Strike
     yield from learn_price_scale(known)
     system = known.system
     declined, taken = np.full((2, *system.plan_shape), np.inf)
-    earning = earning_years(system)
+    earning, untouched = earning_years(system), system.lives.only_as_in(system.lives.untouched)
 
     def offer(lot: Flags, entry: int, strike: Floats) -> Offer:
-        choices = np.zeros((len(lot), system.plan_shape[1] + 1), dtype=bool)
-        choices[:, entry], choices[:, -1] = lot, True
+        choices = untouched & ~lot[:, None]
+        choices[lot, entry] = choices[lot, -1] = True
         signals = (strike * lot)[:, None] * (system.lives.rows[entry] & earning)
         return Offer(signals, ClockPhase.STRIKES, choices=choices, contracted=among)
+
+    def takes(entry: int, plan: Flags) -> Flags:
+        return system.lives.entry_of(plan) == entry
 
     for entry in range(system.plan_shape[1]):
         waiting = among & ~system.too_late[:, entry]
         while waiting.any():
-            lot = waiting & (yield offer(waiting, entry, ANY_PRICE * known.yearly_scale()))[:, entry]
+            lot = waiting & takes(entry, (yield offer(waiting, entry, ANY_PRICE * known.yearly_scale())))
             if not lot.any():
                 break
-            low, high = yield from bisect(known, entry, increment, partial(offer, lot, entry))
+            low, high = yield from bisect(known, partial(takes, entry), increment, partial(offer, lot, entry))
             declined[lot, entry], taken[lot, entry] = low[lot], high[lot]
             waiting &= ~lot
     return Strikes(system, declined, taken)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import entry_of
+from ....network.entry import first_standing
 from ..dialogue import Dialogue
 from ..interface import Briefing
 from ..knowledge import Effort
@@ -33,8 +33,8 @@ def threshold_prices(
     system, asked = briefing.system, strikes.asked(plan)
     strike, is_capped = asked.copy(), np.zeros(len(plan), dtype=bool)
     years = (plan & earning_years(system)) @ system.horizon.discount
-    winners = np.flatnonzero(among & plan.any(axis=1))
-    _, first, kind = np.unique([system.first_module[winners], entry_of(plan)[winners]], True, True, axis=1)
+    winners = np.flatnonzero(among & plan.any(axis=1) & ~system.lives.is_incumbent)
+    _, first, kind = np.unique([system.first_module[winners], first_standing(plan)[winners]], True, True, axis=1)
     for index, winner in enumerate(winners[first].tolist()):
         alike = winners[kind.ravel() == index]
         without = yield from _best_without(briefing, appraisal, plan, winner, effort // len(first))

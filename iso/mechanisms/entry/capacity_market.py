@@ -2,10 +2,14 @@
 
 All that stands is offered, and so clears. A firm adds a project only if the price that the curve gives with that
 project covers what it is missing. Entry therefore stops where the rising supply meets the curve.
+
+The curve knows nothing of the grid, and pays little once a large unit is counted. So the ISO also refuses a closure
+that would leave the grid less secure, and pays that unit what it is missing.
 """
 
+from collections.abc import Mapping
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field
@@ -15,10 +19,13 @@ from ....network.system import System
 from ....network.topology import named_zones
 from ...auction import Outcome
 from ...rules import numbers_in
+from ..clock.asks import run_clock
+from ..clock.auction import missing_money
 from ..clock.rules import PrecisionRules
 from ..clock.strikes import Strikes, find_strikes, no_sales
 from ..dialogue import Award, Dialogue, confirmed
 from ..interface import Briefing
+from ..search.appraisal import Asks
 from ..terms import Account, Terms
 from .credits import Area
 from .energy_only import EnergyOnly
@@ -64,19 +71,27 @@ class CapacityRules(PrecisionRules):
 class CapacityAuction(Terms):
     """A zone's assets are paid by the zone's auction where that pays more than the system's."""
 
-    account = Account.CAPACITY
+    account, is_yearly = Account.CAPACITY, True
 
     def __init__(self, system: System, areas: dict[str, Area], rules: CapacityRules, reference: Floats) -> None:
         """`reference` [year] is the price in $/MW/year that the curve's points multiply."""
         self._system, self._areas, self._rules, self._reference = system, areas, rules, reference
         self.assets = np.flatnonzero(areas[""].supplies & np.isfinite([asset.capacity_mw for asset in system.assets]))
+        self._curve = numbers_in(rules.capacity_curve)[::2], numbers_in(rules.capacity_curve)[1::2]
+        self.top_up = np.zeros((len(system.assets), len(reference)))  # $/year, for what the ISO keeps from closing
 
     def offer(self, plan: Flags, candidate: int) -> Floats:
         """Return what a candidate is paid at a plan's prices and credits, [year] in $/year."""
         return self._worth(plan, self._system.candidate_assets[[candidate]])[0]
 
     def payments(self, plan: Flags, outcome: Outcome | None = None) -> Floats:
-        return self._worth(plan, self.assets) * self._in_service(plan)
+        return (self._worth(plan, self.assets) + self.top_up[self.assets]) * self._in_service(plan)
+
+    def of_every_asset(self, plan: Flags) -> Floats:
+        """As `payments`, [asset, year]."""
+        paid = self.top_up.copy()
+        paid[self.assets] = self.payments(plan)
+        return paid
 
     def tables(self, plan: Flags) -> dict[str, list[tuple[Any, ...]]]:
         years, assets = self._system.horizon.years, [self._system.assets[index] for index in self.assets]
@@ -94,17 +109,22 @@ class CapacityAuction(Terms):
         }
 
     def notes(self) -> list[str]:
-        if self._reference.any() or self._rules.capacity_price is not None:
-            return []
-        return ["No candidate offers capacity at a price, so the capacity market pays nothing. Set capacity_price."]
+        notes = []
+        if not self._reference.any() and self._rules.capacity_price is None:
+            notes.append(
+                "No candidate offers capacity at a price, so the capacity market pays nothing. Set capacity_price."
+            )
+        if self.top_up.any():
+            notes.append("The ISO refuses closures that would harm security, and pays those assets what they lack.")
+        return notes
 
     def _cleared(self, area: Area, plan: Flags) -> Floats:
         """Return the requirement and the supply in MW, and the price in $/MW/year, each [year]."""
         tight = [area.tightness(year, built) for year, built in enumerate(plan.T)]
         required_mw = np.array([year.load_mw for year in tight]) * (1 + self._rules.capacity_margin)
-        supply_mw, points = np.array([year.supply_mw for year in tight]), numbers_in(self._rules.capacity_curve)
+        supply_mw = np.array([year.supply_mw for year in tight])
         share = np.divide(supply_mw, required_mw, out=np.full(len(tight), np.inf), where=required_mw > 0)
-        return np.array([required_mw, supply_mw, self._reference * np.interp(share, points[::2], points[1::2])])
+        return np.array([required_mw, supply_mw, self._reference * np.interp(share, *self._curve)])
 
     def _worth(self, plan: Flags, assets: Ints) -> Floats:
         worth = np.zeros((len(assets), plan.shape[1]))
@@ -124,21 +144,35 @@ class CapacityMarket(EnergyOnly):
     Rules = CapacityRules
     rules: CapacityRules
     needs_candidates = False
+    _last_known: Mapping[int, float] = {}  # year → its cost of new entry, for a meeting that draws no offers
+
+    def successor(self) -> Self:
+        successor = type(self)()
+        successor._last_known = self._last_known
+        return successor
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
         system, rules = briefing.system, self.rules
         key = ("areas", rules.capacity_zones, rules.tight_hours)
         areas = briefing.solvers.kept(key, partial(_areas, system, rules))
         reference = np.full(system.plan_shape[1], rules.capacity_price or 0.0)
-        if rules.capacity_price is None and (among := areas[""].supplies[system.candidate_assets]).any():
+        among = areas[""].supplies[system.candidate_assets] & ~system.lives.is_incumbent
+        if rules.capacity_price is None and among.any():
             strikes = yield from find_strikes(briefing.known, no_sales(system, among), rules.clock_increment)
             reference = cost_of_new_entry(strikes, areas[""], rules.capacity_margin)
+        if rules.capacity_price is None:
+            years = system.horizon.years
+            reference = reference if reference.any() else np.array([self._last_known.get(year, 0.0) for year in years])
+            self._last_known = dict(zip(years, reference.tolist(), strict=True))
         auction = CapacityAuction(system, areas, rules, reference)
-        turns = Turns(briefing, briefing.standing, auction.offer)
+        turns = Turns(briefing, briefing.standing, auction)
         yield from turns.go_round()
-        paid = np.zeros((len(system.assets), system.plan_shape[1]))
-        paid[auction.assets] = auction.payments(turns.plan)
-        signals = np.where(turns.plan, paid[system.candidate_assets], turns.offered)
+        if turns.retained.any():
+            asks = yield from run_clock(briefing.known, turns.retained, rules.clock_increment)
+            paid = auction.of_every_asset(turns.plan)[system.candidate_assets]
+            missing = missing_money(system, Asks(asks.declined - paid, asks.taken - paid), turns.plan)
+            auction.top_up[system.candidate_assets] = missing * turns.plan
+        signals = np.where(turns.plan, auction.of_every_asset(turns.plan)[system.candidate_assets], turns.offered)
         return (yield from confirmed(Award(turns.plan, signals, terms=(auction,)), system))
 
 
@@ -158,7 +192,7 @@ def cost_of_new_entry(strikes: Strikes, whole: Area, margin: float) -> Floats:
     not set the price. A year without offers takes the nearest year's.
     """
     system, prices = strikes.system, {}
-    nothing = np.zeros(system.plan_shape, dtype=bool)
+    nothing = system.lives.untouched
     for year, credit_mw in enumerate(whole.credits_mw(nothing, system.candidate_assets).T):
         if (counts := np.isfinite(strikes.taken[:, year]) & (strikes.declined[:, year] > 0) & (credit_mw > 1e-6)).any():
             tight, per_mw = whole.tightness(year, nothing[:, year]), strikes.taken[counts, year] / credit_mw[counts]

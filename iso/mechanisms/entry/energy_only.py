@@ -9,7 +9,7 @@ from .turns import Turns
 
 class EnergyOnly(Mechanism):
     disclosure_settings = ("what_if_quotes",)
-    prices_scarcity = True
+    prices_scarcity = takes_turns = True
 
     def negotiate(self, briefing: Briefing) -> Dialogue[Award]:
         turns = Turns(briefing, briefing.standing)

@@ -4,23 +4,31 @@ The owner first sees what the project would earn at today's prices. For each yea
 project, the ISO clears the auction with it, and asks again at the prices that it would bring about.
 """
 
-import zlib
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import entry_of, in_order, only_as_in
-from ....network.horizon import extrapolate
 from ...auction import Outcome
-from ...auction.estimates import Estimate, cleared, estimate
+from ...auction.estimates import Effect, Informant, cleared, estimate
 from ..dialogue import Dialogue, Offer, Phase
 from ..interface import Briefing
 from ..search.persuasion import feasible_plan
+from .needs import needed_years
 
-Payment = Callable[[Flags, int], Floats]  # (plan, candidate) → [year] $/year, at the prices of that plan
+
+class Payer(Protocol):
+    """What pays for capacity, at the prices of any plan. With one, the ISO refuses closures that harm security."""
+
+    def offer(self, plan: Flags, candidate: int) -> Floats:
+        """Return what a candidate is paid, or would be, [year] in $/year."""
+        ...
+
+    def of_every_asset(self, plan: Flags) -> Floats:
+        """Return [asset, year] in $/year."""
+        ...
 
 
 class EntryPhase(Phase):
@@ -38,11 +46,12 @@ class _Alike:
 
 
 class Turns:
-    def __init__(self, briefing: Briefing, standing: Flags | None, payment: Payment | None = None) -> None:
-        self._briefing, self._system, self._payment = briefing, briefing.system, payment
-        self._auction, self._rows = briefing.solvers.auction, briefing.system.lives.rows
-        self.plan = np.zeros(self._system.plan_shape, dtype=bool) if standing is None else standing
+    def __init__(self, briefing: Briefing, standing: Flags | None, payer: Payer | None = None) -> None:
+        self._briefing, self._system, self._payer = briefing, briefing.system, payer
+        self._auction, self._lives = briefing.solvers.auction, briefing.system.lives
+        self._rows, self.plan = self._lives.rows, self._lives.untouched if standing is None else standing
         self.offered = np.zeros(self.plan.shape)  # [candidate, year] $/year, in each one's turn
+        self.retained = np.zeros(len(self.plan), dtype=bool)  # [candidate]: some of its row were not let close
 
     def go_round(self) -> Dialogue[None]:
         """Give every row its turn, in an order that the seed sets for the whole run."""
@@ -51,20 +60,20 @@ class Turns:
             weight = np.where(self.plan, -1.0, 1.0)
             self.plan = yield from feasible_plan(briefing.solvers, briefing.known, briefing.effort, weight, gap=0.01)
         is_free = ~briefing.held & ~briefing.contracted
-        entry, waiting = entry_of(self.plan), deque()
+        entry, waiting = self._lives.entry_of(self.plan), deque()
         for row in np.random.default_rng(briefing.seed).permutation(np.unique(first)):
             modules = np.flatnonzero((first == row) & is_free)
             waiting += [_Alike(modules[entry[modules] == year].tolist()) for year in np.unique(entry[modules])]
         while waiting:
             if (yield from self._turn(alike := waiting.popleft())) and alike.modules:
                 waiting.append(alike)
-        self.plan = np.where(is_free[:, None], in_order(self.plan, first), self.plan)
+        self.plan = np.where(is_free[:, None], self._lives.in_order(self.plan, first), self.plan)
 
     def _turn(self, alike: _Alike) -> Dialogue[bool]:
         """Return False once one of these modules has chosen to stay. Where one moves, the next are asked in batches."""
         if not (count := min(alike.batch, len(alike.modules))):
             alike.entry = yield from self._first_choice(alike.modules)
-            if alike.entry == entry_of(self.plan[alike.modules[0]]):
+            if alike.entry == self._lives.entry_of(self.plan)[alike.modules[0]]:
                 return False
             count, alike.batch, alike.is_growing = 1, 1, True
         elif (yield from self._would_follow(alike.modules[:count], alike.entry)):
@@ -78,20 +87,27 @@ class Turns:
         """Return the entry that the first of these modules chooses."""
         candidate, system = alike[0], self._system
         choices = np.array([system.allows(self._moved([candidate], entry)) for entry in range(len(self._rows))])
-        # Today's prices bound what any other asset would earn. A line also steers flows, and can earn more.
-        studied = self.plan[candidate] | (candidate in system.line_candidates)
+        # Today's prices bound what an asset would earn. But a line steers flows, and a price maker owns more.
+        is_unbounded = (
+            candidate in system.line_candidates or system.candidates[candidate].owner in self._briefing.subscribers
+        )
+        studied = self.plan[candidate] | is_unbounded
         while True:
             trial = self.plan.copy()
             trial[candidate] = studied
             clears, outcome = cleared(self._auction, trial, self.plan)
             choices &= ~(self._rows[:, candidate] & ~clears).any(axis=1)
             trial = np.where(clears, trial, self.plan)
-            row = (yield self._offer([candidate], choices, trial, outcome, alike))[candidate]
-            entry = int(entry_of(row))
+            answer = yield self._offer([candidate], choices, trial, outcome, alike)
+            row, entry = answer[candidate], int(self._lives.entry_of(answer)[candidate])
             if (row & ~studied).any():
                 studied = studied | row
             elif self._auction.run(self._moved([candidate], entry), near=self.plan) is None:
                 choices[entry] = False
+            elif (needed := self._needed([candidate], entry)).any() and (
+                left := choices & self._covering(candidate, needed)
+            ).any():
+                choices, self.retained[system.first_module == system.first_module[candidate]] = left, True
             else:
                 return entry
 
@@ -102,32 +118,42 @@ class Turns:
         trial[batch[0]] |= self.plan[batch[0]]
         if not self._system.allows(moved) or self._auction.run(moved, near=self.plan) is None:
             return False
-        choices = only_as_in(moved[batch[0]]) | only_as_in(self.plan[batch[0]])
+        if self._needed(batch, entry).any():
+            return False
+        choices = (self._lives.only_as_in(moved) | self._lives.only_as_in(self.plan))[batch[0]]
         clears, outcome = cleared(self._auction, trial, self.plan)
         return bool(clears.all() and ((yield self._offer(batch, choices, trial, outcome, batch)) == moved).all())
 
+    def _needed(self, candidates: list[int], entry: int) -> Flags:
+        """Return the years [year] in which the ISO would not let these be shut."""
+        if not (self._payer and self._lives.is_incumbent[candidates[0]]):
+            return np.zeros(self.plan.shape[1], dtype=bool)
+        return needed_years(self._briefing.solvers, self._moved(candidates, entry), candidates)
+
+    def _covering(self, candidate: int, years: Flags) -> Flags:
+        """Return the entries [entry] with which a candidate stands in all these years."""
+        return np.asarray(self._rows[:, candidate, years].all(axis=1))
+
     def _offer(self, asked: list[int], choices: Flags, trial: Flags, outcome: Outcome, alike: list[int]) -> Offer:
         """Let the `asked` choose. The quote is for the first of them, and holds for all that are `alike`."""
-        signals, entries = np.zeros(self.plan.shape), only_as_in(self.plan)
+        signals, entries = np.zeros(self.plan.shape), self._lives.only_as_in(self.plan)
         entries[asked] = choices
-        if self._payment:
-            self.offered[alike] = signals[asked] = self._payment(trial, asked[0])
-        quote = self._as_disclosed(asked[0], trial, outcome)
-        return Offer(
-            signals, EntryPhase.TURN, choices=entries, estimate=quote and replace(quote, candidates=np.array(alike))
-        )
+        if self._payer:
+            self.offered[alike] = signals[asked] = self._payer.offer(trial, asked[0])
+        offer, briefing = Offer(signals, EntryPhase.TURN, choices=entries), self._briefing
+        if not (may_know := briefing.disclosure[owner := self._system.candidates[asked[0]].owner]).gets_what_ifs:
+            return offer
+        informant = Informant(self._system, may_know, (briefing.seed, briefing.tick, owner))
+        quote = informant.told(estimate(self._system, asked[0], trial, outcome))
+        effect = self._effect(informant, alike, asked[0], trial, outcome) if owner in briefing.subscribers else None
+        return replace(offer, estimate=replace(quote, candidates=np.array(alike)), effect=effect)
 
-    def _as_disclosed(self, candidate: int, trial: Flags, outcome: Outcome) -> Estimate | None:
-        briefing, horizon, owner = self._briefing, self._system.horizon, self._system.candidates[candidate].owner
-        may_know = briefing.disclosure[owner]
-        if not may_know.gets_what_ifs:
-            return None
-        quote = estimate(self._system, np.array([candidate]), trial, outcome)
-        assert quote.revenue is not None
-        rng = np.random.default_rng([briefing.seed, briefing.tick, zlib.crc32(owner.encode())])
-        revenue = quote.revenue * rng.normal(1.0, may_know.price_noise, quote.revenue.shape)
-        seen = horizon.periods_within(may_know.foresight_years)
-        return Estimate(quote.candidates, *(extrapolate(figure[:seen], horizon) for figure in (quote.sold_mw, revenue)))
+    def _effect(self, informant: Informant, alike: list[int], candidate: int, trial: Flags, outcome: Outcome) -> Effect:
+        without = trial.copy()
+        without[candidate] = False
+        clears, other = cleared(self._auction, without, trial)
+        paid = self._payer.of_every_asset(trial) - self._payer.of_every_asset(without) if self._payer else 0.0
+        return replace(informant.effect(candidate, outcome, other, paid, clears * 1.0), candidates=np.array(alike))
 
     def _moved(self, candidates: list[int], entry: int) -> Flags:
         plan = self.plan.copy()

@@ -33,7 +33,7 @@ class LineRules(ClockRules):
 
 
 def under_line_regime(mechanism: Mechanism, briefing: Briefing, rules: LineRules) -> Dialogue[Award]:
-    lines = np.array([len(asset.buses) > 1 for asset in briefing.system.candidates], dtype=bool)
+    lines = np.array([len(asset.buses) > 1 and asset.is_new for asset in briefing.system.candidates], dtype=bool)
     if rules.line_regime == "merchant" or not lines.any():
         return checked_dialogue(mechanism, briefing)
 
@@ -49,7 +49,7 @@ def under_line_regime(mechanism: Mechanism, briefing: Briefing, rules: LineRules
 def _plants_then_lines(mechanism: Mechanism, briefing: Briefing, rules: LineRules) -> Dialogue[Award]:
     """Until some plan is secure, the design may call on the lines too."""
     lines, standing = briefing.contracted, briefing.standing
-    start = np.zeros(briefing.system.plan_shape, dtype=bool) if standing is None else standing
+    start = briefing.system.lives.untouched if standing is None else standing
     held = lines & (not briefing.solvers.security.cuts(start))
     plants = yield from holding(briefing, held, start, partial(checked_dialogue, mechanism))
     tender = Clock()

@@ -10,7 +10,6 @@ from math import ceil
 import numpy as np
 
 from ....network.arrays import Flags, Floats, Ints
-from ....network.entry import only_as_in
 from ...auction import Auction, Outcome
 from ...auction.estimates import cleared
 from ...auction.settlement import margins_as_bid
@@ -66,14 +65,26 @@ class SurplusShares(Terms):
 
     def rewards(self, plan: Flags, outcome: Outcome) -> Floats:
         """Return [scenario, its line, year] in $/year."""
-        parts = []
-        for builder in self._builders:
-            key = np.maximum(builder.ask, 1e-9)[:, None] * (plan & earning_years(self._system))[builder.lines]
-            parts.append(builder.reward(plan, outcome)[:, None] * key / np.maximum(key.sum(axis=0), 1e-300))
+        parts = [self._booked(builder, builder.reward(plan, outcome), plan) for builder in self._builders]
         return np.concatenate(parts, axis=1)
 
     def payments(self, plan: Flags, outcome: Outcome) -> Floats:
         return self.rewards(plan, outcome) - margins_as_bid(self._system, outcome)[:, self.assets]
+
+    def strikes(self, plan: Flags, signed: Flags) -> Floats:
+        """The signed lines share what they save by themselves. One that is signed later gets what it adds then."""
+        parts, system = [], self._system
+        for builder in self._builders:
+            sure, waits = plan.copy(), ~signed[builder.lines, None]
+            sure[builder.lines] = np.where(waits, builder.baseline, plan[builder.lines])
+            outcome = cleared(builder.auction, sure, plan)[1]
+            reward = builder.reward(sure, outcome) - builder.ask @ (builder.baseline & waits)
+            parts.append(self._booked(builder, reward, plan & signed[:, None]))
+        return np.tensordot(system.horizon.probability, np.concatenate(parts, axis=1), 1)
+
+    def _booked(self, builder: Builder, reward: Floats, plan: Flags) -> Floats:
+        key = np.maximum(builder.ask, 1e-9)[:, None] * (plan & earning_years(self._system))[builder.lines]
+        return reward[:, None] * key / np.maximum(key.sum(axis=0), 1e-300)
 
 
 def share_surplus(briefing: Briefing, share: float, rules: ClockRules) -> Dialogue[Award]:
@@ -141,7 +152,8 @@ def _choose(briefing: Briefing, plan: Flags, builder: Builder, group: Ints) -> D
         on_offer.append(clears & (system.rivals.astype(float) @ trial <= 1).all(axis=0))
         reward.append(builder.reward(np.where(clears, trial, plan), outcome))
         sold_mwh.append(system.horizon.yearly(outcome.sold_mw(system)[:, system.candidate_assets[group]]))
-    menu, choices = Bundles(group, built, *map(np.array, (on_offer, reward, sold_mwh))), only_as_in(plan)
+    menu = Bundles(group, built, *map(np.array, (on_offer, reward, sold_mwh)))
+    choices = system.lives.only_as_in(plan)
     choices[group] = True
     nothing_else = no_sales(system, ~briefing.held)  # the menu has each set's own sales
     while True:

@@ -68,6 +68,8 @@ class Multipliers(Mechanism):
         if not (ticks := summary.get("backstop_ticks")):
             return []
         of_all = f"{len(ticks)} of {summary['ticks']:,} tick{'' if summary['ticks'] == 1 else 's'}"
+        if "true_path" in summary:  # the plan shown comes from many ticks, one in each year's meeting
+            return [f"The backstop made targeted payments in {of_all}."]
         used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
         return [f"The backstop made targeted payments in {of_all}. {used}"]
 

@@ -9,7 +9,6 @@ from operator import mul
 import numpy as np
 
 from ....network.arrays import Flags, Floats
-from ....network.entry import entry_of
 from ...auction import Auction, Outcome
 from ..knowledge import Knowledge
 
@@ -114,7 +113,7 @@ class Appraisal:
 
     def _with_its_twins(self, plan: Flags, revised: Flags, candidate: int) -> Flags:
         """Move twice as many modules each time, so that a hundred take few more auctions than one."""
-        twins, entry, count = self.twins(plan, candidate), int(entry_of(revised[candidate])), 1
+        twins, entry, count = self.twins(plan, candidate), int(self._system.lives.entry_of(revised)[candidate]), 1
         while twins:
             further = self.with_entry(revised, twins[:count], entry)
             if self._known.rules_out(further) or not self.change(revised, further) < 0:

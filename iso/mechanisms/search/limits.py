@@ -4,7 +4,7 @@ import numpy as np
 
 from ....network.arrays import Flags, Floats
 from ....network.case import HOURS_PER_YEAR
-from ....network.entry import entering, entry_of
+from ....network.entry import entering, first_standing
 from ..dialogue import CommonPhase, Dialogue, Offer
 from ..knowledge import Knowledge, Refusal
 
@@ -41,15 +41,15 @@ def firms_accept(known: Knowledge, target: Flags) -> Dialogue[bool]:
     plan = yield from _insist(known, np.where(target, 1.0, -1.0))
     owners = np.array([candidate.owner for candidate in known.system.candidates])
     refusers = dict.fromkeys(owners[(plan != target).any(axis=1)])
-    for owner in refusers:
-        yield from _strike_out(known, target, owners == owner)
+    for owner in refusers:  # no limit binds an incumbent
+        yield from _strike_out(known, target, (owners == owner) & ~known.system.lives.is_incumbent)
     return not refusers
 
 
 def _strike_out(known: Knowledge, target: Flags, own: Flags) -> Dialogue[None]:
     """Narrow a firm's part of the target to a few wishes that it cannot meet together, and rule those out."""
     years = target.shape[1]
-    entry = {int(candidate): int(entry_of(target[candidate])) for candidate in np.flatnonzero(own)}
+    entry = {int(candidate): int(first_standing(target[candidate])) for candidate in np.flatnonzero(own)}
     wishes: list[Wish] = [(candidate, year, 1) for candidate, year in entry.items() if year < years]
     if (yield from _granted(known, wishes)):  # only a cap on builds per year makes waiting a burden
         wishes += [(candidate, year - 1, -1) for candidate, year in entry.items() if year > 0]

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....network.arrays import Flags
-from ....network.entry import entry_of
 from ...security.cuts import Cut
 from ...solvers import Solvers
 from ..knowledge import Knowledge
@@ -18,6 +17,7 @@ _REPAIRS = 4
 class Trials:
     def __init__(self, solvers: Solvers, known: Knowledge, appraisal: Appraisal) -> None:
         self._solvers, self._known, self._appraisal = solvers, known, appraisal
+        self._lives = known.system.lives
         self._checked: set[tuple[int, bytes]] = set()
 
     def worth_moving(self, plan: Flags) -> list[int]:
@@ -31,7 +31,7 @@ class Trials:
     def what_ifs(self, plan: Flags) -> list[tuple[list[int], int]]:
         """Return (candidates, their entry) for each change worth forcing, the boldest kinds first."""
         appraisal, years = self._appraisal, plan.shape[1]
-        entry = entry_of(plan)
+        entry = self._lives.entry_of(plan)
         earliest = years - np.cumprod(~appraisal.barred[:, ::-1], axis=1).sum(axis=1)
         speaks = self._speakers(plan)
         stands, may_enter = np.flatnonzero(speaks & (entry < years)), np.flatnonzero(speaks & (earliest < entry))
@@ -79,7 +79,7 @@ class Trials:
         system, speaks = self._known.system, np.zeros(len(plan), dtype=bool)
         if not system.has_modules:
             return ~speaks
-        traits = np.column_stack([system.first_module, entry_of(plan), self._appraisal.barred.sum(axis=1)])
+        traits = np.column_stack([system.first_module, self._lives.entry_of(plan), self._appraisal.barred.sum(axis=1)])
         speaks[np.unique(traits, axis=0, return_index=True)[1]] = True
         return speaks
 
@@ -92,21 +92,24 @@ class Trials:
 
     def repaired(self, plan: Flags, held: Sequence[int] = ()) -> Flags | None:
         """Make a plan secure year by year, each time adding what relieves its cuts most for the money."""
-        known, appraisal = self._known, self._appraisal
-        for year, row in enumerate(appraisal.rows[:-1]):
+        known, appraisal, lives = self._known, self._appraisal, self._lives
+        for year in range(plan.shape[1]):
+            latest = lives.entry_for(year)
+            row = lives.plan(latest)
             while cuts := self._cuts_in(year, plan[:, year]):
                 relief = np.sum([np.minimum(-cut.slope, cut.mismatch_mw) for cut in cuts], axis=0)
-                added = row & ~plan & (entry_of(plan) > year)[:, None]  # one that has retired was needed before
+                added = row & ~plan & (lives.entry_of(plan) > latest)[:, None]  # a retired one was needed before
                 price = np.maximum((appraisal.ask * added).sum(axis=1), 1e-3 * (appraisal.claim * added).sum(axis=1))
                 usable = np.flatnonzero(added[:, year] & ~(appraisal.barred & added).any(axis=1) & (relief > 1e-9))
                 ranked = usable[np.argsort(price[usable] / relief[usable], kind="stable")].tolist()
                 options = (  # a firm that can build no more this year may have room in an earlier one
                     appraisal.with_entry(plan, modules, entry)
-                    for entry, rows in reversed(list(enumerate(appraisal.rows[: year + 1])))
+                    for sooner in range(year + 1)
                     for candidate in ranked
                     if candidate not in held
-                    and rows[candidate, year]
-                    and not (appraisal.barred[candidate] & rows[candidate]).any()
+                    and (entry := int(latest[candidate]) - sooner) >= 0
+                    and appraisal.rows[entry, candidate, year]
+                    and not (appraisal.barred[candidate] & appraisal.rows[entry, candidate]).any()
                     for modules in self._batches(plan, candidate, held, cuts)
                 )
                 if (repaired := next((option for option in options if not known.rules_out(option)), None)) is None:
@@ -137,7 +140,7 @@ class Trials:
             return plan
         appraisal = self._appraisal
         options = []
-        for candidate, entry in enumerate(entry_of(plan).tolist()):
+        for candidate, entry in enumerate(self._lives.entry_of(plan).tolist()):
             later = (appraisal.with_entry(plan, candidate, then) for then in range(entry + 1, len(appraisal.rows)))
             if candidate not in held and (option := next(filter(self._is_allowed, later), None)) is not None:
                 options.append(option)

@@ -1,6 +1,7 @@
 """How close the `informed` market comes to the best plan, and what its clock and payments promise."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -26,6 +27,8 @@ def test_ieee30_without_new_lines_ends_at_the_optimum():
     assert abs(gap(run("ieee30", preset="informed", transmission=False), 484.808e6)) < AIM
 
 
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_ieee30_ends_at_the_optimum_and_pays_less_than_the_papers_market():
     informed = run("ieee30", preset="informed")
     assert abs(gap(informed, 430.571e6)) < AIM
@@ -138,5 +141,6 @@ def test_cautious_owners_of_large_rivals_do_not_leave_the_market_at_the_dear_end
 
 def test_a_surplus_pays_for_later_years_and_an_early_temptation_is_charged():
     taken = np.array([[-5.0, -30.0, 20.0, 25.0]])
-    signals = missing_money(Asks(taken - 1, taken), np.array([[False, True, True, True]]), np.ones(4))
+    system = SimpleNamespace(horizon=SimpleNamespace(discount=np.ones(4)), lives=SimpleNamespace(mirrored=np.asarray))
+    signals = missing_money(system, Asks(taken - 1, taken), np.array([[False, True, True, True]]))
     assert signals.tolist() == [[-6.0, 0.0, 0.0, 15.0]]

@@ -17,6 +17,9 @@ from gridmarket.network import Case, Company, Generator, Line
 
 INVESTMENT = {"A2": 100_000.123, "B1": 150_000.456, "T2": 10_000.789}
 RUNNING = {"A1": 29.111, "A2": 28.222, "B1": 68.333, "T2": 0.0444}
+UPKEEP = {"A1": 1234.567, "B1": 2345.678}
+STRATEGIC = {"closures": True, "conduct": "price_maker", "bid_markup": 0.012345, "ask_markup": 0.023456}
+MARKUPS = {STRATEGIC[name] + one for name in ("bid_markup", "ask_markup") for one in (0, 1)}
 COMPANIES = (Company("A", 0.01357, 9_111_111.5), Company("B", 0.02468, 9_222_222.5), Company("T", 0.03579, 9_333_333.5))
 
 
@@ -26,7 +29,7 @@ def marked_case():
 
     def marked(asset):
         private = {"investment_cost": INVESTMENT.get(asset.name), "operating_cost": RUNNING.get(asset.name, 0.0)}
-        return replace(asset, bid=asset.offer_price, **private)
+        return replace(asset, bid=asset.offer_price, fixed_cost=UPKEEP.get(asset.name, 0.0), **private)
 
     units, lines = tuple(map(marked, case.generators)), tuple(map(marked, case.lines))
     return replace(case, generators=units, lines=lines, companies=COMPANIES)
@@ -36,6 +39,7 @@ def secrets_of(owners):
     assets = [asset for asset in marked_case().assets if asset.owner and asset.owner in owners]
     costs = [a.investment_cost * size for a in assets if a.is_candidate for size in (1, a.capacity_mw, 1 / 8760)]
     limits = [figure for firm in COMPANIES if firm.name in owners for figure in (firm.discount_rate, firm.budget)]
+    costs += [a.fixed_cost * size for a in assets if a.fixed_cost for size in (1, a.capacity_mw, a.capacity_mw / 8760)]
     return {*costs, *limits, *(asset.operating_cost for asset in assets)}
 
 
@@ -67,23 +71,30 @@ PAIRINGS = [
     ("paper", "regulated"),
     ("energy-only", "surplus"),
     *(pytest.param(pair, marks=pytest.mark.slow) for pair in product(DESIGNS[2:], REGIMES[1:])),
+    ("capacity-market", "merchant", "rolling"),
+    *(pytest.param((preset, "regulated", "rolling"), marks=pytest.mark.slow) for preset in DESIGNS),
 ]
 
 
 @pytest.fixture(scope="module", params=PAIRINGS, ids="-".join)
 def market(request):
-    """A market in the middle of its third tick, so that the ISO's paused negotiation is searched too."""
-    design = dict(zip(("preset", "line_regime"), request.param, strict=True))
+    """A market in the middle of its third tick, so that the ISO's paused negotiation is searched too.
+
+    A rolling one has strategic firms, and is past its second year, with commitments behind it.
+    """
+    design = dict(zip(("preset", "line_regime", "horizon"), request.param, strict=False))
+    design |= STRATEGIC | {"max_ticks": 3} if "horizon" in design else {}
     market = Market(marked_case(), design, patience=9, max_rounds=60, log_size=100_000, contract_price="threshold")
-    market.step()
-    market.step()
+    for _ in range(2):
+        market.step_year() if "horizon" in design else market.step()
     market.step_round()
+    market.question("A")  # which opens the next tick, if that round was the last of its own
     assert market.iso.in_tick
     return market
 
 
 def test_the_search_finds_the_figures_where_they_belong(market):
-    assert {INVESTMENT["A2"], INVESTMENT["A2"] * 50, RUNNING["A1"], COMPANIES[0].budget} <= leaks(
+    assert {INVESTMENT["A2"], UPKEEP["A1"], RUNNING["A1"], COMPANIES[0].budget} <= leaks(
         reachable(market.firms["A"]), secrets_of("A")
     )
     assert any(isinstance(item, GeneratorType) for item in reachable(market.iso))
@@ -92,7 +103,7 @@ def test_the_search_finds_the_figures_where_they_belong(market):
 def test_nothing_that_the_iso_holds_reaches_a_cost_a_budget_or_a_firm(market):
     held = reachable(market.iso)
     profits = {abs(profit) for profit in market.result().profits.values() if profit}
-    assert not leaks(held, secrets_of("ABT") | profits)
+    assert not leaks(held, secrets_of("ABT") | profits | MARKUPS)
     assert not [item for item in held if isinstance(item, Case | Company | Generator | Line)]
     assert not [item for item in held if type(item).__module__.startswith(("gridmarket.agents", "gridmarket.exp"))]
 
@@ -100,7 +111,7 @@ def test_nothing_that_the_iso_holds_reaches_a_cost_a_budget_or_a_firm(market):
 def test_no_message_reaches_a_cost_or_an_agent(market):
     assert {type(message).__name__ for message in market.log} >= {"Registration", "PriceSignal", "Proposal"}
     carried = reachable(list(market.log))
-    assert not leaks(carried, secrets_of("ABT"))
+    assert not leaks(carried, secrets_of("ABT") | MARKUPS)
     assert not [item for item in carried if isinstance(item, mesa.Agent)]
 
 

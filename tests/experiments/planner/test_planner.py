@@ -73,7 +73,7 @@ def test_one_more_candidate_never_raises_the_optimum(seed):
     [
         ("two-bus", False, 194.688),
         ("two-bus", True, 166.963),
-        ("ieee30", False, 484.808),
+        pytest.param("ieee30", False, 484.808, marks=slow),
         pytest.param("ieee30", True, 430.571, marks=slow),
     ],
 )

@@ -131,4 +131,4 @@ def test_the_example_in_the_manual_writes_its_files(tmp_path, monkeypatch):
     manual = (ROOT / "docs" / "plots.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     exec("\n".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), {})
-    assert {path.name for path in tmp_path.iterdir()} == {"convergence.pdf", "grid.svg"}
+    assert {path.name for path in tmp_path.iterdir()} == {"convergence.pdf", "grid.svg", "years.png", "forecasts.png"}

@@ -47,6 +47,8 @@ def test_a_result_has_just_the_keys_of_its_summary(result):
         _ = result.optimum
 
 
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_an_unpickled_result_loads_the_plots_only_when_it_writes_its_report(result, tmp_path):
     (tmp_path / "result").write_bytes(pickle.dumps(result))
     script = (

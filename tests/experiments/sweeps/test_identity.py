@@ -9,6 +9,7 @@ from gridmarket.experiments import Settings, load_case
 from gridmarket.experiments.sweeps import identity
 from gridmarket.experiments.sweeps.identity import case_key, optimum_key, run_key
 from gridmarket.network import write_case
+from gridmarket.network.assets import Role
 
 
 def test_what_uses_nothing_new_has_the_keys_from_before_there_was_storage(monkeypatch):
@@ -37,6 +38,8 @@ def test_only_the_later_settings_that_the_planner_heeds_change_its_key():
 def changed(value):
     if isinstance(value, tuple):
         return (*value, 1)
+    if isinstance(value, Role):
+        return Role(may_close=True)
     return f"{value}x" if isinstance(value, str) else (value or 0) + 1
 
 

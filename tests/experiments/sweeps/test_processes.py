@@ -61,10 +61,14 @@ def test_two_workers_give_the_serial_results():
     assert results["phi"].nunique() > 1
 
 
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_a_run_that_hangs_crashes_or_fails_is_a_row_and_the_others_go_on():
     check_trouble(sweep(study(vary={"expectation": TROUBLE}), workers=2, time_limit=3))
 
 
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_a_script_needs_no_main_guard_and_may_define_its_own_class(tmp_path):
     (tmp_path / "script.py").write_text(
         "import mesa\n"

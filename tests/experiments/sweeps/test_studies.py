@@ -198,7 +198,14 @@ def test_a_runs_key_follows_the_code_of_a_users_class():
 
 
 def test_the_bundled_studies_are_valid_and_listed_in_the_help():
-    assert bundled_studies() == ("information", "informed-firm", "risk-and-security", "step-sizes")
+    assert bundled_studies() == (
+        "boom-and-bust",
+        "information",
+        "informed-firm",
+        "lying",
+        "risk-and-security",
+        "step-sizes",
+    )
     for name in bundled_studies():
         assert read_study(name).size > 1
         assert name in StudyArgument.__metadata__[0].help

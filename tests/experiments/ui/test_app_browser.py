@@ -16,7 +16,7 @@ import pytest
 import stepping
 from browsing import Tab
 from drawing import staged_case
-from stepping import ODD, RESTLESS, assert_identical, hopeless, odd_names, require, two_futures
+from stepping import ODD, RESTLESS, ageing, assert_identical, hopeless, odd_names, require, two_futures
 
 from gridmarket.experiments import Market, load_result, run
 from gridmarket.experiments.results.scorecard_text import scorecard
@@ -303,3 +303,37 @@ def test_mesas_own_page_steps_and_resets_the_market():
         (panel,) = page.find(GridLayout).widget.items
         assert any(words in getattr(part, "unsafe_innerHTML", "") for part in panel.children)
     page.close()
+
+
+def test_the_panel_sets_up_a_rolling_market_and_a_button_steps_through_its_years(app):
+    with app(ageing(), {"preset": "energy-only"}) as open_tab:
+        tab = open_tab()
+        tab.expect(".gm-controls").not_to_contain_text("Next year")
+        tab.choose("Settings for", "Firms")
+        tab.page.get_by_text("closures", exact=True).click()
+        tab.choose("Applied to", "firm A")
+        tab.choose("firms.A.conduct", "price_maker")
+        tab.choose("Settings for", "Year by year")
+        tab.choose("horizon", "rolling")
+        tab.choose("forecast", "trend")
+        tab.shows(".gm-pending", "closures=true", "forecast=trend")
+        tab.click("Apply")
+        tab.click("Next year")
+        tab.shows(".gm-status", "Year 1, tick 2: the meeting has ended", "committed to closing Old in year 1")
+        tab.shows(".gm-timeline", "Old", "Set × 3")
+        tab.click("Next round")
+        tab.shows(".gm-status", "Year 2, tick 3, round 1", "bound by 4 earlier commitments")
+        assert "Sums of firm A in tick 3, round 1" in tab.tour()
+        tab.expect(".gm-scores").not_to_contain_text("searching")
+        tab.click("Years")
+        tab.shows(".gm-years", "to come", "closing Set (3 in year 1)")
+        assert len(tab.pictures()) == 2
+
+        tab.type("load_shock", "0.1")
+        tab.shows(".gm-pending", "load_shock=0.1")
+        tab.click("Branch at tick 2")
+        tab.shows(".gm-error", "'load_shock' changes the case itself")
+        tab.choose("horizon", "whole")
+        tab.click("From the start")
+        tab.shows(".gm-status", "Tick 0: ready")
+        tab.shows(".gm-tabs .gm-chosen", "Market")

@@ -114,6 +114,8 @@ def test_a_sweep_that_starts_afresh_keeps_others_files_among_its_runs(gridmarket
 
 
 @pytest.mark.parametrize("case", ["two-bus", "other"])
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_a_sweeps_copy_of_a_case_that_was_edited_stays(gridmarket, case):
     write_case(small_case([1], [Generator("G", "A", "1", 100, 20)]), "other")
     put({"study.toml": STUDY})
@@ -125,6 +127,8 @@ def test_a_sweeps_copy_of_a_case_that_was_edited_stays(gridmarket, case):
     assert ("has been edited" in err) == (case == "two-bus")
 
 
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_a_report_of_release_1_does_not_draw_over_the_users_picture(gridmarket):
     shutil.copytree(SAVED / "two-bus-format-1", "out")
     put({"out/grid.pdf": "mine"})
@@ -158,6 +162,8 @@ def in_a_process(tmp_path, stdout, **environment):
     return done
 
 
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_a_reader_that_leaves_early_costs_nothing(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
@@ -173,6 +179,8 @@ def test_output_to_a_full_disk_is_reported_after_saving(tmp_path):
     assert b"Cannot write to standard output: No space left" in done.stderr
 
 
+@pytest.mark.slow
+@pytest.mark.lowest
 def test_a_legacy_console_spells_phi_out(tmp_path):
     done = in_a_process(tmp_path, subprocess.PIPE, PYTHONIOENCODING="cp1252")
     assert b"phi (bids and payments)" in done.stdout

@@ -10,7 +10,7 @@ from grids import small_case
 from gridmarket.experiments import InputError
 from gridmarket.experiments.results.snapshot import Snapshot
 from gridmarket.experiments.ui.app.timeline import timeline_html
-from gridmarket.experiments.ui.stepping import market_sheets as sheets, narration
+from gridmarket.experiments.ui.stepping import decisions, market_sheets as sheets
 from gridmarket.experiments.ui.stepping.firm_sheets import firm_sheets
 from gridmarket.experiments.ui.stepping.session import Session
 from gridmarket.experiments.ui.terminal.commands import Stepper
@@ -57,7 +57,7 @@ def test_changes_count_modules_by_their_year(moment):
     plan = {"Sun-1": 2030, "Sun-2": 2035, "Sun-3": 2035, "Cell-1": 2030}
     standing = replace(moment.standing, summary=moment.standing.summary | {"plan": plan})
     moment = replace(moment, standing=standing, plan_before={"Sun-1": 2035, "Cell-4": 2030})
-    assert narration.plan_changes(moment) == {"Sun": "1 in 2035 → 1 in 2030, 2 in 2035"}
+    assert decisions.plan_changes(moment) == {"Sun": "1 in 2035 → 1 in 2030, 2 in 2035"}
     assert sheets.plan_sheet(moment).rows[0][-2:] == ["6", "1 in 2030, 2 in 2035"]
     assert '<td class="gm-year gained">3</td><td class="gm-year gained">2</td>' in timeline_html(moment)
 

@@ -12,7 +12,7 @@ from stepping import RESTLESS, two_futures
 from gridmarket.experiments import InputError, Market
 from gridmarket.experiments.results.snapshot import Snapshot
 from gridmarket.experiments.ui.app.timeline import timeline_html
-from gridmarket.experiments.ui.stepping import market_sheets as sheets, narration
+from gridmarket.experiments.ui.stepping import decisions, market_sheets as sheets, narration
 from gridmarket.experiments.ui.stepping.firm_sheets import firm_sheets
 from gridmarket.experiments.ui.stepping.session import Session
 from gridmarket.experiments.ui.stepping.sheet import Sheet
@@ -87,7 +87,7 @@ def test_the_timeline_marks_the_years_gained_and_lost():
     session = Session("two-bus")
     session.step_tick()
     session.step_round()  # at signals of zero, both firms withdraw from years 2 to 5
-    assert narration.plan_changes(session.moment) == dict.fromkeys(("A2", "T2"), "dropped; was year 2")
+    assert decisions.plan_changes(session.moment) == dict.fromkeys(("A2", "T2"), "dropped; was year 2")
     html = timeline_html(session.moment)
     assert [html.count(f"gm-year {kind}") for kind in ("kept", "gained", "lost")] == [0, 0, 8]
 

@@ -75,7 +75,8 @@ def test_loading_a_case_imports_no_heavy_library():
 def test_every_field_has_a_column():
     for table in ROW_TABLES:
         assert {column.name for column in table.columns} == {field.name for field in fields(table.record)} - {
-            "module_of"
+            "module_of",
+            "role",
         }
 
 

@@ -23,6 +23,7 @@ MODULES = (
     "gridmarket.network",
 )
 APP = "gridmarket.experiments.interactive.app.components"
+ENVIRONMENT = "gridmarket.experiments.environment"
 BASES = (mesa.Model, mesa.Agent, BaseModel, ValueError, UserWarning)
 
 
@@ -33,6 +34,10 @@ def exports():
 
 def app_exports():
     return {APP: described(import_module(APP), ("convergence", "grid", "market_viz", "plan"))}
+
+
+def environment_exports():
+    return {ENVIRONMENT: described(module := import_module(ENVIRONMENT), module.__all__)}
 
 
 def objects():

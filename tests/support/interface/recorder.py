@@ -21,6 +21,7 @@ RELEASES = DATA / "releases"
 PARTS = {
     "exports": names.exports,
     "app exports": names.app_exports,
+    "environment exports": names.environment_exports,
     "objects": names.objects,
     "overrides": names.overrides,
     "commands": command_line.commands,
