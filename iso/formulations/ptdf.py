@@ -1,28 +1,22 @@
 """The joint energy and flowgate auction of one block, eqs. (26)-(32), in the paper's PTDF form.
 
-The PTDFs are those of the permanent lines that bid nothing. Every other line is a pair of flowgates that
-carry power between its ends, tied to the angles by one row while it is in service. A line's row for a period
-joins the model only once it is needed, so the linear program stays small on a large grid.
+A line's row for a period joins the model only once it is needed, so the linear program stays small on a large grid.
 """
 
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
 
 import numpy as np
-from scipy import sparse
 
 from ...network.arrays import Flags, Floats, Ints
 from ...network.blocks import Block
 from ...network.linear_program import Bounds, Solution
 from ...network.system import Service, System
-from ...network.topology import PowerFlow, islands
+from ...network.topology import islands
 from ..cache import Cache
 from ..scarcity import Scarcity
-from .shortage import Shortage
+from .layout import TYPICAL_COST, Layout
 from .widening import Widening, preference
 
-_TYPICAL_COST = 100.0  # bids are rescaled to this, so that the solver's tolerances suit any currency
-_DEAREST = 1000  # times that, for the price of a shortage
 _TIE_BREAK = 1e-4
 _OVERLOAD_MW = 1e-7
 _ROWS_AT_ONCE = 25
@@ -54,40 +48,18 @@ class Clearing:
     """
 
     def __init__(self, system: System, block: Block, scarcity: Scarcity | None = None) -> None:
-        self._system, self._shortage = system, (shortage := Shortage(system, scarcity))
-        self._is_gate = ~system.permanent | system.line_bid.any(axis=0)
-        self._gates = np.flatnonzero(self._is_gate)
-        self._flow = PowerFlow(system, ~self._is_gate)
-        self._island_count = int(self._flow.island.max()) + 1
-        self._widening = Widening(system)
-        self._money = (max(system.typical_bid(), shortage.cost.max(initial=0.0) / _DEAREST) or 1.0) / _TYPICAL_COST
-        self._price_decimals = _DECIMALS - int(np.floor(np.log10(self._money * _TYPICAL_COST)))
-
-        # Each period's columns: outputs, forward and reverse flowgates, each island's angle against the first's,
-        # and those of the shortage.
-        outputs, gates = len(system.is_plain), len(self._gates)
-        self._outputs, self._forward, self._reverse, self._angle, self._short = (
-            slice(*ends)
-            for ends in pairwise(accumulate([outputs, gates, gates, self._island_count, shortage.width], initial=0))
-        )
-        ends = system.line_incidence[self._gates].T
-        nothing = sparse.csc_array((system.bus_count, self._island_count))
-        injections = [system.injection.tocsc(), -ends, ends, nothing, shortage.injection]
-        self._injection = sparse.csc_array(sparse.hstack(injections))
-        self._tie_break, self._lower, self._upper = np.zeros((3, len(block), self._short.stop))
-        free = slice(self._angle.start + 1, self._angle.stop)
-        self._upper[:, free], self._lower[:, free] = np.inf, -np.inf
-        self._tie_break[:, self._short] = _TIE_BREAK * shortage.tie_break(len(block))
-        self._tie_break[:, self._outputs] = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
+        self._system, self._layout = system, (layout := Layout(system, scarcity))
+        self._widening, shortage, outputs = Widening(system), layout.shortage, len(system.is_plain)
+        self._price_decimals = _DECIMALS - int(np.floor(np.log10(layout.money * TYPICAL_COST)))
+        self._lower, self._upper = layout.free_angles(len(block))
+        self._tie_break = np.zeros(self._lower.shape)
+        self._tie_break[:, layout.short] = _TIE_BREAK * shortage.tie_break(len(block))
+        self._tie_break[:, layout.outputs] = _TIE_BREAK * preference(len(block) * outputs).reshape(len(block), outputs)
         # A stored MWh is counted in every period, which must not add up to a real cost.
         self._tie_break[:, np.flatnonzero(system.touches.sum(axis=0) == 0)] /= len(block)
 
-        # Rows: each period's balance (27) of each island and those of the shortage, the block's own, and then (28) or
-        # (29) as they are watched.
-        rows = sparse.csr_array(self._flow.membership @ self._injection)
-        if shortage.height:
-            rows = sparse.csr_array(sparse.vstack([rows, shortage.rows(self._short.start)], format="csr"))
-        self._program = block.program(rows)
+        # Rows: the layout's in each period, the block's own, and then (28) or (29) as they are watched.
+        self._program = block.program(layout.rows)
         self._watched: tuple[Ints, Ints] = (np.zeros(0, np.intp), np.zeros(0, np.intp))  # each row's line and period
         self._unwatched = np.ones((len(block), len(system.lines)), dtype=bool)
         self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines), _SCRATCH)
@@ -106,36 +78,36 @@ class Clearing:
 
     def prices(self, service: Service, unserved_mw: Floats | None = None) -> Prices | None:
         """LMP = ρ + PTDFᵀ μ, from the duals of (27)-(29), where μ is a line's rent."""
-        system, block = self._system, service.block
+        system, layout, block = self._system, self._layout, service.block
         self._program.set_costs(self._bids(block)[0])
         if (solved := self._solve(service, unserved_mw, widened=True)) is None:
             return None
         dispatch, solution = solved
         row_dual, column_dual = np.array(solution.row_dual), np.array(solution.col_dual).reshape(self._lower.shape)
-        balances = len(block) * (self._island_count + self._shortage.height)
+        balances = len(block) * (layout.island_count + layout.shortage.height)
         line_dual = np.zeros((len(block), len(system.lines)))
         watched = balances + len(service.coupled.upper)
         line_dual.T[self._watched] = row_dual[watched:]
         period_dual = row_dual[:balances].reshape(len(block), -1)
-        lmp = period_dual[:, self._flow.island]
-        rent, gate_dual = np.abs(line_dual), np.minimum(column_dual[:, self._forward], column_dual[:, self._reverse])
-        rent[:, self._gates] = np.maximum(0.0, -gate_dual)
+        lmp = period_dual[:, layout.flow.island]
+        rent, gate_dual = np.abs(line_dual), np.minimum(column_dual[:, layout.forward], column_dual[:, layout.reverse])
+        rent[:, layout.gates] = np.maximum(0.0, -gate_dual)
         rent *= service.line_on
         for period in range(len(block)):
             if np.count_nonzero(line_dual[period]):
-                lmp[period] += self._flow.congestion(line_dual[period])
+                lmp[period] += layout.flow.congestion(line_dual[period])
             if np.count_nonzero(rent[period]):
                 rent[period] = self._share_between_parallel_lines(rent[period], dispatch.flow_mw[period])
-        money = self._money / block.weight[:, None]
+        money = layout.money / block.weight[:, None]
         lmp, rent = ((price * money).round(self._price_decimals) + 0.0 for price in (lmp, rent))
-        if self._island_count > 1:
+        if layout.island_count > 1:
             self._price_idle_islands(lmp, service, self._load(block, unserved_mw), dispatch)
         limit_price = np.zeros((len(block), system.policy.most.shape[1])) if system.policy.has_limits else None
         if block.limits and limit_price is not None:
             dual = row_dual[watched - len(block.limits.index) : watched]
-            limit_price[:, block.limits.index] = np.maximum(-dual * self._money, 0.0).round(self._price_decimals)
+            limit_price[:, block.limits.index] = np.maximum(-dual * layout.money, 0.0).round(self._price_decimals)
         reserve_price = None
-        if needs := self._shortage.needs:
+        if needs := layout.shortage.needs:
             reserve_price = np.maximum(period_dual[:, -needs:] * money, 0.0).round(self._price_decimals)
         return Prices(lmp, rent, limit_price, reserve_price)
 
@@ -143,27 +115,28 @@ class Clearing:
         """Return the columns' costs, as they are and with ties broken."""
 
         def worked_out() -> tuple[Floats, Floats]:
-            system, cost = self._system, np.zeros(self._lower.shape)
-            cost[:, self._outputs] = system.output_bid[block.periods]
-            cost[:, self._forward] = cost[:, self._reverse] = system.line_bid[block.periods, self._gates]
-            cost[:, self._short] = self._shortage.cost
-            exact = (cost / self._money * block.weight[:, None]).ravel()
+            cost = self._layout.costs(self._system.output_bid[block.periods], self._system.line_bid[block.periods])
+            exact = (cost / self._layout.money * block.weight[:, None]).ravel()
             return exact, exact + self._tie_break.ravel()
 
         return self._costs.get(block.periods.start, worked_out)
 
     def _solve(self, service: Service, unserved_mw: Floats | None, widened: bool) -> tuple[Dispatch, Solution] | None:
-        gates, lower, upper, line_on = self._gates, self._lower, self._upper, service.line_on
+        layout, lower, upper, line_on = self._layout, self._lower, self._upper, service.line_on
         output = self._widening.output(service.output) if widened else service.output
         limit_mw = self._widening.limit_mw if widened else self._system.limit_mw
         gate, room = self._wirings.get((line_on.tobytes(), widened), lambda: self._wiring(line_on, limit_mw, widened))
-        lower[:, self._outputs], upper[:, self._outputs] = output.lower, output.upper
-        lower[:, self._forward], upper[:, self._forward], upper[:, self._reverse] = gate.lower, gate.upper, gate.upper
+        lower[:, layout.outputs], upper[:, layout.outputs] = output.lower, output.upper
+        lower[:, layout.forward], upper[:, layout.forward], upper[:, layout.reverse] = (
+            gate.lower,
+            gate.upper,
+            gate.upper,
+        )
         demand, idle_flow = self._loading(service.block, unserved_mw)
         coupled = self._widening.coupled(service) if widened else service.coupled
         at_least = at_most = demand
-        if self._shortage.width:
-            upper[:, self._short], own = self._shortage.bounds(service, output, widened)
+        if layout.shortage.width:
+            upper[:, layout.short], own = layout.shortage.bounds(service, output, widened)
             by_period = demand.reshape(len(lower), -1)
             at_least, at_most = (np.hstack([by_period, side]).ravel() for side in (own.lower, own.upper))
         while True:
@@ -174,25 +147,25 @@ class Clearing:
             if solution is None:
                 return None
             value = np.array(solution.col_value).reshape(lower.shape)
-            flow = (idle_flow + self._flow.transfer(self._injection @ value.T)).T
-            flow[:, gates] = value[:, self._forward] - value[:, self._reverse]
+            flow = (idle_flow + layout.flow.transfer(layout.injection @ value.T)).T
+            flow[:, layout.gates] = value[:, layout.forward] - value[:, layout.reverse]
             overloaded = (np.abs(flow) > limit_mw + _OVERLOAD_MW) & self._unwatched
             _, missing = overloaded.nonzero()
             if not len(missing):
                 value = value.round(_DECIMALS) + 0.0
-                shed_mw = self._shortage.shed_mw(value[:, self._short]) if self._shortage.width else None
-                return Dispatch(value[:, self._outputs].copy(), flow.round(_DECIMALS) + 0.0, shed_mw), solution
+                shed_mw = layout.shortage.shed_mw(value[:, layout.short]) if layout.shortage.width else None
+                return Dispatch(value[:, layout.outputs].copy(), flow.round(_DECIMALS) + 0.0, shed_mw), solution
             missing = np.unique(missing)
             worst_first = np.argsort(limit_mw[missing] / np.abs(flow[:, missing]).max(axis=0))
             self._watch(missing[worst_first[:_ROWS_AT_ONCE]], overloaded)
 
     def _wiring(self, line_on: Flags, limit_mw: Floats, widened: bool) -> tuple[Bounds, Floats]:
         """Watch the flowgates in service. Return their forward bounds, and the room [line] in each line's row."""
-        if len(missing := np.flatnonzero(self._is_gate & line_on & self._unwatched[0])):
+        if len(missing := np.flatnonzero(self._layout.is_gate & line_on & self._unwatched[0])):
             self._watch(missing, self._unwatched)
-        gate = Bounds(self._widening.idle_mw * line_on * widened, np.where(line_on, limit_mw, 0.0))[self._gates]
+        gate = Bounds(self._widening.idle_mw * line_on * widened, np.where(line_on, limit_mw, 0.0))[self._layout.gates]
         # A flowgate's row is an equality in service and void otherwise; any other line's is its limit.
-        return gate, np.where(self._is_gate, np.where(line_on, 0.0, np.inf), limit_mw)
+        return gate, np.where(self._layout.is_gate, np.where(line_on, 0.0, np.inf), limit_mw)
 
     def _load(self, block: Block, unserved_mw: Floats | None) -> Floats:
         return self._system.load_mw[block.periods] - (0.0 if unserved_mw is None else unserved_mw)
@@ -201,28 +174,14 @@ class Clearing:
         """Return the demand [period × island], and the flows [line, period] if each island's first bus served it."""
 
         def worked_out() -> tuple[Floats, Floats]:
-            load_mw = self._load(block, unserved_mw)
-            demand = np.concatenate([np.bincount(self._flow.island, load) for load in load_mw], dtype=float)
-            return demand, self._flow.flows(-load_mw.T)
+            return self._layout.loading(self._load(block, unserved_mw))
 
         return self._loadings.get(block.periods.start, worked_out) if unserved_mw is None else worked_out()
 
     def _watch(self, lines: Ints, when: Flags) -> None:
         """Add the rows of some lines, in the periods where `when` [period, line] is true."""
-        system, island = self._system, self._flow.island
-        rows = np.asarray(self._flow.ptdf(lines) @ self._injection)
-        for row, line in zip(rows, lines, strict=True):
-            if self._is_gate[line]:
-                gate = np.searchsorted(self._gates, line)
-                row[self._forward][gate] -= 1.0
-                row[self._reverse][gate] += 1.0
-                row[self._angle][island[system.from_bus[line]]] += system.susceptance[line]
-                row[self._angle][island[system.to_bus[line]]] -= system.susceptance[line]
         line, period = when[:, lines].T.nonzero()
-        row, column = np.nonzero((np.abs(rows) >= 1e-11)[line])
-        starts = np.searchsorted(row, np.arange(len(line) + 1))
-        cells = rows[line[row], column], period[row] * rows.shape[1] + column, starts
-        self._program.add_rows(sparse.csr_array(cells, shape=(len(line), self._lower.size)))
+        self._program.add_rows(self._layout.in_periods(self._layout.line_rows(lines), line, period, len(when)))
         self._watched = np.concatenate([self._watched[0], lines[line]]), np.concatenate([self._watched[1], period])
         self._unwatched[period, lines[line]] = False
 
