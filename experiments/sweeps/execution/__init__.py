@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Protocol
 
-from ....network.errors import InputError, shown
+from ....network.errors import InputError
+from ....network.processes import check_workers
 from ..store import Record
 from .job import Job
 from .local import LocalPool
@@ -19,8 +20,8 @@ class Pool(Protocol):
 
 
 def open_pool(workers: int | None, scheduler: str | None, say: Callable[[str], None]) -> AbstractContextManager[Pool]:
-    if workers is not None and (isinstance(workers, bool) or not isinstance(workers, int) or workers < 1):
-        raise InputError(f"The number of workers must be a whole number from 1 up, not {shown(workers)}.")
+    if workers is not None:
+        check_workers(workers, are_local=scheduler is None)
     if scheduler is None:
         return LocalPool(workers)
     try:

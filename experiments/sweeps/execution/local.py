@@ -1,29 +1,21 @@
 """Jobs on this machine: a thread for each worker, and under each thread a process."""
 
-import os
 from collections.abc import Iterator
 from itertools import islice
 from queue import Empty, SimpleQueue
 from threading import Event, Thread
 from typing import Self
 
-from ....network.errors import InputError
+from ....network.processes import cores
 from ...results.wording import counted
 from ..store import Record
 from .job import Job, Parcel
 from .supervisor import Supervisor
 
 
-def cores() -> int:
-    """Count the cores that this process may use, which under SLURM are not all that the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalPool:
     def __init__(self, workers: int | None) -> None:
         self._size = workers or cores()
-        if self._size > (most := max(32, 4 * cores())):
-            raise InputError(f"{workers} workers would swamp {counted(cores(), 'core')}. The limit here is {most}.")
         self._parcels: SimpleQueue[tuple[str, Parcel] | None] = SimpleQueue()
         self._finished: SimpleQueue[tuple[str, Record] | Exception] = SimpleQueue()
         self._threads: list[Thread] = []

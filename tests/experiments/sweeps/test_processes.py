@@ -16,7 +16,7 @@ import sweeping
 from sweeping import COMMAND, QUICK, Gated, held, is_alive, study, wait_until
 
 from gridmarket.experiments import InputError, load_sweep, run, sweep
-from gridmarket.experiments.sweeps.execution import supervisor
+from gridmarket.network import processes
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the tests send POSIX signals")
 
@@ -83,7 +83,7 @@ def test_a_script_needs_no_main_guard_and_may_define_its_own_class(tmp_path):
 
 
 def test_workers_that_cannot_start_stop_the_sweep_and_spoil_no_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(supervisor, "_PROGRAM", "raise SystemExit(7)")
+    monkeypatch.setattr(processes, "_PROGRAM", "raise SystemExit(7)")
     with pytest.raises(InputError, match="exit status 7 as it started"):
         sweep(study(), out=tmp_path / "out")
     assert load_sweep(tmp_path / "out").unfinished == 1
