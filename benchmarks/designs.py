@@ -12,7 +12,7 @@ from measuring import case_named, print_header, print_row
 from real_systems import RTS, STUDY
 
 from gridmarket.experiments import Market, Result, import_case, plan
-from gridmarket.experiments.jobs import compared
+from gridmarket.experiments.planning import compared
 from gridmarket.experiments.results.result import optimality_gap
 from gridmarket.experiments.results.wording import percent
 from gridmarket.experiments.settings import PRESETS

@@ -20,9 +20,10 @@ if TYPE_CHECKING:
     from ..network import InputError as InputError, load_case as load_case
     from .endings import Failed as Failed, Interrupted as Interrupted
     from .importing import import_case as import_case
-    from .jobs import evaluate as evaluate, plan as plan, run as run
+    from .jobs import evaluate as evaluate, run as run
     from .market.game import Game as Game
     from .market.model import Market as Market
+    from .planning import plan as plan
     from .reducing import reduce_case as reduce_case
     from .results.result import Result as Result, load_result as load_result
     from .settings import Settings as Settings
@@ -38,9 +39,10 @@ _NAMES = {
     "..network": "InputError load_case",
     ".endings": "Failed Interrupted",
     ".importing": "import_case",
-    ".jobs": "evaluate plan run",
+    ".jobs": "evaluate run",
     ".market.game": "Game",
     ".market.model": "Market",
+    ".planning": "plan",
     ".reducing": "reduce_case",
     ".results.result": "Result load_result",
     ".settings": "Settings",

@@ -47,12 +47,19 @@ class Block:
         return 1 + (len(self) - 1) // 8
 
     def program(self, rows: sparse.csr_array, excess: slice | None = None) -> LinearProgram | DecomposedProgram:
-        """Return a program with the rows once for each period, then the couplings, then the limits.
+        """Return a program of `matrix`. A large one under yearly limits is solved in parts."""
+        matrix, width = self.matrix(rows, excess), rows.shape[1]  # pyright: ignore[reportOptionalSubscript]
+        if self.limits and len(self.limits.parts) > 2 and len(self) * width > LARGEST_WHOLE_PROGRAM:
+            return DecomposedProgram(matrix, self.limits.parts * width, len(self.limits.index))
+        return LinearProgram(matrix)
+
+    def matrix(self, rows: sparse.csr_array, excess: slice | None = None) -> sparse.csr_array:
+        """Return the rows once for each period, then the couplings, then the limits.
 
         A period's first columns must be the outputs. Those in `excess` are by how much each limit is broken.
         """
         if self.form is None:
-            return LinearProgram(rows)
+            return rows
         each, width = sparse.eye_array(len(self)), rows.shape[1]  # pyright: ignore[reportOptionalSubscript]
         parts = [sparse.kron(each, rows, format="csr")]
         if self.couplings:
@@ -63,10 +70,7 @@ class Block:
             if excess:
                 rate[:, excess] = -np.eye(len(rate))
             parts.append(sparse.kron(self.weight[None], sparse.csr_array(rate), format="csr"))
-        matrix = sparse.csr_array(sparse.vstack(parts))
-        if self.limits and len(self.limits.parts) > 2 and len(self) * width > LARGEST_WHOLE_PROGRAM:
-            return DecomposedProgram(matrix, self.limits.parts * width, len(self.limits.index))
-        return LinearProgram(matrix)
+        return sparse.csr_array(sparse.vstack(parts))
 
 
 def blocks_of(pools: Pools, policy: PolicyRules) -> list[Block]:

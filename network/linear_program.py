@@ -23,6 +23,10 @@ class Bounds:
     lower: Floats
     upper: Floats
 
+    @classmethod
+    def up_to(cls, upper: Floats) -> "Bounds":
+        return cls(np.full(len(upper), -np.inf), upper)
+
     def __getitem__(self, part: Any) -> "Bounds":
         return Bounds(self.lower[part], self.upper[part])
 
@@ -75,6 +79,11 @@ class LinearProgram:
     @basis.setter
     def basis(self, basis: highspy.HighsBasis) -> None:
         self._highs.setBasis(basis)
+
+    def ray(self) -> Floats | None:
+        """Return weights [row] that show why the last solve was infeasible, signed as duals, if HiGHS has any."""
+        _, has_ray, weights = self._highs.getDualRay()
+        return np.array(weights) if has_ray else None
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()

@@ -1,4 +1,4 @@
-"""Solve a CVXPY problem whose only whole numbers are a plan, and stay ready for Ctrl-C and the time limit.
+"""Solve a MIP for a plan, from CVXPY or from matrices, and stay ready for Ctrl-C and the time limit.
 
 HiGHS can go for minutes without looking up, so it works in a thread of its own while the caller waits. A caller
 that stops waiting keeps what was found, and the thread ends by itself when HiGHS next looks up.
@@ -18,10 +18,12 @@ import highspy
 import numpy as np
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
+from scipy import sparse
 
-from .arrays import Flags, Floats
+from .arrays import Flags, Floats, Ints
 from .deadline import SOLVER_THREAD, OutOfTime, check_time, seconds_left
 from .errors import SMALLER, SolverError
+from .linear_program import Bounds
 from .solver import INFEASIBLE, failure, new_highs, run_alone
 
 _Status = highspy.HighsModelStatus
@@ -42,6 +44,31 @@ class Found:
     iterations: int = 0  # of the simplex method
 
 
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """Minimise cost · x, with x within `columns` and matrix @ x within `rows`."""
+
+    cost: Floats
+    columns: Bounds
+    matrix: sparse.csc_array
+    rows: Bounds
+    plan: Ints  # the columns of the plan's cells, year by year
+    counts: Ints  # those of any other whole numbers
+
+    @classmethod
+    def compiled(cls, data: dict[str, Any]) -> "Matrices":
+        """CVXPY's form is: minimise c x with A x = b in the first rows, and A x ≤ b in the others."""
+        matrix, most, plan = data[keys.A].tocsc(), data[keys.B], np.sort(data[keys.BOOL_IDX])
+        least = np.where(np.arange(len(most)) < data[keys.DIMS].zero, most, -np.inf)
+        lower, upper = (
+            np.full(matrix.shape[1], default) if data[key] is None else np.array(data[key])
+            for key, default in ((keys.LOWER_BOUNDS, -np.inf), (keys.UPPER_BOUNDS, np.inf))
+        )
+        lower[plan], upper[plan] = 0, 1
+        counts = np.array(data[keys.INT_IDX], dtype=np.intp)
+        return cls(data[keys.C], Bounds(lower, upper), matrix, Bounds(least, most), plan, counts)
+
+
 def solve_mip(
     problem: cp.Problem,
     plan: cp.Variable,
@@ -57,11 +84,22 @@ def solve_mip(
     """
     check_time()
     search = _Search(plan.shape, task, found or Found(), options, seconds_left())
+    return _in_a_thread(search, lambda: search.solve(problem), meanwhile)
+
+
+def solve_matrices(model: Matrices, task: str, options: Mapping[str, float], found: Found) -> Found:
+    """As `solve_mip`, with the plan as one vector."""
+    check_time()
+    search = _Search(model.plan.shape, task, found, options, seconds_left())
+    return _in_a_thread(search, lambda: search.run(model), lambda: None)
+
+
+def _in_a_thread(search: "_Search", solve: Callable[[], object], meanwhile: Callable[[], None]) -> Found:
     ending: SimpleQueue[BaseException | None] = SimpleQueue()
 
     def work() -> None:
         try:
-            search.solve(problem)
+            solve()
         except BaseException as error:
             ending.put(error)
         else:
@@ -119,11 +157,11 @@ class _Search:
         except cp.SolverError as error:
             raise SolverError(f"CVXPY failed on {self._task}: {error}") from error
 
-    def run(self, data: dict[str, Any]) -> Floats | None:
+    def run(self, model: Matrices) -> Floats | None:
         """Return the values of all variables, or None if no solution was found."""
-        self._plan_columns = np.sort(data[keys.BOOL_IDX])
+        self._plan_columns = model.plan
         highs = new_highs(**self._options)
-        self._load(highs, data)
+        self._load(highs, model)
         if self.is_watched:
             highs.cbMipImprovingSolution.subscribe(lambda event: self._note(event.data_out.mip_solution))
             highs.cbMipInterrupt.subscribe(self._look_up)
@@ -154,21 +192,15 @@ class _Search:
         self.found.plan, self.found.bound = None, -math.inf
         return run_alone(highs)
 
-    def _load(self, highs: Any, data: dict[str, Any]) -> None:
-        """CVXPY's form is: minimise c x with A x = b in the first rows, and A x ≤ b in the others."""
-        matrix, most = data[keys.A].tocsc(), data[keys.B]
-        rows, columns = matrix.shape
-        least = np.where(np.arange(rows) < data[keys.DIMS].zero, most, -np.inf)
-        lower, upper = (
-            np.full(columns, default) if data[key] is None else np.array(data[key])
-            for key, default in ((keys.LOWER_BOUNDS, -np.inf), (keys.UPPER_BOUNDS, np.inf))
-        )
-        is_whole = np.zeros(columns, dtype=np.int32)
-        lower[self._plan_columns], upper[self._plan_columns], is_whole[self._plan_columns] = 0, 1, 1
-        is_whole[data[keys.INT_IDX]] = 1  # the counts of modules
+    def _load(self, highs: Any, model: Matrices) -> None:
+        matrix, columns, rows = model.matrix, model.columns, model.rows
+        is_whole = np.zeros(len(model.cost), dtype=np.int32)
+        is_whole[model.plan] = is_whole[model.counts] = 1
+        size = len(model.cost), len(rows.upper), matrix.nnz
         form = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
-        arrays = data[keys.C], lower, upper, least, most, matrix.indptr, matrix.indices, matrix.data, is_whole
-        if highs.passModel(columns, rows, matrix.nnz, *form, *arrays) == highspy.HighsStatus.kError:
+        bounds = columns.lower, columns.upper, rows.lower, rows.upper
+        arrays = model.cost, *bounds, matrix.indptr, matrix.indices, matrix.data, is_whole
+        if highs.passModel(*size, *form, *arrays) == highspy.HighsStatus.kError:
             raise SolverError(f"HiGHS refuses {self._task}: some of its figures are too large or too small.")
 
     def _note(self, values: Floats) -> None:
@@ -193,7 +225,7 @@ class _WatchedHighs(HIGHS):
     def solve_via_data(
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
     ) -> Any:
-        return solver_opts["search"].run(data)
+        return solver_opts["search"].run(Matrices.compiled(data))
 
     def invert(self, results: Any, inverse_data: Any) -> Solution:
         if results is None:

@@ -1,5 +1,6 @@
 """HiGHS as every MIP and linear program here uses it: silent, on one thread, and with its failures in words."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import highspy
@@ -16,6 +17,12 @@ def new_highs(**options: float | str) -> Any:  # its stubs lack methods, and ref
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise SolverError(f"HiGHS {highs.version()} refuses the option {name} = {value}. Upgrade highspy.")
     return highs
+
+
+def known_options(options: Mapping[str, float]) -> dict[str, float]:
+    """Return those that this HiGHS has. For options that only save time, which an older one can do without."""
+    highs = new_highs()
+    return {name: v for name, v in options.items() if highs.setOptionValue(name, v) != highspy.HighsStatus.kError}
 
 
 def run_alone(highs: Any) -> highspy.HighsModelStatus:

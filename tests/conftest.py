@@ -33,6 +33,16 @@ def ctrl_c_is_heard():
     signal.signal(signal.SIGINT, before)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def no_optimum_is_remembered(tmp_path_factory):
+    """A file stands where the cache folder would be. So no test reads the user's optima, or those of another test."""
+    blocked = tmp_path_factory.mktemp("cache") / "file"
+    blocked.touch()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GRIDMARKET_CACHE", str(blocked))
+        yield
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     return unskipped((yield))

@@ -1,4 +1,4 @@
-"""The planner's MIP. It holds every period of the intact grid, and an outage only once some plan has failed it."""
+"""The planner's one MIP. It holds every period of the intact grid, and an outage only once some plan has failed it."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -6,33 +6,24 @@ from collections.abc import Callable, Iterable
 import cvxpy as cp
 import numpy as np
 
-from ...agents.limits import Limits
-from ...agents.portfolio import Portfolio
 from ...iso.auction import Outcome
 from ...iso.formulations.mip import flow_model, summed
 from ...iso.mechanisms.knowledge import Refusal
-from ...iso.mechanisms.search.symmetry import twins_in_order
 from ...iso.solvers import Solvers
-from ...network.arrays import Flags, Floats
-from ...network.case import Case
+from ...network.arrays import Flags
 from ...network.mip import Found, solve_mip
 from ...network.system import State
 from ..results.accounts import Accounts
+from .choices import GAP, Choices
 
-GAP = 1e-7
 _TYPICAL_COST = 1e4  # a candidate-year is rescaled to cost about this, which suits the solver in any currency
 
 
 class CentralProgram:
-    def __init__(self, case: Case, solvers: Solvers, accounts: Accounts) -> None:
-        self._security, self._accounts, self._system = solvers.security, accounts, solvers.system
+    def __init__(self, choices: Choices, solvers: Solvers, accounts: Accounts) -> None:
+        self._choices, self._security, self._accounts, self._system = choices, solvers.security, accounts, solvers.system
         self._scarcity = solvers.auction.scarcity
-        self.barred = np.zeros(self._system.plan_shape, dtype=bool)  # [candidate, year], where it cannot stand
-        self.limits: list[Refusal] = []
-        for owner in dict.fromkeys(candidate.owner for candidate in case.planned):
-            self._add_limits(Portfolio.of(case, self._system.horizon, owner))
-        self.fixed_cost, self._sunk_cost = self._fixed_costs()
-        self._money = (np.abs(self.fixed_cost).mean() if self.fixed_cost.any() else 1.0) / _TYPICAL_COST
+        self._money, self._sunk_cost = choices.typical_cost / _TYPICAL_COST, choices.sunk_cost
         self._outages: list[State] = []
         self._excluded: list[Refusal] = []
         self._auction_costs: dict[tuple[int, tuple[bool, ...]], float] = {}  # (year, built) → present $
@@ -61,10 +52,7 @@ class CentralProgram:
         if (fractions := relaxed.fractions) is None:
             return None
         self._earlier_bound = max(self.bound, relaxed.bound * self._money + self._sunk_cost)
-        first, stands = self._system.first_module, np.zeros(plan.shape, dtype=bool)
-        for row in (np.flatnonzero(first == module) for module in np.unique(first)):
-            stands[row] = np.arange(len(row))[:, None] < fractions[row].sum(axis=0) - 1e-6
-        return self._system.lives.plan(self._system.lives.entry_of(stands))
+        return self._choices.rounded(fractions, 1e-6)
 
     def _problem(self) -> tuple[cp.Problem, cp.Variable]:
         plan = cp.Variable(self._system.plan_shape, boolean=True)
@@ -73,11 +61,9 @@ class CentralProgram:
             cost = cp.Variable(self._system.plan_shape[1])
             secure += [cost >= operating_cost / self._money, self._no_less_than_the_auction(plan, cost)]
             operating_cost = cost * self._money
-        social_cost = cp.sum(operating_cost) + cp.sum(cp.multiply(self.fixed_cost, plan))
-        records = (self._accounts.assets[asset] for asset in self._system.candidate_assets)
-        traits = [(record.technology, record.fixed_cost) for record in records]  # which a budget would tell apart
-        in_order = twins_in_order(self._security, plan, np.where(self.barred, np.inf, self.fixed_cost), traits)
-        return cp.Problem(cp.Minimize(social_cost / self._money), secure + self._legal(plan) + in_order), plan
+        social_cost = cp.sum(operating_cost) + cp.sum(cp.multiply(self._choices.fixed_cost, plan))
+        legal = [plan <= 1.0 - self._choices.barred, *self._choices.constraints(plan, self._excluded)]
+        return cp.Problem(cp.Minimize(social_cost / self._money), secure + legal), plan
 
     def learn_failures(self, plan: Flags, failed: Iterable[State]) -> None:
         """Make sure that the next solve does not return a plan that has failed in these states."""
@@ -111,25 +97,6 @@ class CentralProgram:
         differences = cp.sum(cp.multiply(np.where(built, -1.0, 1.0).T, plan[:, year]), axis=0) + built.sum(axis=1)
         return cost[year] >= (known_cost - cp.multiply(known_cost - floor[year], differences)) / self._money
 
-    def _add_limits(self, portfolio: Portfolio) -> None:
-        limits = Limits.of(portfolio)
-        own = [self._system.candidate_index[candidate.name] for candidate in portfolio.candidates]
-        self.barred[own] = ~limits.allowed
-        for row, most in zip(limits.matrix.toarray(), limits.most, strict=True):
-            sign = np.zeros(self._system.plan_shape)
-            sign[own] = row.reshape(len(own), -1)
-            self.limits.append(Refusal(sign, float(most)))
-
-    def _legal(self, plan: cp.Variable) -> list[cp.Constraint]:
-        constraints = [plan <= 1.0 - self.barred, *self._system.lives.constraints(plan, self._system.too_late)]
-        if limits := self.limits + self._excluded:
-            rows = np.array([limit.sign.ravel() for limit in limits])
-            constraints.append(rows @ cp.vec(plan, order="C") <= np.array([limit.most for limit in limits]))
-        if len(self._system.rivals):
-            sites = self._system.rivals.astype(float)
-            constraints += [sites @ plan[:, year] <= 1 for year in self._system.lives.meeting_years]
-        return constraints
-
     def _operation(self, plan: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
         """Return the expected present cost [year] of dispatch, and the constraints of every state."""
         blocks, cap_mwh = self._system.blocks, self._security.rules.cap_mwh
@@ -142,10 +109,3 @@ class CentralProgram:
         by_year = summed(np.array([block.year for block in blocks]), np.array([[block.hours] for block in blocks]))
         within_cap = [model.unserved_mw <= worst_mw[[state.block for state in states]], by_year @ worst_mw <= cap_mwh]
         return cost, model.constraints + reserve + within_cap
-
-    def _fixed_costs(self) -> tuple[Floats, float]:
-        """Return the present cost of each candidate-year, and the no-load cost of the existing assets."""
-        system, true, horizon = self._system, self._accounts.true, self._system.horizon
-        no_load = horizon.expected_yearly(true.no_load.T[horizon.year]) * horizon.discount
-        fixed_cost = true.investment.by_cell(horizon.discount) + no_load[system.is_candidate]
-        return fixed_cost, float(no_load[~system.is_candidate].sum())

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,16 +20,23 @@ from ...iso.security.check import SecurityCheck
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags
 from ...network.case import Asset, Case
-from ...network.deadline import OutOfTime, until
+from ...network.deadline import OutOfTime, check_time, seconds_left, until
 from ...network.entry import first_standing
 from ...network.errors import SolverError
 from ...network.system import State
 from ..results.accounts import Accounts
 from ..results.status import Status
-from .program import GAP, CentralProgram
+from .brief import Brief, Method, Stage, Standing
+from .choices import GAP, Choices
+from .decomposition import Decomposition
+from .memory import Optimum
+from .program import CentralProgram
 
 GRACE_SECONDS = 2.0  # beyond the limit, to find any secure plan or to check the MIP's last
 _GREEDY_SHARE = 0.1  # of the time
+_HEAD_START, _MARKET_SHARE = 0.1, 0.5  # of what is left of it
+_FEW_CELLS = 40  # candidates × years
+_TINY_GRID, _SMALL_GRID = 400, 3000  # buses × periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,65 +59,89 @@ def bidding_costs(case: Case) -> Case:
     return case.with_each_row(honest)
 
 
+class _CloseEnough(Exception):
+    """The gap that was asked for has been proved."""
+
+
 class Planner:
     """It borrows the ISO's searches, as an ISO that has been told every limit and every cost."""
 
-    def __init__(self, case: Case, solvers: Solvers, accounts: Accounts) -> None:
-        self._accounts, self._system = accounts, solvers.system
-        self._program = program = CentralProgram(case, solvers, accounts)
+    def __init__(self, solvers: Solvers, accounts: Accounts, brief: Brief) -> None:
+        self._accounts, self._system, self._brief = accounts, solvers.system, brief
+        self._choices = choices = Choices(solvers.security, accounts)
+        self._program = CentralProgram(choices, solvers, accounts)
+        self._years: Decomposition | None = None
+        self._recalled_bound, self._stage = -math.inf, Stage.FIRST
         self.best: SecurePlan | None = None
         self.closest: Flags | None = None  # where no plan is secure, the one that comes closest
         self._considered: Flags | None = None
         self._nothing = self._system.lives.untouched
         pool = Knowledge.initial(self._system, solvers.security.rules.big_m).pool
-        self._known = Knowledge(self._system, pool, 1.0, [*program.limits, Refusal(program.barred * 1.0, 0.0)])
+        self._known = Knowledge(self._system, pool, 1.0, [*choices.limits, Refusal(choices.barred * 1.0, 0.0)])
         self._search_with(solvers)
 
     def _search_with(self, solvers: Solvers) -> None:
         self._solvers, self._trials = solvers, self._trials_with(solvers)
 
     def _trials_with(self, solvers: Solvers) -> Trials:
-        costs = np.where(self._program.barred, np.inf, self._program.fixed_cost / self._system.horizon.discount)
+        costs = np.where(self._choices.barred, np.inf, self._choices.fixed_cost / self._system.horizon.discount)
         return Trials(
             solvers, self._known, Appraisal(solvers.auction, self._known, Asks(costs, costs), costs, self._nothing)
         )
 
     @property
-    def bound(self) -> float | None:
-        """$: no secure plan has a lower social cost, once any carbon tax beyond the best plan's is added to it."""
-        bound = self._program.bound if self._system.candidates else math.inf
-        bound = min(bound, self.best.cost if self.best else math.inf)
-        bound -= self.best.carbon_tax if self.best else 0.0
-        return bound if math.isfinite(bound) and self.closest is None else None
+    def standing(self) -> Standing:
+        bound = self._bound if math.isfinite(self._bound) and self.closest is None else None
+        if self.best is None:
+            return Standing(self._stage, None, bound, 0)
+        tax, built = self.best.carbon_tax, len(self._system.first_years(self.best.plan))
+        return Standing(self._stage, self.best.cost - tax, None if bound is None else bound - tax, built)
+
+    @property
+    def optimum(self) -> Optimum:
+        """What to remember, once the best plan is proved."""
+        assert self.best is not None
+        plan, system = self.best.plan, self._system
+        return Optimum(system.first_years(plan) | system.closures(plan), self.best.cost, self._bound)
+
+    @property
+    def _bound(self) -> float:
+        """$: no secure plan costs less, with its carbon tax."""
+        proved = max(self._program.bound, self._years.bound if self._years else -math.inf, self._recalled_bound)
+        return min(proved if self._system.candidates else math.inf, self.best.cost if self.best else math.inf)
+
+    def recall(self, optimum: Optimum) -> bool:
+        """Take an optimum that was proved before, if its plan is secure and costs what it did then."""
+        self._consider(self._system.plan_from(optimum.decisions))
+        if not self.best or not math.isclose(self.best.cost, optimum.cost, rel_tol=GAP / 10):
+            return False
+        self._recalled_bound = optimum.bound
+        if not self._is_proved():
+            self._recalled_bound = -math.inf
+            return False
+        self._tell(Stage.RECALLED, may_stop=False)
+        return True
 
     def solve(self, deadline: float) -> Status:
         """Search until `time.monotonic()` reaches the deadline."""
         now = time.monotonic()
-        last_moment = max(deadline, now) + GRACE_SECONDS
         try:
-            with suppress(OutOfTime), until(now + max(1.0, _GREEDY_SHARE * (deadline - now))):
-                self._consider(self._nothing)
-                self._consider_serving_all()
-            with suppress(OutOfTime), until(last_moment):
-                if self.best is None:
-                    self._consider(self._fullest_plan())
+            with suppress(OutOfTime), until(max(deadline, now) + GRACE_SECONDS):
+                self._start(now + max(1.0, _GREEDY_SHARE * (deadline - now)))
                 if not self._system.candidates:
                     self._find_any()
                     return Status.OPTIMAL
                 with suppress(OutOfTime), until(deadline):
-                    if self._system.has_modules and (rounded := self._program.rounded_up()) is not None:
-                        self._consider(rounded)
-                        if self.best and self._program.proves(self.best.cost):
-                            return Status.OPTIMAL
-                    if self._prove_best():
-                        return Status.OPTIMAL
-                    self._find_any()
-                    raise SolverError("HiGHS calls the planner's MIP infeasible, yet a secure plan exists.")
+                    self._prove()
+                    self._tell(Stage.PROVED, may_stop=False)
+                    return Status.OPTIMAL
                 self._consider_latest()
                 self._find_any()
         except NoSecurePlan as failure:
             self.closest = failure.closest
             return Status.INFEASIBLE
+        except _CloseEnough:
+            return Status.WITHIN_GAP
         return Status.TIME_LIMIT
 
     def wind_up(self, seconds: float) -> None:
@@ -119,10 +151,85 @@ class Planner:
         with suppress(OutOfTime), until(time.monotonic() + seconds):
             self._consider_latest()
 
-    def _prove_best(self) -> bool:
+    def _start(self, moment: float) -> None:
+        """Find some secure plan quickly. A greedy search gets until `moment`."""
+        for start in self._brief.starts:
+            self._consider(self._system.plan_from(start))
+        with suppress(OutOfTime), until(moment):
+            self._consider(self._nothing)
+            self._consider_serving_all()
+        if self.best is None:
+            self._consider(self._fullest_plan())
+
+    def _prove(self) -> None:
+        method, system = self._brief.method, self._system
+        has_few_links = system.plan_shape[1] == 1 or self._choices.fixed_cost.size <= _FEW_CELLS
+        is_small = has_few_links and len(system.horizon) * system.bus_count <= _TINY_GRID
+        if method == Method.YEARS or (method == Method.AUTO and not is_small):
+            self._find_any()
+            with suppress(SolverError):  # the one MIP may yet succeed, and if not it says why
+                self._by_years()
+            if self._is_proved():
+                return
+        self._tell(Stage.WHOLE)
+        if system.has_modules and (rounded := self._program.rounded_up()) is not None:
+            self._consider(rounded)
+            if self.best and self._program.proves(self.best.cost):
+                return
+        if not self._by_one_mip():
+            self._find_any()
+            raise SolverError("HiGHS calls the planner's MIP infeasible, yet a secure plan exists.")
+
+    def _by_years(self) -> None:
+        def best() -> tuple[Flags, float]:
+            assert self.best is not None
+            return self.best.plan, self.best.cost
+
+        rules, brief = self._solvers.security.rules, self._brief
+        self._years = years = Decomposition(self._choices, self._accounts, rules, brief.crew, self._consider, best)
+        self._tell(Stage.RELAXATION)
+        for _ in years.relax():
+            self._tell(Stage.RELAXATION)
+        # A small case is often proved sooner than its market would run, and then needs no start.
+        is_small = len(self._system.horizon) * self._system.bus_count <= _SMALL_GRID
+        market_is_due = time.monotonic() + is_small * _HEAD_START * seconds_left()
+        for _ in years.branch():
+            if time.monotonic() >= market_is_due and not self._is_proved():
+                market_is_due = math.inf
+                self._consider_the_market()
+            self._tell(Stage.YEARS)
+            check_time()
+
+    def _consider_the_market(self) -> None:
+        if market := self._brief.market:
+            self._tell(Stage.MARKET)
+            with until(time.monotonic() + _MARKET_SHARE * seconds_left()):
+                starts = list(market())
+            for start in starts:
+                self._consider(self._system.plan_from(start))
+
+    def _tell(self, stage: Stage, may_stop: bool = True) -> None:
+        self._stage = stage
+        standing = self.standing
+        if self._brief.on_progress:
+            self._brief.on_progress(standing)
+        if may_stop and standing.gap is not None and 10 * GAP < standing.gap <= self._brief.gap:
+            raise _CloseEnough
+
+    def _is_proved(self) -> bool:
+        """The auction breaks ties, so a plan's cost can be a trace above the one that the search worked with."""
+        best = self.best
+        return best is not None and best.cost - self._bound <= 10 * GAP * max(abs(best.cost), self._choices.money)
+
+    def _by_one_mip(self) -> bool:
         """Solve the MIP, and teach it, until its plan is the best. Returns False if it has no plan."""
         program, least = self._program, None
-        while (plan := program.solve(meanwhile=self._consider_latest)) is not None:
+
+        def meanwhile() -> None:
+            self._consider_latest()
+            self._tell(Stage.WHOLE)
+
+        while (plan := program.solve(meanwhile)) is not None:
             if failed := self._failed_states(plan):
                 program.learn_failures(plan, failed)
                 self._consider_latest()
@@ -166,7 +273,7 @@ class Planner:
 
     def _fullest_plan(self) -> Flags:
         """Return a plan with all that the limits allow, the largest first: dear, but most likely to be secure."""
-        plan, earliest = self._nothing, self._system.lives.plan(first_standing(~self._program.barred))
+        plan, earliest = self._nothing, self._system.lives.plan(first_standing(~self._choices.barred))
         for candidate in np.argsort(-self._system.candidate_mw, kind="stable").tolist():
             fuller = plan.copy()
             fuller[candidate] = earliest[candidate]
@@ -179,7 +286,7 @@ class Planner:
         if self.best is not None:
             return
         near = self._program.found.plan
-        weight = self._program.fixed_cost * (1.0 if near is None else np.where(near, -1.0, 1.0))
+        weight = self._choices.fixed_cost * (1.0 if near is None else np.where(near, -1.0, 1.0))
         dialogue = feasible_plan(self._solvers, self._known, Effort(), weight, gap=0.01)
         try:
             offer = next(dialogue)

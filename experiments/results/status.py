@@ -15,6 +15,7 @@ class Status(StrEnum):
     INSECURE = "insecure"
     # The planner
     OPTIMAL = "optimal"
+    WITHIN_GAP = "within_gap"
     # Any job
     INFEASIBLE = "infeasible"
     INTERRUPTED = "interrupted"

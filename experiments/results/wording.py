@@ -140,6 +140,8 @@ def _why_it_ended(result: Result) -> str:
             return "No secure plan exists within the firms' limits. This is the closest plan found."
         case Status.OPTIMAL:
             return "The central planner's plan is proved optimal."
+        case Status.WITHIN_GAP:
+            return _joined("The central planner stopped once its plan was within the gap asked for.", _proof(result))
         case Status.SECURE if may_shed_load(result):
             return "Under scarcity_pricing load may go unserved at a price, so the plan is costed and not checked."
         case Status.SECURE:
@@ -163,11 +165,16 @@ def _why_it_was_cut_short(result: Result) -> str:
         sentences = [f"The market {how} {when}.", "This is the last tick's plan." if has_plan else ""]
     else:
         when = f"proving this {secure_plan(result)} optimal" if has_plan else f"finding a {secure_plan(result)}"
-        bound = money((result.bound or 0.0) + (summary.get("carbon_tax") or 0.0), result.case.currency)
-        bound += ", carbon tax included" if any(row.carbon_price for row in result.case.policy) else ""
-        proof = "It proved no bound." if result.bound is None else f"No plan can cost less than {bound}."
-        sentences = [f"The central planner {how} before {when}.", proof]
+        sentences = [f"The central planner {how} before {when}.", _proof(result)]
     return _joined(*sentences, summary.get("error"))
+
+
+def _proof(result: Result) -> str:
+    if result.bound is None:
+        return "It proved no bound."
+    bound = money(result.bound + (result.summary.get("carbon_tax") or 0.0), result.case.currency)
+    has_tax = any(row.carbon_price for row in result.case.policy)
+    return f"No plan can cost less than {bound}{', carbon tax included' * has_tax}."
 
 
 def gap_to_optimum(result: Result) -> str:

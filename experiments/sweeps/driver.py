@@ -11,12 +11,12 @@ from typing import Any
 import pandas as pd
 
 from ...network.case import Case
+from ..identity import planner_settings
 from ..results.presenters import presenters
 from ..results.status import BROKEN, Status
 from ..results.wording import counted
 from ..settings import Settings
 from .execution import Job, Pool, open_pool
-from .identity import planner_settings
 from .manifest import Manifest
 from .progress import Meter
 from .store import Record, claimed, default_folder, discard_tables, read_record, save_record

@@ -10,11 +10,11 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from ...network.errors import InputError
+from ..identity import case_key, optimum_key, run_key
 from ..results.saved_files import read_json
 from ..results.schema import versions
 from ..settings import Settings
 from .columns import DETAILS, FORMAT_VERSION, OF_A_COMPARISON, OF_ROLLING_RUNS, measure_columns
-from .identity import case_key, optimum_key, run_key
 from .study import Label, Study
 
 MANIFEST = "sweep.json"

@@ -23,8 +23,8 @@ from ...network.files.folders import (
 )
 from ...network.files.ownership import CASE_FILES, Kind, check_ours, matching, own_files
 from ...network.files.unrecorded import unedited_case
+from ..identity import case_key
 from .columns import ALL_DETAILS, DETAILS
-from .identity import case_key
 from .manifest import MANIFEST, Manifest
 from .study import Study
 

@@ -70,8 +70,11 @@ class Outcome:
 
         The stated carbon price counts too, as it does in the auction.
         """
-        cost = (self.sold_mw(system) * (rate + system.policy.tax)).sum(axis=1)
-        cost += self.unserved_mw.sum(axis=1) * lost_load_price
+        return (self.sold_mw(system) * (rate + system.policy.tax)).sum(axis=1) + self.shortage_cost(lost_load_price)
+
+    def shortage_cost(self, lost_load_price: float) -> Floats:
+        """Return the cost of unserved load and missing reserve, [period] in $/h."""
+        cost = self.unserved_mw.sum(axis=1) * lost_load_price
         return cost if self.reserve_cost is None else cost + self.reserve_cost
 
 

@@ -21,12 +21,14 @@ _DEAREST = 1000  # times that, for the price of a shortage
 
 class Layout:
     """The columns are the outputs, the forward and reverse flowgates, each island's angle against the first's, and
-    those of the shortage. Without `scarcity` it holds no reserve.
+    those of the shortage. Without `scarcity` it holds no reserve. A line that is the `outage` is a gate too.
     """
 
-    def __init__(self, system: System, scarcity: Scarcity | None) -> None:
+    def __init__(self, system: System, scarcity: Scarcity | None, outage: str = "") -> None:
         self.system, self.shortage = system, (shortage := Shortage(system, scarcity))
         self.is_gate = ~system.permanent | system.line_bid.any(axis=0)
+        if outage in system.line_index:
+            self.is_gate[system.line_index[outage]] = True
         self.gates = np.flatnonzero(self.is_gate)
         self.flow = PowerFlow(system, ~self.is_gate)
         self.island_count = int(self.flow.island.max()) + 1

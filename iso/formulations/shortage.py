@@ -30,6 +30,7 @@ class Shortage:
             len(self._buses) + self._holders + self.needs * self._steps,
             self._holders + self.needs,
         )
+        self.held = slice(len(self._buses), len(self._buses) + self._holders)  # the holders' columns
         self.cost = np.zeros(self.width)  # $/MWh
         if scarcity:
             self.cost[: len(self._buses)] = scarcity.lost_load_price

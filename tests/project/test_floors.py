@@ -17,6 +17,7 @@ FLOORS = (
     ["experiments.sweeps"],
     [
         "experiments.jobs",
+        "experiments.planning",
         "experiments.importing",
         "experiments.reducing",
         "experiments.synthetic",
@@ -25,6 +26,7 @@ FLOORS = (
     ],
     ["experiments.market", "experiments.planner"],
     ["experiments.results"],
+    ["experiments.identity", "experiments.cluster"],
     ["experiments.settings", "experiments.shaping"],
     ["agents"],
     ["iso"],

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from typing import Protocol
 
-from ....network.errors import InputError
 from ....network.processes import check_workers
 from ..store import Record
+from .cluster import ClusterPool
 from .job import Job
 from .local import LocalPool
 
@@ -22,10 +22,4 @@ class Pool(Protocol):
 def open_pool(workers: int | None, scheduler: str | None, say: Callable[[str], None]) -> AbstractContextManager[Pool]:
     if workers is not None:
         check_workers(workers, are_local=scheduler is None)
-    if scheduler is None:
-        return LocalPool(workers)
-    try:
-        from .cluster import ClusterPool
-    except ImportError as error:
-        raise InputError(f'A cluster needs Dask ({error}). In a clone, run: pip install ".[cluster]"') from None
-    return ClusterPool(scheduler, workers, say)
+    return LocalPool(workers) if scheduler is None else ClusterPool(scheduler, workers, say)

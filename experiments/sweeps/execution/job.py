@@ -10,8 +10,8 @@ import cloudpickle
 
 from ....network.case import Case
 from ....network.errors import InputError
+from ...identity import PACKAGE, plug_ins
 from ...settings import Settings
-from ..identity import PACKAGE, plug_ins
 
 _PLANNER_GRACE_SECONDS = 60.0
 

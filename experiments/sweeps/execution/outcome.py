@@ -13,6 +13,7 @@ from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import explained
 from ....network.horizon import Horizon
 from ... import jobs
+from ...planning import plan
 from ...results.result import Result
 from ...results.scorecard import range_with_tax
 from ...results.stages import technology
@@ -51,7 +52,7 @@ def perform(content: bytes) -> Record:
 
 def _record(job: Job) -> Record:
     if job.command == "plan":
-        best = jobs.plan(job.case, job.settings, time_limit=job.time_limit or PLANNER_SECONDS)
+        best = plan(job.case, job.settings, time_limit=job.time_limit or PLANNER_SECONDS)
         figures = {name: best.summary.get(name) for name in ("social_cost", "bound", "emissions_t", "carbon_tax")}
         reason = why_it_stopped(best) if best.social_cost is None else ""
         tables = {} if best.social_cost is None else {"optimum_plans": _plan_rows(best)}

@@ -10,12 +10,12 @@ from typing import Any
 
 from ....network import Case
 from ....network.deadline import PLANNER_SECONDS
+from ...identity import planner_settings
 from ...results.result import Result
 from ...results.status import Status
 from ...settings import Settings
 from ...sweeps.execution.job import Job
 from ...sweeps.execution.supervisor import Abandoned, Supervisor
-from ...sweeps.identity import planner_settings
 from ...sweeps.store import Record
 from .driver import described
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import solara
 
-from ...jobs import compared
+from ...planning import compared
 from .controls import Controls, Progress, Scores, Status
 from .driver import Activity, Driver, Scene, described
 from .elements import STYLE, Box

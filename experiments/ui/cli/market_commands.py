@@ -1,7 +1,7 @@
 """`run`, `evaluate` and `plan`."""
 
 import time
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +12,8 @@ from ....network import load_case
 from ....network.deadline import PLANNER_SECONDS, check_time_limit, deadline_after
 from ...results.status import Status
 from .options import CaseArgument, Config, NoTransmission, Out, Overwrite, Preset, Set, TimeLimit, settings_from
-from .terminal import console
+
+Workers = Annotated[int, typer.Option("--workers", metavar="N")]
 
 MaxSeconds = Annotated[
     float | None,
@@ -37,17 +38,20 @@ def run(
     check_time_limit(time_limit)
     settings, loaded = settings_from(assignments, no_transmission, preset, config), load_case(case)
     from ... import jobs
+    from ...planning import with_optimum
     from .finishing import Destination
+    from .planner_progress import PlannerProgress
     from .progress import Progress
 
     destination = Destination(out, overwrite, f"{loaded.name}-{settings.preset}")
     with Progress() as progress:
         result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show, compare))
     is_stopped = result.status == Status.FAILED or destination.is_interrupted
-    if compare and result.social_cost is not None and not is_stopped:
+    if compare and result.social_cost is not None and not is_stopped:  # the market's result is on disk by now
         seconds = min(time_limit, deadline - time.monotonic())
-        with _planning(seconds) if seconds > 0 else nullcontext():  # the market's result is on disk by now
-            result = destination.outcome_of(partial(jobs.with_optimum, result, settings, time_limit, deadline))
+        shown = PlannerProgress(seconds, loaded.currency)
+        with shown if seconds > 0 else nullcontext():
+            result = destination.outcome_of(partial(with_optimum, result, settings, time_limit, deadline, shown.show))
     destination.finish(result)
 
 
@@ -80,23 +84,26 @@ def plan(
     no_transmission: NoTransmission = False,
     out: Out = None,
     overwrite: Overwrite = False,
+    gap: Annotated[
+        float, typer.Option("--gap", metavar="F", help="Stop once the plan is proved this close: 0.001 is 0.1%.")
+    ] = 0.0,
+    method: Annotated[
+        str, typer.Option("--method", metavar="NAME", help="years, whole (one MIP) or auto. The optimum is the same.")
+    ] = "auto",
+    workers: Workers = 1,
+    scheduler: Annotated[
+        str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Solve the years on this Dask cluster.")
+    ] = None,
 ) -> None:
     """Find the central planner's plan of least social cost."""
     deadline = deadline_after(time_limit)
     settings, loaded = settings_from(assignments, no_transmission, config=config), load_case(case)
-    from ... import jobs
+    from ...planning import briefing, plan_until
     from .finishing import Destination
+    from .planner_progress import PlannerProgress
 
     destination = Destination(out, overwrite, f"{loaded.name}-plan")
-    with _planning(time_limit):
-        result = destination.outcome_of(lambda: jobs.plan_until(deadline, loaded, settings, time_limit))
+    shown = PlannerProgress(time_limit, loaded.currency)
+    with briefing(gap, method, workers, scheduler, shown.show) as brief, shown:
+        result = destination.outcome_of(lambda: plan_until(deadline, loaded, settings, time_limit, brief))
     destination.finish(result)
-
-
-def _planning(seconds: float) -> AbstractContextManager[object]:
-    terminal = console(stderr=True)
-    shown = round(seconds, 1 if seconds >= 1 else 3)
-    words = f"Solving the planner's MIP, for at most {shown:g} s. Ctrl-C keeps its best plan."
-    if not terminal.is_terminal:  # where no spinner shows
-        terminal.print(words, style="dim")
-    return terminal.status(words)

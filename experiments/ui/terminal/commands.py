@@ -8,7 +8,7 @@ from pathlib import Path
 from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import InputError, shown, suggestion
 from ...endings import Interrupted
-from ...jobs import with_optimum
+from ...planning import with_optimum
 from ...results.days import days_in
 from ...results.snapshot import Snapshot, chosen, chosen_future
 from ...results.storage import RUN_FOLDER

@@ -9,7 +9,7 @@ from grids import random_case, seeds, small_case
 from reference import Reference
 
 from gridmarket.experiments import Market, evaluate, load_case, load_result, plan, run
-from gridmarket.experiments.jobs import compared
+from gridmarket.experiments.planning import compared
 from gridmarket.experiments.results.scorecard import settledness
 from gridmarket.iso.mechanisms.multipliers.lagrangian import Multipliers
 from gridmarket.network import Bus, Generator, Line

@@ -13,7 +13,7 @@ from places import DATA
 from sweeping import QUICK, InlinePool, Raises, study
 
 from gridmarket.experiments import InputError, load_case, load_sweep, plan, run, sweep
-from gridmarket.experiments.jobs import compared
+from gridmarket.experiments.planning import compared
 from gridmarket.experiments.reports import sweep as report
 from gridmarket.experiments.sweeps import redraw
 from gridmarket.experiments.sweeps.manifest import Manifest

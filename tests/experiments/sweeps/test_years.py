@@ -6,9 +6,9 @@ import pytest
 from grids import small_case
 
 from gridmarket.experiments import Settings, load_sweep, sweep
+from gridmarket.experiments.identity import optimum_key
 from gridmarket.experiments.plots.style import is_explanation
 from gridmarket.experiments.sweeps.cycles import turns
-from gridmarket.experiments.sweeps.identity import optimum_key
 from gridmarket.experiments.sweeps.plots import plot_margins
 from gridmarket.network import Generator, write_case
 

@@ -8,7 +8,7 @@ import pytest
 from stepping import RESTLESS, Gated, assert_identical
 
 from gridmarket.experiments import InputError, Settings, load_case, run
-from gridmarket.experiments.jobs import compared
+from gridmarket.experiments.planning import compared
 from gridmarket.experiments.results.scorecard_text import scorecard
 from gridmarket.experiments.sweeps.execution.supervisor import Supervisor
 from gridmarket.experiments.ui.app import server

@@ -9,10 +9,10 @@ from importlib.metadata import version
 from types import CellType, CodeType, FunctionType
 from typing import Any
 
-from ...iso.rules import SecurityRules
-from ...network.case import Case
-from ...network.files.schema import CASE_KEYS, TABLES
-from ..settings import FIELDS, TRUE_PATH, CaseOptions, Settings
+from ..iso.rules import SecurityRules
+from ..network.case import Case
+from ..network.files.schema import CASE_KEYS, TABLES
+from .settings import FIELDS, TRUE_PATH, CaseOptions, Settings
 
 PACKAGE = __name__.partition(".")[0]
 _SPEED_ONLY = ("screening", "cache")

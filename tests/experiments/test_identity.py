@@ -5,9 +5,8 @@ from dataclasses import fields, replace
 import pytest
 from places import DATA
 
-from gridmarket.experiments import Settings, load_case
-from gridmarket.experiments.sweeps import identity
-from gridmarket.experiments.sweeps.identity import case_key, optimum_key, run_key
+from gridmarket.experiments import Settings, identity, load_case
+from gridmarket.experiments.identity import case_key, optimum_key, run_key
 from gridmarket.network import write_case
 from gridmarket.network.assets import Role
 
