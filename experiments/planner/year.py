@@ -35,7 +35,7 @@ _REPLY_SECONDS = 0.25  # a search ends this long before the time limit, so that 
 _MOST_PARTS = 48  # a year of more blocks has one cut for each run of them
 _MOST_SOLVERS = 500_000  # columns, over all years; beyond that no solver is kept between solves
 _WHOLE_COLUMNS = 6000  # the most that a MIP takes as they are, and not through cuts
-PATIENCE = 300  # rounds of cuts × groups, after which it does so
+_PATIENCE = 300  # rounds of cuts × groups, after which it does so
 _MOST_ROUNDS = 30
 _EASY_PIVOTS = 500
 _MOST_NODES = 3000
@@ -190,7 +190,7 @@ class Year:
                 if not is_new:  # the MIP takes it for cheaper than it is, or for secure
                     self._rule_out(np.where(built, 1.0, -1.0), built.sum() - 1.0)
                 misses += is_new & (self._missed > gaps.rough / (2 * len(misses)))
-                for part in np.flatnonzero(misses * len(self._groups) > PATIENCE):
+                for part in np.flatnonzero(misses * len(self._groups) > _PATIENCE):
                     self._is_whole[part] |= self._size() + sum(own.size for own in self._parts[part]) <= _WHOLE_COLUMNS
             elif found.is_proved:
                 return

@@ -5,7 +5,11 @@ from dataclasses import replace
 from itertools import product
 
 from designs import crossing, present
+from grids import random_case, random_rules
+from hourly_cases import hourly_case, hourly_rules
 from hourly_reference import Reference
+
+from gridmarket.experiments import evaluate
 
 
 def with_upkeep(case, seed):
@@ -65,6 +69,14 @@ class Closing(Reference):
 
     def _builds(self, plan):
         return {name: year for name, year in plan.items() if name in self.candidates}
+
+
+def enumerated(seed):
+    case, rules = (hourly_case(seed), hourly_rules(seed)) if seed % 2 else (random_case(seed), None)
+    rules = {"value_of_lost_load": 500.0} | (rules or random_rules(seed, case))
+    case = with_upkeep(case, seed)
+    left_out = evaluate(case, settings=rules, closures=True).outages_left_out
+    return case, rules | {"closures": True}, Closing(case, **rules, left_out=left_out)
 
 
 def money_is_balanced(case, result):

@@ -5,10 +5,9 @@ from itertools import product
 
 import numpy as np
 import pytest
-from closing import Closing, closing_crossing, money_is_balanced, with_upkeep
+from closing import Closing, closing_crossing, enumerated, money_is_balanced, with_upkeep
 from designs import DESIGNS, truthful
-from grids import random_case, random_rules, seeds, small_case
-from hourly_cases import hourly_case, hourly_rules
+from grids import random_case, seeds, small_case
 
 from gridmarket.agents.investment import InvestmentProblem, Outlook
 from gridmarket.agents.portfolio import Portfolio
@@ -25,14 +24,6 @@ def old_plant(loads=(120, 120, 90), **more):
     """Old is needed while the load is above 100 MW, and never earns more than its fuel."""
     units = [Generator("Base", "A", "1", 100, 10), Generator("Old", "B", "1", 50, 40, fixed_cost=20_000, **more)]
     return small_case([1], units, loads=loads)
-
-
-def enumerated(seed):
-    case, rules = (hourly_case(seed), hourly_rules(seed)) if seed % 2 else (random_case(seed), None)
-    rules = {"value_of_lost_load": 500.0} | (rules or random_rules(seed, case))
-    case = with_upkeep(case, seed)
-    left_out = evaluate(case, settings=rules, closures=True).outages_left_out
-    return case, rules | {"closures": True}, Closing(case, **rules, left_out=left_out)
 
 
 def test_nothing_closes_unless_it_is_asked_for_and_one_firm_can_be_asked_alone():
