@@ -21,12 +21,18 @@ import cloudpickle
 from .deadline import check_time, seconds_left, until
 from .errors import SolverError
 from .processes import Child, Parent, check_workers, fate
+from .progress import tracked
 
 Tool = TypeVar("Tool")
 Answer = TypeVar("Answer")
 
 POLL_SECONDS = 0.05
+_ALONE = (None,)
 _numbers = itertools.count()
+
+
+class LostWorker(SolverError):
+    """A worker has ended before its answer came."""
 
 
 class Shared(Generic[Tool]):
@@ -41,6 +47,9 @@ class Shared(Generic[Tool]):
             make, arguments = self.recipe
             self._own = make(*arguments)
         return self._own
+
+    def forget(self) -> None:
+        self._own = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +90,8 @@ def filled(order: Order, tools: dict[int, Any]) -> tuple[int, Any]:
 class Crew:
     """A seat of None is this process."""
 
-    def __init__(self, seats: Sequence[Seat | None] = (None,)) -> None:
-        self._seats = seats
+    def __init__(self, seats: Sequence[Seat | None] = _ALONE) -> None:
+        self._seats = tuple(seats)
         self._tools: weakref.WeakKeyDictionary[Shared[Any], int] = weakref.WeakKeyDictionary()
         self._held: list[set[int]] = [set() for _ in seats]
 
@@ -90,9 +99,35 @@ class Crew:
         return len(self._seats)
 
     def map(
-        self, job: Callable[..., Answer], shared: Shared[Any], tasks: Sequence[tuple[Any, ...]], homes: Sequence[int]
+        self,
+        job: Callable[..., Answer],
+        shared: Shared[Any],
+        tasks: Sequence[tuple[Any, ...]],
+        homes: Sequence[int],
+        what: str = "",
     ) -> list[Answer]:
-        """Return `job(tool, *task)` for each task. Each worker does its own in the order given."""
+        """Return `job(tool, *task)` for each task. Each worker does its own in the order given.
+
+        With `what`, progress is reported under that name, from this process's share.
+        """
+        try:
+            if self._seats == _ALONE:
+                return [job(shared.own, *task) for task in tracked(tasks, what)]
+            return self._share_out(job, shared, tasks, homes, what)
+        except (KeyboardInterrupt, LostWorker):
+            # What there is must still be written up: with no worker that is busy or dead, and no half-changed tool.
+            self._seats = _ALONE
+            shared.forget()
+            raise
+
+    def _share_out(
+        self,
+        job: Callable[..., Answer],
+        shared: Shared[Any],
+        tasks: Sequence[tuple[Any, ...]],
+        homes: Sequence[int],
+        what: str,
+    ) -> list[Answer]:
         shares: list[list[int]] = [[] for _ in self._seats]
         for index, home in enumerate(homes):
             shares[home % len(shares)].append(index)
@@ -102,7 +137,7 @@ class Crew:
             seat.send(self._order(number, at, shared, (job, [tasks[index] for index in shares[at]])))
         for seat, share in zip(self._seats, shares, strict=True):
             if seat is None:
-                answers |= {index: job(shared.own, *tasks[index]) for index in share}
+                answers |= {index: job(shared.own, *tasks[index]) for index in tracked(share, what)}
         for at, seat in away:
             answers.update(zip(shares[at], _awaited(seat, number), strict=True))
         return [answers[index] for index in range(len(tasks))]
@@ -135,7 +170,7 @@ class _LocalSeat:
         with suppress(Empty):
             if (reply := self.child.replies.get(timeout=POLL_SECONDS)) is None:
                 self.child.replies.put(None)
-                raise SolverError(f"A worker process {fate(self.child.stop())}. Try fewer workers.")
+                raise LostWorker(f"A worker process {fate(self.child.stop())}. Try fewer workers.")
             return reply
         return None
 
