@@ -1,7 +1,7 @@
 """A memory of solved states with a fixed size."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, TypeVar
 
 BYTES = 100_000_000
@@ -21,7 +21,29 @@ class Cache(Generic[Value]):
         if key in self._entries:
             self._entries.move_to_end(key)
             return self._entries[key]
-        value = self._entries[key] = compute()
+        self.put(key, value := compute())
+        return value
+
+    def get_all(self, keys: Sequence[Hashable], compute: Callable[[list[int]], Sequence[Value]]) -> list[Value]:
+        """`compute` is given the places of the missing keys, each key once, and returns all their values."""
+        found: dict[Hashable, Value] = {}
+        missing: dict[Hashable, int] = {}
+        for place, key in enumerate(keys):
+            if key in self._entries:
+                self._entries.move_to_end(key)
+                found[key] = self._entries[key]
+            else:
+                missing.setdefault(key, place)
+        if missing:
+            for key, value in zip(missing, compute(list(missing.values())), strict=True):
+                found[key] = value
+                self.put(key, value)
+        return [found[key] for key in keys]
+
+    def peek(self, key: Hashable) -> Value | None:
+        return self._entries.get(key)
+
+    def put(self, key: Hashable, value: Value) -> None:
+        self._entries[key] = value
         if len(self._entries) > self._capacity:
             self._entries.popitem(last=False)
-        return value

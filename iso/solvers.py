@@ -23,7 +23,8 @@ class Solvers:
 
     @classmethod
     def of(cls, system: System, rules: SecurityRules) -> "Solvers":
-        return cls(system, SecurityCheck(system, rules), Auction(system, rules))
+        auction = Auction(system, rules)
+        return cls(system, SecurityCheck(system, rules, auction.served), auction)
 
     def kept(self, key: Hashable, make: Callable[[], Tool]) -> Tool:
         """Return a mechanism's own solver, made once. It is too large to be copied with the mechanism each tick."""

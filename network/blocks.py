@@ -12,10 +12,14 @@ from .decomposition import DecomposedProgram
 from .linear_program import LinearProgram
 from .policy import PolicyRules
 from .pools import Pools
+from .sifting import SiftedProgram
 
 LARGEST_WHOLE_PROGRAM = 100_000  # columns
+WIDE_PROGRAM = 20_000  # columns, with at least so many for each row:
+WIDE_PER_ROW = 10
 PERIODS_IN_A_PART = 24  # at least
-_MOST_SLOTS = 48
+_FEW_BLOCKS = 48  # in a year
+_SEASONS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +41,7 @@ class Block:
     couplings: Couplings | None = None
     limits: YearlyLimits | None = None
     form: Hashable = None  # blocks of one form have the same matrix, and share a linear program
+    home: int = 0  # blocks with the same home are solved by the same worker
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -46,12 +51,18 @@ class Block:
         """About how many single periods take as long to solve. Most of a small solve is overhead."""
         return 1 + (len(self) - 1) // 8
 
-    def program(self, rows: sparse.csr_array, excess: slice | None = None) -> LinearProgram | DecomposedProgram:
-        """Return a program of `matrix`. A large one under yearly limits is solved in parts."""
+    def program(
+        self, rows: sparse.csr_array, excess: slice | None = None, may_sift: bool = False
+    ) -> LinearProgram | DecomposedProgram | SiftedProgram:
+        """Return a program of `matrix`. A large one under yearly limits is solved in parts.
+
+        `may_sift` suits a long block whose costs keep most of its columns at a bound.
+        """
         matrix, width = self.matrix(rows, excess), rows.shape[1]  # pyright: ignore[reportOptionalSubscript]
         if self.limits and len(self.limits.parts) > 2 and len(self) * width > LARGEST_WHOLE_PROGRAM:
             return DecomposedProgram(matrix, self.limits.parts * width, len(self.limits.index))
-        return LinearProgram(matrix)
+        is_wide = len(self) * width > max(WIDE_PROGRAM, WIDE_PER_ROW * (len(matrix.indptr) - 1))
+        return SiftedProgram(matrix) if may_sift and is_wide and self.form is not None else LinearProgram(matrix)
 
     def matrix(self, rows: sparse.csr_array, excess: slice | None = None) -> sparse.csr_array:
         """Return the rows once for each period, then the couplings, then the limits.
@@ -79,19 +90,31 @@ def blocks_of(pools: Pools, policy: PolicyRules) -> list[Block]:
     """
     fleet, one, blocks = pools.fleet, np.ones(1), []
     horizon, hours = fleet.horizon, fleet.horizon.expected_hours.tolist()
-    for whole in horizon.futures_of_years:
+    for number, whole in enumerate(horizon.futures_of_years):
         year = int(horizon.year[whole.start])
         if len(index := np.flatnonzero(~np.isnan(policy.most[year]))):
             most = policy.most[year, index] / horizon.hours[whole].mean()
             limits = YearlyLimits(index, pools.by_output(policy.rates(year)[index]), most, _parts(fleet, whole))
-            blocks.append(_coupled(fleet, whole, limits))
+            blocks.append(_coupled(fleet, whole, limits, number))
         elif fleet.couples_periods:
             runs = horizon.runs_in(whole)
-            # A solve is quickest from the same day's last basis, so each of a few days has a program of its own.
-            blocks += [_coupled(fleet, run, None, slot * (len(runs) <= _MOST_SLOTS)) for slot, run in enumerate(runs)]
+            blocks += [
+                _coupled(fleet, run, None, home) for run, home in zip(runs, _homes(len(runs), number), strict=True)
+            ]
         else:
-            blocks += [Block(slice(at, at + 1), year, one, hours[at]) for at in range(whole.start, whole.stop)]
+            each = zip(range(whole.start, whole.stop), _homes(whole.stop - whole.start, number), strict=True)
+            blocks += [Block(slice(at, at + 1), year, one, hours[at], home=home) for at, home in each]
     return blocks
+
+
+def _homes(count: int, year: int) -> list[int]:
+    """A solve is quickest from the basis of a like one: the same day of another year or, among many, the day before.
+
+    Where a year is one block, only the years can be spread.
+    """
+    if count == 1:
+        return [year % _SEASONS]
+    return [at if count <= _FEW_BLOCKS else at * _SEASONS // count for at in range(count)]
 
 
 def _parts(fleet: Fleet, whole: slice) -> Ints:
@@ -103,9 +126,9 @@ def _parts(fleet: Fleet, whole: slice) -> Ints:
     return np.array([*edges, whole.stop]) - whole.start
 
 
-def _coupled(fleet: Fleet, periods: slice, limits: YearlyLimits | None, slot: int = 0) -> Block:
+def _coupled(fleet: Fleet, periods: slice, limits: YearlyLimits | None, home: int) -> Block:
     horizon = fleet.horizon
     weight, hours = horizon.hours[periods] / horizon.hours[periods].mean(), horizon.expected_hours[periods].mean()
     couplings = fleet.couplings(periods) if fleet.couples_periods else None
-    form = (slot, fleet.form_of(periods), limits and (limits.rate.tobytes(), weight.tobytes()))
-    return Block(periods, int(horizon.year[periods.start]), weight, float(hours), couplings, limits, form)
+    form = (fleet.form_of(periods), (limits.rate.tobytes(), weight.tobytes()) if limits else home)
+    return Block(periods, int(horizon.year[periods.start]), weight, float(hours), couplings, limits, form, home)

@@ -16,21 +16,12 @@ from scipy import sparse
 
 from .arrays import Floats, Ints
 from .errors import SolverError
-from .linear_program import Bounds, LinearProgram
+from .linear_program import Blend, Bounds, LinearProgram
 
 _MOST_ROUNDS = 500
 _DOUBLINGS = 8  # of the fine for breaking a shared row, before asking whether it can be kept at all
 _OWN_PROGRAMS = 48  # parts beyond that share a program wherever their rows are the same
 _TOLERANCE = 1e-11  # of a part's cost
-
-
-@dataclass(frozen=True, eq=False)
-class Blend:
-    """A `Solution` that is pieced together from the parts'."""
-
-    col_value: Floats
-    col_dual: Floats
-    row_dual: Floats
 
 
 @dataclass(eq=False)

@@ -1,19 +1,22 @@
 """The auction over the whole horizon, cleared and remembered block by block."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...network.arrays import Flags, Floats
+from ...network.arrays import Flags
+from ...network.crew import Shared
 from ...network.errors import SolverError
-from ...network.system import Service, State, System
+from ...network.system import System
 from ..cache import Cache
-from ..formulations.angles import MismatchProblems
-from ..formulations.ptdf import Clearing, Dispatch
+from ..formulations.sharing import by_block
 from ..rules import SecurityRules
 from ..scarcity import Scarcity
+from .desk import Desk, Fuel
 from .outcome import Outcome
+
+Question = tuple[int, Flags]  # a block, and which candidates stand in its year
+Change = tuple[int, Flags, Sequence[int]]  # the same, and the candidates that are then added or removed
 
 
 def sure(outcome: Outcome | None) -> Outcome:
@@ -32,41 +35,44 @@ class Auction:
     def __init__(self, system: System, rules: SecurityRules) -> None:
         self.system, self.rules, self.scarcity = system, rules, Scarcity.of(system, rules)
         self.lost_load_price = self.scarcity.lost_load_price
-        self._clearings: dict[object, Clearing] = {}  # by the form of their blocks
-        self._curtailment = MismatchProblems(system, curtailable=True)
+        self._desk = Shared(Desk, system, self.scarcity, rules.may_shed)
         periods = max(map(len, system.blocks))
         size = 2 * (system.bus_count + len(system.lines)) + len(system.is_plain) * (1 + system.reserve.applies)
         self._cleared: Cache[Outcome | None] = Cache(rules.cache, periods * size)
-        self._costs: Cache[list[float]] = Cache(rules.cache, 4 * periods)
+        self._fuel: Cache[Fuel] = Cache(rules.cache, 4 * periods)
+        self._idle: Cache[Flags] = Cache(rules.cache, len(system.candidates) // 8, share=0.1)
+        output = system.plain_output[system.candidate_assets]
+        self._may_idle = (output >= 0) & ~np.isin(output, system.reserve.holders)  # [candidate]
 
     def run(self, plan: Flags, near: Flags | None = None) -> Outcome | None:
         """Clear every period; None if some period cannot be balanced even by curtailing load.
 
         A block is taken from the plan `near` wherever the two differ only in units that would stand idle.
         """
-        years = []
-        for year, built in enumerate(plan.T):
-            if (cleared := self.clear_year(year, built, None if near is None else near[:, year])) is None:
-                return None
-            years += cleared
-        return Outcome.joined(years).by_module(self.system, plan)
+        cleared = self._clear_years(range(plan.shape[1]), plan.T, (plan if near is None else near).T)
+        return None if cleared is None else Outcome.joined(cleared).by_module(self.system, plan)
 
     def run_secure(self, plan: Flags) -> Outcome:
         """As `run`, for a plan that is known to be secure."""
         return sure(self.run(plan))
 
     def clear_year(self, year: int, built: Flags, near: Flags | None = None) -> list[Outcome] | None:
-        blocks = []
-        flipped = [] if near is None else np.unique(self.system.first_module[built != near]).tolist()
-        for block in self.system.blocks_in[year]:
-            same = near if near is not None and all(map(partial(self._stands_idle, block, near), flipped)) else built
-            if (cleared := self.clear(block, same)) is None:
-                return None
-            blocks.append(cleared)
-        return blocks
+        return self._clear_years([year], [built], [built if near is None else near])
 
     def clear(self, block: int, built: Flags) -> Outcome | None:
-        return self._cleared.get((block, self.system.key_of(built)), lambda: self._clear(block, built))
+        return self.clear_all([(block, built)])[0]
+
+    def clear_all(self, asked: Sequence[Question]) -> list[Outcome | None]:
+        """Blocks that are asked for together can be shared among the workers."""
+        keys = self._keys(asked)
+
+        def solved(missing: list[int]) -> list[Outcome | None]:
+            answers = by_block(self.system, Desk.clear, self._desk, [asked[at] for at in missing], "clearing")
+            for at, (_, fuel) in zip(missing, answers, strict=True):
+                self._fuel.put(keys[at], fuel)
+            return [outcome for outcome, _ in answers]
+
+        return self._cleared.get_all(keys, solved)
 
     def fuel_cost(self, block: int, built: Flags, flipped: Sequence[int] = ()) -> list[float]:
         """Return the as-bid cost in $/h in each period of a block, or inf where load goes unserved against the rules.
@@ -74,16 +80,31 @@ class Auction:
         The candidates in `flipped` are first added to or removed from `built`. Flowgate bids are left out: they
         repay an investment, and use up no fuel.
         """
-        changed = built.copy()
-        for candidate in flipped:
-            changed[candidate] ^= True
+        return self.fuel_costs([(block, built, flipped)])[0]
 
-        def solve() -> list[float]:
-            if flipped and all(map(partial(self._stands_idle, block, built), flipped)):
-                return self.fuel_cost(block, built)
-            return self._fuel_cost(self.system.service(State(block), changed))
+    def fuel_costs(self, changes: Sequence[Change], what: str = "costing") -> list[list[float]]:
+        """As `fuel_cost`, for many at once. `what` names the work to a user who waits for it."""
+        changed = [(block, flip(built, flipped)) for block, built, flipped in changes]
 
-        return self._costs.get((block, self.system.key_of(changed)), solve)
+        def solved(missing: list[int]) -> list[Fuel]:
+            are_idle = self._stand_idle([changes[at] for at in missing])
+            asked = [changes[at][:2] if idle else changed[at] for at, idle in zip(missing, are_idle, strict=True)]
+            return self._fuel_of(asked, what)
+
+        return [fuel.cost for fuel in self._fuel.get_all(self._keys(changed), solved)]
+
+    def served(self, blocks: Sequence[int], built: Flags) -> set[int]:
+        """Return blocks whose whole load is served with no outage. Others may be too.
+
+        Where storage couples the periods, finding a dispatch is far quicker than the security check. Elsewhere it is
+        not, so only what is known already counts.
+        """
+        each = self.system.blocks
+        asked = [(block, built) for block in blocks if each[block].couplings and not each[block].limits]
+        fuel = dict(zip(self._keys(asked), self._fuel_of(asked, "checking security"), strict=True))
+        key = self.system.key_of(built)
+        known = ((block, fuel.get((block, key)) or self._fuel.peek((block, key))) for block in blocks)
+        return {block for block, found in known if found and found.serves_all}
 
     def as_bid_cost(self, outcome: Outcome) -> float:
         """Return the present value of (26) over the horizon, with unserved energy at its price."""
@@ -94,66 +115,55 @@ class Auction:
         """Whether its prices say what more supply would save. They do not once load is curtailed beforehand."""
         return self.scarcity.sheds_load or not cleared.unserved_mw.any()
 
-    def _clearing(self, service: Service) -> Clearing:
-        if (form := service.block.form) not in self._clearings:
-            self._clearings[form] = Clearing(self.system, service.block, self.scarcity)
-        return self._clearings[form]
+    def _keys(self, asked: Sequence[Question]) -> list[tuple[int, bytes]]:
+        return [(block, self.system.key_of(built)) for block, built in asked]
 
-    def _dispatch(self, service: Service, may_curtail: bool) -> tuple[Dispatch | None, Floats | None]:
-        """Return the dispatch and the load that it leaves unserved, if any."""
-        dispatch = self._clearing(service).dispatch(service)
-        if dispatch is None and may_curtail and not self.scarcity.sheds_load:
-            unserved_mw = self._curtailment.of(service.block).least_curtailment(service)
-            if unserved_mw is not None:
-                return self._clearing(service).dispatch(service, unserved_mw), unserved_mw
-        return dispatch, dispatch and dispatch.shed_mw
-
-    def _clear(self, block: int, built: Flags) -> Outcome | None:
-        service = self.system.service(State(block), built)
-        dispatch, unserved_mw = self._dispatch(service, may_curtail=True)
-        if dispatch is None:
-            return None
-        if (
-            prices := self._clearing(service).prices(service, None if self.scarcity.sheds_load else unserved_mw)
-        ) is None:
-            raise SolverError("HiGHS dispatched a period but could not price it; the case may be badly scaled.")
-        unserved_mw = np.zeros(prices.lmp.shape) if unserved_mw is None else unserved_mw
-        reserve = (prices.reserve_price, *self._reserve(service, dispatch)) if self.system.reserve.applies else ()
-        return Outcome(
-            dispatch.output_mw, dispatch.flow_mw, prices.lmp, prices.rent, unserved_mw, prices.limit_price, *reserve
+    def _fuel_of(self, asked: Sequence[Question], what: str) -> list[Fuel]:
+        return self._fuel.get_all(
+            self._keys(asked),
+            lambda missing: by_block(self.system, Desk.fuel, self._desk, [asked[at] for at in missing], what),
         )
 
-    def _reserve(self, service: Service, dispatch: Dispatch) -> tuple[Floats, Floats, Floats]:
-        """Return the reserve of `Outcome`. Holding it costs nothing, so every holder offers all its spare output."""
-        reserve, spare_mw = self.system.reserve, np.zeros(dispatch.output_mw.shape)
-        headroom_mw = (service.output.upper - dispatch.output_mw)[:, reserve.holders]
-        spare_mw[:, reserve.holders] = held_mw = np.clip(headroom_mw, 0.0, service.reserve_mw)
-        required_mw = reserve.required_mw[service.block.periods]
-        short_mw = np.maximum(required_mw - held_mw @ reserve.meets.T, 0.0).round(6)
-        return spare_mw, short_mw, self.scarcity.reserve_cost(required_mw, short_mw)
+    def _clear_years(self, years: Iterable[int], plan: Iterable[Flags], near: Iterable[Flags]) -> list[Outcome] | None:
+        system, asked = self.system, []
+        for year, built, other in zip(years, plan, near, strict=True):
+            blocks, flipped = system.blocks_in[year], np.flatnonzero(built != other).tolist()
+            are_idle = self._stand_idle([(block, other, flipped) for block in blocks])
+            asked += [(block, other if idle else built) for block, idle in zip(blocks, are_idle, strict=True)]
+        cleared = [outcome for outcome in self.clear_all(asked) if outcome is not None]
+        return cleared if len(cleared) == len(asked) else None
 
-    def _stands_idle(self, block: int, built: Flags, candidate: int) -> bool:
-        """Whether a candidate has a plain output that, built or not, would be 0."""
+    def _stand_idle(self, changes: Sequence[Change]) -> list[bool]:
+        """Return whether each change is only of plain outputs that, built or not, would be 0."""
+        places = [
+            at for at, (_, _, flipped) in enumerate(changes) if flipped and all(self._may_idle[c] for c in flipped)
+        ]
+        asked, are_idle = [changes[at][:2] for at in places], [False] * len(changes)
+
+        def found(missing: list[int]) -> list[Flags]:
+            each = zip(missing, self.clear_all([asked[at] for at in missing]), strict=True)
+            return [self._idle_in(asked[at][0], outcome) for at, outcome in each]
+
+        for at, idle in zip(places, self._idle.get_all(self._keys(asked), found), strict=True):
+            are_idle[at] = all(idle[candidate] for candidate in changes[at][2])
+        return are_idle
+
+    def _idle_in(self, block: int, cleared: Outcome | None) -> Flags:
+        """Return [candidate], for those that may idle."""
         system, periods = self.system, self.system.blocks[block].periods
-        output = system.plain_output[system.candidate_assets[candidate]]
-        if output < 0 or system.output.lower[periods, output].any() or output in system.reserve.holders:
-            return False
-        if (cleared := self.clear(block, built)) is None or not self.has_true_prices(cleared):
-            return False
-        bids = system.output_bid[periods, output]
+        if cleared is None or not self.has_true_prices(cleared):
+            return np.zeros(len(system.candidates), dtype=bool)
+        output = system.plain_output[system.candidate_assets]
+        bid, room = system.output_bid[periods, output], system.output[periods, output]
         if cleared.limit_price is not None:
-            bids = system.candidate_costs(cleared.limit_price, periods)[:, candidate]
-        for step, (period, bid) in enumerate(zip(range(periods.start, periods.stop), bids, strict=True)):
-            too_dear = cleared.lmp[step, system.output_bus[output]] < bid - 1e-5 * abs(bid)  # the marginal unit is not
-            if system.output.upper[period, output] and not (too_dear and not cleared.output_mw[step, output]):
-                return False
-        return True
+            bid = system.candidate_costs(cleared.limit_price, periods)
+        too_dear = cleared.lmp[:, system.output_bus[output]] < bid - 1e-5 * np.abs(bid)  # the marginal unit is not
+        is_off = (room.upper == 0) | (too_dear & (cleared.output_mw[:, output] == 0))
+        return np.asarray((is_off & (room.lower == 0)).all(axis=0))
 
-    def _fuel_cost(self, service: Service) -> list[float]:
-        dispatch, unserved_mw = self._dispatch(service, self.rules.may_shed)
-        if dispatch is None:
-            return [np.inf] * len(service.block)
-        cost = np.vecdot(dispatch.output_mw, self.system.output_bid[service.block.periods])
-        if self.system.reserve.applies:
-            cost += self._reserve(service, dispatch)[-1]
-        return (cost if unserved_mw is None else cost + unserved_mw.sum(axis=1) * self.lost_load_price).tolist()
+
+def flip(built: Flags, flipped: Sequence[int]) -> Flags:
+    changed = built.copy()
+    for candidate in flipped:
+        changed[candidate] ^= True
+    return changed

@@ -1,13 +1,18 @@
 """What the ISO can quote after an auction, at each level of detail. A quote is [period, variable] in $/MWh."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from ...network.arrays import Flags, Floats, Ints
+from ...network.progress import tracked
 from ...network.system import System
 from .clearing import Auction
 from .outcome import Outcome
+
+_BLOCKS_AT_ONCE = 1000  # enough to keep the workers busy, and few enough to take little memory
 
 
 def promised_margins(system: System, quote: Floats, charge: Floats | None, reserve_price: Floats | None) -> Floats:
@@ -111,16 +116,27 @@ class Quotes:
     @cached_property
     def _savings(self) -> Floats:
         """[period, candidate] $/h: the cost without each candidate less the cost with it, all else as planned."""
-        auction, system = self._auction, self._system
-        savings = np.zeros((len(system.horizon), len(self._plan)))
-        for index, block in enumerate(system.blocks if len(self._plan) else ()):
-            built = self._plan[:, block.year].copy()
-            planned = np.array(auction.fuel_cost(index, built))
-            # Modules of one row that stand, or that do not, all save the same.
-            _, asked, same = np.unique(2 * system.first_module + built, return_index=True, return_inverse=True)
-            change = np.array([auction.fuel_cost(index, built, [candidate]) for candidate in asked.tolist()])
-            change = change[same].T - planned[:, None]
-            savings[block.periods] = np.where(np.abs(change) > 1e-9 * np.abs(planned)[:, None], change, 0.0)
-            savings[block.periods] *= np.where(built, 1.0, -1.0)
-            savings[block.periods, built & system.lives.is_incumbent] = np.inf
+        system, plan = self._system, self._plan
+        savings = np.zeros((len(system.horizon), len(plan)))
+        # Modules of one row that stand, or that do not, all save the same.
+        kinds = [np.unique(2 * system.first_module + built, True, True)[1:] for built in plan.T] if len(plan) else []
+        tries = [(year, flipped) for year, (asked, _) in enumerate(kinds) for flipped in [[], *asked[:, None].tolist()]]
+        costs = self._fuel_costs(tries)
+        for year, (asked, same) in enumerate(kinds):
+            periods, built, planned = system.horizon.periods_in[year], plan[:, year], next(costs)[:, None]
+            change = np.column_stack(list(islice(costs, len(asked))))[:, same] - planned
+            savings[periods] = np.where(np.abs(change) > 1e-9 * np.abs(planned), change, 0.0)
+            savings[periods] *= np.where(built, 1.0, -1.0)
+            savings[periods, built & system.lives.is_incumbent] = np.inf
         return savings
+
+    def _fuel_costs(self, tries: list[tuple[int, list[int]]]) -> Iterator[Floats]:
+        """Yield the cost [period] in $/h of each year, with some candidates added or removed."""
+        blocks_in, by_year = self._system.blocks_in, list(self._plan.T.copy())
+        size = max(1, _BLOCKS_AT_ONCE // max(map(len, blocks_in)))
+        for start in tracked(range(0, len(tries), size), "quoting"):
+            batch = tries[start : start + size]
+            changes = [(block, by_year[year], flipped) for year, flipped in batch for block in blocks_in[year]]
+            costs = iter(self._auction.fuel_costs(changes, "quoting"))
+            for year, _ in batch:
+                yield np.array([cost for block in islice(costs, len(blocks_in[year])) for cost in block])

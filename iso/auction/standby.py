@@ -7,7 +7,8 @@ import numpy as np
 
 from ...network.arrays import Flags
 from ...network.components import AssetData
-from .clearing import Auction
+from ...network.progress import tracked
+from .clearing import Auction, Change, Question, flip
 from .outcome import Outcome
 
 _QUANTITIES = ("output_mw", "flow_mw", "unserved_mw", "reserve_mw", "reserve_short_mw", "reserve_cost")
@@ -43,13 +44,15 @@ class Standby(Auction):
             market, **{name: np.where(is_short, a.T, b.T).T for name, (a, b) in pairs.items() if b is not None}
         )
 
-    def clear(self, block: int, built: Flags) -> Outcome | None:
-        """Return the market's own outcome, for its prices."""
-        return self._market.clear(block, self._trading_in(block, built))
+    def clear_all(self, asked: Sequence[Question]) -> list[Outcome | None]:
+        """Return the market's own outcomes, for their prices."""
+        return self._market.clear_all([(block, self._trading_in(block, built)) for block, built in asked])
 
-    def fuel_cost(self, block: int, built: Flags, flipped: Sequence[int] = ()) -> list[float]:
-        system, built = self.system, built ^ np.isin(range(len(built)), flipped)
-        market = self.clear(block, built)
+    def fuel_costs(self, changes: Sequence[Change], what: str = "costing") -> list[list[float]]:
+        return [self._fuel_cost(block, flip(built, flipped)) for block, built, flipped in tracked(changes, what)]
+
+    def _fuel_cost(self, block: int, built: Flags) -> list[float]:
+        system, market = self.system, self.clear(block, built)
         if market is None or not market.unserved_mw.any() or (called := self._called.clear(block, built)) is None:
             return self._market.fuel_cost(block, self._trading_in(block, built))
         bid = self._called.system.pools.by_output(system.bid + system.policy.tax)[system.blocks[block].periods]

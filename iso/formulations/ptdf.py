@@ -3,13 +3,15 @@
 A line's row for a period joins the model only once it is needed, so the linear program stays small on a large grid.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...network.arrays import Flags, Floats, Ints
 from ...network.blocks import Block
+from ...network.decomposition import DecomposedProgram
 from ...network.linear_program import Bounds, Solution
+from ...network.sifting import SiftedProgram
 from ...network.system import Service, System
 from ...network.topology import islands
 from ..cache import Cache
@@ -20,6 +22,8 @@ from .widening import Widening, preference
 _TIE_BREAK = 1e-4
 _OVERLOAD_MW = 1e-7
 _ROWS_AT_ONCE = 25
+_MANY_VOID_ROWS = 12
+_NEARLY_FULL = 0.97
 _SCRATCH = 0.1  # of a cache's size, for the inputs of a solve: they are cheap to work out again
 _DECIMALS = 8  # drops the rounding noise that differs with the starting basis
 
@@ -41,15 +45,32 @@ class Prices:
     reserve_price: Floats | None  # [period, need] $/MWh; None where no reserve is required
 
 
-class Clearing:
-    """Clears any block that has the form of `block`. Load in `unserved_mw` [period, bus] is left out.
+class Clearings:
+    """One clearing for each form of block, made when it is first needed, and all that they have in common.
 
-    Without `scarcity` it holds no reserve.
+    Without `scarcity` they hold no reserve.
     """
 
-    def __init__(self, system: System, block: Block, scarcity: Scarcity | None = None) -> None:
-        self._system, self._layout = system, (layout := Layout(system, scarcity))
-        self._widening, shortage, outputs = Widening(system), layout.shortage, len(system.is_plain)
+    def __init__(self, system: System, scarcity: Scarcity | None = None) -> None:
+        self.layout, self.widening, periods = Layout(system, scarcity), Widening(system), max(map(len, system.blocks))
+        self.loadings: Cache[tuple[Floats, Floats]] = Cache(True, periods * len(system.lines), _SCRATCH)
+        self.costs: Cache[tuple[Floats, Floats]] = Cache(True, 2 * periods * self.layout.width, _SCRATCH)
+        self.wirings: Cache[tuple[Bounds, Floats]] = Cache(True, 3 * len(system.lines), _SCRATCH)
+        self._by_form: dict[object, Clearing] = {}
+
+    def of(self, block: Block) -> "Clearing":
+        if block.form not in self._by_form:
+            self._by_form[block.form] = Clearing(self, block)
+        return self._by_form[block.form]
+
+
+class Clearing:
+    """Clears any block that has the form of `block`. Load in `unserved_mw` [period, bus] is left out."""
+
+    def __init__(self, common: Clearings, block: Block) -> None:
+        self._layout, self._widening = (layout := common.layout), common.widening
+        self._loadings, self._costs, self._wirings = common.loadings, common.costs, common.wirings
+        self._system, shortage, outputs = (system := layout.system), layout.shortage, len(layout.system.is_plain)
         self._price_decimals = _DECIMALS - int(np.floor(np.log10(layout.money * TYPICAL_COST)))
         self._lower, self._upper = layout.free_angles(len(block))
         self._tie_break = np.zeros(self._lower.shape)
@@ -59,12 +80,11 @@ class Clearing:
         self._tie_break[:, np.flatnonzero(system.touches.sum(axis=0) == 0)] /= len(block)
 
         # Rows: the layout's in each period, the block's own, and then (28) or (29) as they are watched.
-        self._program = block.program(layout.rows)
+        self._program = block.program(layout.rows, may_sift=True)
+        self._unscouted = common if isinstance(self._program, SiftedProgram) else None
         self._watched: tuple[Ints, Ints] = (np.zeros(0, np.intp), np.zeros(0, np.intp))  # each row's line and period
         self._unwatched = np.ones((len(block), len(system.lines)), dtype=bool)
-        self._loadings: Cache[tuple[Floats, Floats]] = Cache(True, len(block) * len(system.lines), _SCRATCH)
-        self._costs: Cache[tuple[Floats, Floats]] = Cache(True, 2 * self._lower.size, _SCRATCH)
-        self._wirings: Cache[tuple[Bounds, Floats]] = Cache(True, 3 * len(system.lines), _SCRATCH)
+        self._was_on = np.zeros(len(system.lines), dtype=bool)  # as in the last solve
         self._corridor = np.unique(
             np.minimum(system.from_bus, system.to_bus) * system.bus_count + np.maximum(system.from_bus, system.to_bus),
             return_inverse=True,
@@ -72,6 +92,8 @@ class Clearing:
 
     def dispatch(self, service: Service, unserved_mw: Floats | None = None) -> Dispatch | None:
         """Return the dispatch of least as-bid cost, or None if the load cannot be served."""
+        if self._unscouted:
+            self._scout(self._unscouted, service)
         self._program.set_costs(self._bids(service.block)[1])
         solved = self._solve(service, unserved_mw, widened=False) or self._solve(service, unserved_mw, widened=True)
         return solved[0] if solved else None
@@ -111,6 +133,29 @@ class Clearing:
             reserve_price = np.maximum(period_dual[:, -needs:] * money, 0.0).round(self._price_decimals)
         return Prices(lmp, rent, limit_price, reserve_price)
 
+    def _scout(self, common: Clearings, service: Service) -> None:
+        """Clear each period alone, with storage idle, to learn which lines fill and which bids are near the price."""
+        block, layout, self._unscouted = service.block, self._layout, None
+        assert isinstance(self._program, SiftedProgram)
+        worth, is_full = self._bids(block)[0].reshape(self._lower.shape).copy(), np.zeros(self._unwatched.shape, bool)
+        is_alone = np.ones(service.output.upper.shape, dtype=bool)
+        if block.couplings:
+            is_alone.flat[block.couplings.matrix.indices] = False
+        output = Bounds(service.output.lower * is_alone, np.where(is_alone, service.output.upper, 0.0))
+        for step, period in enumerate(range(block.periods.start, block.periods.stop)):
+            single = Block(slice(period, period + 1), block.year, np.ones(1), block.hours)
+            alone = replace(service, block=single, output=output[step : step + 1], coupled=service.coupled[:0])
+            clearing = common.of(single)
+            clearing._program.set_costs(clearing._bids(single)[1])
+            if solved := clearing._solve(alone, None, widened=False):
+                reduced = np.array(solved[1].col_dual)
+                reduced[layout.outputs] *= is_alone[step]
+                worth[step] -= reduced * block.weight[step]
+                is_full[step] = np.abs(solved[0].flow_mw[0]) > _NEARLY_FULL * self._system.limit_mw
+        self._program.worth, is_full = worth.ravel(), is_full & self._unwatched & ~layout.is_gate
+        if is_full.any():
+            self._watch(np.flatnonzero(is_full.any(axis=0)), is_full)
+
     def _bids(self, block: Block) -> tuple[Floats, Floats]:
         """Return the columns' costs, as they are and with ties broken."""
 
@@ -119,12 +164,13 @@ class Clearing:
             exact = (cost / self._layout.money * block.weight[:, None]).ravel()
             return exact, exact + self._tie_break.ravel()
 
-        return self._costs.get(block.periods.start, worked_out)
+        return self._costs.get((block.periods.start, len(block)), worked_out)
 
     def _solve(self, service: Service, unserved_mw: Floats | None, widened: bool) -> tuple[Dispatch, Solution] | None:
         layout, lower, upper, line_on = self._layout, self._lower, self._upper, service.line_on
         output = self._widening.output(service.output) if widened else service.output
         limit_mw = self._widening.limit_mw if widened else self._system.limit_mw
+        self._watch_gates(line_on)
         gate, room = self._wirings.get((line_on.tobytes(), widened), lambda: self._wiring(line_on, limit_mw, widened))
         lower[:, layout.outputs], upper[:, layout.outputs] = output.lower, output.upper
         lower[:, layout.forward], upper[:, layout.forward], upper[:, layout.reverse] = (
@@ -146,7 +192,7 @@ class Clearing:
             solution = self._program.solve(Bounds(lower.ravel(), upper.ravel()), Bounds(least, most))
             if solution is None:
                 return None
-            value = np.array(solution.col_value).reshape(lower.shape)
+            value = np.fromiter(solution.col_value, float).reshape(lower.shape)
             flow = (idle_flow + layout.flow.transfer(layout.injection @ value.T)).T
             flow[:, layout.gates] = value[:, layout.forward] - value[:, layout.reverse]
             overloaded = (np.abs(flow) > limit_mw + _OVERLOAD_MW) & self._unwatched
@@ -159,10 +205,21 @@ class Clearing:
             worst_first = np.argsort(limit_mw[missing] / np.abs(flow[:, missing]).max(axis=0))
             self._watch(missing[worst_first[:_ROWS_AT_ONCE]], overloaded)
 
-    def _wiring(self, line_on: Flags, limit_mw: Floats, widened: bool) -> tuple[Bounds, Floats]:
-        """Watch the flowgates in service. Return their forward bounds, and the room [line] in each line's row."""
-        if len(missing := np.flatnonzero(self._layout.is_gate & line_on & self._unwatched[0])):
+    def _watch_gates(self, line_on: Flags) -> None:
+        """Watch the flowgates in service. The rows of the others are void, but many would slow every solve."""
+        is_gate, (line, period) = self._layout.is_gate, self._watched
+        if len(line) >= _MANY_VOID_ROWS and not isinstance(self._program, DecomposedProgram):
+            is_void = (is_gate & ~line_on & ~self._was_on)[line]  # and was in the last solve, so the basis can spare it
+            if np.count_nonzero(is_void) >= _MANY_VOID_ROWS:
+                self._program.drop_last_rows(is_void)
+                self._unwatched[period[is_void], line[is_void]] = True
+                self._watched = line[~is_void], period[~is_void]
+        self._was_on = line_on
+        if len(missing := (is_gate & line_on & self._unwatched[0]).nonzero()[0]):
             self._watch(missing, self._unwatched)
+
+    def _wiring(self, line_on: Flags, limit_mw: Floats, widened: bool) -> tuple[Bounds, Floats]:
+        """Return the flowgates' forward bounds, and the room [line] in each line's row."""
         gate = Bounds(self._widening.idle_mw * line_on * widened, np.where(line_on, limit_mw, 0.0))[self._layout.gates]
         # A flowgate's row is an equality in service and void otherwise; any other line's is its limit.
         return gate, np.where(self._layout.is_gate, np.where(line_on, 0.0, np.inf), limit_mw)
@@ -176,7 +233,8 @@ class Clearing:
         def worked_out() -> tuple[Floats, Floats]:
             return self._layout.loading(self._load(block, unserved_mw))
 
-        return self._loadings.get(block.periods.start, worked_out) if unserved_mw is None else worked_out()
+        key = block.periods.start, len(block)
+        return self._loadings.get(key, worked_out) if unserved_mw is None else worked_out()
 
     def _watch(self, lines: Ints, when: Flags) -> None:
         """Add the rows of some lines, in the periods where `when` [period, line] is true."""

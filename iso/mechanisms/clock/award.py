@@ -7,6 +7,7 @@ the standing plan a move at a time, and keeps a move only if its own auction con
 import numpy as np
 
 from ....network.arrays import Flags, Floats
+from ....network.progress import tracked, under_way
 from ..dialogue import Dialogue
 from ..interface import Briefing
 from ..search.appraisal import Appraisal, Asks
@@ -84,7 +85,7 @@ class AwardSearch:
         before = None
         while before is None or (self.plan is not before and self._known.system.has_modules):  # only some have moved
             before = self.plan
-            for candidate in self._trials.worth_moving(self.plan):
+            for candidate in tracked(self._trials.worth_moving(self.plan), "revising the plan"):
                 # A move that fails leaves a cut or a refusal, so the next try differs.
                 for _ in range(self.plan.shape[1] + 1):
                     revised = self._appraisal.best_entry(self.plan, candidate)
@@ -126,15 +127,17 @@ class AwardSearch:
         """
         appraisal, system = self._appraisal, self._known.system
         effort = self._search_effort * min(1.0, _SMALL_GRID_BUSES / system.bus_count) ** 2
-        limit = appraisal.work + effort
-        for held, entry in self._trials.what_ifs(self.plan):
-            for _ in range(3):  # each refusal changes the trial
-                if appraisal.work >= limit:
-                    return
-                refusals = len(self._known.refusals)
-                yield from self._force(held, entry)
-                if refusals == len(self._known.refusals):
-                    break
+        start, tries = appraisal.work, self._trials.what_ifs(self.plan)
+        with under_way("trying what-ifs") as reach:
+            for done, (held, entry) in enumerate(tries, 1):
+                for _ in range(3):  # each refusal changes the trial
+                    if appraisal.work >= start + effort:
+                        return
+                    refusals = len(self._known.refusals)
+                    yield from self._force(held, entry)
+                    if refusals == len(self._known.refusals):
+                        break
+                reach(max(done / len(tries), (appraisal.work - start) / effort))
 
     def _force(self, held: list[int], entry: int) -> Dialogue[None]:
         """What works for one module is tried on twice as many of its row, and so on."""

@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from ....network.arrays import Flags, Floats
+from ....network.progress import under_way
 from ...auction import Outcome
 from ...auction.estimates import Effect, Informant, cleared, estimate
 from ..dialogue import Dialogue, Offer, Phase
@@ -64,9 +65,12 @@ class Turns:
         for row in np.random.default_rng(briefing.seed).permutation(np.unique(first)):
             modules = np.flatnonzero((first == row) & is_free)
             waiting += [_Alike(modules[entry[modules] == year].tolist()) for year in np.unique(entry[modules])]
-        while waiting:
-            if (yield from self._turn(alike := waiting.popleft())) and alike.modules:
-                waiting.append(alike)
+        rows = len(waiting)
+        with under_way("giving turns") as reach:
+            while waiting:
+                if (yield from self._turn(alike := waiting.popleft())) and alike.modules:
+                    waiting.append(alike)
+                reach(1 - len(waiting) / rows)
         self.plan = np.where(is_free[:, None], self._lives.in_order(self.plan, first), self.plan)
 
     def _turn(self, alike: _Alike) -> Dialogue[bool]:

@@ -4,6 +4,7 @@ All sums are present $.
 """
 
 from dataclasses import dataclass
+from itertools import chain
 from operator import mul
 
 import numpy as np
@@ -166,10 +167,7 @@ class Appraisal:
     def _fuel_cost(self, year: int, built: Flags, standing: Flags, flipped: list[int]) -> float:
         """`built` is `standing` with those candidates flipped."""
         if (key := (year, self._system.key_of(built))) not in self._fuel:
-            hourly: list[float] = []
-            for block in self._system.blocks_in[year]:
-                hourly += self._auction.fuel_cost(block, standing, flipped)
-                if hourly[-1] == np.inf:
-                    break
+            changes = [(block, standing, flipped) for block in self._system.blocks_in[year]]
+            hourly = chain.from_iterable(self._auction.fuel_costs(changes))
             self._fuel[key] = sum(map(mul, self._hours[year], hourly)) * self._horizon.discount[year]
         return self._fuel[key]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....network.arrays import Flags
+from ....network.progress import tracked
 from ...security.cuts import Cut
 from ...solvers import Solvers
 from ..knowledge import Knowledge
@@ -24,7 +25,7 @@ class Trials:
         """Return the candidates that would cost less in another entry year, the greatest gain first."""
         appraisal = self._appraisal
         hopeful = np.flatnonzero((appraisal.promise(plan) < 0) & self._speakers(plan)).tolist()
-        moves = {candidate: appraisal.best_entry(plan, candidate) for candidate in hopeful}
+        moves = {candidate: appraisal.best_entry(plan, candidate) for candidate in tracked(hopeful, "weighing moves")}
         gains = {candidate: appraisal.change(plan, moved) for candidate, moved in moves.items() if moved is not None}
         return sorted(gains, key=gains.__getitem__)
 

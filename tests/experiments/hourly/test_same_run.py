@@ -70,9 +70,9 @@ def test_the_quick_check_of_long_blocks_changes_no_verdict(seed, monkeypatch):
     case = replace(hourly_case(seed), policy=())
 
     def verdicts():
-        results = (evaluate(case, plan, hourly_rules(seed)) for plan in some_plans(seed, 3))
+        results = (evaluate(case, plan, hourly_rules(seed), screening=bool(seed % 2)) for plan in some_plans(seed, 3))
         return [(result.status, result.shortfalls.round(4).to_dict("list")) for result in results]
 
     plain = verdicts()
-    monkeypatch.setattr("gridmarket.iso.security.check.LONG_BLOCK", 0)
+    monkeypatch.setattr("gridmarket.iso.security.inspector.LONG_BLOCK", 0)
     assert verdicts() == plain
