@@ -105,7 +105,8 @@ class Draft:
         costs = accounts.costs(plan, outcome, auction.lost_load_price)
         ledger = accounts.ledger(plan, record.paid if record else 0.0, outcome)
         payments = record.capacity_payments if record else 0.0
-        self.tables |= auction_tables(system, plan, outcome) | firm_tables(accounts, ledger, plan, award, views)
+        self.tables |= auction_tables(system, plan, outcome, with_scenarios=bool(accounts.case.scenarios))
+        self.tables |= firm_tables(accounts, ledger, plan, award, views)
         self.tables["settlement"] = settlement_table(accounts, ledger)
         self.tables["candidates"] = candidate_table(accounts, ledger, plan, award, views)
         if system.lives.incumbents:

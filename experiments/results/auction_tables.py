@@ -14,7 +14,7 @@ from ...network.topology import islands, reference_buses
 from .schema import TABLES, table
 
 
-def auction_tables(system: System, plan: Flags, outcome: Outcome) -> dict[str, pd.DataFrame]:
+def auction_tables(system: System, plan: Flags, outcome: Outcome, with_scenarios: bool) -> dict[str, pd.DataFrame]:
     """Return the grid's tables and each component's, those of the schema first and in its order."""
     energy, mw, price = energy_prices(system, plan, outcome), outcome.mw(), outcome.prices(system)
     columns = {
@@ -31,7 +31,7 @@ def auction_tables(system: System, plan: Flags, outcome: Outcome) -> dict[str, p
         zones = [system.policy.targets.zones[zone] for zone in system.reserve.zone]
         columns["reserves"] = {"zone": zones}, figures | {"price": outcome.reserve_price}
     names = dict.fromkeys([*TABLES, *columns])
-    return {name: _by_period(name, system, *columns[name]) for name in names if name in columns}
+    return {name: _by_period(name, system, with_scenarios, *columns[name]) for name in names if name in columns}
 
 
 def energy_prices(system: System, plan: Flags, outcome: Outcome) -> Floats:
@@ -75,14 +75,21 @@ def period_label(system: System, period: int) -> tuple[int, str, str]:
     return int(horizon.calendar_year[period]), horizon.subperiod[period], scenario
 
 
-def _by_period(name: str, system: System, labels: Columns, figures: Columns) -> pd.DataFrame:
+def _by_period(name: str, system: System, with_scenarios: bool, labels: Columns, figures: Columns) -> pd.DataFrame:
+    """An hourly table has millions of rows, so each text is made once, and no column is copied."""
     horizon, count = system.horizon, len(next(iter(labels.values())))
-    scenarios = np.array([scenario.name for scenario in horizon.scenarios], dtype=object)
+
+    def texts(distinct: Any) -> Any:
+        return (pd.Series(distinct, dtype=object).astype(str) if name in TABLES else pd.Series(distinct)).array
+
+    period, row = np.divmod(np.arange(len(horizon) * count), count or 1)
     columns: dict[str, Any] = {
-        "year": horizon.calendar_year.repeat(count),
-        "subperiod": np.array(horizon.subperiod, dtype=object).repeat(count),
-        "scenario": scenarios[horizon.scenario].repeat(count),
+        "year": horizon.calendar_year.astype(int).repeat(count),
+        "subperiod": texts(horizon.subperiod).take(period),
     }
-    columns |= {column: np.tile(np.array(texts, dtype=object), len(horizon)) for column, texts in labels.items()}
-    columns |= {column: values.ravel() for column, values in figures.items()}
-    return table(name, columns) if name in TABLES else pd.DataFrame(columns)
+    if with_scenarios:
+        columns["scenario"] = texts([scenario.name for scenario in horizon.scenarios]).take(horizon.scenario[period])
+    columns |= {column: texts(own).take(row) for column, own in labels.items()}
+    columns |= {column: values.flatten() for column, values in figures.items()}
+    order = [column for column in TABLES.get(name, columns) if column in columns]
+    return pd.DataFrame({column: columns[column] for column in order}, copy=False)
