@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..iso.rules import SecurityRules
 from ..iso.solvers import Solvers
 from ..network import Case, InputError, load_case, validate_plan
+from ..network.crew import working
 from ..network.deadline import PLANNER_SECONDS, OutOfTime, check_time_limit, deadline_after, until
 from ..network.errors import SolverError, explained
 from ..network.files.plans import read_decisions, validate_closures
@@ -37,17 +38,20 @@ def run(
     time_limit: float = PLANNER_SECONDS,
     on_round: "Callable[[Market], None] | None" = None,
     max_seconds: float | None = None,
+    workers: int = 1,
     **overrides: Any,
 ) -> Result:
     """Run the market until it stops. Any setting, or `preset`, can be given as a keyword.
 
     `compare` adds regret, the central optimum and the gap, giving the planner `time_limit` seconds. `max_seconds`
     limits the whole job. Ctrl-C raises `Interrupted` and a solver's failure `Failed`, each with the result so far.
+    `workers` processes share the solves of a large case, with the same result as one.
     """
     check_time_limit(time_limit)
     deadline, settings = deadline_after(max_seconds), Settings.of(settings, overrides)
-    result = run_until(deadline, case, settings, on_round, regret=compare)
-    return with_optimum(result, settings, time_limit, deadline) if compare else result
+    with working(workers):
+        result = run_until(deadline, case, settings, on_round, regret=compare)
+        return with_optimum(result, settings, time_limit, deadline) if compare else result
 
 
 def run_until(
@@ -81,15 +85,22 @@ def evaluate(
     settings: SettingsSource = None,
     *,
     closed: Mapping[str, int] | None = None,
+    workers: int = 1,
     **overrides: Any,
 ) -> Result:
     """Check, auction and cost a plan: name → first year, or a plan file. By default nothing is built.
 
     An insecure plan is auctioned with the least load curtailed, and `result.shortfalls` says where. One that
     exceeds an owner's budget or cap on builds is costed too, and `result.broken_limits` says how. `closed` is
-    name → first year closed, for existing assets; a plan file has a column of that name.
+    name → first year closed, for existing assets; a plan file has a column of that name. `workers` is as in `run`.
     """
-    settings, case = Settings.of(settings, overrides), load_case(case)
+    with working(workers):
+        return _evaluated(Settings.of(settings, overrides), load_case(case), plan, closed)
+
+
+def _evaluated(
+    settings: Settings, case: Case, plan: Mapping[str, int] | str | Path | None, closed: Mapping[str, int] | None
+) -> Result:
     studied = shape_case(case, settings)
     first_years, closures = (
         read_decisions(plan, case) if isinstance(plan, str | Path) else (validate_plan(plan or {}, case), {})

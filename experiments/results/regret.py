@@ -15,6 +15,7 @@ from ...iso.records import TickRecord
 from ...network.arrays import Flags, Floats
 from ...network.deadline import OutOfTime, check_time
 from ...network.errors import explained
+from ...network.progress import tracked
 from ...network.system import System
 from .accounts import Accounts
 from .firm_view import FirmView
@@ -44,20 +45,21 @@ def regrets(accounts: Accounts, auction: Auction, record: TickRecord, views: Map
         record.award,
         deepcopy(record.mechanism),
     )
-    before, moves = accounts.ledger(award.plan, record.paid, record.outcome), {}
-    for firm, view in views.items():
-        own, best = accounts.owned_by(firm), Move()
+    before, moves = accounts.ledger(award.plan, record.paid, record.outcome), dict.fromkeys(views, Move())
+    owned = {firm: accounts.owned_by(firm) for firm in views}
+    tries = [(firm, *move) for firm, view in views.items() for move in _other_rows(system, record, view)]
+    for firm, candidate, row in tracked(tries, "measuring regret"):
+        check_time()
+        own, plan = owned[firm], award.plan.copy()
+        plan[candidate] = row
+        if (outcome := award.clear(auction, plan)) is None:  # not even shedding load balances the grid
+            continue
+        paid = _payments(mechanism, system, replace(award, plan=plan), outcome)
+        change = (accounts.ledger(plan, paid, outcome).profit - before.profit)[:, own].sum(axis=1)
         rounding = 1e-9 * float(np.abs(before.market_revenue[:, own]).sum() + before.investment_cost[:, own].sum())
-        for candidate, plan in _other_plans(system, record, view):
-            check_time()
-            if (outcome := award.clear(auction, plan)) is None:  # not even shedding load balances the grid
-                continue
-            paid = _payments(mechanism, system, replace(award, plan=plan), outcome)
-            change = (accounts.ledger(plan, paid, outcome).profit - before.profit)[:, own].sum(axis=1)
-            if (gain := float(horizon.probability @ change @ horizon.discount)) > best.gain + rounding:
-                decided = system.lives.decided_in(system.lives.entry_of(plan))[candidate]
-                best = Move(gain, system.candidates[candidate].name, (*horizon.years, 0)[decided])
-        moves[firm] = best
+        if (gain := float(horizon.probability @ change @ horizon.discount)) > moves[firm].gain + rounding:
+            decided = system.lives.decided_in(system.lives.entry_of(plan))[candidate]
+            moves[firm] = Move(gain, system.candidates[candidate].name, (*horizon.years, 0)[decided])
     return moves
 
 
@@ -76,7 +78,7 @@ def _payments(mechanism: Mechanism, system: System, award: Award, outcome: Outco
         ) from error
 
 
-def _other_plans(system: System, record: TickRecord, view: FirmView) -> Iterator[tuple[int, Flags]]:
+def _other_rows(system: System, record: TickRecord, view: FirmView) -> Iterator[tuple[int, Flags]]:
     """Yield each move that keeps to the firm's limits and to the sites. One module stands for those that are alike."""
     award, own = record.award, [system.candidate_index[asset.name] for asset in view.portfolio.candidates]
     tried = set()
@@ -92,4 +94,4 @@ def _other_plans(system: System, record: TickRecord, view: FirmView) -> Iterator
             plan = award.plan.copy()
             plan[candidate] = system.lives.rows[entry, candidate]
             if (plan[candidate] != row).any() and system.allows(plan) and not view.limits.broken_by(plan[own]):
-                yield candidate, plan
+                yield candidate, system.lives.rows[entry, candidate]

@@ -9,11 +9,21 @@ from typing import Annotated
 import typer
 
 from ....network import load_case
+from ....network.crew import working
 from ....network.deadline import PLANNER_SECONDS, check_time_limit, deadline_after
 from ...results.status import Status
-from .options import CaseArgument, Config, NoTransmission, Out, Overwrite, Preset, Set, TimeLimit, settings_from
-
-Workers = Annotated[int, typer.Option("--workers", metavar="N")]
+from .options import (
+    CaseArgument,
+    Config,
+    NoTransmission,
+    Out,
+    Overwrite,
+    Preset,
+    Set,
+    TimeLimit,
+    Workers,
+    settings_from,
+)
 
 MaxSeconds = Annotated[
     float | None,
@@ -32,26 +42,30 @@ def run(
     out: Out = None,
     overwrite: Overwrite = False,
     max_seconds: MaxSeconds = None,
+    workers: Workers = 1,
 ) -> None:
     """Run the market until it settles, cycles or reaches max_ticks."""
     deadline = deadline_after(max_seconds)
     check_time_limit(time_limit)
-    settings, loaded = settings_from(assignments, no_transmission, preset, config), load_case(case)
-    from ... import jobs
-    from ...planning import with_optimum
-    from .finishing import Destination
-    from .planner_progress import PlannerProgress
-    from .progress import Progress
+    with working(workers):  # they start up while the case is read
+        settings, loaded = settings_from(assignments, no_transmission, preset, config), load_case(case)
+        from ... import jobs
+        from ...planning import with_optimum
+        from .finishing import Destination
+        from .planner_progress import PlannerProgress
+        from .progress import Progress
 
-    destination = Destination(out, overwrite, f"{loaded.name}-{settings.preset}")
-    with Progress() as progress:
-        result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show, compare))
-    is_stopped = result.status == Status.FAILED or destination.is_interrupted
-    if compare and result.social_cost is not None and not is_stopped:  # the market's result is on disk by now
-        seconds = min(time_limit, deadline - time.monotonic())
-        shown = PlannerProgress(seconds, loaded.currency)
-        with shown if seconds > 0 else nullcontext():
-            result = destination.outcome_of(partial(with_optimum, result, settings, time_limit, deadline, shown.show))
+        destination = Destination(out, overwrite, f"{loaded.name}-{settings.preset}")
+        with Progress() as progress:
+            result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show, compare))
+        is_stopped = result.status == Status.FAILED or destination.is_interrupted
+        if compare and result.social_cost is not None and not is_stopped:  # the market's result is on disk by now
+            seconds = min(time_limit, deadline - time.monotonic())
+            shown = PlannerProgress(seconds, loaded.currency)
+            with shown if seconds > 0 else nullcontext():
+                result = destination.outcome_of(
+                    partial(with_optimum, result, settings, time_limit, deadline, shown.show)
+                )
     destination.finish(result)
 
 
@@ -66,14 +80,19 @@ def evaluate(
     no_transmission: NoTransmission = False,
     out: Out = None,
     overwrite: Overwrite = False,
+    workers: Workers = 1,
 ) -> None:
     """Check a given plan's security, and find its prices and costs."""
-    settings, loaded = settings_from(assignments, no_transmission, config=config), load_case(case)
-    from ... import jobs
-    from .finishing import Destination
+    with working(workers):
+        settings, loaded = settings_from(assignments, no_transmission, config=config), load_case(case)
+        from ... import jobs
+        from .finishing import Destination
+        from .progress import Progress
 
-    destination = Destination(out, overwrite, f"{loaded.name}-evaluate")
-    destination.finish(destination.outcome_of(lambda: jobs.evaluate(loaded, plan_file, settings)))
+        destination = Destination(out, overwrite, f"{loaded.name}-evaluate")
+        with Progress("Evaluating"):
+            result = destination.outcome_of(lambda: jobs.evaluate(loaded, plan_file, settings))
+    destination.finish(result)
 
 
 def plan(

@@ -32,6 +32,9 @@ Preset = Annotated[
 ]
 Config = Annotated[Path | None, typer.Option("--config", metavar="FILE", help="A TOML file of settings.")]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for the central planner.")]
+Workers = Annotated[
+    int, typer.Option("--workers", metavar="N", help="Processes that share the solves. The result is the same.")
+]
 
 
 def settings_from(
