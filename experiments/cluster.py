@@ -8,8 +8,8 @@ from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any, Self
 
-from ..network.crew import POLL_SECONDS, Crew, Order, filled
-from ..network.errors import InputError, SolverError, shown
+from ..network.crew import POLL_SECONDS, Crew, LostWorker, Order, filled
+from ..network.errors import InputError, shown
 from .identity import PACKAGE, release
 
 _CONNECT_SECONDS = 10
@@ -108,7 +108,7 @@ class _Seat:
         try:
             yield
         except Exception as error:  # an order's own faults are in its reply, so this one is the cluster's
-            raise SolverError(f"Lost {self._cluster} ({str(error) or type(error).__name__}).") from None
+            raise LostWorker(f"Lost {self._cluster} ({str(error) or type(error).__name__}).") from None
 
 
 class _Desk:

@@ -13,7 +13,7 @@ from .choices import GAP, Choices
 from .operation import Groups
 from .relaxation import Relaxation
 from .tree import Tree
-from .year import Workshop, Years
+from .workshop import Workshop, Years
 
 
 class Decomposition:

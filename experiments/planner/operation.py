@@ -88,7 +88,9 @@ class Operation:
         self._columns = Sliding.between(columns, full_columns, np.tile(wiring.column_group, len(own)), groups.size)
         coupled = groups.of_asset[system.pools.leader[own.couplings.asset if own.couplings else []]]
         row_group = np.r_[np.tile(wiring.row_group, len(own)), coupled]
-        self._rows = Sliding.between(rows, full_rows, np.pad(row_group, (0, len(rows.lower) - len(row_group))), groups.size)
+        self._rows = Sliding.between(
+            rows, full_rows, np.pad(row_group, (0, len(rows.lower) - len(row_group))), groups.size
+        )
         # A gate's row is an equality in service, (10). Out of service it is void, or for a candidate (11).
         none, full = (np.where(layout.is_gate, np.where(end.line_on, 0.0, np.inf), system.limit_mw) for end in ends)
         none = np.where(none == full, none, wiring.big_m)

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...network.arrays import Flags, Floats
+from .cheapest import Gaps
 from .rows import Box
-from .year import Gaps, Workshop, Years
+from .workshop import Workshop, Years
 
 _PROOFS = 200  # kept for each year
 
@@ -38,7 +39,6 @@ class Patterns:
         self._costs = [np.zeros(0) for _ in range(shape[0])]  # [year][set], of running it
         self._known: list[dict[bytes, float]] = [{} for _ in range(shape[0])]
         self._proofs: list[list[Proof]] = [[] for _ in range(shape[0])]
-        self.solves = 0
 
     def within(self, year: int, prices: Floats, box: Box) -> tuple[Flags, Floats]:
         """Return a year's known sets in a box, and what each costs at these prices."""
@@ -62,7 +62,6 @@ class Patterns:
             if self._proved(year, prices[year], box[year]) < least[year] - gaps.rough
         ]
         tasks = [(year, prices[year], box[year], gaps) for year in wanted]
-        self.solves += len(tasks)
         for year, answer in zip(wanted, self._workshop.map(Years.cheapest, tasks), strict=True):
             self._proofs[year] = [*self._proofs[year][-_PROOFS:], Proof(prices[year], box[year], answer.bound)]
             self._add(year, answer.sets)

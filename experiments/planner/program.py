@@ -21,7 +21,12 @@ _TYPICAL_COST = 1e4  # a candidate-year is rescaled to cost about this, which su
 
 class CentralProgram:
     def __init__(self, choices: Choices, solvers: Solvers, accounts: Accounts) -> None:
-        self._choices, self._security, self._accounts, self._system = choices, solvers.security, accounts, solvers.system
+        self._choices, self._security, self._accounts, self._system = (
+            choices,
+            solvers.security,
+            accounts,
+            solvers.system,
+        )
         self._scarcity = solvers.auction.scarcity
         self._money, self._sunk_cost = choices.typical_cost / _TYPICAL_COST, choices.sunk_cost
         self._outages: list[State] = []

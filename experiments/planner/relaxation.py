@@ -17,7 +17,8 @@ from .choices import Choices
 from .operation import Groups
 from .rows import Rows
 from .sliding import Piece
-from .year import Cuts, Workshop, Years
+from .workshop import Workshop, Years
+from .year import Cuts
 
 _MOST_ROUNDS = 200
 _CLOSE = 0.01  # of the gap that is left to the best whole plan
@@ -71,7 +72,9 @@ class Relaxation:
             self._program = LinearProgram(sparse.csr_array(sparse.hstack([self._limits, no_cells])))
             self._program.set_costs(np.r_[self._cost.ravel() / self._money, np.ones(parts)])
         each = zip(cuts, self._usual, strict=True)
-        pieces = [Piece.of_planes([[plane] for plane in own.costs], usual, own.needs, self._money) for own, usual in each]
+        pieces = [
+            Piece.of_planes([[plane] for plane in own.costs], usual, own.needs, self._money) for own, usual in each
+        ]
         on_cells = sparse.block_diag([piece.by_count @ self._groups.members for piece in pieces])
         matrix = sparse.csr_array(sparse.hstack([on_cells, sparse.block_diag([piece.matrix for piece in pieces])]))
         most = np.concatenate([piece.rows.upper for piece in pieces])

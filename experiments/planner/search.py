@@ -2,33 +2,27 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...iso.auction import Auction, Outcome
 from ...iso.mechanisms.dialogue import NoSecurePlan
-from ...iso.mechanisms.knowledge import Effort, Knowledge, Refusal
-from ...iso.mechanisms.search.appraisal import Appraisal, Asks
-from ...iso.mechanisms.search.persuasion import feasible_plan
-from ...iso.mechanisms.search.trials import Trials
-from ...iso.rules import SecurityRules
-from ...iso.security.check import SecurityCheck
 from ...iso.solvers import Solvers
 from ...network.arrays import Flags
 from ...network.case import Asset, Case
+from ...network.crew import LostWorker
 from ...network.deadline import OutOfTime, check_time, seconds_left, until
-from ...network.entry import first_standing
-from ...network.errors import SolverError
+from ...network.errors import SolverError, warn
 from ...network.system import State
 from ..results.accounts import Accounts
 from ..results.status import Status
 from .brief import Brief, Method, Stage, Standing
 from .choices import GAP, Choices
 from .decomposition import Decomposition
+from .keeper import Keeper, SecurePlan
 from .memory import Optimum
 from .program import CentralProgram
 
@@ -37,14 +31,6 @@ _GREEDY_SHARE = 0.1  # of the time
 _HEAD_START, _MARKET_SHARE = 0.1, 0.5  # of what is left of it
 _FEW_CELLS = 40  # candidates × years
 _TINY_GRID, _SMALL_GRID = 400, 3000  # buses × periods
-
-
-@dataclass(frozen=True, eq=False)
-class SecurePlan:
-    plan: Flags
-    outcome: Outcome
-    cost: float  # the social cost, and the carbon tax: the planner follows the same policy as the market
-    carbon_tax: float
 
 
 def bidding_costs(case: Case) -> Case:
@@ -64,30 +50,18 @@ class _CloseEnough(Exception):
 
 
 class Planner:
-    """It borrows the ISO's searches, as an ISO that has been told every limit and every cost."""
-
     def __init__(self, solvers: Solvers, accounts: Accounts, brief: Brief) -> None:
-        self._accounts, self._system, self._brief = accounts, solvers.system, brief
+        self._solvers, self._accounts, self._system, self._brief = solvers, accounts, solvers.system, brief
         self._choices = choices = Choices(solvers.security, accounts)
-        self._program = CentralProgram(choices, solvers, accounts)
+        self._keeper, self._program = Keeper(solvers, accounts, choices), CentralProgram(choices, solvers, accounts)
         self._years: Decomposition | None = None
         self._recalled_bound, self._stage = -math.inf, Stage.FIRST
-        self.best: SecurePlan | None = None
         self.closest: Flags | None = None  # where no plan is secure, the one that comes closest
         self._considered: Flags | None = None
-        self._nothing = self._system.lives.untouched
-        pool = Knowledge.initial(self._system, solvers.security.rules.big_m).pool
-        self._known = Knowledge(self._system, pool, 1.0, [*choices.limits, Refusal(choices.barred * 1.0, 0.0)])
-        self._search_with(solvers)
 
-    def _search_with(self, solvers: Solvers) -> None:
-        self._solvers, self._trials = solvers, self._trials_with(solvers)
-
-    def _trials_with(self, solvers: Solvers) -> Trials:
-        costs = np.where(self._choices.barred, np.inf, self._choices.fixed_cost / self._system.horizon.discount)
-        return Trials(
-            solvers, self._known, Appraisal(solvers.auction, self._known, Asks(costs, costs), costs, self._nothing)
-        )
+    @property
+    def best(self) -> SecurePlan | None:
+        return self._keeper.best
 
     @property
     def standing(self) -> Standing:
@@ -112,7 +86,7 @@ class Planner:
 
     def recall(self, optimum: Optimum) -> bool:
         """Take an optimum that was proved before, if its plan is secure and costs what it did then."""
-        self._consider(self._system.plan_from(optimum.decisions))
+        self._consider_all([optimum.decisions])
         if not self.best or not math.isclose(self.best.cost, optimum.cost, rel_tol=GAP / 10):
             return False
         self._recalled_bound = optimum.bound
@@ -127,7 +101,8 @@ class Planner:
         now = time.monotonic()
         try:
             with suppress(OutOfTime), until(max(deadline, now) + GRACE_SECONDS):
-                self._start(now + max(1.0, _GREEDY_SHARE * (deadline - now)))
+                self._consider_all(self._brief.starts)
+                self._keeper.start(now + max(1.0, _GREEDY_SHARE * (deadline - now)))
                 if not self._system.candidates:
                     self._find_any()
                     return Status.OPTIMAL
@@ -146,20 +121,9 @@ class Planner:
 
     def wind_up(self, seconds: float) -> None:
         """After Ctrl-C, check the MIP's last plan if there is time."""
-        auction = Auction(self._system, self._solvers.security.rules)  # the old one may have been cut off mid-change
-        self._search_with(replace(self._solvers, auction=auction))
+        self._keeper.recover()
         with suppress(OutOfTime), until(time.monotonic() + seconds):
             self._consider_latest()
-
-    def _start(self, moment: float) -> None:
-        """Find some secure plan quickly. A greedy search gets until `moment`."""
-        for start in self._brief.starts:
-            self._consider(self._system.plan_from(start))
-        with suppress(OutOfTime), until(moment):
-            self._consider(self._nothing)
-            self._consider_serving_all()
-        if self.best is None:
-            self._consider(self._fullest_plan())
 
     def _prove(self) -> None:
         method, system = self._brief.method, self._system
@@ -167,13 +131,17 @@ class Planner:
         is_small = has_few_links and len(system.horizon) * system.bus_count <= _TINY_GRID
         if method == Method.YEARS or (method == Method.AUTO and not is_small):
             self._find_any()
-            with suppress(SolverError):  # the one MIP may yet succeed, and if not it says why
+            try:
                 self._by_years()
+            except LostWorker:
+                raise
+            except SolverError as error:
+                warn(f"The planner goes on with one MIP, since its search by years has failed. {error}")
             if self._is_proved():
                 return
         self._tell(Stage.WHOLE)
         if system.has_modules and (rounded := self._program.rounded_up()) is not None:
-            self._consider(rounded)
+            self._keeper.consider(rounded)
             if self.best and self._program.proves(self.best.cost):
                 return
         if not self._by_one_mip():
@@ -186,7 +154,9 @@ class Planner:
             return self.best.plan, self.best.cost
 
         rules, brief = self._solvers.security.rules, self._brief
-        self._years = years = Decomposition(self._choices, self._accounts, rules, brief.crew, self._consider, best)
+        self._years = years = Decomposition(
+            self._choices, self._accounts, rules, brief.crew, self._keeper.consider, best
+        )
         self._tell(Stage.RELAXATION)
         for _ in years.relax():
             self._tell(Stage.RELAXATION)
@@ -205,8 +175,11 @@ class Planner:
             self._tell(Stage.MARKET)
             with until(time.monotonic() + _MARKET_SHARE * seconds_left()):
                 starts = list(market())
-            for start in starts:
-                self._consider(self._system.plan_from(start))
+            self._consider_all(starts)
+
+    def _consider_all(self, plans: Iterable[Mapping[str, int]]) -> None:
+        for decisions in plans:
+            self._keeper.consider(self._system.plan_from(decisions))
 
     def _tell(self, stage: Stage, may_stop: bool = True) -> None:
         self._stage = stage
@@ -234,66 +207,24 @@ class Planner:
                 program.learn_failures(plan, failed)
                 self._consider_latest()
                 continue
-            latest = self._keep_if_better(plan)
+            latest = self._keeper.keep_if_better(plan)
             least = latest if least is None or latest.cost < least.cost else least
             tolerance = 10 * GAP * abs(least.cost)
             is_exact = self._solvers.security.rules.cap_mwh is None or least.cost - program.bound <= tolerance
             if is_exact or not program.learn_auction_costs(plan, latest.outcome):
                 # Which plans were seen on the way depends on timing, so a tie goes to the MIP's own.
                 if self.best is None or least.cost <= self.best.cost + tolerance:
-                    self.best = least
+                    self._keeper.best = least
                 return True
         return False
 
-    def _consider_serving_all(self) -> None:
-        """Under scarcity pricing even an empty plan is secure, but one that sheds nothing is a far better start."""
-        if self._solvers.security.rules.scarcity_pricing:
-            strict = SecurityCheck(self._system, SecurityRules())
-            if (plan := self._trials_with(replace(self._solvers, security=strict)).repaired(self._nothing)) is not None:
-                self._consider(plan)
-
     def _consider_latest(self) -> None:
         if (plan := self._program.found.plan) is not None and not np.array_equal(plan, self._considered):  # pyright: ignore[reportArgumentType]
-            self._consider(plan)
+            self._keeper.consider(plan)
             self._considered = plan
 
-    def _consider(self, plan: Flags) -> None:
-        """Add to a plan what security needs, and keep it if it is the best so far."""
-        if (secure := self._trials.repaired(plan)) is not None and not self._known.rules_out(secure):
-            self._keep_if_better(secure)
-
-    def _keep_if_better(self, plan: Flags) -> SecurePlan:
-        auction = self._solvers.auction
-        outcome = auction.run_secure(plan)
-        costs = self._accounts.costs(plan, outcome, auction.lost_load_price)
-        secure = SecurePlan(plan, outcome, costs.social + costs.carbon_tax, costs.carbon_tax)
-        if self.best is None or secure.cost < self.best.cost:
-            self.best = secure
-        return secure
-
-    def _fullest_plan(self) -> Flags:
-        """Return a plan with all that the limits allow, the largest first: dear, but most likely to be secure."""
-        plan, earliest = self._nothing, self._system.lives.plan(first_standing(~self._choices.barred))
-        for candidate in np.argsort(-self._system.candidate_mw, kind="stable").tolist():
-            fuller = plan.copy()
-            fuller[candidate] = earliest[candidate]
-            if not self._known.rules_out(fuller):
-                plan = fuller
-        return plan
-
     def _find_any(self) -> None:
-        """Unless a secure plan is known, let the ISO's cuts find one or raise `NoSecurePlan`."""
-        if self.best is not None:
-            return
-        near = self._program.found.plan
-        weight = self._choices.fixed_cost * (1.0 if near is None else np.where(near, -1.0, 1.0))
-        dialogue = feasible_plan(self._solvers, self._known, Effort(), weight, gap=0.01)
-        try:
-            offer = next(dialogue)
-            while True:  # the limits are all known, so the firms would accept whatever is put to them
-                offer = dialogue.send(offer.signals > 0)
-        except StopIteration as end:
-            self._keep_if_better(end.value)
+        self._keeper.find_any(self._program.found.plan)
 
     def _failed_states(self, plan: Flags) -> list[State]:
         security = self._solvers.security

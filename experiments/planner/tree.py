@@ -13,17 +13,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...network.arrays import Flags, Floats
+from .cheapest import Gaps
 from .choices import GAP, Choices
 from .multipliers import Links
 from .patterns import Patterns
 from .rows import Box, Rows
-from .year import Gaps, Workshop
+from .workshop import Workshop
 
 _ROUGHNESS = 0.2  # the share of the open gap that the years may leave unproved between them
 _WORTHWHILE = 0.1  # of a node's open gap: if multipliers promise less, it is split
 _FIRST_STEP, _LONGEST_STEP = 0.25, 1e4  # times the candidates' costs
-_MOST_STEPS = 100  # in one node
-V = False
+_MOST_STEPS, _STEPS_BETWEEN_DIVES = 100, 4  # in one node
+
 
 @dataclass(eq=False)
 class Node:
@@ -36,8 +37,13 @@ class Tree:
     """`offer` is given each plan that seems to be the cheapest so far. `cutoff()` is the cost of the best."""
 
     def __init__(
-        self, choices: Choices, links: Rows, workshop: Workshop, bound: float,
-        offer: Callable[[Flags], None], cutoff: Callable[[], float],
+        self,
+        choices: Choices,
+        links: Rows,
+        workshop: Workshop,
+        bound: float,
+        offer: Callable[[Flags], None],
+        cutoff: Callable[[], float],
     ) -> None:
         self._choices, self._offer, self._cutoff = choices, offer, cutoff
         self._cost = choices.fixed_cost.T
@@ -80,8 +86,7 @@ class Tree:
             if not self._open:
                 return
             self._working_on = node = heapq.heappop(self._open)[2]
-            blend = yield from self._tightened(node, is_thorough=count & (count - 1) == 0)
-            if V: print('node', count, len(self._open), node.bound/1e6, self._best()/1e6, self._patterns.solves)
+            blend = yield from self._tightened(node, dives=count.bit_count() == 1)  # in nodes 1, 2, 4, 8 and so on
             if blend is None:
                 self._closed = min(self._closed, node.bound)
             else:
@@ -97,9 +102,9 @@ class Tree:
     def _is_beaten(self, node: Node) -> bool:
         return node.bound >= self._best() - self._tolerance()
 
-    def _gaps(self, node: Node) -> Gaps:
+    def _gaps(self, node: Node, roughness: float = _ROUGHNESS) -> Gaps:
         fine = self._tolerance() / 2
-        return Gaps(max(_ROUGHNESS * (self._best() - node.bound), fine) / len(self._cost), fine / len(self._cost))
+        return Gaps(max(roughness * (self._best() - node.bound), fine) / len(self._cost), fine / len(self._cost))
 
     def _priced(self, node: Node, multipliers: Floats) -> float:
         """Solve the years at these multipliers, and raise the node's bound. Return the sum of their cheapest sets."""
@@ -111,9 +116,9 @@ class Tree:
     def _value(self, node: Node, multipliers: Floats) -> float:
         return self._links.total(self._patterns.least(self._links.prices(multipliers), node.box), multipliers)
 
-    def _tightened(self, node: Node, is_thorough: bool) -> Generator[None, None, Floats | None]:
+    def _tightened(self, node: Node, dives: bool) -> Generator[None, None, Floats | None]:
         """Raise a node's bound. Return the blend of sets at which to split it, or None if no better plan is in it."""
-        length, step = _FIRST_STEP, None
+        length, blend = _FIRST_STEP, node.box.may / 2
         for count in range(_MOST_STEPS):
             if self._is_beaten(node):
                 return None
@@ -124,15 +129,15 @@ class Tree:
             if value == math.inf:  # some year has been stopped short of any set, and will try harder
                 continue
             self._cross(node)
-            if is_thorough and count & (count + 1) == 0:
+            if dives and count % _STEPS_BETWEEN_DIVES == 0:
                 yield from self._dives(node)
             value = self._value(node, node.multipliers)
             enough = _WORTHWHILE * max(self._best() - value, self._tolerance())
             step = self._links.step(self._patterns, node.multipliers, length, node.box)
             while step.is_cut_short and step.rise <= enough and length < _LONGEST_STEP:
                 step = self._links.step(self._patterns, node.multipliers, length := 4 * length, node.box)
-            self.weigh([self._choices.rounded(step.blend.T, 0.5).T])
-            if V: print(f'  step {count} bound {node.bound/1e6:.4f} value {value/1e6:.4f} rise {step.rise/1e6:.4f} len {length:.3f} best {self._best()/1e6:.4f}', self._patterns.solves)
+            blend = step.blend
+            self.weigh([self._choices.rounded(blend.T, 0.5).T])
             if step.rise > enough:
                 gain = self._priced(node, step.multipliers) - self._value(node, node.multipliers)
                 yield
@@ -140,9 +145,9 @@ class Tree:
                     node.multipliers, length = step.multipliers, length * (1.5 if gain > 0.5 * step.rise else 1.0)
                 elif gain < 0:
                     length /= 1.5
-            elif value - node.bound <= 2 * _ROUGHNESS * (self._best() - node.bound):
+            elif value - node.bound <= 2 * _ROUGHNESS * (self._best() - node.bound):  # nor would closer solves help
                 break
-        return None if self._is_beaten(node) else step.blend if step else node.box.may / 2
+        return None if self._is_beaten(node) else blend
 
     def _cheapest(self, prices: Floats, box: Box, year: int) -> Flags | None:
         sets, values = self._patterns.within(year, prices, box)
@@ -159,26 +164,26 @@ class Tree:
     def _dives(self, node: Node) -> Iterator[None]:
         """Make whole plans by settling the years in turn, each on its cheapest set that suits those before it."""
         years = len(self._cost)
-        for order in (range(years - 1, -1, -1), range(years)):
+        for order in (range(years), range(years - 1, -1, -1)):
             box: Box | None = node.box
             for year in order:
                 prices = self._links.prices(self._links.unsettled(node.multipliers, box))
-                self._patterns.search(prices, box, self._gaps(node), [year])
+                self._patterns.search(prices, box, self._gaps(node, roughness=1.0), [year])
                 if (built := self._cheapest(prices, box, year)) is None:
                     break
                 if (box := self._choices.rows.narrowed(box.settling(year, built))) is None:
                     break
             else:
                 self.weigh([box.must])
-            if V: print('  dive', order, box is not None and (box.must==box.may).all() and (self._patterns.running_costs([box.must])[0]+np.vdot(self._cost,box.must))/1e6)
             yield
 
     def _split(self, node: Node, blend: Floats) -> None:
         """Split at the dearest cell that is most in doubt."""
-        doubt = (np.minimum(blend, 1 - blend).clip(0.0) + 1e-9) * (np.abs(self._cost) + 1e-3 * self._choices.typical_cost)
         if not (is_open := node.box.must != node.box.may).any():
             self.weigh([node.box.must])
             return
+        size = np.abs(self._cost) + 1e-3 * self._choices.typical_cost
+        doubt = (np.minimum(blend, 1 - blend).clip(0.0) + 1e-9) * size
         year, candidate = np.unravel_index(np.where(is_open, doubt, -1.0).argmax(), doubt.shape)
         for value in (False, True):
             if box := self._choices.rows.narrowed(node.box.settling((int(year), int(candidate)), value)):

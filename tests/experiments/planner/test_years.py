@@ -11,7 +11,7 @@ from hourly_cases import hourly_case, hourly_rules, tight_case, tight_rules, tig
 from reference import Reference
 
 from gridmarket.experiments import load_case, plan
-from gridmarket.experiments.planner import search, tree, year
+from gridmarket.experiments.planner import cheapest, search, tree, year
 from gridmarket.experiments.planner.decomposition import Decomposition
 from gridmarket.experiments.planner.program import CentralProgram
 from gridmarket.network import Company, Generator
@@ -19,10 +19,10 @@ from gridmarket.network import Company, Generator
 # Small cases would all take the easiest route, so each seed is sent down one of these.
 ROUTES = (
     [],
-    [(year, "_PATIENCE", -1)],  # the MIPs hold the blocks themselves
+    [(cheapest, "_PATIENCE", -1)],  # the MIPs hold the blocks themselves
     [(tree, "_WORTHWHILE", math.inf), (tree.Tree, "_dives", lambda *_: ())],  # branching alone
     [(year, "_MOST_PARTS", 1), (year, "_MOST_SOLVERS", 0)],  # as with thousands of blocks
-    [(year, "_MOST_ROUNDS", 1), (year, "_EASY_PIVOTS", -1)],  # each search is rough, and is stopped short
+    [(cheapest, "_MOST_ROUNDS", 1), (cheapest, "_EASY_PIVOTS", -1)],  # each search is rough, and is stopped short
 )
 
 
