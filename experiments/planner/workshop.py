@@ -1,6 +1,6 @@
 """The planner's subproblems, and the workers that solve them.
 
-Each year keeps what it has learnt and knows nothing of the others, so the answers are the same on any number of workers.
+Each year keeps what it has learnt and knows nothing of the others, so any number of workers gives the same answers.
 """
 
 import time

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from gridmarket.network import Availability, Bus, BusLoad, Case, Company, Generator, Line, Period, Scenario
+from gridmarket.network import Availability, Bus, BusLoad, Case, Company, Generator, Line, Period, Scenario, load_case
 
 FUTURES = (Scenario("calm", 0.6, 0.9, 0.0, 0.7), Scenario("boom", 0.4, 1.05, 0.04, 1.4))
 
@@ -123,6 +123,22 @@ def in_currency(case, rate):
 
     tables = ("generators", "lines", "companies")
     return replace(case, **{table: tuple(map(converted, getattr(case, table))) for table in tables})
+
+
+def shaken(seed):
+    """Return three years of the 30-bus case, with other costs, lives and limits: too large for brute force."""
+    case, draw = load_case("ieee30"), random.Random(seed)
+
+    def changed(row):
+        if not row.is_candidate:
+            return row
+        lifetime = draw.choice([None, None, 2]) if seed % 2 else None
+        return replace(row, investment_cost=row.investment_cost * draw.uniform(0.6, 1.4), lifetime=lifetime)
+
+    case = replace(case.with_each_row(changed), periods=tuple(p for p in case.periods if p.year <= 3))
+    case = case.with_each_row(lambda row: replace(row, earliest_year=row.earliest_year and min(row.earliest_year, 3)))
+    limits = tuple(Company(owner, max_builds_per_year=2) for owner in case.owners if seed % 3 == 0)
+    return replace(case, companies=limits), {"contingencies": case.generators[0].name} if seed % 4 == 1 else {}
 
 
 class _Draw(random.Random):

@@ -1,12 +1,10 @@
 """The search year by year: its plans and its bounds against brute force, with every feature and by every route."""
 
 import math
-import random
-from dataclasses import replace
 
 import pytest
 from closing import enumerated
-from grids import in_currency, random_case, random_rules, seeds, small_case
+from grids import in_currency, random_case, random_rules, seeds, shaken, small_case
 from hourly_cases import hourly_case, hourly_rules, tight_case, tight_rules, tight_truth, truth_of
 from reference import Reference
 
@@ -14,7 +12,7 @@ from gridmarket.experiments import load_case, plan
 from gridmarket.experiments.planner import cheapest, search, tree, year
 from gridmarket.experiments.planner.decomposition import Decomposition
 from gridmarket.experiments.planner.program import CentralProgram
-from gridmarket.network import Company, Generator
+from gridmarket.network import Generator
 
 # Small cases would all take the easiest route, so each seed is sent down one of these.
 ROUTES = (
@@ -92,22 +90,6 @@ def test_years_that_disagree_are_brought_to_one_plan(by_years, route):
     result, bounds = by_years(route, small_case([1], units, loads=(110, 130)), {})
     assert result.plan == {"Large": 1}
     assert max(bounds) == pytest.approx(240 * 8760 * 10 + 2 * 1500, abs=5)
-
-
-def shaken(seed):
-    """Return three years of the 30-bus case, with other costs, lives and limits: too large for brute force."""
-    case, draw = load_case("ieee30"), random.Random(seed)
-
-    def changed(row):
-        if not row.is_candidate:
-            return row
-        lifetime = draw.choice([None, None, 2]) if seed % 2 else None
-        return replace(row, investment_cost=row.investment_cost * draw.uniform(0.6, 1.4), lifetime=lifetime)
-
-    case = replace(case.with_each_row(changed), periods=tuple(p for p in case.periods if p.year <= 3))
-    case = case.with_each_row(lambda row: replace(row, earliest_year=row.earliest_year and min(row.earliest_year, 3)))
-    limits = tuple(Company(owner, max_builds_per_year=2) for owner in case.owners if seed % 3 == 0)
-    return replace(case, companies=limits), {"contingencies": case.generators[0].name} if seed % 4 == 1 else {}
 
 
 @seeds([], 6)

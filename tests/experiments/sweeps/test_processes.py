@@ -13,9 +13,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import sweeping
+from grids import shaken
 from sweeping import COMMAND, QUICK, Gated, held, is_alive, study, wait_until
 
-from gridmarket.experiments import InputError, load_sweep, run, sweep
+from gridmarket.experiments import Failed, InputError, load_sweep, plan, run, sweep
 from gridmarket.network import processes
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the tests send POSIX signals")
@@ -206,3 +207,17 @@ def test_an_absent_scheduler_is_explained(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
     assert done.returncode == 2 and "Cannot reach a Dask scheduler" in done.stderr and "Traceback" not in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+@pytest.mark.lowest
+def test_a_cluster_solves_the_planners_years_and_a_lost_worker_loses_no_plan(cluster):
+    (address, _, victim), (case, _) = cluster, shaken(2)
+    here, there = [], []
+    assert (
+        plan(case, scheduler=address, on_progress=there.append).summary == plan(case, on_progress=here.append).summary
+    )
+    assert there == here
+    with pytest.raises(Failed, match="Lost the cluster") as failure:
+        plan(case, scheduler=address, on_progress=lambda now: now.stage == "solving the years" and victim.kill())
+    assert failure.value.result.bound < failure.value.result.social_cost
