@@ -17,6 +17,7 @@ Value = TypeVar("Value")
 
 # The larger public cases may not be redistributed here. GRIDMARKET_CASES names the folder that holds them.
 CASES = Path(os.environ.get("GRIDMARKET_CASES", Path(__file__).parents[2] / "shared" / "cases"))
+os.environ["GRIDMARKET_CACHE"] = os.devnull  # no folder, so every optimum is solved afresh
 
 
 def case_named(name: str) -> Case:

@@ -1,6 +1,6 @@
-"""Whole runs beside their slow counterparts, and the largest case. It takes about ten minutes.
+"""Whole runs beside their slow counterparts, and the largest case. It takes about two minutes.
 
-    python benchmarks/whole_runs.py [shortcuts] [planner] [screening] [largest]
+    python benchmarks/whole_runs.py [shortcuts] [screening] [largest]
 
 Times are of the Python call, with libraries loaded and no report drawn.
 """
@@ -9,7 +9,7 @@ import sys
 
 from measuring import case_named, in_own_process, peak_mb, print_header, print_row, timed
 
-from gridmarket.experiments import evaluate, plan, run
+from gridmarket.experiments import evaluate, run
 
 
 def compare(work: str, seconds: float, beside: str, other_seconds: float) -> None:
@@ -22,14 +22,6 @@ def shortcuts() -> None:
     slow, same = timed(lambda: run("ieee30", shortcuts=False, cache=False))
     assert result.ticks.equals(same.ticks)
     compare("`run ieee30`", quick, "`shortcuts=false`, `cache=false`", slow)
-
-
-def planner() -> None:
-    case = case_named("ieee118")
-    quick, market = timed(lambda: run(case, preset="informed"))
-    slow, best = timed(lambda: plan(case))
-    work = f"`informed` on ieee118 (${market.social_cost / 1e6:.1f}M)"
-    compare(work, quick, f"`plan` ({best.status}, ${best.social_cost / 1e6:.1f}M)", slow)
 
 
 def screening() -> None:
@@ -57,7 +49,7 @@ def largest() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (largest, shortcuts, planner, screening)}
+    parts = {part.__name__: part for part in (largest, shortcuts, screening)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()!r}; choose from {', '.join(parts)}.")
     run("two-bus", shortcuts=False, max_rounds=1)  # loads the libraries

@@ -66,7 +66,7 @@ def briefing(
     if isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= gap < 1:  # pyright: ignore[reportOperatorIssue]
         raise InputError(f"The gap must be a fraction from 0 to below 1, such as 0.001 for 0.1%, not {shown(gap)}.")
     if method not in list(Method):
-        hint = suggestion(str(method), Method)
+        hint = suggestion(str(method), map(str, Method))
         raise InputError(f"There is no method {shown(method)}; choose from {', '.join(Method)}.{hint}")
     with working(workers), _seats(scheduler) as seats:
         yield Brief(Method(method), float(gap), crew=seats, on_progress=on_progress)

@@ -121,7 +121,9 @@ class SecurityRules(SettingsGroup):
         gt=0,
         description="M of (11) and (20) in MW (the paper has 100); none derives the least safe M line by line.",
     )
-    cache: bool = Field(default=True, description="Remember the ISO's solved states, in bounded memory.")
+    cache: bool = Field(
+        default=True, description="Remember the ISO's solved states in bounded memory, and proved optima on disk."
+    )
 
     @property
     def may_shed(self) -> bool:

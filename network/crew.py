@@ -137,7 +137,8 @@ class Crew:
             seat.send(self._order(number, at, shared, (job, [tasks[index] for index in shares[at]])))
         for seat, share in zip(self._seats, shares, strict=True):
             if seat is None:
-                answers |= {index: job(shared.own, *tasks[index]) for index in tracked(share, what)}
+                with seated(_ALONE):  # the others are busy, so a job that would share its own work does it all
+                    answers |= {index: job(shared.own, *tasks[index]) for index in tracked(share, what)}
         for at, seat in away:
             answers.update(zip(shares[at], _awaited(seat, number), strict=True))
         return [answers[index] for index in range(len(tasks))]

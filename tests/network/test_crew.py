@@ -47,6 +47,11 @@ class TestTwoWorkers:
         assert call(os.getpid, [()] * 4, [3, 0, 1, 2]) == [there, here, there, here]
         assert call(os.getpid, [], []) == []
 
+    def test_a_job_that_would_share_its_own_work_does_it_all(self):
+        tasks = [(os.getpid, [()], [1])] * 2
+        with until(time.monotonic() + 60):
+            assert call(call, tasks, [0, 1]) == [[os.getpid()], [worker_id()]]
+
     def test_each_worker_keeps_a_tool_of_its_own(self):
         shared = Shared(list, "a")
         crew().map(list.append, shared, [("b",), ("c",), ("d",)], [1, 0, 1])

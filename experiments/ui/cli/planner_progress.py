@@ -1,6 +1,5 @@
 """Live progress of the planner, on standard error: a line each time that its gap narrows, and the time left."""
 
-import math
 import time
 from typing import Self
 
@@ -10,6 +9,7 @@ from ...results.wording import counted, money, percent
 from .terminal import console
 
 _NARROWER = 0.7  # of the gap that was shown last
+_LEAST_SHOWN = 5e-5  # any less is printed as 0.00%
 _QUIET_SECONDS = 1.0  # a quick search prints no lines
 
 
@@ -17,7 +17,7 @@ class PlannerProgress:
     def __init__(self, seconds: float, currency: str) -> None:
         self._console, self._seconds, self._currency = console(stderr=True), seconds, currency
         self._spinner = self._console.status(self)
-        self._began, self._shown = time.monotonic(), math.inf
+        self._began, self._shown = time.monotonic(), 1.0
         self._standing: Standing | None = None
 
     def __enter__(self) -> Self:
@@ -39,7 +39,7 @@ class PlannerProgress:
         if standing.stage == Stage.RECALLED:
             self._console.print(f"This optimum was proved before, and is taken from {cache_folder()}.", style="dim")
         elif (gap := standing.gap) is not None and gap < _NARROWER * self._shown and seconds > _QUIET_SECONDS:
-            self._shown = gap if gap >= 5e-5 else 0.0
+            self._shown = gap if gap >= _LEAST_SHOWN else 0.0
             cost, bound = (money(amount or 0.0, self._currency) for amount in (standing.cost, standing.bound))
             self._console.print(
                 f"{seconds:>4.0f} s  plan {cost:>10} {counted(standing.built, 'build'):>11}  bound {bound:>10}  "

@@ -40,6 +40,7 @@ def test_it_stops_once_the_gap_asked_for_is_proved(proved, method):
     assert result.bound <= proved[0].social_cost <= result.social_cost * (1 + 1e-9) <= 1.03 * result.bound
 
 
+@pytest.mark.usefixtures("no_report")
 def test_the_command_shows_its_progress_and_saves_why_it_stopped(gridmarket, monkeypatch):
     monkeypatch.setattr(planner_progress, "_QUIET_SECONDS", 0)
     code, out, err = gridmarket("plan ieee30 --gap 0.05 --out out")
@@ -48,6 +49,7 @@ def test_the_command_shows_its_progress_and_saves_why_it_stopped(gridmarket, mon
     assert "bound" in err and "allowing fractions of assets" in err
 
 
+@pytest.mark.slow
 def test_cut_short_it_is_no_worse_than_the_informed_market(monkeypatch, proved):
     monkeypatch.setattr(search, "_SMALL_GRID", 0)
     monkeypatch.setattr(Tree, "weigh", lambda *_: deadline.hurry(0))
@@ -61,7 +63,7 @@ def test_cut_short_it_is_no_worse_than_the_informed_market(monkeypatch, proved):
 
 
 def test_with_no_time_at_all_it_is_no_worse_than_the_market_that_it_judges():
-    result = run(CASE, preset="informed", compare=True, time_limit=1e-9)
+    result = run(CASE, preset="informed", search_effort=0, compare=True, time_limit=1e-9)
     assert plan(CASE, time_limit=1e-9).social_cost > 1.001 * result.social_cost
     assert (result.optimum_status, result.optimality_gap) == ("time_limit", pytest.approx(0, abs=1e-9))
 
