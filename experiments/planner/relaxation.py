@@ -21,7 +21,7 @@ from .workshop import Workshop, Years
 from .year import Cuts
 
 _MOST_ROUNDS = 200
-_CLOSE = 0.01  # of the gap that is left to the best whole plan
+_CLOSE = 0.01  # of the gap that is left to the best whole plan, or of 1% if that is less
 _STRIDE = 0.5  # at first, the share of the way from the best point to the master's
 _BROKEN = 1e-7
 
@@ -58,7 +58,7 @@ class Relaxation:
                 stride = 1.0
             elif value < math.inf:
                 stride = max(0.1, 0.8 * stride)
-            if least - self.bound <= max(gap / 2, _CLOSE * (cost - self.bound)):
+            if least - self.bound <= max(gap / 2, min(_CLOSE * (cost - self.bound), _CLOSE**2 * abs(self.bound))):
                 return
             point = best + stride * (self.fractions - best)
 

@@ -127,9 +127,7 @@ class Planner:
 
     def _prove(self) -> None:
         method, system = self._brief.method, self._system
-        has_few_links = system.plan_shape[1] == 1 or self._choices.fixed_cost.size <= _FEW_CELLS
-        is_small = has_few_links and len(system.horizon) * system.bus_count <= _TINY_GRID
-        if method == Method.YEARS or (method == Method.AUTO and not is_small):
+        if method == Method.YEARS or (method == Method.AUTO and self._is_worth_splitting()):
             self._find_any()
             try:
                 self._by_years()
@@ -147,6 +145,12 @@ class Planner:
         if not self._by_one_mip():
             self._find_any()
             raise SolverError("HiGHS calls the planner's MIP infeasible, yet a secure plan exists.")
+
+    def _is_worth_splitting(self) -> bool:
+        """One block cannot be split, and a tiny case with little to link its years is proved sooner as it is."""
+        system = self._system
+        has_few_links = system.plan_shape[1] == 1 or self._choices.fixed_cost.size <= _FEW_CELLS
+        return len(system.blocks) > 1 and not (has_few_links and len(system.horizon) * system.bus_count <= _TINY_GRID)
 
     def _by_years(self) -> None:
         def best() -> tuple[Flags, float]:
