@@ -6,7 +6,9 @@ margin and only the build decisions are left as variables.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,12 +18,17 @@ from ..network.entry import entering
 from ..network.errors import SolverError
 from .limits import Limits
 from .portfolio import Portfolio
+from .rationing import Rationing, Stakes
+from .risk import tail_weights
+from .usage import Usage
 
 if TYPE_CHECKING:
     import cvxpy as cp
 
 _RELUCTANCE = 1e-7  # of a candidate's cost: an indifferent firm builds later or not at all, and stays open
 _FEW_ITERATIONS = 1000
+_TIE = 1e-11  # of a typical candidate's cost: ten times HiGHS's tolerance, in the MIP's unit of money
+_ROUNDING = 1e-14  # of the amounts in a sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +60,6 @@ class _Program:
     is_easy: bool = False  # it is compiled, and its last solve took few iterations
 
 
-def tail_weights(profit: Floats, probability: Floats, tail: float) -> Floats:
-    """Return the weights [scenario] whose mean of `profit` is its CVaR: the mean over the worst `tail`."""
-    order = np.argsort(profit, kind="stable")
-    weights = np.empty(len(profit))
-    weights[order] = np.diff(np.minimum(np.cumsum(probability[order]), tail), prepend=0.0) / tail
-    return weights
-
-
 class InvestmentProblem:
     """Maximises (1 − risk_aversion) × expected profit + risk_aversion × CVaR of profit."""
 
@@ -86,11 +85,12 @@ class InvestmentProblem:
         yearly_cost, self._lives = portfolio.costs.investment.yearly(self._discount), portfolio.lives
         yearly_cost = yearly_cost + ask_markup * (yearly_cost + upkeep)  # the margins hold the true upkeep
         self._cost = (yearly_cost + reluctance[:, None] * drift) * self._discount
+        self._may_take = np.pad(self.limits.may_enter, ((0, 0), (0, 1)), constant_values=True)  # [candidate, entry]
         # A candidate's choices run from never back to the first year. Those that are barred are worth -inf.
-        self._barred = np.pad(np.where(self.limits.may_enter[:, ::-1], 0.0, -np.inf), ((0, 0), (1, 0)))
+        self._barred = np.where(self._may_take[:, ::-1], 0.0, -np.inf)
         self._outlook: Outlook | None = None
         self._expected_margin = np.zeros(self._cost.shape)
-        self._last: tuple[Floats, Flags] | None = None
+        self._last: tuple[bytes, Flags] | None = None
         self._choices: Flags | None = None
         self._programs: dict[bool, _Program] = {}  # by whether the choices are limited
 
@@ -114,34 +114,81 @@ class InvestmentProblem:
         plan = self._proved_optimum(outlook, sure_value) if self._shortcuts else None
         if plan is None:
             plan = self._solve_mip(outlook, sure_value)
-        self._last = (sure_value, plan)
+        self._last = (sure_value.tobytes(), plan)
         return plan
 
     def _proved_optimum(self, outlook: Outlook, sure_value: Floats) -> Flags | None:
-        """Return the MIP's optimum where one of two arguments proves it, or else None.
+        """Return the MIP's optimum where an argument proves it, or else None.
 
         Without the joint limits, each candidate has its own best entry year, and if those years keep to the
         limits, nothing within them is better. CVaR is the least of several weighted means, so a plan that
         is best under its own worst weights is best for CVaR too.
 
-        Or: the last optimum stands if every change in the signals since has been in its favour.
+        Or: nothing has changed since the last optimum.
+
+        Or: it is the best in a list of all the plans that could be. A tie in such a list, or a plan at the very
+        edge of a limit, is left to the MIP, so that it is settled in one way only.
         """
+        if self._last is not None and self._last[0] == sure_value.tobytes():
+            return self._last[1]
+        if (plan := self._best_set(sure_value)) is not None:
+            return plan
         plan = self._best_entries(sure_value + self._expected_margin)
         proved = not self._risk
         for _ in range(3 if self._risk else 0):
             profit = outlook.existing_margin + (outlook.candidate_margin * plan).sum(axis=(1, 2))
-            worst = tail_weights(profit, self._probability, self._tail)
-            weights = (1 - self._risk) * self._probability + self._risk * worst
+            weights = (1 - self._risk) * self._probability + self._risk * self._tail_weights(profit)
             before, plan = plan, self._best_entries(sure_value + np.tensordot(weights, outlook.candidate_margin, 1))
             if proved := bool((plan == before).all()):
                 break
         if proved and not self.limits.broken_by(plan):
             return plan
-        if self._last is not None:
-            value, plan = self._last
-            if np.where(plan, sure_value >= value, sure_value <= value).all():
-                return plan
-        return None
+        return self._rationed(outlook, sure_value)
+
+    def _rationed(self, outlook: Outlook, sure_value: Floats) -> Flags | None:
+        futures, base = (sure_value + (1 - self._risk) * self._expected_margin)[None], np.zeros(1)
+        if self._risk:  # or else the mean of the futures stands for them all
+            futures = futures + self._risk * outlook.candidate_margin
+            base = self._risk * (outlook.existing_margin - outlook.existing_margin.min())
+        if not math.isfinite(tie := self._tie(futures) + _ROUNDING * base.max()):
+            return None
+        by_entry = np.zeros((*self._may_take.shape, len(futures)))
+        for future, cells in enumerate(futures):
+            by_entry[:, :-1, future] = self._lives.by_entry(cells)
+        stakes = Stakes(by_entry, base, self._tail_weights, tie)
+        is_open = self._may_take if self._choices is None else self._may_take & self._choices
+        return None if (entries := self._rationing.best(stakes, is_open)) is None else self._lives.plan(entries)
+
+    def _best_set(self, sure_value: Floats) -> Flags | None:
+        """Where the limits allow only a few sets of candidates, each in the best set enters in its own best year."""
+        if not self.limits.names or self._risk or self._choices is not None or not (sets := self._usage.sets):
+            return None
+        value = sure_value + self._expected_margin
+        if not math.isfinite(tie := self._tie(value)):
+            return None
+        total = self._lives.by_entry(value) + self._barred[:, :0:-1]
+        gain = total.max(axis=1, initial=-self._money)  # one that may never enter only needs to be a loss
+        if (chosen := sets.best(gain, tie)) is None:
+            return None
+        is_best = total >= np.where(chosen, gain - tie, np.inf)[:, None]
+        if np.count_nonzero(is_best) > np.count_nonzero(chosen):
+            return None
+        return self._lives.plan(np.where(chosen, is_best.argmax(axis=1), total.shape[1]))
+
+    @cached_property
+    def _usage(self) -> Usage:
+        return Usage.of(self.limits, self._lives)
+
+    @cached_property
+    def _rationing(self) -> Rationing:
+        return Rationing(self._usage)
+
+    def _tail_weights(self, profit: Floats) -> Floats:
+        return tail_weights(profit, self._probability, self._tail) if self._risk else np.ones(profit.shape)
+
+    def _tie(self, value: Floats) -> float:
+        """Return the least difference between two plans that the MIP is sure to see."""
+        return _TIE * self._money + _ROUNDING * float(np.abs(value).sum())
 
     def _best_entries(self, value: Floats) -> Flags:
         """Of equally good entries, a candidate takes the latest."""

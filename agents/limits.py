@@ -56,7 +56,8 @@ class Limits:
         """Return the names of the joint limits that a plan exceeds."""
         if not self.names:
             return []
-        return list(dict.fromkeys(self.names[row] for row in np.flatnonzero(self.matrix @ plan.ravel() > self.most)))
+        used = self.matrix @ plan.ravel().astype(float)  # SciPy is far slower to convert it
+        return list(dict.fromkeys(self.names[row] for row in (used > self.most).nonzero()[0].tolist()))
 
 
 def _committed(portfolio: Portfolio) -> tuple[Floats, Floats]:

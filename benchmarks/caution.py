@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 from measuring import print_header, print_row
 
-from gridmarket.agents.investment import tail_weights
+from gridmarket.agents.risk import tail_weights
 from gridmarket.experiments import Market, evaluate, run
 from gridmarket.iso.auction.quotes import Quotes
 from gridmarket.network import Bus, Case, Generator, Line, Period, Scenario

@@ -1,6 +1,6 @@
 """The planner year by year, beside its one MIP in HiGHS. It takes about a quarter of an hour.
 
-    python benchmarks/planner.py [ieee30] [ieee118] [pegase1354] [rts] [workers]
+python benchmarks/planner.py [ieee30] [ieee118] [pegase1354] [rts] [workers]
 """
 
 import math

@@ -3,8 +3,6 @@
 Where a result lacks the data, the plot says so in words.
 """
 
-from collections.abc import Iterator
-
 from matplotlib.figure import Figure
 
 from ..results.days import is_hourly
@@ -59,13 +57,13 @@ PLOTS = {
     "price_duration": plot_price_duration,
 }
 ROLLING_PLOTS = {"years": plot_years, "forecasts": plot_forecasts}
+ALL_PLOTS = PLOTS | ROLLING_PLOTS
 # These can draw any case, but tell little of one that has no technologies or only a few levels of load.
 _ONLY_IF = {"capacity_mix": has_technologies, "dispatch": is_hourly, "price_duration": is_hourly}
 
 
-def figures(result: Result) -> Iterator[tuple[str, Figure]]:
-    """Yield every plot that has something to show, by the name of its file."""
-    for name, plot in (PLOTS | ROLLING_PLOTS).items():
-        applies = name not in _ONLY_IF or _ONLY_IF[name](result.case)
-        if applies and not is_explanation(figure := plot(result)):
-            yield name, figure
+def figure_named(result: Result, name: str) -> Figure | None:
+    """Return a plot by the name of its file, or None if it has nothing to show."""
+    if name in _ONLY_IF and not _ONLY_IF[name](result.case):
+        return None
+    return None if is_explanation(figure := ALL_PLOTS[name](result)) else figure

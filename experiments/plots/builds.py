@@ -4,7 +4,6 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
@@ -128,7 +127,7 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
     rows = by_row(asset for asset in assets if asset.name in history.index)
     # [module, tick] for each row, earliest first: which of the modules are built makes no difference.
     plans = {name: np.sort(history.loc[[a.name for a in own]].to_numpy(float), axis=0) for name, own in rows.items()}
-    changed = {name: pd.DataFrame(own).fillna(0).diff(axis=1).ne(0).any().to_numpy() for name, own in plans.items()}
+    changed = {name: (np.diff(np.nan_to_num(own), prepend=np.nan) != 0).any(axis=0) for name, own in plans.items()}
     names = most_telling({name: ticks.sum() for name, ticks in changed.items()})
     entry, at = np.array([plans[name][0] for name in names]), places(years)
     shades = np.where(np.isfinite(entry), at[0] + np.searchsorted(years, entry), np.nan)

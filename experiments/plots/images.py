@@ -3,14 +3,16 @@
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.backend_bases import get_registered_canvas_class
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 from ...network.errors import InputError, shown
@@ -22,6 +24,7 @@ FORMATS = ("png", "svg", "pdf")
 _METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 # Matplotlib takes these only from its global settings. Journals refuse its default Type 3 fonts.
 _WHILE_SAVING: dict[Any, Any] = {"svg.hashsalt": "gridmarket", "pdf.fonttype": 42}
+_WHILE_SAVING |= {"figure.autolayout": False, "figure.constrained_layout.use": False}  # see _laid_out
 _ASIAN_FONTS = (
     "Noto Sans CJK JP", "Droid Sans Fallback", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS",
 )  # fmt: skip
@@ -45,7 +48,8 @@ def image_bytes(figure: Figure, image_format: str = "png", dpi: float = 200) -> 
     image_format, content = check_format(image_format), BytesIO()
     with _saving():
         _add_asian_fonts(figure)
-        figure.savefig(content, format=image_format, dpi=dpi, metadata=_METADATA[image_format])
+        with _laid_out(figure, image_format, dpi):
+            figure.savefig(content, format=image_format, dpi=dpi, metadata=_METADATA[image_format])
     return content.getvalue()
 
 
@@ -62,6 +66,28 @@ def _add_asian_fonts(figure: Figure) -> None:
         if max(text.get_text(), default="") >= "\u2e80":
             installed = [name for name in _ASIAN_FONTS if name in fontManager.get_font_names()]
             text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *installed])))
+
+
+@contextmanager
+def _laid_out(figure: Figure, image_format: str, dpi: float) -> Iterator[None]:
+    """Lay a figure out for a format. Left to do that itself, `savefig` would draw all of it twice."""
+    if not isinstance(engine := figure.get_layout_engine(), ConstrainedLayoutEngine):
+        yield
+        return
+    canvas, own_dpi = figure.canvas, figure.dpi
+    try:
+        get_registered_canvas_class(image_format)(figure)  # each format measures text in its own way
+        figure.dpi = dpi if image_format == "png" else 72
+        with suppress(ValueError):  # as in Figure.draw
+            engine.execute(figure)
+    finally:
+        figure.dpi = own_dpi
+        figure.set_canvas(canvas)
+    try:
+        figure.set_layout_engine(None)
+        yield
+    finally:
+        figure.set_layout_engine(engine)
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from . import style
 
 def first_ticks(result: Result) -> Floats:
     """Return the tick that opens each meeting but the first."""
-    return meetings(result)["first_tick"].to_numpy(float)[1:]
+    return meetings(result)["first_tick"].to_numpy(float)[1:] if len(result.years) else np.zeros(0)
 
 
 def rule_meetings(ax: Axes, result: Result, colour: str = style.GREY) -> None:

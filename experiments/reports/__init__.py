@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from ...network.errors import InputError
-from ..sweeps.store import RESULTS
-from . import reproduction, run, sweep
+from . import run
 from .run import write_report
 
 __all__ = ["redraw", "write_report"]
@@ -12,6 +11,9 @@ __all__ = ["redraw", "write_report"]
 
 def redraw(folder: Path, image_format: str | None = None) -> list[Path]:
     """Write the report of a saved folder of any kind again, and return the files."""
+    from ..sweeps.store import RESULTS  # a run's own report need not wait for these
+    from . import reproduction, sweep
+
     if not folder.is_dir():
         cause = "it is a file; give the folder that holds it" if folder.exists() else "there is no such folder"
         raise InputError(f"Cannot report on {folder}: {cause}.")

@@ -5,7 +5,7 @@ from "templates/parts.html". It is given `title`, `subtitle`, the paragraphs of 
 """
 
 from base64 import b64encode
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -48,10 +48,22 @@ class Table:
     remarks: Sequence[str] = ()  # a sentence under each row
 
 
+@dataclass(frozen=True)
+class Picture:
+    """A plot as the page shows it, and its files. The address is blank if it has nothing to show."""
+
+    address: str
+    files: dict[str, bytes]
+
+
+DrawnElsewhere = Callable[[str], Picture | None]  # by the plot's name; None if the page must draw it
+
+
 class Page:
     """report.html in the making, with the files that go beside it."""
 
-    def __init__(self, image_format: str | None = None) -> None:
+    def __init__(self, image_format: str | None = None, elsewhere: DrawnElsewhere | None = None) -> None:
+        self.elsewhere: DrawnElsewhere = elsewhere or (lambda _: None)
         self.image_format = image_format  # in which the user wants the plots as files
         self.files: dict[str, bytes] = {}
 

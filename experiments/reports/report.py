@@ -10,7 +10,7 @@ from ...network.errors import InputError
 from ...network.files.folders import write_files
 from ...network.files.ownership import Kind
 from ..plots.images import check_format
-from .page import Page
+from .page import DrawnElsewhere, Page
 
 Subject = TypeVar("Subject")
 
@@ -23,9 +23,9 @@ class Report(Generic[Subject]):
     load: Callable[[str | Path], Subject]
     fill: Callable[[Page, Subject], None]
 
-    def write(self, subject: Subject, folder: Path) -> list[Path]:
+    def write(self, subject: Subject, folder: Path, elsewhere: DrawnElsewhere | None = None) -> list[Path]:
         """Write report.html and the files that go with it, and return them."""
-        self.fill(page := Page(), subject)
+        self.fill(page := Page(elsewhere=elsewhere), subject)
         return write_files(folder, self.folder, page.files)
 
     def redraw(self, folder: str | Path, image_format: str | None = None) -> list[Path]:

@@ -9,7 +9,7 @@ import pandas as pd
 from ...network.case import Case
 from ...network.files.folders import new_folder
 from .presenters import presenters
-from .schema import table
+from .schema import empty_table
 from .storage import RUN_FOLDER, read_run, write_run
 
 Value = TypeVar("Value")
@@ -34,7 +34,7 @@ class _Table(_Key[pd.DataFrame]):
     """An attribute that is the table of the same name, or an empty one with its columns."""
 
     def read(self, result: "Result") -> pd.DataFrame:
-        return result.tables[self.name] if self.name in result.tables else table(self.name)
+        return result.tables[self.name] if self.name in result.tables else empty_table(self.name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

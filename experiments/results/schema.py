@@ -107,6 +107,14 @@ def table(name: str, data: Any = ()) -> pd.DataFrame:
     return pd.DataFrame(data if isinstance(data, dict) else list(data), columns=list(types)).astype(types)
 
 
+def empty_table(name: str) -> pd.DataFrame:
+    """Return a table without rows. A report asks for dozens, and typing the columns takes far longer than a copy."""
+    return _typed_once(name).copy()
+
+
+_typed_once = cache(table)
+
+
 def versions() -> dict[str, str]:
     """Return the versions of all that a result's figures depend on."""
     packages = ("gridmarket", "mesa", "cvxpy", "highspy", "numpy")

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ...network import Case, Generator, Line
 from ...network.assets import entry_years, in_service
+from ...network.progress import tracked
 from ..jobs import evaluate
 from ..results.result import Result
 from ..results.status import Status
@@ -56,7 +57,7 @@ def adequate_in_every_hour(full: Case, found: Adequacy, designer: Designer, want
     for year in full.years:
         alike[designer.peaker_entry(year), *(in_service(asset, plan, year) for asset in assets)].append(year)
     years = [busiest_year(full, among) for among in alike.values()]
-    for year in years:
+    for year in tracked(years, "checking every hour"):
         if len(short := search.evaluate(one_year(full, year)).shortfalls):
             # Another peaker cannot harm the blocks that were secure, so only the others are tried again.
             last = search.secure(one_year(full, year, set(short["subperiod"])))

@@ -1,6 +1,7 @@
 """The made-up candidates. Costs are scaled to the grid's own prices, whose unit and level vary by file."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from itertools import count
 
@@ -20,6 +21,7 @@ class Designer:
     def __init__(self, case: Case, rng: np.random.Generator) -> None:
         self._rng = rng
         self._taken = {name for asset in case.assets for name in (asset.name, asset.module_of)}
+        self._numbers: dict[str, count[int]] = defaultdict(lambda: count(1))  # by kind
         self._hours = sum(period.hours for period in case.periods)
         fixed_mw = sum(max(bus.fixed_load_mw, 0.0) for bus in case.buses)
         self.peak_mw = max(max(period.load_mw for period in case.periods) + fixed_mw, 1e-3)
@@ -57,9 +59,7 @@ class Designer:
         return Generator(self._name(kind), "GENCO", bus, round_up(capacity_mw), rounded(running), cost)
 
     def _name(self, kind: str) -> str:
-        name = next(name for n in count(1) if (name := f"synthetic-{kind}-{n}") not in self._taken)
-        self._taken.add(name)
-        return name
+        return next(name for n in self._numbers[kind] if (name := f"synthetic-{kind}-{n}") not in self._taken)
 
 
 def round_up(mw: float) -> float:

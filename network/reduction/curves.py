@@ -37,7 +37,7 @@ class Curve:
 
 def curves_of(case: Case, stage: Stage) -> list[Curve]:
     """Return the stage's curves, those whose peaks matter most first."""
-    year, nothing = stage.timeline.year, np.zeros(len(stage.column))
+    years, year, nothing = case.years, stage.timeline.year, np.zeros(len(stage.column))
     load, existing, offered, by_technology, others = (defaultdict(nothing.copy) for _ in range(5))
     zone_of, fixed_mw = {bus.name: bus.zone for bus in case.buses}, defaultdict(float)
     for bus in case.buses:
@@ -46,7 +46,7 @@ def curves_of(case: Case, stage: Stage) -> list[Curve]:
             load[bus.zone][stage.column["loads", bus.name]] += 1.0
         else:
             load[bus.zone][stage.column.get(("profiles", bus.profile), stage.column[LOAD])] += bus.load_share
-    for row in (row for table in case.asset_tables for row in getattr(case, table) if _may_stand(row, case, year)):
+    for row in (row for table in case.asset_tables for row in getattr(case, table) if _may_stand(row, years, year)):
         zone, mw = zone_of[row.buses[0]], row.count * (row.capacity_mw or 0.0)
         at = stage.column.get(("availability", row.name), stage.column.get(("profiles", row.profile)))
         if at is not None and row.kind == "unit":
@@ -67,7 +67,7 @@ def curves_of(case: Case, stage: Stage) -> list[Curve]:
     if all_offered.any():
         curves.append(Curve(NET_OF_CANDIDATES, Role.MAIN, net - all_offered, fixed))
     curves.append(Curve(ALL_LOAD, Role.MAIN, all_load, fixed))
-    growths = [s.load_factor * (1 + s.extra_growth) ** (year - case.years[0]) for s in case.scenarios]
+    growths = [s.load_factor * (1 + s.extra_growth) ** (year - years[0]) for s in case.scenarios]
     if (most := max(growths, default=1.0)) != 1:
         curves.append(Curve("net load in the highest future", Role.MAIN, most * all_load - all_existing, fixed))
 
@@ -92,11 +92,11 @@ def curves_of(case: Case, stage: Stage) -> list[Curve]:
     return curves + [Curve("", Role.SHAPE, weights) for weights in shapes]
 
 
-def _may_stand(row: Asset, case: Case, year: int) -> bool:
+def _may_stand(row: Asset, years: tuple[int, ...], year: int) -> bool:
     if not row.is_candidate:
         return in_service(row, {}, year)
-    entries = entry_years(row, case.years)
-    return any(in_service(row, {row.name: first}, year) for first in case.years if first in entries)
+    entries = entry_years(row, years)
+    return any(in_service(row, {row.name: first}, year) for first in years if first in entries)
 
 
 @dataclass(frozen=True, eq=False)

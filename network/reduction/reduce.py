@@ -8,6 +8,7 @@ import numpy as np
 
 from ..case import Case
 from ..errors import InputError, listed, shown
+from ..progress import tracked, under_way
 from .curves import Curve, Targets, curves_of
 from .days import Days, choose_days
 from .errors import Comparison, error_notes
@@ -42,13 +43,15 @@ def reduce_case(case: Case, *, days: int | None = None, segments: int | None = N
     if all(len(Days.of(stage.timeline).runs if days else stage.values) <= count for stage in stages):
         return Reduced(case, (f"The case has no more than {size}, so it is unchanged.",))
 
-    curves = [curves_of(own, stage) for stage in stages]
+    curves = [curves_of(own, stage) for stage in tracked(stages, "adding up the loads")]
     compared = []
-    for group, choice in _choices(stages, curves, count, choose_days if days else choose_segments):
-        full, its_curves = [stages[at] for at in group], [curves[at] for at in group]
-        unscaled = [averaged(stage, choice) for stage in full]
-        short = fitted(unscaled, full, choice.is_peak, its_curves) if days else unscaled
-        compared += map(Comparison, full, unscaled, short, its_curves)
+    with under_way(f"choosing {unit}s") as reach:
+        for group, choice in _choices(stages, curves, count, choose_days if days else choose_segments):
+            full, its_curves = [stages[at] for at in group], [curves[at] for at in group]
+            unscaled = [averaged(stage, choice) for stage in full]
+            short = fitted(unscaled, full, choice.is_peak, its_curves) if days else unscaled
+            compared += map(Comparison, full, unscaled, short, its_curves)
+            reach(len(compared) / len(stages))
     compared.sort(key=lambda stage: stage.full.timeline.year)
 
     reduced = with_stages(own, [stage.short for stage in compared])

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..case import Availability, BusLoad, Case, Period, Profile
 from ..profiles import profile_values
+from ..progress import tracked
 from .timeline import Timeline
 
 Key = tuple[str, str]  # the table that a series comes from, and the name of its profile, bus or unit
@@ -74,7 +75,7 @@ def read_stages(case: Case) -> list[Stage]:
         given["availability", row.year][row.generator][row.subperiod] = row.factor
 
     stages = []
-    for year in case.years:
+    for year in tracked(case.years, "reading the stages"):
         periods = [period for period in case.periods if period.year == year]
         timeline = Timeline.of(periods)
         subperiods = timeline.subperiods

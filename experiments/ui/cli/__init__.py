@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that `--help` is immediate."""
 
+import gc
 import os
 import sys
 import threading
@@ -23,6 +24,9 @@ from . import (
 )
 from .streams import tolerant_streams
 from .terminal import BAD_INPUT, FAILED, INTERRUPTED, complain
+
+# Between two searches for garbage. Loading the libraries makes half a million objects, and hardly any is garbage.
+_NEW_OBJECTS = 10_000
 
 app = typer.Typer(
     help="If firms build power plants and lines for profit, what grid results, and how far is it from the best?"
@@ -81,6 +85,8 @@ def _show_warnings_plainly() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input, a failed solve, a failed write and a lack of memory each end in one message."""
+    if arguments is None:  # the process is its own
+        gc.set_threshold(_NEW_OBJECTS)
     try:
         with tolerant_streams(), warnings.catch_warnings():
             _show_warnings_plainly()
@@ -98,4 +104,6 @@ def main(arguments: list[str] | None = None) -> None:
     # Python would wait for a search that was given up, and HiGHS may take minutes to notice.
     if arguments is None and any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
         os._exit(status if isinstance(status, int) else FAILED)
+    if arguments is None:
+        gc.freeze()  # or Python would search all the libraries for garbage as it exits
     sys.exit(status)

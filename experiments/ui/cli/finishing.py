@@ -17,6 +17,7 @@ from ...endings import Failed, Interrupted
 from ...results.result import Result
 from ...results.status import Status
 from ...results.storage import RUN_FOLDER
+from ..draughtsman import Draughtsman
 from .options import output_folder
 from .summary import print_summary
 from .terminal import BAD_INPUT, EXIT_STATUS, FAILED, INTERRUPTED, SEARCH_FAILED, complain, drawing, saved_in, say
@@ -46,15 +47,17 @@ class Destination:
             raise
         return result
 
-    def finish(self, result: Result) -> NoReturn:
+    def finish(self, result: Result, draughtsman: Draughtsman | None = None) -> NoReturn:
         folder = self._folder
         try:
+            if draughtsman and not self.is_interrupted:
+                draughtsman.begin(result)
             print_summary(result)
             if not self.is_interrupted:
                 from ... import reports
 
                 with drawing():
-                    reports.write_report(result, folder)
+                    reports.write_report(result, folder, draughtsman.picture if draughtsman else None)
         except KeyboardInterrupt:
             self.is_interrupted = True
         except InputError as error:

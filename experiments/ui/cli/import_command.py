@@ -36,22 +36,25 @@ def import_grid(
     """Convert a MATPOWER, PyPSA, RTS-GMLC or PSS/E grid to an editable case."""
     from ....network.importers import Rank
     from ...importing import HOURLY_FOLDER, IMPORTED_FOLDER, NOTES_FILE, import_case, save_import
+    from .progress import Progress
 
     check_free(out, IMPORTED_FOLDER, overwrite)
     if overwrite and file.expanduser().resolve().is_relative_to(out.expanduser().resolve()):
         raise InputError(f"--overwrite will not replace {out}: {file} is in it. Choose another folder.")
-    imported = import_case(
-        file,
-        years=years,
-        growth=growth,
-        firms=firms,
-        candidates=candidates,
-        seed=seed,
-        stages=_years(stages),
-        days=days,
-        segments=segments,
-    )
-    save_import(imported, out, overwrite)
+    with Progress("Importing"):
+        imported = import_case(
+            file,
+            years=years,
+            growth=growth,
+            firms=firms,
+            candidates=candidates,
+            seed=seed,
+            stages=_years(stages),
+            days=days,
+            segments=segments,
+        )
+    with Progress("Writing"):
+        save_import(imported, out, overwrite)
 
     case = imported.case
     existing = Counter(asset.kind for asset in case.assets if not asset.is_candidate)

@@ -3,8 +3,9 @@
 import time
 from contextlib import nullcontext
 from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +13,7 @@ from ....network import load_case
 from ....network.crew import working
 from ....network.deadline import PLANNER_SECONDS, check_time_limit, deadline_after
 from ...results.status import Status
+from ..draughtsman import Draughtsman
 from .options import (
     CaseArgument,
     Config,
@@ -25,6 +27,11 @@ from .options import (
     settings_from,
 )
 
+if TYPE_CHECKING:
+    from ...results.result import Result
+    from ...settings import Settings
+    from .finishing import Destination
+
 MaxSeconds = Annotated[
     float | None,
     typer.Option("--max-seconds", metavar="S", help="Stop the whole job after this long, and keep the finished ticks."),
@@ -32,6 +39,7 @@ MaxSeconds = Annotated[
 
 
 def run(
+    context: typer.Context,
     case: CaseArgument,
     preset: Preset = None,
     config: Config = None,
@@ -47,12 +55,13 @@ def run(
     """Run the market until it settles, cycles or reaches max_ticks."""
     deadline = deadline_after(max_seconds)
     check_time_limit(time_limit)
-    with working(workers):  # they start up while the case is read
+    draughtsman = context.with_resource(Draughtsman())
+    with working(workers):  # both start up while the solvers load
+        import_module("mesa")  # it looks through every module as it loads, so it is quickest first
         settings, loaded = settings_from(assignments, no_transmission, preset, config), load_case(case)
+        draughtsman.expect(loaded)
         from ... import jobs
-        from ...planning import with_optimum
         from .finishing import Destination
-        from .planner_progress import PlannerProgress
         from .progress import Progress
 
         destination = Destination(out, overwrite, f"{loaded.name}-{settings.preset}")
@@ -60,13 +69,20 @@ def run(
             result = destination.outcome_of(lambda: jobs.run_until(deadline, loaded, settings, progress.show, compare))
         is_stopped = result.status == Status.FAILED or destination.is_interrupted
         if compare and result.social_cost is not None and not is_stopped:  # the market's result is on disk by now
-            seconds = min(time_limit, deadline - time.monotonic())
-            shown = PlannerProgress(seconds, loaded.currency)
-            with shown if seconds > 0 else nullcontext():
-                result = destination.outcome_of(
-                    partial(with_optimum, result, settings, time_limit, deadline, shown.show)
-                )
-    destination.finish(result)
+            result = _with_optimum(destination, result, settings, time_limit, deadline)
+    destination.finish(result, draughtsman)
+
+
+def _with_optimum(
+    destination: "Destination", result: "Result", settings: "Settings", time_limit: float, deadline: float
+) -> "Result":
+    from ...planning import with_optimum
+    from .planner_progress import PlannerProgress
+
+    seconds = min(time_limit, deadline - time.monotonic())
+    shown = PlannerProgress(seconds, result.case.currency)
+    with shown if seconds > 0 else nullcontext():
+        return destination.outcome_of(partial(with_optimum, result, settings, time_limit, deadline, shown.show))
 
 
 def evaluate(

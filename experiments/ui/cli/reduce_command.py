@@ -22,13 +22,15 @@ def reduce(
 ) -> None:
     """Shorten an hourly case to a few days or segments."""
     from ...reducing import NOTES_FILE, REDUCED_FOLDER, reduce_case, save_reduced
+    from .progress import Progress
 
     source = Path(case).expanduser()
     if case and source.exists() and source.resolve().is_relative_to(out.expanduser().resolve()):
         raise InputError(f"{out} holds the full case, which is needed to check the plan. Choose another folder.")
     check_free(out, REDUCED_FOLDER, overwrite)
-    reduced = reduce_case(case, days=days, segments=segments)
-    save_reduced(reduced, out, overwrite)
+    with Progress("Reducing"):
+        reduced = reduce_case(case, days=days, segments=segments)
+        save_reduced(reduced, out, overwrite)
 
     typer.echo(f"Wrote {out}, with these notes in {out / NOTES_FILE}:")
     for note in reduced.notes:

@@ -1,6 +1,6 @@
 """Steps 2 and 3 of the paper: the Benders loop around the Lagrangian loop."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +9,13 @@ from pydantic import Field
 
 from ....network.arrays import Flags, Floats
 from ....network.case import HOURS_PER_YEAR
-from ....network.system import System
 from ...rules import MOST_STEPS, SettingsGroup
-from ...security.cuts import TOLERANCE_MW, CutPool
+from ...security.cuts import TOLERANCE_MW
 from ..dialogue import Award, CommonPhase, Dialogue, Offer, Phase, SearchFailed, capacity_payments
 from ..interface import Briefing, Mechanism
 from ..search.limits import learn_price_scale
 from ..search.persuasion import feasible_plan, persuade
+from .proposals import Proposal, Proposals, Tariff, least_payment
 from .steps import STEP_RULES, StepRule
 
 
@@ -79,65 +79,54 @@ def by_multipliers(briefing: Briefing, rules: MultiplierRules) -> Dialogue[Award
     rounds, pool = _Rounds(briefing, rules), briefing.known.pool
     for loop in range(1, rules.max_loops + 1):
         yield from rounds.lagrangian_loop(loop)
-        admitted = [award for award in rounds.proposals.values() if _violation_mw(pool, award) <= TOLERANCE_MW]
-        if not admitted:
+        if not (admitted := rounds.proposals.admitted(pool)):
             break
-        chosen = least_payment(briefing.system, admitted)
-        if not (cuts := briefing.solvers.security.cuts(chosen.plan)):
-            if not rounds.was_last_word(chosen):
+        cheapest = least_payment(admitted)
+        if not (cuts := briefing.solvers.security.cuts(cheapest.plan)):
+            chosen = cheapest.award
+            if cheapest.round < rounds.count:  # the firms have been asked something since
                 yield Offer(chosen.signals, CommonPhase.AWARD)
             return chosen
         if not pool.add(cuts):
             break
-    closest = min(rounds.proposals.values(), key=lambda award: round(_violation_mw(pool, award), 6))
+    closest = rounds.proposals.closest(pool).award
     if not rules.backstop:
         raise SearchFailed(closest.plan)
     return (yield from _backstop(briefing, closest))
 
 
 class _Rounds:
-    """The rounds of one tick. `proposals` holds each plan that they have drawn, with the cheapest signals that did."""
+    """The rounds of one tick."""
 
     def __init__(self, briefing: Briefing, rules: MultiplierRules) -> None:
         self._known, self._rules, self._multipliers = briefing.known, rules, np.zeros(0)
         details = [briefing.disclosure[candidate.owner].signal_detail for candidate in briefing.system.candidates]
         self._uniform: Flags = np.array([detail == "uniform" for detail in details], dtype=bool)
-        self.proposals: dict[bytes, Award] = {}
-        self._count = 0  # of the rounds so far; questions about the scale of money count as one
-        self._drawn_in: dict[bytes, int] = {}  # the round of each of the proposals
-
-    def was_last_word(self, proposal: Award) -> bool:
-        """Whether the firms have been asked nothing since. If they have, its signals must be offered once more."""
-        return self._drawn_in[proposal.plan.tobytes()] == self._count
+        self.proposals = Proposals()
+        self.count = 0  # of the rounds so far; questions about the scale of money count as one
 
     def lagrangian_loop(self, loop: int) -> Dialogue[None]:
-        known, pool, rules, uniform = self._known, self._known.pool, self._rules, self._uniform
+        known, pool, rules = self._known, self._known.pool, self._rules
         rule: StepRule = (STEP_RULES[rules.step_rule] if isinstance(rules.step_rule, str) else rules.step_rule)()
-        size_mw = np.array([cut.mismatch_mw for cut in pool.cuts])
+        size_mw, tariff = np.array([cut.mismatch_mw for cut in pool.cuts]), Tariff(pool.copy(), self._uniform)
         multipliers = np.concatenate([self._multipliers, np.zeros(len(pool) - len(self._multipliers))])
         for number in range(1, rules.max_rounds + 1):
-            signals = pool.capacity_signals(multipliers)
-            if uniform.any():
-                signals[uniform] = pool.uniform_signals(multipliers)[uniform]
+            signals = tariff.signals(multipliers)
             plan = yield Offer(signals, MultiplierPhase.MULTIPLIERS, loop, abs(float(multipliers.min(initial=0.0))))
-            self._note(Award(plan, signals, multipliers, priced=signals))
-
             violation_mw = pool.violation_mw(plan)
+            self.count += 1
+            payment = capacity_payments(known.system, plan, signals)
+            self.proposals.note(Proposal.of(plan, self.count, tariff, multipliers, payment), violation_mw)
+
             violation_mw[np.abs(violation_mw) <= TOLERANCE_MW] = 0.0
             if not (violation_mw > 0).any() and not multipliers.any():
                 break
             if not known.price_scale:
-                self._count += 1
+                self.count += 1
                 yield from learn_price_scale(known)
             step = rule.factor(number, violation_mw) * known.price_scale * HOURS_PER_YEAR
             multipliers = updated_multipliers(multipliers, np.clip(violation_mw / size_mw, -1, 1), step, rules)
         self._multipliers = multipliers
-
-    def _note(self, award: Award) -> None:
-        self._count += 1
-        earlier = self.proposals.get(key := award.plan.tobytes())
-        if earlier is None or least_payment(self._known.system, [earlier, award]) is award:
-            self.proposals[key], self._drawn_in[key] = award, self._count
 
 
 def _backstop(briefing: Briefing, proposal: Award) -> Dialogue[Award]:
@@ -148,23 +137,6 @@ def _backstop(briefing: Briefing, proposal: Award) -> Dialogue[Award]:
     return replace(proposal, plan=target, signals=proposal.signals + targeted, used_backstop=True)
 
 
-def least_payment(system: System, awards: Iterable[Award]) -> Award:
-    """Step 3: the award that costs the ISO least, and of equal ones the one that varies least over the years."""
-    priced = [(capacity_payments(system, award.plan, award.signals), award) for award in awards]
-    least = min(payment for payment, _ in priced)
-    tied = [award for payment, award in priced if payment <= least + 1e-9 * abs(least)]
-    return tied[0] if len(tied) == 1 else min(tied, key=_variation)
-
-
 def updated_multipliers(multipliers: Floats, violation: Floats, step: Floats | float, rules: MultiplierRules) -> Floats:
     """Return π after one subgradient step, eqs. (22)-(23), projected onto π ≤ 0."""
     return np.minimum(0.0, multipliers - step * np.where(violation > 0, rules.step_up, rules.step_down) * violation)
-
-
-def _violation_mw(pool: CutPool, award: Award) -> float:
-    return float(np.maximum(pool.violation_mw(award.plan), 0.0).sum())
-
-
-def _variation(award: Award) -> float:
-    """The total change, from one year in service to the next, in what each built candidate is paid."""
-    return float(np.abs(np.diff(award.signals) * award.plan[:, :-1]).sum())

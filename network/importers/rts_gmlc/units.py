@@ -7,6 +7,7 @@ from pathlib import Path
 from ...arrays import Floats
 from ...assets import Generator, Storage
 from ...errors import shown
+from ...progress import tracked
 from ..imported import Notes, tidy
 from .series import Series
 from .tables import Row, Table, found
@@ -31,7 +32,7 @@ def read_units(folder: Path, buses: set[str], series: Series, notes: Notes) -> t
         notes.may_differ(f"gen.csv has no column {_CO2!r}, so no unit emits")
 
     units, stores = [], []
-    for name, row in rows.items():
+    for name, row in tracked(rows.items(), "reading the units and their series"):
         bus, capacity_mw = row.one_of("Bus ID", buses, "bus.csv"), row.number("PMax MW", least=0)
         technology = row.text("Category", row.text("Unit Type", ""))
         if not capacity_mw and name not in highest:

@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 from places import ROOT
 
 from gridmarket.experiments import InputError, plots, run
-from gridmarket.experiments.plots import PLOTS, figures, style
+from gridmarket.experiments.plots import ALL_PLOTS, PLOTS, figure_named, style
 from gridmarket.experiments.plots.images import image_bytes
 
 
 def faults(result):
     """Return the texts that overlap or leave their figure."""
-    found, drawings = [], list(figures(result))
+    found, drawings = [], [(name, figure) for name in ALL_PLOTS if (figure := figure_named(result, name))]
     assert drawings
     for name, figure in drawings:
         texts, page = visible_texts(figure), figure.bbox.padded(1)

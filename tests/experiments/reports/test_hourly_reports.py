@@ -8,7 +8,7 @@ from grids import seeds, small_case
 from hourly_cases import hourly_case, hourly_rules
 
 from gridmarket.experiments import evaluate, load_result, run
-from gridmarket.experiments.plots import figures
+from gridmarket.experiments.plots import ALL_PLOTS, figure_named
 from gridmarket.experiments.reports.run import candidates, tables
 from gridmarket.experiments.reports.run.days import telling_days
 from gridmarket.experiments.results.schema import table
@@ -107,7 +107,8 @@ def test_the_terminal_pools_modules_and_gives_emissions_by_stage(capsys):
 def test_emissions_are_told_only_where_there_is_an_emitter_or_a_policy(rate, policy, text):
     result = evaluate(small_case([1], [Generator("G", "A", "1", 100, 10, co2_t_per_mwh=rate)], policy=policy))
     assert emissions_in_words(result).removeprefix("Emissions of CO₂ are ") == text
-    assert {name for name, _ in figures(result)} == {"grid", "profits"} | ({"emissions"} if text else set())
+    drawn = {name for name in ALL_PLOTS if figure_named(result, name)}
+    assert drawn == {"grid", "profits"} | ({"emissions"} if text else set())
 
 
 @seeds(0, slow=4)

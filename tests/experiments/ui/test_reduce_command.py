@@ -1,10 +1,13 @@
 """`gridmarket reduce`, and the bundled case that has days."""
 
+import re
 from pathlib import Path
 
 import pytest
+from rts_folders import write_folder
 
 from gridmarket.experiments import evaluate, load_case, reduce_case, run
+from gridmarket.experiments.ui.cli import progress
 from gridmarket.network import write_case
 
 
@@ -56,3 +59,12 @@ def test_on_the_coast_emissions_fall_and_batteries_are_built(preset):
     result = run("coast", preset=preset)
     first, *_, last = result.policy["emissions_t"]
     assert last < first / 2 and result.storage["discharge_mw"].sum() > 0
+
+
+@pytest.mark.parametrize("command", ["reduce coast --days 3", "import {source} --days 1 --stages 2030,2035"])
+def test_long_work_says_how_much_time_is_left(gridmarket, monkeypatch, command):
+    monkeypatch.setattr(progress, "LONG_SECONDS", 0.0)
+    monkeypatch.setattr(progress, "LINE_SECONDS", 0.0)
+    status, out, err = gridmarket(command.format(source=write_folder(Path("island"))) + " --out short")
+    assert status == 0 and out.startswith("Wrote short")
+    assert re.search(r"ing: choosing days, \d+%, about \d+ s left\n", err) and "\x1b" not in err
