@@ -72,7 +72,7 @@ class YearSearch:
         with suppress(OutOfTime):
             for proved in self._rounds(prices, box, gaps):
                 bound = max(bound, proved)
-                if self._best(prices, box) - bound <= (gaps.fine if self._is_easy else gaps.rough):
+                if self._best(prices, box) <= bound + (gaps.fine if self._is_easy else gaps.rough):
                     break
         sets = [(built, cost) for built, cost in list(self._year.known.values())[known:] if cost < math.inf]
         return Answer(min(bound, self._best(prices, box)), sets)

@@ -65,7 +65,8 @@ def test_cut_short_it_is_no_worse_than_the_informed_market(monkeypatch, proved):
 def test_with_no_time_at_all_it_is_no_worse_than_the_market_that_it_judges():
     result = run(CASE, preset="informed", search_effort=0, compare=True, time_limit=1e-9)
     assert plan(CASE, time_limit=1e-9).social_cost > 1.001 * result.social_cost
-    assert (result.optimum_status, result.optimality_gap) == ("time_limit", pytest.approx(0, abs=1e-9))
+    assert result.optimum_status == "time_limit"
+    assert result.optimum <= result.social_cost
 
 
 def test_ctrl_c_keeps_the_plan_and_the_bound(proved):

@@ -14,6 +14,8 @@ from gridmarket.experiments.planner.decomposition import Decomposition
 from gridmarket.experiments.planner.program import CentralProgram
 from gridmarket.network import Generator
 
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
 # Small cases would all take the easiest route, so each seed is sent down one of these.
 ROUTES = (
     [],
