@@ -124,7 +124,7 @@ def _market_plans(studied: Case, rules: SecurityRules) -> list[dict[str, int]]:
     from .market.model import Market
 
     market = None
-    with warnings.catch_warnings(), suppress(OutOfTime, SolverError):
+    with warnings.catch_warnings(), suppress(OutOfTime, SolverError, InputError):
         warnings.simplefilter("ignore", InputWarning)  # about settings that the user never gave
         market = Market(studied, dict(rules), preset="informed")
         while not market.stop:

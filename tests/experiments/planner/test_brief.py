@@ -5,10 +5,12 @@ import signal
 from itertools import pairwise
 
 import pytest
+from closing import with_upkeep
 from grids import shaken
+from hourly_cases import hourly_case
 from pandas.testing import assert_frame_equal
 
-from gridmarket.experiments import Failed, InputError, Interrupted, load_result, plan, run
+from gridmarket.experiments import Failed, InputError, Interrupted, evaluate, load_result, plan, planning, run
 from gridmarket.experiments.planner import search
 from gridmarket.experiments.planner.tree import Tree
 from gridmarket.experiments.ui.cli import planner_progress
@@ -60,6 +62,31 @@ def test_cut_short_it_is_no_worse_than_the_informed_market(monkeypatch, proved):
     assert before_the_market > market.social_cost * (1 + 1e-6)
     assert result.bound <= proved[0].social_cost <= result.social_cost * (1 + 1e-9)
     assert result.social_cost <= market.social_cost * (1 + 1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"closures": True, "carbon_price": 40},
+        {"horizon": "rolling", "load_shock": 0.02},
+        {"preset": "energy-only"},
+        {"sample_scenarios": 2, "contingencies": "lines", "max_unserved_mwh": 1e7},
+    ],
+    ids=lambda settings: next(iter(settings)),
+)
+def test_the_market_that_it_starts_from_meets_under_its_own_rules(monkeypatch, settings):
+    monkeypatch.setattr(search, "_SMALL_GRID", 0)
+    monkeypatch.setattr(search.Planner, "_is_proved", lambda _: False)
+    plans, market = [], planning._market_plans
+    monkeypatch.setattr(planning, "_market_plans", lambda *given: plans.extend(market(*given)) or plans)
+    case = with_upkeep(hourly_case(4), 4)
+    best = plan(case, settings, method="years")
+    builds = {name: year for name, year in plans[-1].items() if name in {asset.name for asset in case.candidates}}
+    closed = {name: year for name, year in plans[-1].items() if name not in builds}
+    start = evaluate(case, builds, settings, closed=closed)
+    assert start.status == "secure"
+    assert start.social_cost + start.carbon_tax == pytest.approx(best.social_cost + best.carbon_tax, rel=0.02)
 
 
 def test_with_no_time_at_all_it_is_no_worse_than_the_market_that_it_judges():
