@@ -2,7 +2,7 @@
 
     python benchmarks/markets.py [cases] [random] [ingredients]
 
-It takes about ten minutes, most of them in the planner.
+It takes several minutes.
 """
 
 import sys
@@ -21,7 +21,7 @@ STUDIES = {
     "ieee30 T&G": ("ieee30", True),
     **{name: (name, True) for name in ("garver6", "garver6-fixed", "ieee24-tep", "ieee118")},
 }
-BEST_KNOWN = {"ieee118": 8301.623e6}  # the planner cannot prove an optimum there in 15 minutes
+GAPS = {"ieee118": 0.001}  # where the planner does not prove an optimum in its time
 SEEDS = range(3000, 3060)
 
 
@@ -29,7 +29,7 @@ def cases() -> None:
     print_header("Case", "Optimum", "Preset", "Ends", "Settled", "Gap", "Losses", "Consumers' cost")
     for label, (name, transmission) in STUDIES.items():
         case = case_named(name)
-        best = BEST_KNOWN.get(name) or plan(case, transmission=transmission).social_cost
+        best = plan(case, gap=GAPS.get(name, 0.0), transmission=transmission).social_cost
         for preset in PRESETS:
             result = run(case, preset=preset, transmission=transmission)
             money = [f"{sum / 1e6:.3f}" for sum in (result.losses, result.consumer_cost)]

@@ -47,13 +47,17 @@ def run_key(case: str, settings: Settings) -> str:
 
 
 def planner_settings(settings: Settings) -> dict[str, Any]:
-    """Return the settings that change the planner's problem. Information, steps and firms' conduct do not."""
+    """Return the settings that change the planner's problem. Information and steps do not."""
     names = [*SecurityRules.model_fields, *CaseOptions.model_fields, "seed"]
     ignored = _SPEED_ONLY if settings.sample_scenarios else _SPEED_ONLY + _SAMPLING
-    names = [*(name for name in names if name not in ignored), "closures"]
+    conduct = ["closures"]
+    if settings.cap_mwh is not None and settings.value_of_lost_load is None:  # lost load then costs the dearest bid
+        conduct.append("bid_markup")
+    names = [*(name for name in names if name not in ignored), *conduct]
     if settings.horizon == "rolling":
         names += TRUE_PATH
-    firms = {firm: {"closures": own["closures"]} for firm, own in settings.firms.items() if "closures" in own}
+    firms = {firm: {name: own[name] for name in conduct if name in own} for firm, own in settings.firms.items()}
+    firms = {firm: own for firm, own in firms.items() if own}
     return {name: getattr(settings, name) for name in names} | ({"firms": firms} if firms else {})
 
 

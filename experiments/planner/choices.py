@@ -32,7 +32,8 @@ class Choices:
         # Present $: of each [candidate, year], and the no-load cost of the existing assets.
         self.fixed_cost = true.investment.by_cell(horizon.discount) + no_load[system.is_candidate]
         self.sunk_cost = float(no_load[~system.is_candidate].sum())
-        self.typical_cost = float(np.abs(self.fixed_cost).mean()) if self.fixed_cost.any() else 1.0
+        sizes = np.abs(self.fixed_cost[self.fixed_cost != 0])
+        self.typical_cost = float(np.median(sizes)) if len(sizes) else 1.0  # a prohibitive cost would sway a mean
         self.money = self.typical_cost / 100  # $: a unit that suits the solver in any currency
 
     def constraints(self, plan: cp.Variable, excluded: Sequence[Refusal] = ()) -> list[cp.Constraint]:

@@ -36,7 +36,7 @@ class Keeper:
         self._accounts, self._choices, self._system = accounts, choices, solvers.system
         self.best: SecurePlan | None = None
         self._nothing = self._system.lives.untouched
-        pool = Knowledge.initial(self._system, solvers.security.rules.big_m).pool
+        pool = Knowledge.initial(self._system, big_m=None).pool  # a smaller M could rule out secure plans
         self._known = Knowledge(self._system, pool, 1.0, [*choices.limits, Refusal(choices.barred * 1.0, 0.0)])
         self._solvers, self._trials = solvers, self._trials_with(solvers)
 

@@ -14,6 +14,7 @@ from ...iso.formulations.layout import Layout
 from ...iso.scarcity import Scarcity
 from ...iso.security.check import SecurityCheck
 from ...network.arrays import Flags, Floats, Ints
+from ...network.errors import SolverError
 from ...network.linear_program import Bounds, LinearProgram
 from ...network.system import Service, State, System
 from .sliding import Piece, Plane, Sliding, joined
@@ -126,7 +127,9 @@ class Operation:
             program.add_rows(self._watch(broken))
         self._program, self._basis = (program, None) if self._keeps_solver else (None, program.basis)
         if solution is not None:
-            return self._plane(np.array(solution.row_dual), is_cost=True)
+            if (plane := self._plane(np.array(solution.row_dual), is_cost=True)) is None:
+                raise SolverError("HiGHS dispatched a block but could not price it; the case may be badly scaled.")
+            return plane
         ray = program.ray()
         return None if ray is None or not ray.any() else self._plane(ray / np.abs(ray).max(), is_cost=False)
 

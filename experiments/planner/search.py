@@ -196,7 +196,7 @@ class Planner:
     def _is_proved(self) -> bool:
         """The auction breaks ties, so a plan's cost can be a trace above the one that the search worked with."""
         best = self.best
-        return best is not None and best.cost - self._bound <= 10 * GAP * max(abs(best.cost), self._choices.money)
+        return best is not None and best.cost - self._bound <= 10 * GAP * (abs(best.cost) or self._choices.money)
 
     def _by_one_mip(self) -> bool:
         """Solve the MIP, and teach it, until its plan is the best. Returns False if it has no plan."""

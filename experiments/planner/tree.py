@@ -97,7 +97,7 @@ class Tree:
         return min(self._cutoff(), self._least)
 
     def _tolerance(self) -> float:
-        return GAP * max(abs(self._best() + self._choices.sunk_cost), self._choices.money)
+        return GAP * (abs(self._best() + self._choices.sunk_cost) or self._choices.money)
 
     def _is_beaten(self, node: Node) -> bool:
         return node.bound >= self._best() - self._tolerance()

@@ -42,7 +42,7 @@ class Years:
 
     def cheapest(self, year: int, prices: Floats, box: Box, gaps: Gaps) -> Answer:
         search = self._search(year)
-        with until(time.monotonic() + seconds_left() - _REPLY_SECONDS):
+        with until(time.monotonic() + max(seconds_left() - _REPLY_SECONDS, seconds_left() / 2)):
             return search.cheapest(prices, box, gaps)
 
 

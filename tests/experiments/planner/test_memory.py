@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import pytest
 from closing import enumerated
+from grids import small_case
 from toys import random_toy_case
 
 from gridmarket.experiments import identity, load_case, plan, run
 from gridmarket.experiments.planner import memory
 from gridmarket.experiments.planner.search import Planner
+from gridmarket.network import Generator
 
 
 @pytest.fixture
@@ -51,6 +53,14 @@ def test_another_case_rule_or_release_is_solved_afresh(solves, monkeypatch):
     monkeypatch.setattr(memory, "_source_key", lambda: "edited")
     plan(case)
     assert len(solves) == 6
+
+
+@pytest.mark.parametrize("markup", ["bid_markup", "firms.A.bid_markup"])
+def test_a_markup_is_another_question_where_it_sets_the_price_of_lost_load(folder, markup):
+    units = [Generator("Old", "A", "1", 100, 50), Generator("New", "B", "1", 20, 10, investment_cost=4.5e5)]
+    case, cap = small_case([1], units, loads=(110, 110)), {"max_unserved_mwh": 1e6}
+    assert plan(case, cap | {markup: 1.0}).plan == {"New": 1}
+    assert plan(case, cap).social_cost == pytest.approx(2 * 8760 * 110 * 50)
 
 
 def test_nothing_is_kept_unless_it_is_proved_wanted_and_of_our_own_kinds(folder):

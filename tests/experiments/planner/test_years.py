@@ -1,6 +1,7 @@
 """The search year by year: its plans and its bounds against brute force, with every feature and by every route."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from closing import enumerated
@@ -79,6 +80,15 @@ def test_with_closures(by_years, seed):
 def test_in_any_currency(by_years, rate):
     result, _ = by_years(0, in_currency(load_case("two-bus"), rate), {})
     assert (result.status, result.social_cost) == ("optimal", pytest.approx(166.963e6 * rate, rel=1e-5))
+
+
+@pytest.mark.parametrize("method", ["years", "whole"])
+def test_a_prohibitive_cost_does_not_loosen_the_proof(method):
+    case = random_case(2)
+    never = Generator("Never", "Z", case.buses[0].name, 1000, 10, investment_cost=1e12)
+    result = plan(replace(case, generators=(*case.generators, never)), method=method)
+    assert result.status == "optimal"
+    assert (result.social_cost, result.bound) == pytest.approx((Reference(case).optimum(),) * 2, rel=1e-6)
 
 
 @pytest.mark.parametrize("route", range(len(ROUTES)))
