@@ -102,7 +102,7 @@ class YearSearch:
 
     def _best(self, prices: Floats, box: Box) -> float:
         known = self._year.known.values()
-        return min((cost + prices @ built for built, cost in known if box.holds(built)), default=math.inf)
+        return min((cost + float(prices @ built) for built, cost in known if box.holds(built)), default=math.inf)
 
     def _take_whole(self, wanted: Flags) -> None:
         for part in np.flatnonzero(wanted):

@@ -141,11 +141,12 @@ class Operation:
         rows, by_count, row_bounds = rows[kept], by_count[kept], row_bounds[kept]
         columns, moved_by, column_bounds = self._columns.as_rows(len(groups), only_moving=True)
         none, full = self._columns.base, self._columns.at(groups.size * 1.0)
+        each_column = sparse.csr_array(sparse.eye_array(self.size))
         return Piece(
             self._cost * self._unit / money,
             Bounds(np.minimum(none.lower, full.lower), np.maximum(none.upper, full.upper)),
             sparse.csr_array(sparse.vstack([by_count, moved_by])),
-            sparse.csr_array(sparse.vstack([self._matrix[rows], sparse.eye_array(self.size, format="csr")[columns]])),
+            sparse.csr_array(sparse.vstack([self._matrix[rows], each_column[columns]])),
             joined([row_bounds, column_bounds]),
         )
 

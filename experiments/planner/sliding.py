@@ -51,7 +51,7 @@ class Sliding:
         base = np.where(dual > 0, self.base.lower, self.base.upper)
         matters = np.isfinite(base) | (np.abs(dual) > _NOISE)
         slope = np.where(dual > 0, self.slope.lower, self.slope.upper)
-        return float(dual[matters] @ base[matters]), np.bincount(self.group, dual * slope, groups)
+        return float(dual[matters] @ base[matters]), np.bincount(self.group, dual * slope, groups).astype(float)
 
     def as_rows(self, groups: int, only_moving: bool) -> tuple[Ints, sparse.csr_array, Bounds]:
         """Return rows x[which] + matrix @ counts, and their fixed bounds. Two sides that move apart take a row each."""
