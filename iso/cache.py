@@ -40,9 +40,6 @@ class Cache(Generic[Value]):
                 self.put(key, value)
         return [found[key] for key in keys]
 
-    def peek(self, key: Hashable) -> Value | None:
-        return self._entries.get(key)
-
     def put(self, key: Hashable, value: Value) -> None:
         self._entries[key] = value
         if len(self._entries) > self._capacity:

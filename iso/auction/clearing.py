@@ -96,15 +96,12 @@ class Auction:
     def served(self, blocks: Sequence[int], built: Flags) -> set[int]:
         """Return blocks whose whole load is served with no outage. Others may be too.
 
-        Where storage couples the periods, finding a dispatch is far quicker than the security check. Elsewhere it is
-        not, so only what is known already counts.
+        It looks only where storage couples the periods. There, a dispatch is far quicker than the security check.
         """
         each = self.system.blocks
         asked = [(block, built) for block in blocks if each[block].couplings and not each[block].limits]
-        fuel = dict(zip(self._keys(asked), self._fuel_of(asked, "checking security"), strict=True))
-        key = self.system.key_of(built)
-        known = ((block, fuel.get((block, key)) or self._fuel.peek((block, key))) for block in blocks)
-        return {block for block, found in known if found and found.serves_all}
+        fuel = self._fuel_of(asked, "checking security")
+        return {block for (block, _), found in zip(asked, fuel, strict=True) if found.serves_all}
 
     def as_bid_cost(self, outcome: Outcome) -> float:
         """Return the present value of (26) over the horizon, with unserved energy at its price."""
