@@ -2,7 +2,7 @@
 
     python benchmarks/designs.py [ieee30] [coast] [rts]
 
-The first two take about three minutes, and the last about half an hour.
+The first two take a few minutes, and the last about a quarter of an hour.
 """
 
 import sys
@@ -13,7 +13,6 @@ from real_systems import RTS, STUDY
 
 from gridmarket.experiments import Market, Result, import_case, plan
 from gridmarket.experiments.planning import compared
-from gridmarket.experiments.results.result import optimality_gap
 from gridmarket.experiments.results.wording import percent
 from gridmarket.experiments.settings import PRESETS
 from gridmarket.network import Case
@@ -25,15 +24,8 @@ DESIGNS = {f"`{preset}`": {"preset": preset} for preset in PRESETS} | {
 COLUMNS = "Social cost", "Gap", "Losses", "Regret", "Consumers' cost", "Unserved, GWh", "CO₂, Mt", "Settled"
 
 
-def gap(result: Result, rivals: list[Result]) -> str:
-    """Where the planner proves nothing, another design's plan may be the best that is known."""
-    if result.optimum_status == "optimal":
-        return percent(result.optimality_gap)
-    may_shed = result.settings["scarcity_pricing"]
-    known = [other for other in rivals if may_shed or not other.settings["scarcity_pricing"]]
-    gaps = [optimality_gap(result.social_cost, k.social_cost, result.carbon_tax - k.carbon_tax) for k in known]
-    least = percent(max(result.optimality_gap, *gaps))
-    return f"{least} to {percent(span[1])}" if (span := result.optimality_gap_range) else f"{least} or more"
+def gap(result: Result) -> str:
+    return " to ".join(map(percent, result.optimality_gap_range or [result.optimality_gap]))
 
 
 def compare(name: str, case: Case) -> None:
@@ -45,7 +37,7 @@ def compare(name: str, case: Case) -> None:
             "" if index else name,
             label,
             f"{result.social_cost / 1e6:,.1f}",
-            gap(result, results),
+            gap(result),
             f"{result.losses / 1e6:,.1f}",
             f"{result.regret / 1e6:,.1f} ({result.regret / result.social_cost:,.1%})",
             f"{result.consumer_cost / 1e6:,.0f}",

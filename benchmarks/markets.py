@@ -21,7 +21,7 @@ STUDIES = {
     "ieee30 T&G": ("ieee30", True),
     **{name: (name, True) for name in ("garver6", "garver6-fixed", "ieee24-tep", "ieee118")},
 }
-GAPS = {"ieee118": 0.001}  # where the planner does not prove an optimum in its time
+GAPS = {"ieee118": 0.0005}  # where the planner does not prove an optimum in its time
 SEEDS = range(3000, 3060)
 
 

@@ -1,16 +1,15 @@
-"""Many modules beside a few, and the way from RTS-GMLC's published files to a checked market result.
+"""Many modules beside a few. It also says what the README's study of RTS-GMLC is, for the other benchmarks.
 
-python benchmarks/real_systems.py [modules] [rts]
+python benchmarks/real_systems.py
 """
 
-import sys
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from measuring import CASES, print_header, print_row, timed
 
-from gridmarket.experiments import evaluate, import_case, plan, run
+from gridmarket.experiments import plan, run
 from gridmarket.network import Case, load_case
 
 RTS = CASES.parent / "rts-gmlc" / "SourceData"
@@ -37,25 +36,5 @@ def modules() -> None:
         print_row(name, f"{short:.1f} s ({one.status})", f"{long:.1f} s ({other.status})", f"{long / short:.1f}×")
 
 
-def rts() -> None:
-    if not RTS.is_dir():
-        sys.exit(f"RTS-GMLC is not in {RTS}.")
-    seconds, imported = timed(partial(import_case, RTS, days=12, **STUDY))
-    print_header("Job", "Time", "Ends", "Built", "Social cost, $M", "Emissions, Mt")
-    print_row("`import`", f"{seconds:.0f} s", "", "", "", "")
-
-    def report(name: str, job: Any) -> Any:
-        seconds, result = timed(job)
-        figures = f"{result.social_cost / 1e6:,.0f}", f"{result.emissions_t / 1e6:.0f}"
-        print_row(name, f"{seconds:.0f} s", result.status, len(result.plan), *figures)
-        return result
-
-    report("`paper`", partial(run, imported.case))
-    result = report("`informed`", partial(run, imported.case, preset="informed"))
-    report("`evaluate` of that plan, on every hour", partial(evaluate, imported.hourly, result.plan))
-
-
 if __name__ == "__main__":
-    for part in (modules, rts):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            part()
+    modules()
