@@ -24,6 +24,7 @@ _HOW_CUT_SHORT: dict[str, str] = {
     Status.FAILED: "failed",
 }
 _ENDINGS: dict[str, str] = {
+    Status.WITHIN_GAP: "within the gap asked for",
     Status.MAX_TICKS: "stopped at max_ticks",
     Status.SEARCH_FAILED: "search failed",
     Status.CYCLE: "stopped in a cycle",

@@ -47,7 +47,8 @@ def test_the_command_shows_its_progress_and_saves_why_it_stopped(gridmarket, mon
     monkeypatch.setattr(planner_progress, "_QUIET_SECONDS", 0)
     code, out, err = gridmarket("plan ieee30 --gap 0.05 --out out")
     assert (code, load_result("out").status) == (0, "within_gap")
-    assert "within the gap asked for" in " ".join(out.split())
+    assert out.startswith("ieee30: within the gap asked for")
+    assert "No plan can cost less than" in " ".join(out.split())
     assert "bound" in err and "allowing fractions of assets" in err
 
 
