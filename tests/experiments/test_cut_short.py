@@ -212,7 +212,7 @@ def test_a_real_ctrl_c_ends_a_long_plan_with_its_plan_and_bound(shared, tmp_path
 
     with subprocess.Popen(words, stderr=subprocess.PIPE, text=True, preexec_fn=as_in_a_terminal) as process:
         try:
-            assert "Solving" in process.stderr.readline()
+            assert "The planner has" in process.stderr.readline()
             time.sleep(20)
             process.send_signal(signal.SIGINT)
             assert process.wait(120) == 130

@@ -183,7 +183,7 @@ def test_a_cluster_drops_a_dead_drivers_runs_and_a_driver_survives_a_dead_cluste
     [("release", lambda: "99.0", "Install gridmarket 99.0"), ("PACKAGE", "absent-package", "has no gridmarket")],
 )
 def test_a_worker_without_the_same_release_is_refused(cluster, monkeypatch, name, value, message):
-    monkeypatch.setattr(f"gridmarket.experiments.sweeps.execution.cluster.{name}", value)
+    monkeypatch.setattr(f"gridmarket.experiments.cluster.{name}", value)
     with pytest.raises(InputError, match=message):
         sweep(study(), scheduler=cluster[0])
 

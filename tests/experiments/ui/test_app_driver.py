@@ -10,7 +10,7 @@ from stepping import RESTLESS, Gated, assert_identical
 from gridmarket.experiments import InputError, Settings, load_case, run
 from gridmarket.experiments.planning import compared
 from gridmarket.experiments.results.scorecard_text import scorecard
-from gridmarket.experiments.sweeps.execution.supervisor import Supervisor
+from gridmarket.experiments.sweeps.execution import supervisor
 from gridmarket.experiments.ui.app import server
 from gridmarket.experiments.ui.app.driver import Driver
 from gridmarket.experiments.ui.app.optimum import Question, seek
@@ -101,8 +101,8 @@ def test_only_the_planners_own_settings_call_for_another_optimum():
 
 @pytest.mark.slow
 def test_the_planner_answers_from_its_own_process_unless_it_is_stopped(monkeypatch):
-    processes, answers, start = queue.Queue(), queue.Queue(), Supervisor._start
-    monkeypatch.setattr(Supervisor, "_start", lambda self: processes.put(process := start(self)) or process)
+    processes, answers, start = queue.Queue(), queue.Queue(), supervisor.Child
+    monkeypatch.setattr(supervisor, "Child", lambda module: processes.put((child := start(module))._process) or child)
     stop = seek(Question.of(load_case("ieee30"), Settings.of()), answers.put)
     process = processes.get(timeout=60)
     stop()
