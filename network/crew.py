@@ -36,10 +36,11 @@ class LostWorker(SolverError):
 
 
 class Shared(Generic[Tool]):
-    """A tool that each worker makes for itself, as `make(*arguments)`. `own` is this process's, if it has one."""
+    """A tool that each worker makes for itself, as `make(*arguments)`. `own` is this process's."""
 
-    def __init__(self, make: Callable[..., Tool], *arguments: Any, own: Tool | None = None) -> None:
-        self.recipe, self._own = (make, arguments), own
+    def __init__(self, make: Callable[..., Tool], *arguments: Any) -> None:
+        self.recipe = (make, arguments)
+        self._own: Tool | None = None
 
     @property
     def own(self) -> Tool:
