@@ -1,0 +1,1 @@
+"""Opening, uploading and editing cases. Only `upload_box` and `editor`, and their parts, need Solara."""
