@@ -21,64 +21,147 @@ Group = TypeVar("Group", bound=BaseModel)
 
 
 class Stopping(SettingsGroup):
-    epsilon: float = Field(default=0.01, ge=0, description="ε of (34): the relative change in φ that counts as rest.")
-    patience: int = Field(default=1, ge=1, le=MOST_STEPS, description="Ticks in a row on which (34) must hold.")
+    epsilon: float = Field(
+        default=0.01,
+        ge=0,
+        title="Change that counts as settled",
+        description="The run stops when the operator's cost (accepted bids plus capacity payments) changes by at most "
+        "this share from one tick to the next. These are ε and φ in the paper's (34).",
+    )
+    patience: int = Field(
+        default=1,
+        ge=1,
+        le=MOST_STEPS,
+        title="Calm ticks needed to stop",
+        description="The run stops only after the operator's cost has stayed within epsilon for this many ticks in a "
+        "row. The longest price_lag of any firm is added to it.",
+    )
     stable_plan: bool = Field(
-        default=False, description="(34) counts only while the plan rests too; φ cannot see an idle asset come or go."
+        default=False,
+        title="Plan must also stop changing",
+        description="The run stops only when the plan has stopped changing too. The operator's cost alone can miss a "
+        "change, such as a plant that is built but never runs.",
     )
     max_ticks: int = Field(
-        default=50, ge=1, le=MOST_STEPS, description="The run stops here if nothing else has stopped it."
+        default=50,
+        ge=1,
+        le=MOST_STEPS,
+        title="Most ticks in a run",
+        description="The run stops after this many ticks, even if the market has not settled.",
     )
     cycle_rule: Literal["least_phi", "least_payment", "last"] = Field(
-        default="least_phi", description="Which tick of a cycle gives the final plan."
+        default="least_phi",
+        title="Plan to keep from a cycle",
+        description="If the market keeps going round the same plans, the run stops and keeps one: that with the "
+        "lowest operator's cost (φ), that with the lowest capacity payments, or the last.",
     )
     log_size: int = Field(
-        default=10_000, ge=0, le=MOST_ITEMS, description="How many of the latest messages the log keeps."
+        default=10_000,
+        ge=0,
+        le=MOST_ITEMS,
+        title="Messages kept in the log",
+        description="How many of the latest messages between the operator and the firms are kept for you to read.",
     )
 
 
 class CaseOptions(SettingsGroup):
-    transmission: bool = Field(default=True, description="Whether candidate lines can be built; false is Case G.")
+    transmission: bool = Field(
+        default=True,
+        title="New lines may be built",
+        description="Whether firms may build the candidate lines. With false they can build only plants, which is the "
+        "paper's Case G.",
+    )
     carbon_price: float | None = Field(
         default=None,
         ge=0,
         le=1e12,
-        description="The whole system's carbon price in $/t, in every year; none keeps the case's own.",
+        title="Carbon price",
+        description="What emitting a tonne of CO₂ costs, in $/t, everywhere and in every year. With none, the case's "
+        "own policy applies.",
     )
     sample_scenarios: int = Field(
         default=0,
         ge=0,
         le=1000,
-        description="Draw this many futures from the seed, in place of the case's own.",
+        title="Random futures to draw",
+        description="Replaces the case's own futures (scenarios) with this many random ones, each with its own load, "
+        "growth and running costs. 0 keeps the case's own.",
     )
-    load_spread: float = Field(default=0.03, ge=0, le=1, description="Standard deviation of sampled load factors.")
+    load_spread: float = Field(
+        default=0.03,
+        ge=0,
+        le=1,
+        title="Spread of load in futures",
+        description="How much the level of load differs among the random futures. 0.03 means by about 3% (one "
+        "standard deviation).",
+    )
     growth_spread: float = Field(
-        default=0.005, ge=0, le=1, description="Standard deviation of sampled extra growth a year."
+        default=0.005,
+        ge=0,
+        le=1,
+        title="Spread of growth in futures",
+        description="How much the yearly growth of load differs among the random futures. 0.005 means by about half a "
+        "percentage point (one standard deviation).",
     )
-    cost_spread: float = Field(default=0.15, ge=0, le=1, description="Standard deviation of sampled cost factors.")
+    cost_spread: float = Field(
+        default=0.15,
+        ge=0,
+        le=1,
+        title="Spread of costs in futures",
+        description="How much running costs differ among the random futures. 0.15 means by about 15% (one standard "
+        "deviation).",
+    )
 
 
 class Rolling(SettingsGroup):
     horizon: Literal["whole", "rolling"] = Field(
-        default="whole", description="The market settles all years at once, or meets in each year on forecasts."
+        default="whole",
+        title="When the market decides",
+        description="Whether the market decides all years at once, or meets again in each year and decides on "
+        "forecasts that may prove wrong (a rolling horizon).",
     )
     forecast: Literal["case", "trend", "perfect"] = Field(
         default="case",
-        description="The case's figures, scaled by the latest surprise; the past, carried on; or the truth.",
+        title="How the future is forecast",
+        description="What each year's meeting expects of later load and costs: the case's figures corrected by the "
+        "latest surprise, the recent trend continued, or exactly what will happen.",
     )
     trend_years: int = Field(
-        default=3, ge=1, le=MOST_STEPS, description="A trend carries on the load's growth over this many past years."
+        default=3,
+        ge=1,
+        le=MOST_STEPS,
+        title="Years behind a trend",
+        description="With forecast=trend, load is expected to keep growing as it did over this many past years.",
     )
     initial_growth: float = Field(
-        default=0.0, gt=-1, le=1, description="The yearly growth that a trend assumes until two years have passed."
+        default=0.0,
+        gt=-1,
+        le=1,
+        title="Growth assumed at first",
+        description="With forecast=trend, the yearly growth of load that is assumed until there are two years to "
+        "compare.",
     )
     true_future: str | None = Field(
-        default=None, description="The case's scenario that comes true; none draws one from the seed."
+        default=None,
+        title="Future that comes true",
+        description="The name of the case's scenario that really happens. With none, one is drawn at random.",
     )
     load_shock: float = Field(
-        default=0.0, ge=0, le=1, description="Standard deviation of each year's lasting, seeded surprise in load."
+        default=0.0,
+        ge=0,
+        le=1,
+        title="Yearly surprise in load",
+        description="Each year the true load shifts at random, and the shift lasts. 0.02 gives shifts of about 2% "
+        "(one standard deviation).",
     )
-    cost_shock: float = Field(default=0.0, ge=0, le=1, description="The same for the units' running costs.")
+    cost_shock: float = Field(
+        default=0.0,
+        ge=0,
+        le=1,
+        title="Yearly surprise in costs",
+        description="Each year the plants' true running costs shift at random, and the shift lasts. 0.1 gives shifts "
+        "of about 10% (one standard deviation).",
+    )
 
 
 TRUE_PATH = ("horizon", "true_future", "load_shock", "cost_shock", "seed")  # the settings that decide it

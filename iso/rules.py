@@ -47,37 +47,63 @@ class Disclosure(SettingsGroup):
 
     price_detail: Literal["nodal", "zonal", "system", "none"] = Field(
         default="nodal",
-        description="Prices a firm is sent: its buses' LMPs, load-weighted zone or system averages, or none.",
+        title="Prices a firm is told",
+        description="How much a firm learns about energy prices: the price at each of its buses (the LMP), its zone's "
+        "average, the whole system's average, or nothing. Averages are weighted by load.",
     )
     flowgate_quotes: Literal["built", "all"] = Field(
         default="built",
-        description="Whether an unbuilt line is quoted 0, as in the paper, or the price spread between its ends.",
+        title="Quotes for unbuilt lines",
+        description="What a firm is told that a line would earn before it is built: nothing, as in the paper, or the "
+        "price difference between its two ends. The paper calls a line's capacity in one direction a "
+        "flowgate.",
     )
     price_impact: bool = Field(
         default=False,
-        description="Nodal quotes allow for a candidate's own effect on prices: it is quoted what it would save.",
+        title="Quotes allow for price changes",
+        description="A new plant or line changes the prices around it. With this on, a firm that is told bus prices "
+        "is quoted what its project would save the system, instead of today's prices.",
     )
     what_if_quotes: bool = Field(
         default=True,
-        description="A firm with fresh nodal prices is told what its project would sell and earn once built.",
+        title="Quote earnings once built",
+        description="The operator tells a firm what its project would sell and earn once built. Only a firm that is "
+        "told bus prices without delay gets these quotes.",
     )
     signal_detail: Literal["locational", "uniform"] = Field(
         default="locational",
-        description="The multipliers pay each candidate for its own relief, or all alike per available MW.",
+        title="How offers are targeted",
+        description="Whether the operator offers each candidate a payment for the shortage that it would relieve "
+        "where it stands, or offers all candidates the same for each available MW.",
     )
-    price_lag: int = Field(default=0, ge=0, le=MOST_STEPS, description="Ticks by which prices reach a firm late.")
+    price_lag: int = Field(
+        default=0,
+        ge=0,
+        le=MOST_STEPS,
+        title="Delay in prices, in ticks",
+        description="Prices reach a firm this many ticks late, so that it plans on old news.",
+    )
     price_noise: float = Field(
-        default=0.0, ge=0, le=10, description="Standard deviation of a seeded relative error on every price."
+        default=0.0,
+        ge=0,
+        le=10,
+        title="Random error in prices",
+        description="Adds a random error to every price that a firm is told. 0.1 gives errors of about 10% (one "
+        "standard deviation).",
     )
     foresight_years: int | None = Field(
         default=None,
         ge=1,
         le=MOST_STEPS,
-        description="A firm is sent prices for this many years, and assumes that the last one's hold on.",
+        title="Years of prices a firm sees",
+        description="A firm is told prices for only this many years, and assumes that every later year has the same "
+        "prices as the last of them. With none, it is told every year's.",
     )
     initial_price: float | None = Field(
         default=None,
-        description="The first forecast in $/MWh; none means the merit-order price of the existing fleet.",
+        title="First price forecast",
+        description="The price in $/MWh that firms expect before the first auction. With none, it is the bid of the "
+        "dearest existing plant needed to meet the load, ignoring the lines.",
     )
 
     @property
@@ -91,38 +117,57 @@ class SecurityRules(SettingsGroup):
 
     contingencies: Literal["none", "lines", "units", "all"] | tuple[str, ...] = Field(
         default="none",
-        description="Single outages a plan must survive: none, lines (and links), units (and storage), all, or names.",
+        title="Outages to survive",
+        description="The failures, one at a time, through which a plan must still serve the load (the N-1 rule): "
+        "none, any line or link, any plant or store, all of these, or a list of asset names.",
     )
     max_unserved_mwh: float | None = Field(
         default=None,
         ge=0,
-        description="Cap on each year's expected unserved energy; none means all load is served in every state.",
+        title="Unserved energy allowed",
+        description="A plan counts as secure if it is expected to leave at most this many MWh of load unserved in "
+        "each year. With none, all load must always be served.",
     )
     value_of_lost_load: float | None = Field(
         default=None,
         ge=0,
         le=1e15,
-        description="Cost of unserved energy in $/MWh; none is the dearest bid, or 10,000 where shortage has a price.",
+        title="Cost of a blackout",
+        description="What each MWh of unserved load costs, in $/MWh. With none, it is the highest bid, or 10,000 "
+        "under scarcity_pricing.",
     )
     scarcity_pricing: bool = Field(
         default=False,
-        description="The auction sheds load at value_of_lost_load. Shortages are then reported, and not forbidden.",
+        title="Allow shortages, at a price",
+        description="When supply runs short, the auction leaves load unserved and the price rises to "
+        "value_of_lost_load. Shortages are then reported instead of forbidden.",
     )
     reserve_curve: Annotated[str, BeforeValidator(_reserve_curve)] = Field(
         default="0.01,0.05,0.2,0.5",
-        description="Price of each equal part of the spinning reserve that is missing, as a share of lost load's.",
+        title="Price of missing reserve",
+        description="What it costs to run short of spinning reserve, the spare output kept ready for failures. The "
+        "requirement is split into equal parts, and each number prices one as a share of "
+        "value_of_lost_load.",
     )
     screening: bool = Field(
         default=True,
-        description="Skip the states that are proved secure without a solve. Verdicts are the same.",
+        title="Skip needless security checks",
+        description="The operator skips the solver for any period or outage that can be proved secure without it. "
+        "This saves time and does not change its verdicts.",
     )
     big_m: float | None = Field(
         default=None,
         gt=0,
-        description="M of (11) and (20) in MW (the paper has 100); none derives the least safe M line by line.",
+        title="Bound for unbuilt lines (big M)",
+        description="A large number of MW that lets the equations ignore a line that is not built. With none, the "
+        "smallest safe value is worked out for each line. It is M in the paper's (11) and (20), where it "
+        "is 100.",
     )
     cache: bool = Field(
-        default=True, description="Remember the ISO's solved states in bounded memory, and proved optima on disk."
+        default=True,
+        title="Remember solved problems",
+        description="Saves time by keeping the operator's recent solutions in a bounded amount of memory, and the "
+        "planner's proved best plans on disk.",
     )
 
     @property

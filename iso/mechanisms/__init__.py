@@ -27,7 +27,10 @@ MECHANISMS: dict[str, type[Mechanism]] = {
 class _Choice(SettingsGroup):
     coordination: Literal[*MECHANISMS] | type = Field(  # pyright: ignore[reportInvalidTypeForm]
         default="multipliers",
-        description="The mechanism that moves investment: the paper's multipliers, another design, or your own class.",
+        title="How investment is steered",
+        description="The way in which the operator leads firms to build. The default, multipliers, is the paper's: "
+        "offers rise where the grid falls short. Each preset picks one, and you can also name your own "
+        "class.",
     )
 
 
@@ -41,9 +44,18 @@ class DesignRules(*_joined([LineRules, *(k.Rules for k in MECHANISMS.values() if
     """The choice of a design, and the settings of all but the paper's."""
 
     cost_allocation: Literal["uniform", "beneficiary"] = Field(
-        default="uniform", description="Zones pay for capacity and lines by the MWh, or by what each saves them."
+        default="uniform",
+        title="Who pays for new capacity",
+        description="Payments for capacity and new lines are charged to all consumers alike for each MWh, or to the "
+        "zones that benefit from them.",
     )
-    seed: int = Field(default=0, ge=0, description="Seed of price noise, sampled scenarios and the order of turns.")
+    seed: int = Field(
+        default=0,
+        ge=0,
+        title="Random seed",
+        description="Fixes everything random: errors in prices, sampled futures, yearly surprises and the order of "
+        "turns. The same seed gives the same run.",
+    )
 
 
 class StepRules(MultiplierRules, SecurityRules):

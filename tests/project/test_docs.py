@@ -32,7 +32,7 @@ def allowed(name):
 
 def settings_table(group):
     rows = [
-        f"| `{name}` | `{as_text(field.default)}` | {allowed(name)} | {field.description} |"
+        f"| `{name}` | `{as_text(field.default)}` | {allowed(name)} | **{field.title}.** {field.description} |"
         for name, field in group.model_fields.items()
     ]
     return "\n".join(["| Setting | Default | Choices | Meaning |", "|---|---|---|---|", *rows])

@@ -27,7 +27,7 @@ FLOORS = (
     ["experiments.market", "experiments.planner"],
     ["experiments.results"],
     ["experiments.identity", "experiments.cluster"],
-    ["experiments.settings", "experiments.shaping"],
+    ["experiments.settings", "experiments.labels", "experiments.shaping"],
     ["agents"],
     ["iso"],
     ["network"],

@@ -9,7 +9,12 @@ from ...rules import MOST_ITEMS, SettingsGroup
 
 class PrecisionRules(SettingsGroup):
     clock_increment: float = Field(
-        default=0.001, ge=1e-5, le=0.5, description="Relative precision at which the clock auction stops."
+        default=0.001,
+        ge=1e-5,
+        le=0.5,
+        title="Precision of the clock auction",
+        description="A clock auction raises and lowers its offers to find the least that each firm would build for. "
+        "It stops once it knows that amount to within this share.",
     )
 
 
@@ -18,21 +23,30 @@ class ClockRules(PrecisionRules):
         default=20_000,
         ge=0,
         le=MOST_ITEMS,
-        description="How hard the clock auction looks for a better plan: about this many periods cleared a tick.",
+        title="Effort in seeking a better plan",
+        description="How hard the operator looks for a cheaper plan once it knows what the firms ask. In each tick it "
+        "may try plans until it has cleared the auction for about this many periods.",
     )
 
 
 class ContractRules(ClockRules):
     contract_price: Literal["ask", "threshold"] = Field(
-        default="ask", description="A contract pays what its owner asked, or the most that it could have asked and won."
+        default="ask",
+        title="What a contract pays",
+        description="A winning project is paid either what its owner asked, or the most that it could have asked and "
+        "still won (its threshold price).",
     )
     contract_cap: float | None = Field(
         default=None,
         ge=0,
         le=1e15,
-        description="Threshold price in $/MW/year of a project that security needs; none is twice rivals' dearest ask.",
+        title="Cap for essential projects",
+        description="With contract_price=threshold, what a project is paid in $/MW/year if the grid cannot do without "
+        "it. With none, it is twice the highest ask per MW of any other firm.",
     )
     vesting: bool = Field(
         default=False,
-        description="Existing assets get contracts too, at the margins that they can expect under the awarded plan.",
+        title="Contracts for existing plants",
+        description="Existing assets get contracts too, fixed at what they can expect to earn under the chosen plan. "
+        "Their owners then gain nothing from higher prices.",
     )

@@ -43,28 +43,37 @@ def _curve(points: Any) -> str:
 class CapacityRules(PrecisionRules):
     capacity_curve: Annotated[str, BeforeValidator(_curve)] = Field(
         default="0.99:1.75,1.015:0.75,1.045:0",
-        description="The capacity market's demand curve, as points: share of the requirement, times capacity_price.",
+        title="Demand curve for capacity",
+        description="How the price of capacity falls as more is supplied. Each point is supply:price, with supply as "
+        "a share of the requirement and price as a multiple of capacity_price.",
     )
     capacity_price: float | None = Field(
         default=None,
         ge=0,
         le=1e15,
-        description="The curve's reference price in $/MW/year; none is the cost of new entry, found by a clock.",
+        title="Reference price of capacity",
+        description="The price in $/MW/year that scales the demand curve for capacity. With none, a clock auction "
+        "finds what new capacity asks (the cost of new entry).",
     )
     capacity_margin: float = Field(
         default=0.05,
         ge=0,
         le=10,
-        description="The capacity requirement is the load of the tightest hours, plus this share.",
+        title="Spare capacity required",
+        description="The capacity market aims to buy enough for the load of the tightest hours, plus this share.",
     )
     capacity_zones: Literal["system", "zonal"] = Field(
-        default="system", description="One capacity auction for the system, or one for each zone as well."
+        default="system",
+        title="Where capacity is auctioned",
+        description="Whether there is one capacity auction for the whole system, or also one for each zone.",
     )
     tight_hours: float = Field(
         default=10.0,
         ge=0.01,
         le=1e6,
-        description="Capacity is credited with its output in this many of the tightest hours.",
+        title="Hours that count for capacity",
+        description="An asset is paid for the power that it can give in the hours with the least spare supply. This "
+        "is the number of those hours in a year.",
     )
 
 

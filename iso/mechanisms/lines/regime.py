@@ -25,10 +25,16 @@ from .surplus import share_surplus
 class LineRules(ClockRules):
     line_regime: Literal["merchant", "regulated", "surplus"] = Field(
         default="merchant",
-        description="A new line or link earns its sales, a tendered tariff, or a share of the welfare that it adds.",
+        title="How new lines are paid",
+        description="A new line or DC link earns what it sells in the auction (merchant), a fixed yearly tariff set "
+        "by tender (regulated), or a share of what it saves the system (surplus).",
     )
     surplus_share: float = Field(
-        default=0.5, ge=0, le=1, description="The share of that welfare which the builder keeps."
+        default=0.5,
+        ge=0,
+        le=1,
+        title="Builder's share of savings",
+        description="With line_regime=surplus, the share of a line's savings that its builder keeps.",
     )
 
 

@@ -22,30 +22,48 @@ from .steps import STEP_RULES, StepRule
 class MultiplierRules(SettingsGroup):
     step_rule: str | type = Field(
         default="fixed",
-        description="How multiplier steps change within a tick: fixed, diminishing, adaptive, or your own class.",
+        title="How offer steps change",
+        description="Whether the operator changes its offers by the same step in every round, by shrinking steps, or "
+        "by steps that grow until they overshoot. You can also name your own class.",
         json_schema_extra={"choices": ["fixed", "diminishing", "adaptive"]},
     )
     step_up: float = Field(
         default=0.02,
         gt=0,
         le=1e6,
-        description="St⁺ of (23): the rise of a violated cut's multiplier, as a share of the typical bid.",
+        title="Step by which offers rise",
+        description="How fast offers rise in each round while the firms' plan leaves a shortage, as a share of the "
+        "typical bid. It is St⁺ in the paper's (23).",
     )
     step_down: float = Field(
         default=0.002,
         ge=0,
         le=1e6,
-        description="St⁻ of (22): the fall of a slack cut's multiplier, likewise.",
+        title="Step by which offers fall",
+        description="How fast offers fall in each round once the firms' plan more than covers a shortage, as a share "
+        "of the typical bid. It is St⁻ in the paper's (22).",
     )
-    max_rounds: int = Field(default=200, ge=1, le=MOST_STEPS, description="Rounds in one Lagrangian loop.")
+    max_rounds: int = Field(
+        default=200,
+        ge=1,
+        le=MOST_STEPS,
+        title="Most rounds between checks",
+        description="The most rounds of offers that the operator makes before it checks the grid again. The paper "
+        "calls one such series a Lagrangian loop.",
+    )
     max_loops: int = Field(
         default=20,
         ge=1,
         le=MOST_STEPS,
-        description="Lagrangian loops (Benders iterations) in a tick before the ISO gives up.",
+        title="Most series of offers in a tick",
+        description="The most series of offers in one tick, each followed by a check of the grid, before the operator "
+        "gives up on them. The paper calls these Benders iterations.",
     )
     backstop: bool = Field(
-        default=True, description="Where the multipliers support no secure plan, make targeted payments."
+        default=True,
+        title="Pay directly as a last resort",
+        description="If its usual offers draw no secure plan, the operator picks the projects that it needs and "
+        "raises their payments until they are built.",
     )
 
 
