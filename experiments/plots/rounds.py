@@ -23,7 +23,7 @@ _PHASES = {
 }
 
 
-def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = None) -> Figure:
+def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = None, round: int | None = None) -> Figure:
     """Draw the mismatch, the largest multiplier and the capacity payments by round, in panels.
 
     `tick` is by default the one that gave the final plan, or else the latest. Rounds in which the ISO only asks
@@ -61,6 +61,8 @@ def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = No
             per = "/MW/year" if column == "multiplier" else ""
             style.money_axis(panel.yaxis, label, values, per, currency=result.case.currency)
         _mark_phases(panel, rounds)
+        if round is not None:
+            panel.axvline(round, color=style.INK, lw=1.5, label=f"Round {round}", gid="chosen")
     axes[-1].set(xlim=(0.5, 1.01 * rounds["round"].max() + 0.5), xlabel=f"Round of tick {tick}")
     style.whole_numbers(axes[-1].xaxis, most=10)
     style.legend(axes[0])

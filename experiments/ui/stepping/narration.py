@@ -102,3 +102,8 @@ def _verdict(moment: Moment) -> str:
         worst = f"{round(violation.max(), 3):,.4g} MW"
         return f"{news}The proposal breaks {broken:,} of {counted(len(violation), 'cut')}, the worst by {worst}."
     return f"{news}The proposal meets every cut."
+
+
+def round_story(moment: Moment, round_number: int) -> str:
+    """Return what happened in one round of the shown tick."""
+    return explanation(moment)
