@@ -40,8 +40,9 @@ def money_apart(amounts: Iterable[float | None], currency: str = "$") -> list[st
 
 def _shared_unit(amounts: Sequence[float | None]) -> tuple[float, str]:
     """Return the unit of the largest amount, or the next smaller one if that suits most of them better."""
-    sizes = sorted(abs(x) for x in amounts if x is not None and math.isfinite(x) and abs(x) >= _HALF_A_CENT) or [0.0]
-    largest, middle = float(f"{sizes[-1]:.4g}"), sizes[len(sizes) // 2]
+    known = (abs(amount) for amount in amounts if amount is not None and math.isfinite(amount))
+    sizes = sorted(float(f"{size:.4g}") for size in known if size >= _HALF_A_CENT) or [0.0]
+    largest, middle = sizes[-1], sizes[len(sizes) // 2]
     place = max(place for place, (start, _, _) in enumerate(_UNITS) if largest >= start)
     if place and middle < _UNITS[place][1] and largest < 100 * _UNITS[place][1]:
         place -= 1

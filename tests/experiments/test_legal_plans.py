@@ -150,7 +150,7 @@ def test_a_plan_that_nobody_could_build_is_refused(first_years, words):
 
 def test_a_plan_beyond_its_owners_limits_is_costed_and_says_so():
     assert evaluate(limited_case(), {"A1": 2, "A2": 2}).broken_limits == [
-        "A's investments cost $1.000M in year 2, on a budget of $600.0k.",
+        "A's investments cost $1.00M in year 2, on a budget of $600.0k.",
         "A builds 2 candidates in year 2, and its max_builds_per_year is 1.",
     ]
 

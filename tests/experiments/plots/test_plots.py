@@ -108,7 +108,7 @@ def test_each_firms_bars_add_up_to_its_expected_and_its_realised_profit():
 
 def test_a_plan_that_no_firm_chose_has_no_expected_profit():
     text = words(plots.plot_profits(result_of("secure")))
-    assert "realised −$30.000M" in text
+    assert "realised −$30.0M" in text
     assert "expected" not in text
 
 

@@ -78,7 +78,7 @@ def test_a_gap_that_counts_carbon_says_so():
     text = gap_to_optimum(
         changed(result_of("staged"), **ours, optimum=100.0, optimum_carbon_tax=10.0, optimum_status="optimal")
     )
-    assert text.startswith("Social cost plus carbon tax is $20.00 above the central optimum of $110.00. That is 20.00%")
+    assert text.startswith("Social cost plus carbon tax is $20.00 above the central optimum of $110.0. That is 20.00%")
     assert "$40.00 in the market and $10.00 in the planner's plan" in text
 
 

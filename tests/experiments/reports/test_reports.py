@@ -54,7 +54,7 @@ def test_every_result_gets_a_self_contained_page_that_opens_with_its_status(save
 def test_the_answer_says_what_is_built_at_what_cost_and_who_earns_what(saved):
     answer, result = Page(saved("converged") / "report.html").text["brief"], result_of("converged")
     assert "builds 1 unit (50 MW) and 1 line (100 MW): A2 and T2 in year 2." in answer
-    assert "social cost is $166.963M in present value: $142.963M to operate and $24.000M to invest" in answer
+    assert "social cost is $167.0M in present value: $143.0M to operate and $24.0M to invest" in answer
     assert f"A earns {money(result.profits['A'])}" in answer
     assert "B breaks even" in answer
 
@@ -62,7 +62,7 @@ def test_the_answer_says_what_is_built_at_what_cost_and_who_earns_what(saved):
 def test_the_scorecard_comes_with_the_convergence_plot_and_says_how_to_get_a_missing_gap(saved):
     page = Page(saved("converged") / "report.html")
     assert page.row("scorecard", "Gap to the optimum")[1] == "0.00%"
-    assert "central optimum of $166.963M" in page.text["scorecard"] and "stopping rule (34)" in page.text["scorecard"]
+    assert "central optimum of $167.0M" in page.text["scorecard"] and "stopping rule (34)" in page.text["scorecard"]
     assert "--compare" in Page(saved("odd names") / "report.html").row("scorecard", "Gap to the optimum")[2]
 
 
@@ -71,7 +71,7 @@ def test_each_candidate_has_its_sums_and_its_reason(saved):
     sums = result_of("converged").candidates.set_index("name")
     payment = f"{sums['capacity_payment']['A2'] / 1e6:.3f}"
     assert page.row("candidates", "A2")[1:7] == ["A", "50 MW unit", "year 2", "0.000", payment, "20.000"]
-    assert "$20.000M short of its cost, and the capacity payment covers that" in page.row("candidates", "A2", 1)[1]
+    assert "$20.0M short of its cost, and the capacity payment covers that" in page.row("candidates", "A2", 1)[1]
     assert page.row("candidates", "B1")[3] == "no"
     assert f" {money(-sums['expected_profit']['B1'])} short" in page.row("candidates", "B1", 1)[1]
 
@@ -96,7 +96,7 @@ def test_a_profitable_candidate_that_a_limit_holds_back_names_the_limit(company,
 
 
 def test_a_planners_asset_is_told_what_it_lacks(saved):
-    assert "would need $20.000M more" in Page(saved("optimal") / "report.html").row("candidates", "A2", 1)[1]
+    assert "would need $20.0M more" in Page(saved("optimal") / "report.html").row("candidates", "A2", 1)[1]
 
 
 def test_the_outage_behind_a_payment_is_named():

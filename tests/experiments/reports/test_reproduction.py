@@ -94,7 +94,7 @@ def test_the_page_has_every_table_and_is_redrawn_from_its_folder(studies, tmp_pa
     page, first = Page(path), path.read_bytes()
     assert {*TABLES, "Fig. 5"} <= {row[0] for row in page.rows[""]}
     assert page.row("two-bus", "T&G: LMP")[2:4] == page.row("two-bus", "T&G: LMP", 1)[2:4] == ["30.00", "30.14"]
-    assert all(figure in page.text["market"] for figure in ("$45.5M", "$52.1M", "$455.150M"))
+    assert all(figure in page.text["market"] for figure in ("$45.5M", "$52.1M", "$455.1M"))
     assert "max_ticks=2" in page.text["answer"]
     path.unlink()
     assert command("report", tmp_path / "out", "--format", "svg") == 0

@@ -54,7 +54,7 @@ def test_the_answer_names_the_extremes_and_their_cause(saved):
         "The choice of expectation matters most: it moves the mean from 5.00% (average) to 25.00% (latest). "
         "Changing cache makes no difference to it. "
         "These are means over 2 seeds, which differ by up to 2.00 percentage points.",
-        "The capacity payments are $5.000M in all 24 runs.",
+        "The capacity payments are $5.00M in all 24 runs.",
         "All 24 runs converged.",
     ]
 
@@ -68,7 +68,7 @@ def test_differences_within_the_seeds_scatter_are_called_chance(saved):
 
 def test_cases_are_not_compared_with_each_other(saved):
     first, second, _ = findings(saved({"case": ["two-bus", "ieee30"], "vary": {"price_lag": [0, 1]}}))
-    assert first.startswith("On two-bus, the social cost ranges from $120.000M") and second.startswith("On ieee30,")
+    assert first.startswith("On two-bus, the social cost ranges from $120.0M") and second.startswith("On ieee30,")
 
 
 def test_the_heat_map_shows_means_and_gaps(saved):
@@ -132,7 +132,7 @@ def test_the_words_and_the_scorecard_say_which_runs_had_not_settled(restless):
     assert [str(row[1]) for row in table.rows] == ["yes", "no", "cycles"]
     assert table.remarks[:2] == [
         "",
-        "Social cost swings from $114.000M to $134.000M, and the gap from 14.00% to 34.00%.",
+        "Social cost swings from $114.0M to $134.0M, and the gap from 14.00% to 34.00%.",
     ]
 
 

@@ -66,7 +66,7 @@ def test_a_plan_that_still_moves_is_never_called_converged(capsys):
     for text in (capsys.readouterr().out, result_html(moving).replace("&#x27;", "'")):
         assert "two-bus: stopped by the paper's rule; the plan is still moving" in text
         assert "converged" not in text
-    assert "from $110.000M to $150.000M, and the gap from 10.00% to 50.00%." in why_it_stopped(moving)
+    assert "from $110.0M to $150.0M, and the gap from 10.00% to 50.00%." in why_it_stopped(moving)
     assert scores(moving)["Settled"].figure == "no"
     assert drawn(plot_convergence(moving), "swing")
     assert (ending(result_of("converged")), scores(result_of("converged"))["Settled"].figure) == ("converged", "yes")
@@ -74,7 +74,7 @@ def test_a_plan_that_still_moves_is_never_called_converged(capsys):
 
 def test_a_cycle_gives_its_range():
     cycle = changed(result_of("converged"), **MOVING, status="cycle", cycle_length=2)
-    assert "Over the cycle, social cost ranges from $110.000M to $150.000M" in why_it_stopped(cycle)
+    assert "Over the cycle, social cost ranges from $110.0M to $150.0M" in why_it_stopped(cycle)
 
 
 def test_under_scarcity_pricing_the_headline_has_the_unserved_energy_and_nothing_is_called_secure(capsys):

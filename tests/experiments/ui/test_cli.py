@@ -26,7 +26,7 @@ def test_run_shows_progress_and_a_summary_and_saves_a_report(gridmarket):
     status, out, err = gridmarket("run two-bus --compare --out out")
     assert status == 0
     assert "tick  1" in err
-    for words in ("converged", "A2 (50 MW)", "$166.963M", "Capacity payments", "Realised profit", "0.00% above"):
+    for words in ("converged", "A2 (50 MW)", "$167.0M", "Capacity payments", "Realised profit", "0.00% above"):
         assert words in out
     assert summary()["optimality_gap"] == 0
     assert Path("out/report.html").is_file()

@@ -99,7 +99,7 @@ class TestOverwriting:
         monkeypatch.setattr(Path, "write_bytes", full)
         status, out, err = gridmarket("run two-bus --out out")
         assert (status, list(Path().iterdir())) == (2, [])
-        assert "$166.963M" in out
+        assert "$167.0M" in out
         assert "Cannot write out: No space left on device." in err
 
 

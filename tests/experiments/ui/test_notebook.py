@@ -30,15 +30,15 @@ def test_a_market_shows_where_it_stands():
     assert "Tick 1, round 1" in Page(market_html(market)).text
     market.step()
     text = Page(market_html(market)).text
-    assert "Social cost $166.963M" in text and "new in year 2" in text
+    assert "Social cost $167.0M" in text and "new in year 2" in text
 
 
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: run("two-bus", compare=True), "0.00% above the central optimum of $166.963M"),
+        (lambda: run("two-bus", compare=True), "0.00% above the central optimum of $167.0M"),
         (lambda: run("two-bus"), "not measuredUse run(..., compare=True)."),
-        (lambda: plan("two-bus", transmission=False), "Social cost $194.688M"),
+        (lambda: plan("two-bus", transmission=False), "Social cost $194.7M"),
         (lambda: evaluate("two-bus"), "bus 2 is short of 40 MW"),
         (lambda: run(hopeless(), max_rounds=20), "No secure plan exists"),
     ],

@@ -53,13 +53,13 @@ def test_the_views_show_the_two_bus_plan_of_the_paper(step):
     status, out, _ = step("\nplan\nprices 1 peak\nsignals\ncuts\nfirm A\nprofits\nticks\n", "--no-transmission")
     assert status == 0
     for line in (
-        "Social cost $194.688M",
+        "Social cost $194.7M",
         "B1 B bus 2 new in year 2 50 2",
         "Prices in $/MWh, year 1, subperiod peak",
         "2 30.00 30.00 0.00",
         "T1 line 1–2 100.0 100",
         "4 5 peak 40.00 met",
-        "A2 no: would not pay 5 $0 $0 $5.000M -$5.000M",
+        "A2 no: would not pay 5 $0 $0 $5.00M -$5.00M",
         "every bus peak 30.00 30.00 30.00 30.00 30.00",
     ):
         assert line in out
@@ -100,8 +100,8 @@ def test_a_branch_is_compared_with_the_run_that_it_left(step):
     _, out, _ = step("end\nback 0\nset transmission=false\nend\nticks\n")
     assert "Going on from tick 0 with transmission=false" in out
     old, new = out.strip().splitlines()[-2:]
-    assert old.startswith("1 paper converged") and "$166.963M" in old
-    assert new.startswith("now paper, transmission=false") and "$194.688M" in new
+    assert old.startswith("1 paper converged") and "$167.0M" in old
+    assert new.startswith("now paper, transmission=false") and "$194.7M" in new
 
 
 def test_cuts_name_their_outage_and_scenario_and_prices_follow_the_scenario(step):
@@ -189,7 +189,7 @@ def test_ctrl_c_pauses_at_the_end_of_a_round(step, monkeypatch):
     monkeypatch.setattr(Market, "step_round", interrupted)
     status, out, _ = step("end\nend\n", typed=True)
     assert status == 0
-    assert "tick 1, round 10>" in out and "$166.963M" in out
+    assert "tick 1, round 10>" in out and "$167.0M" in out
     assert step("end\nend\n")[0] == 130
 
 
@@ -199,4 +199,4 @@ def test_a_real_pipe_with_bytes_that_are_not_text():
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run(command, input=b"\xff\xfe\nend", capture_output=True, env=environment, timeout=300)
     assert done.returncode == 2
-    assert b"$166.963M" in done.stdout and b"Traceback" not in done.stderr
+    assert b"$167.0M" in done.stdout and b"Traceback" not in done.stderr
