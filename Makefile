@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-slow test-lowest lint
 
 demo: $(VENV)/.has-core
-	$(BIN)/gridmarket run ieee30
+	$(BIN)/gridmarket run ieee30 --compare
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto

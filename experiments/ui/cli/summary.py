@@ -27,9 +27,6 @@ def print_summary(result: Result) -> None:
         say(why_it_stopped(result))
     for note in caveats(result):
         say(note)
-    if scores := scorecard(result):
-        out.print()
-        out.print(_score_table(scores))
     if "plan" in result.tables:
         out.print()
         if not result.plan:
@@ -53,6 +50,9 @@ def print_summary(result: Result) -> None:
             out.print(_text_table(profit_rows(result, "Expected profit", "Realised profit")))
             if result.command == "run":
                 out.print("Expected: at the prices that the firm planned on. Realised: in the auction.", style="dim")
+    if scores := scorecard(result):  # last, so that it is still on the screen when the command ends
+        out.print()
+        out.print(_score_table(scores))
 
 
 def new_table(first: str, *figures: str) -> Table:
