@@ -79,7 +79,7 @@ class Firm(Correspondent, ExpectedPrices):
                 Proposal(sender=self.name, recipient=ISO, tick=signal.tick, round=signal.round, plan=plan)
             )
             self._outlook = None if self._prospects.end_round() else self._outlook
-            self._question = None
+            self._question = self._options = None
 
     def question(self) -> Question | None:
         """Return what this round asks, for an outside player; None if it leaves the firm no choice."""
@@ -99,6 +99,21 @@ class Firm(Correspondent, ExpectedPrices):
     def overrule(self, plan: Flags) -> None:
         """Send this plan in answer to the question."""
         self._plan = plan
+
+    def answer_to(self, signal: CapacitySignal) -> Flags:
+        """Return the plan for a signal. A candidate that wants what is not on offer gets the latest entry that is."""
+        if self._prospects.note_contracts(signal.contracted, signal.trades):
+            self._outlook = None
+        choices = self._choices = signal.choices
+        if choices is None:
+            return self.propose(signal.payment)
+        lives = self.portfolio.lives
+        plan = lives.plan(choices.shape[1] - 1 - choices[:, ::-1].argmax(axis=1))
+        if (choices.sum(axis=1) > 1).any():
+            wanted = np.asarray(self.propose(signal.payment), dtype=bool)
+            plan = np.where(np.take_along_axis(choices, lives.entry_of(wanted)[:, None], axis=1), wanted, plan)
+        self._choices = None
+        return plan
 
     def propose(self, payment: Floats) -> Flags:
         """Return the plan [candidate, year] that is best for the firm at these capacity signals in $/year."""
@@ -154,23 +169,8 @@ class Firm(Correspondent, ExpectedPrices):
 
     def _planned(self, signal: CapacitySignal) -> Flags:
         if self._plan is None:
-            self._plan = self._answer(signal)
+            self._plan = self.answer_to(signal)
         return self._plan
-
-    def _answer(self, signal: CapacitySignal) -> Flags:
-        """No firm can take what is not on offer: such a candidate gets the latest entry that is."""
-        if self._prospects.note_contracts(signal.contracted, signal.trades):
-            self._outlook = None
-        choices = self._choices = signal.choices
-        if choices is None:
-            return self.propose(signal.payment)
-        lives = self.portfolio.lives
-        plan = lives.plan(choices.shape[1] - 1 - choices[:, ::-1].argmax(axis=1))
-        if (choices.sum(axis=1) > 1).any():
-            wanted = np.asarray(self.propose(signal.payment), dtype=bool)
-            plan = np.where(np.take_along_axis(choices, lives.entry_of(wanted)[:, None], axis=1), wanted, plan)
-        self._choices = self._options = None
-        return plan
 
     def _expect(self, message: Forecast | PriceSignal) -> None:
         horizon, fleet = self.portfolio.horizon, self.portfolio.fleet

@@ -50,7 +50,7 @@ class Question:
         portfolio, lives = self.portfolio, self.portfolio.lives
         yearly = self.margin + self.signal.payment - portfolio.costs.investment.yearly(portfolio.discount)
         profit = np.pad(lives.by_entry(yearly * portfolio.discount), ((0, 0), (0, 1)))
-        each = zip(self.names, self._years_of, profit.tolist(), self.choices, strict=True)
+        each = zip(self.names, self.years_of, profit.tolist(), self.choices, strict=True)
         return {
             name: dict(sorted((int(years[entry]), own[entry]) for entry in np.flatnonzero(is_open)))
             for name, years, own, is_open in each
@@ -59,7 +59,11 @@ class Question:
     @property
     def suggestion(self) -> dict[str, int]:
         """What its own MIP would answer."""
-        return self._answer_of(self.portfolio.lives.entry_of(self.proposal))
+        return self.answer_of(self.proposal)
+
+    def answer_of(self, plan: Flags) -> dict[str, int]:
+        """Return a plan [candidate, year] as an answer."""
+        return self._answer_of(self.portfolio.lives.entry_of(plan))
 
     def plan_of(self, answer: Answer) -> Flags:
         """Return an answer as a plan, or raise InputError. A name that is left out gets 0, or else its last option."""
@@ -87,7 +91,7 @@ class Question:
         return self.suggestion if self.limits.broken_by(lives.plan(entry)) else self._answer_of(entry)
 
     @cached_property
-    def _years_of(self) -> Ints:
+    def years_of(self) -> Ints:
         """[candidate, entry]: the year that stands for each entry in an answer."""
         decided = self.portfolio.lives.decided_in(np.arange(len(self.years) + 1)[:, None])
         return np.array([*self.years, 0])[decided.T]
@@ -104,13 +108,13 @@ class Question:
         if isinstance(year, bool) or not isinstance(year, int | np.integer) or year not in self.options.get(name, ()):
             return None
         changed, at = entry.copy(), self.names.index(name)
-        changed[at] = self._years_of[at].tolist().index(year)
+        changed[at] = self.years_of[at].tolist().index(year)
         return changed
 
     def _unchanged(self) -> Ints:
         """Return the entries on offer that build and close the latest."""
-        order = np.where(self._years_of == 0, self.years[-1] + 1, self._years_of)
+        order = np.where(self.years_of == 0, self.years[-1] + 1, self.years_of)
         return np.where(self.choices, order, self.years[0] - 1).argmax(axis=1)
 
     def _answer_of(self, entry: Ints) -> dict[str, int]:
-        return dict(zip(self.names, self._years_of[np.arange(len(entry)), entry].tolist(), strict=True))
+        return dict(zip(self.names, self.years_of[np.arange(len(entry)), entry].tolist(), strict=True))

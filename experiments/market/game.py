@@ -67,10 +67,14 @@ class Game:
     def result(self) -> Result:
         return self.market.result()
 
+    def unplayed(self) -> Result:
+        """Return the result of a whole run in which every firm follows its own MIP."""
+        self._unplayed = self._unplayed or self.market.rewind(0).run()
+        return self._unplayed
+
     def scores(self) -> dict[str, Score]:
         """Return each player's profit so far, beside its profit in a whole run with nobody played."""
-        self._unplayed = self._unplayed or self.market.rewind(0).run()
-        played, unplayed = self.result().profits, self._unplayed.profits
+        played, unplayed = self.result().profits, self.unplayed().profits
         return {firm: Score(played.get(firm), unplayed.get(firm)) for firm in self.players}
 
     def _go_to_a_choice(self) -> None:
