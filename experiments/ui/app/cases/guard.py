@@ -1,6 +1,6 @@
 """Settings that come from a page, which may choose among the built-in rules but never name code to import."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from .....network.errors import InputError, shown, suggestion
@@ -14,7 +14,10 @@ def page_settings(*layers: Settings | Mapping[str, Any]) -> Settings:
             continue
         if not isinstance(layer, Mapping) or not all(isinstance(key, str) for key in layer):
             raise InputError(f"Settings are names with values, such as price_lag=1, not {shown(layer)}.")
-        for firm, name, value in _not_built_in(layer):
+        # Walking the layer as `Settings.of` does leaves no spelling that only one of the two understands.
+        for firm, name, value in _entries(layer):
+            if not names_a_class(name, value):
+                continue
             key, words = name if firm is None else f"firms.{firm}.{name}", choices(name)
             if words and isinstance(value, str) and ":" not in value:
                 hint = suggestion(value, words)
@@ -26,15 +29,8 @@ def page_settings(*layers: Settings | Mapping[str, Any]) -> Settings:
     return Settings.of(*layers)
 
 
-def named_classes(layer: Mapping[str, Any]) -> list[Any]:
-    """Return each value that stands where a user's class could, and is no built-in rule. Nothing is imported."""
-    return [value for _, _, value in _not_built_in(layer)]
-
-
-def _not_built_in(layer: Mapping[str, Any]) -> Iterator[tuple[str | None, str, Any]]:
-    # Walking the layer as `Settings.of` does leaves no spelling that only one of the two understands.
-    for firm, name, value in _entries(layer):
-        if name not in _PLUG_INS or value is None or value in choices(name):
-            continue
-        if not (FIELDS[name].default is None and isinstance(value, str) and value.lower() in ("none", "auto")):
-            yield firm, name, value
+def names_a_class(name: str, value: Any) -> bool:
+    """Whether a setting takes a user's class, and the value is none of its built-in words. Nothing is imported."""
+    if name not in _PLUG_INS or value is None or value in choices(name):
+        return False
+    return not (FIELDS[name].default is None and isinstance(value, str) and value.lower() in ("none", "auto"))
