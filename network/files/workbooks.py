@@ -43,9 +43,10 @@ class Workbook:
     def sheet(self, name: str) -> Sheet:
         label = f"{self._path}, sheet {name}"
         rows: list[Row] = []
+        size = 0
         results: Iterator[tuple[int, Any]] | None = None
         with self._reading():
-            merged = _merged_downwards(self._formulas[name])
+            merged = _merged_downwards(self._formulas[name], label)
             for number, raw in _rows(self._formulas[name]):
                 if number > _LAST_ROW or any(cell.value is not None for cell in raw[limits.COLUMNS :]):
                     raise InputError(
@@ -64,6 +65,8 @@ class Workbook:
                         above = rows[-1][1] if rows and rows[-1][0] >= top else ()
                         cells[position] = cell_at(above, position)
                     rows.append((number, cells))
+                    if (size := size + len(cells)) > limits.CELLS:
+                        raise InputError(f"{label}: the sheet has more cells than the limit of {limits.CELLS:,}.")
         return Sheet(label, rows)
 
     def has_content(self, name: str) -> bool:
@@ -101,16 +104,20 @@ def _rows(worksheet: Any) -> Iterator[tuple[int, Any]]:
     return enumerate(worksheet.iter_rows(), start=1)
 
 
-def _merged_downwards(worksheet: Any) -> dict[int, list[tuple[int, int]]]:
+def _merged_downwards(worksheet: Any, label: str) -> dict[int, list[tuple[int, int]]]:
     """Return, by row, the position and top row of each cell that shows the value of one above it."""
     from openpyxl.utils import range_boundaries
 
     with worksheet._get_source() as source:  # openpyxl's streaming reader does not report merged cells
         ranges = _MERGED.findall(source.read())
     merged: dict[int, list[tuple[int, int]]] = {}
+    size = 0
     for reference in ranges:
         left, top, _, bottom = (bound or 0 for bound in range_boundaries(reference.decode()))
-        for number in range(top + 1, min(bottom, _LAST_ROW) + 1):
+        below = range(top + 1, min(bottom, _LAST_ROW) + 1)
+        if (size := size + len(below)) > limits.ROWS:  # a few bytes can merge a million cells
+            raise InputError(f"{label}: more cells are merged downwards than the limit of {limits.ROWS:,}.")
+        for number in below:
             merged.setdefault(number, []).append((left - 1, top))
     return merged
 
