@@ -13,7 +13,7 @@ _HEADINGS = {
     "reactance_pu": "Reactance",
     "operating_cost": "Running cost",
     "investment_cost": "Yearly cost of building",
-    "overnight_cost": "Or one-off cost of building",
+    "overnight_cost": "One-off cost of building",
     "fixed_cost": "Upkeep",
     "earliest_year": "Earliest year of entry",
     "latest_year": "Latest year of entry",
@@ -34,7 +34,7 @@ _HEADINGS = {
     "fixed_load_mw": "Fixed load",
 }
 _UNITS = {"share": "fraction", "year": "", "count": "", "pu": "per unit", "deg": "degrees", "h": ""}
-_YEARS = ("earliest_year", "latest_year")
+_COSTS_AND_YEARS = ("investment_cost", "overnight_cost", "lifetime", "earliest_year", "latest_year")
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Part:
 
     table: Table
     title: str
-    main: tuple[str, ...]  # the columns that are always shown, and can be edited
+    main: tuple[str, ...]  # the first columns that can be edited
     labels: tuple[str, ...] = ()  # the columns before them, which cannot
     noun: str = ""  # of a candidate; blank for a table of loads, whose rows are fixed
 
@@ -67,7 +67,7 @@ class Part:
 
 
 def _candidates(table: Table, title: str, noun: str, *figures: str) -> Part:
-    main = ("name", "owner", *table.record.bus_columns, "capacity_mw", *figures, "investment_cost", *_YEARS)
+    main = ("name", "owner", *table.record.bus_columns, "capacity_mw", "count", *figures, *_COSTS_AND_YEARS)
     return Part(table, title, main, noun=noun)
 
 

@@ -14,7 +14,6 @@ Row = tuple[str, int]  # a table, and a position in it. Added rows follow the ca
 Cell = tuple[str, int, str]  # and a column
 
 _FIRST_OF_ITS_KIND = {"capacity_mw": 50, "energy_mwh": 200, "investment_cost": 100_000}
-_FROM_THE_LAST = ("capacity_mw", "energy_mwh", "operating_cost", "investment_cost", "overnight_cost", "lifetime")
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Draft:
         return replace(self, cells=others if text == _stated(case, cell) else (*others, (cell, text)))
 
     def with_new_row(self, case: Case, table: str) -> "Draft":
-        """Add a candidate that is valid as it stands, with the size and costs of the one before."""
+        """Add a candidate to start from: a copy of the table's first, or else one with round figures."""
         row = 1 + max([len(getattr(case, table)) - 1, *self.rows(case, table)])
         cells = (
             ((table, row, column), as_typed(value)) for column, value in self._starting_values(case, table).items()
@@ -76,9 +75,11 @@ class Draft:
             "operating_cost": 30 if table == "generators" else None,
             **_FIRST_OF_ITS_KIND,
         }
-        if before := [record for record in getattr(case, table) if record.is_candidate]:
-            copied = ("owner", "reactance_pu", *part.table.record.bus_columns, *_FROM_THE_LAST)
-            values |= {name: getattr(before[-1], name, None) for name in copied}
+        limited = {row.generator for row in case.availability}  # a copy would lack their availability
+        if models := [row for row in getattr(case, table) if row.is_candidate and row.name not in limited]:
+            values |= {
+                name: getattr(models[0], name) for name in part.editable if name not in ("name", "site", "count")
+            }
         kept = (name for name in part.editable if name in values and values[name] != part.column(name).blank)
         return {name: values[name] for name in kept}
 

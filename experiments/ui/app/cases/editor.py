@@ -8,10 +8,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from html import escape
 from typing import Any
+from uuid import uuid4
 
 import solara
 
 from .....network.case import Case
+from .....network.errors import InputError
 from ..driver import described
 from ..elements import Box, Delivery, Entry, Sheets
 from .columns import PARTS, Part
@@ -24,6 +26,7 @@ from .style import STYLE
 Change = Callable[[Callable[[Draft], Draft]], None]
 
 _MOST_MESSAGES = 5
+_HINT = "The edited case opens as a new run, and this one is kept. Write decimals with a point, as in 1.5."
 _NOTES = {
     "periods": "The buses draw this load by their shares.",
     "buses": "A share is a fraction of the system load, and the shares should add up to 1. "
@@ -53,8 +56,9 @@ def Grid(
 def CaseEditor(case: Case, draft: solara.Reactive[Any], on_apply: Callable[[Case], None]) -> None:
     """`draft` is None without edits, and otherwise a `Draft` of this case."""
     edits: Draft = draft.value or Draft()
-    checked = solara.use_memo(lambda: review(case, edits), [id(case), edits])
+    checked = solara.use_memo(lambda: review(case, edits), [case, edits])
     discards, set_discards = solara.use_state(0)
+    sitting = solara.use_memo(lambda: uuid4().hex, [case, draft, discards])  # a new one forgets what is half typed
 
     def change(how: Callable[[Draft], Draft]) -> None:
         changed = how(draft.peek() or Draft())
@@ -64,17 +68,22 @@ def CaseEditor(case: Case, draft: solara.Reactive[Any], on_apply: Callable[[Case
         """A click can arrive before the page has been drawn for the last thing typed."""
         return checked if (now := draft.peek() or Draft()) == edits else review(case, now)
 
+    def apply(edited: Case) -> None:
+        if not draft.peek():
+            raise InputError("Nothing has been edited yet. Change a load or a candidate below.")
+        on_apply(edited)
+
     def discard() -> None:
         draft.set(None)
         set_discards(discards + 1)
 
     with Box("gm-view", "gm-editor"):
         solara.Style(STYLE)
-        Actions(checked, edits != Draft(), latest, on_apply, discard)
-        AllLoads(case, edits, checked, change).key(f"all {id(case)} {discards}")
+        Actions(checked, edits != Draft(), latest, apply, discard).key(f"actions {id(draft)}")
+        AllLoads(case, edits, checked, change).key(f"all {sitting}")
         for part in PARTS.values():
             if part.noun or getattr(case, part.name):
-                Table(case, edits, checked, part, change).key(f"{part.name} {id(case)} {discards}")
+                Table(case, edits, checked, part, change).key(f"{part.name} {sitting}")
 
 
 @solara.component
@@ -89,7 +98,9 @@ def Actions(
     refusal, set_refusal = solara.use_state("")
     delivery: solara.Reactive[tuple[str, bytes, int]] = solara.use_reactive(("", b"", 0))
     filename, content, serial = delivery.value
-    solara.use_effect(lambda: None if checked.problems else set_refusal(""), [checked.problems, has_edits])
+    solara.use_effect(
+        lambda: None if checked.problems else set_refusal(""), [checked.problems, checked.notes, has_edits]
+    )
 
     def with_valid_case(use: Callable[[Case], None]) -> None:
         try:
@@ -109,26 +120,26 @@ def Actions(
 
     with Box("gm-card", "gm-wide", "gm-editor-actions"):
         with Box("gm-editor-buttons"):
-            if asking:
-                solara.HTML("span", "Discard all your edits to this case?", attributes={"role": "alert"})
-                solara.Button("Keep them", lambda: answer(False), classes=["gm-primary"]).key("keep")
-                solara.Button("Discard them", lambda: answer(True), outlined=True).key("discard")
-            else:
-                solara.Button("Run the edited case", lambda: with_valid_case(on_apply), classes=["gm-primary"])
-                solara.Button("Download the case", lambda: with_valid_case(download), outlined=True)
-                solara.Button("Discard edits", lambda: set_asking(True), outlined=True, disabled=not has_edits)
-        problems = [problem.message for problem in checked.problems]
+            solara.Button("Run the edited case", lambda: with_valid_case(on_apply), classes=["gm-primary"])
+            solara.Button("Download the case", lambda: with_valid_case(download), outlined=True)
+            solara.Button("Discard edits", lambda: set_asking(True), outlined=True, disabled=not has_edits)
         with Box("gm-editor-messages"):
-            _messages([*filter(None, [refusal]), *problems], "gm-editor-problems", "alert")
-            hint = "The edited case opens as a new run, and this one is kept. Write decimals with a point, as in 1.5."
-            _messages(checked.notes or [hint] * (not problems), "gm-editor-notes" * bool(checked.notes), "status")
+            if asking:
+                with Box("gm-editor-buttons"):
+                    solara.HTML("b", "Discard all your edits?", attributes={"role": "alert"})
+                    solara.Button("Keep them", lambda: answer(False), outlined=True)
+                    solara.Button("Discard them", lambda: answer(True), outlined=True)
+            else:
+                problems = [*filter(None, [refusal]), *(problem.message for problem in checked.problems)]
+                _messages(problems, "gm-editor-problems", "alert")
+                _messages(checked.notes or [_HINT] * (not problems), "gm-editor-notes" * bool(checked.notes), "status")
         Delivery(filename=filename, content=content, serial=serial)
 
 
 @solara.component
 def AllLoads(case: Case, edits: Draft, checked: Review, change: Change) -> None:
-    growth = solara.use_memo(lambda: mean_growth(case), [id(case)])
-    years = solara.use_memo(lambda: load_sheet(case, checked.case), [id(case), id(checked), edits])
+    growth = solara.use_memo(lambda: mean_growth(case), [case])
+    years = solara.use_memo(lambda: load_sheet(case, checked.case), [case, edits])
 
     def entry(label: str, name: str, note: str) -> None:
         def edit(text: str | None) -> None:

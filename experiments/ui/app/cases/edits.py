@@ -3,7 +3,8 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,6 +22,7 @@ from .....network.files.places import Places, Source
 from .....network.files.schema import TABLES, Column, Range
 from .....network.files.values import fault
 from .....network.validation import assets, check_rules, costs, horizon, loads, magnitudes, policy, profiles
+from ....results.phrases import counted
 from .columns import PARTS, Part
 from .draft import Cell, Draft, as_typed
 from .scaling import with_growth, with_scale
@@ -31,6 +33,9 @@ _GROWTH = Column("growth", range=Range(lambda value: -100 < value < 100, "betwee
 _UNSURPRISING = re.compile(
     r"(?![-+]?[1-9][0-9]{0,2}\.[0-9]{2}0$)[-+]?[0-9]*\.?[0-9]*"
 )  # but 1.500 may be meant as 1500
+_BUILDING = ("investment_cost", "overnight_cost")
+_REPLACED_BY = {"operating_cost": ("operating_cost",), **dict.fromkeys(_BUILDING, _BUILDING)}  # columns of costs.csv
+_BUS_BY_BUS = f", where the table {PARTS['loads'].title!r} sets the load."
 _EDITED = re.compile(r" \(edited(?: (\d+))?\)$")
 
 
@@ -124,7 +129,28 @@ class _Reading:
         # `validate_case` would give these as warnings, which Python cannot keep apart for each tab's thread.
         for subject in (loads, horizon, assets, profiles, costs, policy, magnitudes):
             self.notes += subject.doubts(edited, places)
+        self.notes += self._overridden(edited, tables)
         return edited
+
+    def _overridden(self, edited: Case, tables: Mapping[str, Mapping[int, Any]]) -> Iterator[str]:
+        """Yield a note for each edited figure that another table replaces, in part or in whole."""
+        given = Counter((row.year, row.subperiod) for row in edited.loads)
+        at_bus = Counter(row.bus for row in edited.loads)
+        for cell in self._draft.texts:
+            table, row, column = cell
+            if (record := tables[table].get(row)) is None:
+                continue
+            if table == "periods" and (buses := given[record.year, record.subperiod]):
+                yield f"{self._place(cell)}: it does not count at {counted(buses, 'bus', 'buses')}{_BUS_BY_BUS}"
+            elif column == "load_share" and (periods := at_bus[record.name]):
+                yield f"{self._place(cell)}: it does not count in {counted(periods, 'period')}{_BUS_BY_BUS}"
+            elif rivals := _REPLACED_BY.get(column):
+                own = (cost for cost in edited.costs if cost.technology == record.technology)
+                if years := [cost.year for cost in own if any(getattr(cost, name) is not None for name in rivals)]:
+                    yield (
+                        f"{self._place(cell)}: from year {min(years)} on, the case's costs.csv replaces this figure. "
+                        f"To use yours in every year, clear the technology {shown(record.technology)}."
+                    )
 
     def _records(self, part: Part) -> dict[int, Any]:
         """Return the table's edited rows, by their positions in the draft."""
@@ -140,7 +166,7 @@ class _Reading:
             records[row] = replace(records[row], **values) if row in records else part.table.record(**values)
             is_sound = not any(problem.cell in cells.values() for problem in self.problems)
             if part.noun and is_sound and not records[row].is_candidate:  # or it would pass for an existing asset
-                cell = (table, row, "investment_cost")
+                cell = cells.get("investment_cost") or cells["overnight_cost"]
                 cause = "a candidate needs a cost of building. To do without this one, remove it."
                 self.problems.append(Problem(f"{self._place(cell)}: {cause}", cell))
         records = {row: record for row, record in records.items() if (table, row) not in draft.removed}

@@ -35,7 +35,7 @@
             <td
               v-for="(column, at) in sheet.columns"
               :key="column.name"
-              :class="{ 'gm-figure': column.number }"
+              :class="{ 'gm-figure': column.number, 'gm-fixed': column.fixed }"
               :data-heading="column.heading"
             >
               <template v-if="column.fixed">{{ row.cells[at].text }}</template>
@@ -101,7 +101,8 @@ module.exports = {
       for (const row of sheet.rows) {
         sheet.columns.forEach((column, at) => {
           const key = `${row.row} ${column.name}`;
-          if (key in this.typed && this.typed[key] !== row.cells[at].text) unconfirmed[key] = this.typed[key];
+          const unsent = this.waiting?.key === key;
+          if (unsent || (key in this.typed && this.typed[key] !== row.cells[at].text)) unconfirmed[key] = this.typed[key];
         });
       }
       this.typed = unconfirmed;

@@ -31,7 +31,7 @@ def table_page(case: Case, draft: Draft, checked: Review, part: Part, window: Wi
     faults = {problem.cell: problem.message for problem in checked.problems}
     editable = part.editable if window.all_columns else _in_use(case, draft, part, faults)
     labels = (*part.labels, *["profile"] * (table == "buses" and any(bus.profile for bus in case.buses)))
-    scaled = part.main[-1] if checked.case and not part.noun and (draft.scale or draft.growth) else None
+    scaled = _scaled_column(draft, checked.case, part)
 
     def cell(row: int, column: str) -> dict[str, Any]:
         key = (table, row, column)
@@ -61,7 +61,7 @@ def table_page(case: Case, draft: Draft, checked: Review, part: Part, window: Wi
         "title": part.title,
         "noun": part.noun,
         "columns": columns,
-        "scaled": "With the changes to all loads (MW)" if scaled else "",
+        "scaled": "After scaling (MW)" if scaled else "",
         "rows": [line(row) for row in rows[page * PAGE_ROWS : (page + 1) * PAGE_ROWS]],
         "page": page,
         "first": page * PAGE_ROWS + 1,
@@ -86,25 +86,36 @@ def load_sheet(case: Case, edited: Case | None) -> Sheet:
 
 
 def _matching(case: Case, draft: Draft, part: Part, rows: list[int], search: str) -> list[int]:
-    """Return the rows whose names hold all the words. An edited row also answers to its old ones, and stays."""
+    """Return the rows whose names hold all the words. Whole words come first, so bus 3 is before bus 1038."""
     if not (words := search.casefold().split()):
         return rows
     columns = [c for c in (*part.labels, *part.editable) if c == "year" or part.column(c).kind == "text"]
-    drafts = (draft, Draft()) if part.noun else (draft,)
-
-    def names(row: int) -> str:
-        return " ".join(each.text(case, (part.name, row, c)) for c in columns for each in drafts).casefold()
-
-    return [row for row in rows if all(map(names(row).__contains__, words)) or (part.name, row) in draft.added]
+    drafts = (draft, Draft()) if part.noun else (draft,)  # a row that is being renamed stays in view
+    whole, partial = [], []
+    for row in rows:
+        names = " ".join(each.text(case, (part.name, row, c)) for c in columns for each in drafts).casefold()
+        if set(words) <= set(names.split()):
+            whole.append(row)
+        elif all(word in names for word in words) or (part.name, row) in draft.added:
+            partial.append(row)
+    return whole + partial
 
 
 def _in_use(case: Case, draft: Draft, part: Part, faults: Iterable[Any]) -> tuple[str, ...]:
     """Return the main columns, and those in which some candidate has a value, an edit or a fault."""
-    records = [record for record in getattr(case, part.name) if part.noun and record.is_candidate]
+    records = [record for record in getattr(case, part.name) if record.is_candidate] if part.noun else []
     touched = {cell[2] for cell in (*draft.texts, *faults) if cell and cell[0] == part.name}
     blanks = {name: part.column(name).blank for name in part.editable}
     used = {name for name, blank in blanks.items() if any(getattr(record, name) != blank for record in records)}
-    return tuple(name for name in part.editable if name in {*part.main, *touched, *used})
+    main = set(part.main) - {"count", "overnight_cost", "lifetime", *["investment_cost"] * ("overnight_cost" in used)}
+    return tuple(name for name in part.editable if name in {*main, *touched, *used})
+
+
+def _scaled_column(draft: Draft, edited: Case | None, part: Part) -> str | None:
+    """Return the column of loads that the changes to all loads act on, after what is typed in it."""
+    if edited is None or part.noun or not (draft.scale or draft.growth):
+        return None
+    return part.main[-1] if any(getattr(row, part.main[-1]) for row in getattr(edited, part.name)) else None
 
 
 def _options(case: Case, column: str) -> list[str]:
