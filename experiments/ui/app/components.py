@@ -38,7 +38,7 @@ def plan(market: Market) -> Any:
     moment = Moment.of(market)
     with Box("gm-narrow") as box:
         solara.Style(STYLE)
-        Status(moment)
+        Status(moment.result, moment)
         with Box("gm-scores"):
             solara.HTML("dl", unsafe_innerHTML=strip_html(scorecard(moment.result)))
         solara.HTML(unsafe_innerHTML=timeline_html(moment))

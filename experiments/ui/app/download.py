@@ -13,8 +13,8 @@ import solara
 
 from ....network.files.folders import folder_in_runs
 from ...results.result import Result
-from .driver import described
 from .elements import Delivery
+from .errors import described
 
 
 def zipped(result: Result) -> tuple[str, bytes]:

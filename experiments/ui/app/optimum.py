@@ -17,7 +17,7 @@ from ...settings import Settings
 from ...sweeps.execution.job import Job
 from ...sweeps.execution.supervisor import Abandoned, Supervisor
 from ...sweeps.store import Record
-from .driver import described
+from .errors import described
 
 
 @dataclass(frozen=True)

@@ -1,103 +1,90 @@
-"""The page. All its state lives in hooks, so every tab has a market of its own."""
+"""The page: the first screen, or one run. The runs live on the browser's desk, and the page only looks at them."""
 
 # Solara does not declare the hooks that it exports.
 # pyright: reportPrivateImportUsage=false
 
+import threading
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from html import escape
+from dataclasses import dataclass
 from typing import Any
 
 import solara
 
-from ...planning import compared
-from .controls import Controls, Progress, Scores, Status
-from .driver import Activity, Driver, Scene, described
-from .elements import STYLE, Box
-from .optimum import Answers, Question, answer_to, seek
+from .address import address_of, run_at
+from .elements import IS_NARROW, STYLE, Box, Complaint, Window
+from .errors import described
+from .run_page import RunPage
+from .runs.desk import Desk, desks
+from .runs.run import Run
 from .server import launches
-from .settings_panel import SettingsPanel
-from .views import views_of
+from .welcome import Welcome
+
+
+@dataclass(frozen=True)
+class _Place:
+    run: Run | None = None  # None is the first screen
+    visit: int = 0
+    error: str = ""
 
 
 @solara.component
 def Page() -> None:
-    launch = launches[-1]
-    scene: solara.Reactive[Scene | None] = solara.use_reactive(None)
-    activity = solara.use_reactive(Activity())
-    with_settings, show_settings = solara.use_state(True)
-    driver = solara.use_memo(lambda: Driver(scene.set, activity.set), [])
+    launch, desk, router = launches[-1], desks[solara.get_session_id()], solara.use_router()
+    version = use_version(desk)
+    is_narrow, set_narrow = solara.use_state(False)
+    first = solara.use_memo(lambda: _reached(_Place(), lambda: run_at(router.search or "", desk, launch), 0), [])
+    place = solara.use_reactive(first)
+    run = place.value.run if place.value.run in desk.runs.values() else None  # another tab may have deleted it
+
+    def go(find: Callable[[], Run | None]) -> None:
+        place.value = _reached(place.value, find, 1)
+
+    def go_back(address: str) -> None:
+        place.value = _reached(_Place(visit=place.value.visit), lambda: run_at(address, desk, launch), 0)
+
+    IS_NARROW.provide(is_narrow)
+    with Box("gm-page"):
+        solara.Style(STYLE)
+        solara.Title(f"{run.case.name} · gridmarket" if run else "gridmarket")
+        Window(address=address_of(run), visit=place.value.visit, event_moved=go_back, event_resized=set_narrow)
+        if place.value.error:
+            with Box("gm-notice"):
+                Complaint(place.value.error, lambda: place.set(_Place(run, place.value.visit)))
+        if run:
+            RunPage(run, desk, go, version).key(run.key)
+        else:
+            Welcome(desk, launch, go, version)
+
+
+def use_version(desk: Desk) -> int:
+    """Draw the page again whenever the desk changes. Changes that come during a drawing are taken together."""
+    version, set_version = solara.use_state(desk.version)
 
     def start() -> Callable[[], None]:
-        driver.open(launch.case, launch.settings)
-        return driver.pause  # a closed tab computes no further
+        closed = threading.Event()
+
+        def watch() -> None:
+            seen = version
+            while (seen := desk.wait(seen)) and not closed.is_set():
+                set_version(seen)
+
+        def stop() -> None:
+            closed.set()
+            desk.changed()
+
+        threading.Thread(target=watch, daemon=True).start()
+        return stop
 
     solara.use_effect(start, [])
-    shown = use_optimum(scene.value)
-    with Box("gm-app", "" if with_settings else "gm-no-settings"):
-        solara.Style(STYLE)
-        solara.Title("gridmarket")
-        with Box("gm-bar"):
-            toggle = {"aria-label": "Show or hide the settings"}
-            solara.Button(
-                icon_name="mdi-tune", icon=True, on_click=lambda: show_settings(not with_settings), attributes=toggle
-            )
-            solara.HTML("h1", "gridmarket")
-            if shown:
-                Controls(driver, shown, activity)
-        with Box("gm-side"):
-            if shown:
-                SettingsPanel(driver, shown.moment, launch)
-        with Box("gm-main"):
-            Progress(driver, activity)
-            if shown:
-                Status(shown.moment)
-                Scores(driver, shown.moment)
-                Views(shown)
+    return version
 
 
-def use_optimum(scene: Scene | None) -> Scene | None:
-    """Return the scene with the optimum beside its result, once the planner has found that in the background."""
-    answers: solara.Reactive[Answers] = solara.use_reactive(())
-    question = Question.of(scene.moment.result.case, scene.moment.result_settings) if scene else None
-    best = answer_to(question, answers.value) if question else None
-
-    def start() -> Callable[[], None] | None:
-        if question is None or best is not None:
-            return None
-        asked = question
-        return seek(asked, lambda found: answers.set((*answers.value, (asked, found))))
-
-    def beside() -> Scene | None:
-        if scene is None or best is None or scene.moment.result.social_cost is None:
-            return scene
-        return replace(scene, moment=replace(scene.moment, result=compared(scene.moment.result, best)))
-
-    solara.use_effect(start, [question])  # another question, or closing the tab, stops the search
-    return solara.use_memo(beside, [scene, best])
-
-
-@solara.component
-def Views(scene: Scene) -> None:
-    views = views_of(scene.moment)
-    wanted, choose = solara.use_state("")
-    name = wanted if wanted in views else next(iter(views))
-    picks: solara.Reactive[dict[str, Any]] = solara.use_reactive({})
-    failure, forget = solara.use_exception()  # without it, one broken view would blank the whole page
-
-    def show(view: str) -> None:
-        choose(view)
-        forget()
-
-    with Box("gm-views"):
-        with Box("gm-tabs"):
-            for view in views:
-                solara.Button(view, partial(show, view), text=True, classes=["gm-chosen"] * (view == name))
-        if isinstance(failure, Exception):
-            solara.HTML(unsafe_innerHTML=escape(described(failure)), classes=["gm-error"])
-        else:
-            views[name](scene, picks).key(name)
+def _reached(place: _Place, find: Callable[[], Run | None], steps: int) -> _Place:
+    """Go to what `find` returns, or stay and say why not."""
+    try:
+        return _Place(find(), place.visit + steps)
+    except Exception as error:
+        return _Place(place.run, place.visit, described(error))
 
 
 @solara.component

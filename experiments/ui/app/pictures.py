@@ -12,15 +12,17 @@ from typing import Any
 import solara
 from matplotlib.axes import Axes
 
-from ...plots import plot_convergence, style
+from ...plots import colours, plot_convergence, style
 from ...plots.images import image_bytes
 from ...reports.page import data_address
 from ...results.result import Result
 from ..stepping.session import Trace
-from .driver import described
+from .elements import IS_NARROW
+from .errors import described
 
 _DRAWING = threading.Lock()  # one at a time, so that a picture that is out of date by its turn is never drawn
 _PIXELS_AN_INCH = 100
+_PHONE_PIXELS = 420
 _DASHES = ((4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (8, 2))
 
 
@@ -29,7 +31,8 @@ def Picture(name: str, draw: Callable[[Axes], Any], width: int, height: int, dep
     """Show what `draw` puts on an Axes of about this many pixels. The old picture stays until the new is ready."""
     drawn: solara.Reactive[tuple[object, str]] = solara.use_reactive((None, ""))
     drawn_for, html = drawn.value
-    wanted = solara.use_memo(object, depends_on)
+    width = min(width, _PHONE_PIXELS) if solara.use_context(IS_NARROW) else width
+    wanted = solara.use_memo(object, [*depends_on, width])
 
     def start() -> Callable[[], None]:
         outdated = threading.Event()
@@ -64,11 +67,11 @@ def _image(name: str, draw: Callable[[Axes], Any], width: int, height: int) -> s
 def plot_traces(result: Result, ax: Axes, present: Trace, earlier: Sequence[Trace]) -> None:
     """Draw the convergence so far, over the runs that branches have left and any ticks that lie ahead."""
     others = [
-        (f"Run {number}", trace.result, {"color": style.INK, "dashes": _DASHES[number % len(_DASHES) - 1], "lw": 1})
+        (f"Run {number}", trace.result, {"color": colours.INK, "dashes": _DASHES[number % len(_DASHES) - 1], "lw": 1})
         for number, trace in list(enumerate(earlier, start=1))[-len(_DASHES) :]
     ]
     if len(present.result.ticks) > len(result.ticks):
-        others.append(("Later ticks", present.result, {"color": "#BBBBBB", "lw": 1.2}))
+        others.append(("Later ticks", present.result, {"color": colours.LOST, "lw": 1.2}))
     plot_convergence(result, ax)
     if result.ticks.empty or not others:
         return

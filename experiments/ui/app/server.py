@@ -9,37 +9,27 @@ import threading
 import warnings
 import webbrowser
 from contextlib import suppress
-from dataclasses import dataclass
 from importlib import metadata
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NoReturn
 
-from ....network import Case, InputError
-from ...settings import Settings
+from ....network import InputError
 from ...shaping import shape_case
 from ..cli.terminal import complain, console
+from .address import Launch
 
 _INSTALL = 'In a clone of gridmarket, run: pip install ".[app]"'
-
-
-@dataclass(frozen=True)
-class Launch:
-    """What every new tab starts from."""
-
-    case: Case
-    settings: Settings
-
 
 launches: list[Launch] = []  # Solara imports the page by name, so it cannot be handed an argument
 
 
-def serve(case: Case, settings: Settings, host: str, port: int, open_browser: bool) -> NoReturn:
+def serve(launch: Launch, host: str, port: int, open_browser: bool) -> NoReturn:
     """Serve until interrupted, then end the process."""
-    shape_case(case, settings)  # a wrong name in the settings is reported here, not in every tab
+    shape_case(launch.case, launch.settings)  # a wrong name in the settings is reported here, not in every tab
     assets = find_assets()
     with listen(host, port) as listener:
-        launches.append(Launch(case, settings))
+        launches.append(launch)
         os.environ.update(
             SOLARA_APP=f"{__package__}.page",
             SOLARA_MODE="production",
@@ -48,7 +38,7 @@ def serve(case: Case, settings: Settings, host: str, port: int, open_browser: bo
             SOLARA_ASSETS_PROXY_CACHE_DIR=str(assets),
             SOLARA_ASSETS_CDN="offline:",  # a file that the package lacks is a 404, not a download
             SOLARA_TELEMETRY_MIXPANEL_ENABLE="false",
-            SOLARA_KERNEL_CULL_TIMEOUT="2h",  # how long the market of a tab that has lost touch is kept
+            SOLARA_KERNEL_CULL_TIMEOUT="2h",  # after which a tab that has lost touch must reload; its runs are kept
             SOLARA_THEME_TITLE="gridmarket",
             SOLARA_THEME_LOADER="plain",
             SOLARA_THEME_SHOW_BANNER="false",
@@ -66,7 +56,7 @@ def serve(case: Case, settings: Settings, host: str, port: int, open_browser: bo
         config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
         with suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
-    # A tab may be in the middle of a solve, which would crash an orderly shutdown of Python. Nothing is unsaved.
+    # A tab may be in the middle of a solve, which would crash an orderly shutdown of Python.
     sys.stdout.flush()
     sys.stderr.flush()
     os._exit(0)

@@ -27,6 +27,7 @@ def step(
 
 
 def app(
+    context: typer.Context,
     case: CaseArgument = "ieee30",
     preset: Preset = None,
     config: Config = None,
@@ -38,8 +39,10 @@ def app(
     port: Annotated[int, typer.Option("--port", metavar="N", min=0, max=65535, help="0 takes any free port.")] = 8765,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Print the address, but do not open it.")] = False,
 ) -> None:
-    """Step through the market in the browser."""
+    """Watch the market in the browser, or play a firm in it."""
     settings, loaded = settings_from(assignments, no_transmission, preset, config), load_case(case)
+    from ..app.address import Launch
     from ..app.server import serve
 
-    serve(loaded, settings, host, port, open_browser=not no_browser)
+    is_named = getattr(context.get_parameter_source("case"), "name", "") != "DEFAULT"
+    serve(Launch(loaded, settings, is_named), host, port, open_browser=not no_browser)

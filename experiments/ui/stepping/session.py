@@ -68,7 +68,7 @@ class Session:
         """The present run, with any ticks that lie ahead of the point shown."""
         if self._trace is None:
             result = self.moment.result if self._cursor is None else self._market.result()
-            self._trace = Trace(_label(self._market.settings_after), result)
+            self._trace = Trace(settings_label(self._market.settings_after), result)
         return self._trace
 
     def step_round(self, count: int = 1) -> None:
@@ -197,7 +197,8 @@ def differences(before: Settings, after: Settings) -> list[str]:
     ]
 
 
-def _label(stages: Mapping[int, Settings]) -> str:
+def settings_label(stages: Mapping[int, Settings]) -> str:
+    """Return a run's settings in a line, given those that hold after each tick."""
     first = before = stages[0]
     parts = [", ".join([first.preset, *differences(Settings.of(preset=first.preset), first)])]
     for tick in sorted(stages)[1:]:

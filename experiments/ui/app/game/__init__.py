@@ -1,0 +1,1 @@
+"""Playing a firm in the browser."""

@@ -1,0 +1,96 @@
+"""A game in words: where it stands, the player's messages and answers, and the score."""
+
+from collections.abc import Mapping, Sequence
+
+from .....iso.messages import Impact, Menu, WhatIf
+from .....network import Case
+from ....market.seat import Pledge, Turn
+from ....results.modules import by_row, entries_in_words, row_name
+from ....results.phrases import listed, money, money_apart, money_column
+from ....results.result import Result
+from ....results.wording import ending
+from ...stepping.firm_sheets import _capacity_signal as offer_sheet
+from ...stepping.inbox import Inbox
+from ...stepping.price_sheets import Filter, price_messages
+from ...stepping.quote_sheets import quote_sheets
+from ...stepping.sheet import Sheet
+from ..runs.player import Hand
+
+
+def situation(turn: Turn) -> tuple[str, str]:
+    """Return a heading, and what the player is being asked."""
+    signal = turn.question.signal
+    when = f"{'Tick' if turn.year is None else f'Year {turn.year}, tick'} {signal.tick}, round {signal.round:,}"
+    if turn.phase.is_question:
+        text = (
+            "The operator is about to ask, in many quick rounds, at what payment you would build each project. Your "
+            "orders answer for you. The profits below leave that payment out. Ordering a year asks for no payment."
+        )
+        if signal.contracted is not None and signal.contracted.any():
+            text += " Under a contract, the payment takes the place of your sales."
+    elif signal.payment.any():
+        text = "The operator offers the payments below, on top of your sales. The expected profits include them."
+        if signal.contracted is not None and signal.contracted.any():
+            text = "The operator offers the payments below in place of your sales, as a contract."
+    else:
+        text = "No payment is on offer in this round, so the expected profits come from prices alone."
+    return f"{when}: your move as firm {turn.question.firm}", text
+
+
+def message_sheets(turn: Turn, currency: str) -> list[Sheet]:
+    signal = turn.question.signal
+    quotes = [message for message in turn.question.messages if isinstance(message, WhatIf | Impact | Menu)]
+    inbox = Inbox(turn.view, [], {signal.round: signal}, {}, {signal.round: quotes}, [])
+    offer = [] if turn.phase.is_question else [offer_sheet(inbox, None, currency), *quote_sheets(inbox, None, currency)]
+    return [*offer, *price_messages(inbox, signal.tick, Filter(None, None), currency)]
+
+
+def pledge_sheet(pledges: Sequence[Pledge], case: Case) -> Sheet:
+    rows = [(str(own.tick), _decided(own.answer, case), _decided(own.advice, case)) for own in reversed(pledges)]
+    note = "Your last answer in each tick." if rows else "No tick has ended yet."
+    return Sheet("Your answers so far", ("Tick", "You", "Your optimiser, at the same offer"), rows, note, labels=3)
+
+
+def verdict(hand: Hand, result: Result) -> tuple[str, str]:
+    """Return a heading, and the score in a sentence."""
+    assert hand.score
+    played, unplayed = hand.score
+    ours, theirs = money_apart(hand.score, result.case.currency)
+    rival = "With its optimiser (MIP) in your place, " + (
+        "the market finds no plan." if unplayed is None else f"the firm earns {theirs}."
+    )
+    if played is None:
+        return "No score: the market found no plan", f"Under your orders it ended: {ending(result)}. {rival}"
+    if unplayed is None or ours == theirs:
+        return f"You earned {ours}" + ", the same as your optimiser" * (ours == theirs), rival
+    difference = money(abs(played - unplayed), result.case.currency)
+    return f"You earned {ours}, {difference} {'more' if played > unplayed else 'less'} than your optimiser", rival
+
+
+def score_sheet(hand: Hand, result: Result, firm: str) -> Sheet:
+    assert hand.score and hand.unplayed
+    both, case = (result, hand.unplayed), result.case
+    amounts = {
+        "Your firm's profit": hand.score,
+        "Cost to society": [own.social_cost for own in both],
+        "Cost to consumers": [own.consumer_cost for own in both],
+    }
+    texts = iter(money_column([amount for pair in amounts.values() for amount in pair], case.currency))
+    rows = [(name, next(texts), next(texts)) for name in amounts]
+    mine = {asset.name for asset in case.assets if asset.owner == firm}
+    for name, is_mine in (("Your firm's decisions", True), ("The other firms' decisions", False)):
+        decided = ({n: y for n, y in (own.plan | own.closures).items() if (n in mine) == is_mine} for own in both)
+        rows.append((name, *(_decided(own, case) for own in decided)))
+    note = (
+        "Money is in present values over all years, at the prices that came about. Profit counts existing plants too."
+    )
+    return Sheet("The score", ("", "You played", "Your optimiser played"), rows, note, 3, frozenset([0]))
+
+
+def _decided(years: Mapping[str, int], case: Case) -> str:
+    years = {name: year for name, year in years.items() if year}
+    rows = by_row(asset for asset in case.assets if asset.name in years).values()
+    words = [
+        f"{'' if own[0].is_candidate else 'close '}{row_name(own[0])} ({entries_in_words(own, years)})" for own in rows
+    ]
+    return listed(words, 12) or "nothing"

@@ -1,0 +1,1 @@
+"""The physical system: its map, and what it lacks."""

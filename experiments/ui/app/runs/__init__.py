@@ -1,0 +1,1 @@
+"""The runs that the server keeps for each browser. Nothing here needs Solara."""
