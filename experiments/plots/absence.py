@@ -23,7 +23,7 @@ def no_auction(result: Result, things: str) -> str:
         return no_market(result, things)
     if result.status in CUT_SHORT:
         return f"The job stopped before it had a {secure_plan(result)}, so there are no {things}."
-    return f"No auction was held, for want of a {secure_plan(result)}, so there are no {things}."
+    return f"No {secure_plan(result)} was found and no auction was held, so there are no {things}."
 
 
 def no_meetings(result: Result, things: str) -> str:

@@ -4,7 +4,6 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
@@ -15,17 +14,19 @@ from ...network.assets import in_service
 from ...network.case import Asset
 from ..results.closures import closable
 from ..results.modules import by_row, entries, label, total_mw
+from ..results.phrases import kind_in_words
 from ..results.result import Result
 from ..results.stages import has_stages, last_years
 from ..results.status import Status
-from . import style
+from . import colours, style
 from .absence import no_candidates, no_market
 from .meetings import name_meetings, rule_meetings
 from .rows import candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
 from .years import name_places, places
 
-_KINDS = {"unit": style.BLUE, "line": style.ORANGE, "storage": style.GREEN, "link": style.PURPLE}
-_CLOSED: dict[str, Any] = {"fc": "white", "ec": "#E8A273", "hatch": "////", "lw": 0.6}
+_NEW, _EXISTING = "New, in service", "Existing, in service"
+_CLOSED: dict[str, Any] = {"fc": "white", "ec": colours.CLOSED, "hatch": "////", "lw": 0.6}
+_BEST = style.DIAMOND | {"mfc": colours.OPTIMUM, "mec": "white", "markersize": 7}
 
 
 def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
@@ -60,14 +61,11 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
     looks = {}
     for row, name in enumerate(names):
         looks |= _draw_service(ax, row, shown[name], result)
-    rank = [_in_service(kind) for kind in _KINDS]
-    marks: list[Patch | Line2D] = [
-        Patch(**looks[name], label=name) for name in dict.fromkeys([*rank, *looks]) if name in looks
-    ]
+    marks: list[Patch | Line2D] = [Patch(**look, label=name) for name, look in looks.items()]
     yardstick = "central optimum" if result.summary.get("optimum_status") == Status.OPTIMAL else "best plan found"
     for own, title, look, gid in (
-        (best_plan, "First year", style.DIAMOND, "optimum"),
-        (best_closures, "Closure", style.DIAMOND | {"marker": "X", "markersize": 7}, "optimum_closures"),
+        (best_plan, "First year", _BEST, "optimum"),
+        (best_closures, "Closure", _BEST | {"marker": "X", "markersize": 8}, "optimum_closures"),
     ):
         if points := [(year, row) for row, name in enumerate(names) for year in entries(assets[name], own)]:
             marks += ax.plot(*zip(*points, strict=True), **look, label=f"{title} in the {yardstick}", gid=gid)
@@ -79,15 +77,11 @@ def plot_timeline(result: Result, ax: Axes | None = None) -> Figure:
     return style.figure_of(ax)
 
 
-def _in_service(kind: str) -> str:
-    return f"{kind.capitalize()} in service"
-
-
 def _draw_service(ax: Axes, row: int, modules: list[Asset], result: Result) -> dict[str, dict[str, Any]]:
     """Draw a bar over each run of stages in which the same number stand. Return label → look, for the legend."""
     asset, ends, looks = modules[0], last_years(result.case), {}
     first, last = ax.get_xlim()
-    colour = _KINDS.get(asset.kind, style.BLUE) if asset.is_candidate else style.GREY
+    colour = colours.NEW if asset.is_candidate else colours.EXISTING
 
     def standing(year: int) -> tuple[int, bool]:
         """Return how many stand, and whether any would, had none closed."""
@@ -98,13 +92,12 @@ def _draw_service(ax: Axes, row: int, modules: list[Asset], result: Result) -> d
         stages = list(run)
         left, length = stages[0] - 0.5, ends[stages[-1]] + 1 - stages[0]
         if count:
-            looks[_in_service(asset.kind if asset.is_candidate else "existing")] = {"color": colour}
+            looks[_NEW if asset.is_candidate else _EXISTING] = {"color": colour}
             rim = {"ec": "white", "lw": 0.8} if asset.module_of else {}
             ax.barh(row, length, left=left, height=0.7 if rim else 0.62, color=colour, **rim)
             if rim and length / (last - first) * style.room(ax)[0] >= style.LETTER * len(str(count)) + 0.12:
-                ink = style.INK if colour == style.ORANGE else "white"
                 first_stage = ends[stages[0]] + 1 - stages[0]  # the number keeps clear of the optimum's marks
-                style.note(ax, left + 0.3 + first_stage / 2, row, str(count), color=ink)
+                style.note(ax, left + 0.3 + first_stage / 2, row, str(count), color="white")
         elif is_alive:
             looks["Closed"] = _CLOSED
             ax.barh(row, length, left=left, height=0.62, **_CLOSED, gid="closed")
@@ -132,8 +125,8 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
     entry, at = np.array([plans[name][0] for name in names]), places(years)
     shades = np.where(np.isfinite(entry), at[0] + np.searchsorted(years, entry), np.nan)
     ax = row_canvas(ax, [style.literal(name) for name in names])
-    colours = colormaps[style.SEQUENTIAL].resampled(max(len(years), 2)).with_extremes(bad="#F2F2F2")
-    mesh = cells(ax, ticks, shades, colours, BoundaryNorm(np.arange(at[0] - 0.5, at[-1] + 1), colours.N))
+    scale = style.YEARS.resampled(max(len(years), 2)).with_extremes(bad=colours.BLANK)
+    mesh = cells(ax, ticks, shades, scale, BoundaryNorm(np.arange(at[0] - 0.5, at[-1] + 1), scale.N))
     is_final = np.equal(ticks, result.summary.get("final_tick") or 0)
     written = np.array([changed[name] for name in names]) | is_final | (len(ticks) <= 8)
     texts = {
@@ -145,12 +138,12 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
     if room_for_text(ax, len(names), len(ticks), max(map(len, [str(years[-1]), *texts.values()]))):
         for (row, column), text in texts.items():
             style.note(ax, ticks[column], row, text, color=style.ink_on(mesh, shades.item(row, column)))
-    marks = [Patch(fc="#F2F2F2", ec=style.GREY, lw=0.5, label="Not built")]
+    marks = [Patch(fc=colours.BLANK, ec=style.GREY, lw=0.5, label="Not built")]
     if (final := result.summary.get("final_tick")) and result.status != Status.RUNNING:
-        marks.append(Rectangle((final - 0.5, -0.5), 1, len(names), fill=False, ec=style.RED, lw=1.5, clip_on=False))
+        marks.append(Rectangle((final - 0.5, -0.5), 1, len(names), fill=False, ec=style.INK, lw=1.5, clip_on=False))
         ax.add_patch(marks[-1]).set(label="Final plan", gid="final")
-    name_places(style.colour_bar(ax, mesh, "Year of entry").yaxis, years, most=min(10, max(4, len(names))))
-    ax.set_xlabel("Tick (price iteration)")
+    name_places(style.colour_bar(ax, mesh, "First year in service").yaxis, years, most=min(10, max(4, len(names))))
+    ax.set_xlabel(style.TICK_AXIS)
     rule_meetings(ax, result, style.INK)
     name_meetings(ax, result)
     ax.set_ylabel(row_title("Candidate", len(names), len(rows), "most changed"))
@@ -161,6 +154,6 @@ def plot_plan_changes(result: Result, ax: Axes | None = None) -> Figure:
 def _described(modules: list[Asset]) -> str:
     asset = modules[0]
     first, *others = asset.buses
-    place = "–".join(style.literal(bus, 10) for bus in asset.buses) if others else f"bus {style.literal(first, 14)}"
-    name, size = style.literal(label(modules)), f"{total_mw(modules):,.6g} MW"
-    return f"{name} ({place}, {size})" if len(name) + len(place) <= 32 else f"{name} ({size})"
+    place = "–".join(style.literal(bus, 10) for bus in asset.buses) if others else f"at bus {style.literal(first, 14)}"
+    name, size, kind = style.literal(label(modules)), f"{total_mw(modules):,.6g} MW", kind_in_words(asset.kind)
+    return f"{name} ({kind} {place}, {size})" if len(name) + len(place) <= 28 else f"{name} ({kind}, {size})"

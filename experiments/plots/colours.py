@@ -22,7 +22,7 @@ LOAD = "#000000"
 LINK = "#C724B1"  # a DC link
 STORAGE = "#009E73"  # as the first storage technology
 DEMAND_RESPONSE = "#F4B6D2"
-EMISSIONS = "#55504A"  # also what is paid for them
+EMISSIONS = "#7D6B91"  # also what is paid for them
 CLEAN = "#8CC152"  # clean energy, and what is paid for it
 
 # A year of a timeline, beside the same year in the plan before.
@@ -46,14 +46,15 @@ OPTIMUM = "#B8860B"  # the central planner's plan and its cost
 MARGIN = "#5FB8A5"  # a firm's revenue less its operating cost
 INVESTMENT = "#4C5C78"
 PRICE = "#46327E"
+FORECAST = "#3E8FB0"  # what was foreseen, beside what came of it
 
 # Scales, as evenly spaced stops from low to high.
 PRICE_SCALE = ("#440154", "#472D7B", "#3B528B", "#2C728E", "#21918C", "#28AE80", "#5EC962", "#ADDC30", "#FDE725")
-YEAR_SCALE = ("#0B2A6B", NEW, "#C9DAFA")  # the year in which something is built
-AMOUNT_SCALE = ("#F4F1EC", "#A89F91", "#3A342C")  # any other figure
+YEAR_SCALE = ("#0B2A6B", NEW, "#C9DAFA")  # from the first year to the last
+AMOUNT_SCALE = ("#FBEFD9", "#E9A66B", "#B5506B", "#4A2463")  # any other figure
 
 # Told apart only by a legend: futures, the values of a setting.
-SERIES = ("#33518A", "#D9667A", "#2F8F5B", "#B3A229", "#3FA7C9", "#8F2D6B", "#6F6F6F")
+SERIES = ("#33518A", "#D9667A", "#2F8F5B", "#A58BE0", "#3FA7C9", "#8F2D6B", "#6F6F6F")
 
 
 def named() -> dict[str, str]:

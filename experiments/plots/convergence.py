@@ -9,7 +9,7 @@ from ..results.result import Result
 from ..results.rolling_text import meetings
 from ..results.status import Status
 from ..results.wording import counts_carbon, payments_name
-from . import style
+from . import colours, style
 from .absence import no_market
 from .meetings import first_ticks, name_meetings, rule_meetings
 
@@ -26,9 +26,9 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
     axes = style.panels(ax, (1, 1, 0.8), height=5.2)
     tick, summary = ticks["tick"].to_numpy(), result.summary
     series = (
-        ("phi", "φ", style.BLUE),
-        ("social_cost", "Social cost", style.RED),
-        ("capacity_payments", payments_name(result).replace(" ", "\n"), style.PURPLE),
+        ("phi", "Bids plus\npayments, φ", colours.PHI),
+        ("social_cost", "Social cost", colours.SOCIAL_COST),
+        ("capacity_payments", payments_name(result).replace(" ", "\n"), colours.PAYMENTS),
     )
     for panel, (column, label, colour) in zip(axes, series, strict=True):
         values = ticks[column].to_numpy()
@@ -37,15 +37,15 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
         panel.plot(*line, color=colour, marker="o", markersize=4 if len(tick) <= 60 else 0, lw=1.4, gid=column)
         middle = np.nan_to_num(ticks[column].mean())
         if len(result.years) and ax is None:  # a caller's Axes may have no room for more
-            label += " in\nall years" if column == "social_cost" else " in the\nyears left"
+            label += " in\nall years" if column == "social_cost" else ",\nyears left"
         panel.update_datalim([(1, 0.999 * middle), (1, 1.001 * middle)])  # or rounding errors would fill the panel
         panel.grid(axis="y", color=style.PALE, lw=0.6)
         panel.margins(y=0.15)
         style.money_axis(panel.yaxis, label, values, currency=result.case.currency)
         for first, last, name in _cycles(result):
-            panel.axvspan(first - 0.5, last + 0.5, color=style.YELLOW, alpha=0.3, lw=0, label=name, gid="cycle")
+            panel.axvspan(first - 0.5, last + 0.5, color=colours.WARNING, alpha=0.1, lw=0, label=name, gid="cycle")
         panel.tick_params(axis="x", which="minor", bottom=False, labelbottom=panel is axes[-1])
-        rule_meetings(panel, result, "#C4C4C4")
+        rule_meetings(panel, result, style.tint(style.GREY, 0.5))
         if (final := summary.get("final_tick")) and result.status != Status.RUNNING:
             ring = {"marker": "o", "markersize": 10, "fillstyle": "none", "ls": "", "color": style.INK}
             panel.plot(final, values[tick == final], **ring, clip_on=False, label="Final plan", gid="final")
@@ -54,7 +54,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Figure:
     _optimum(axes[1], result)
     _log_if_steep(axes[1], result)
     _from_zero(axes[2])
-    axes[2].set(xlim=(0.5, tick[-1] + 0.5), xlabel="Tick (price iteration)")
+    axes[2].set(xlim=(0.5, tick[-1] + 0.5), xlabel=style.TICK_AXIS)
     style.whole_numbers(axes[2].xaxis, most=20)
     name_meetings(axes[2], result)
     marks = {mark.get_label(): mark for panel in axes for mark in panel.get_legend_handles_labels()[0]}
@@ -82,16 +82,16 @@ def _epsilon_band(ax: Axes, result: Result) -> None:
     epsilon = np.zeros(len(tick))
     for start in sorted(stages, key=int):
         epsilon[tick > int(start)] = stages[start]["epsilon"]
-    size = f" = {100 * epsilon[0]:g}%" if len(set(epsilon)) == 1 else ""
+    size = f"{100 * epsilon[0]:g}%" if len(set(epsilon)) == 1 else "the tolerance"
     ax.fill_between(
         np.column_stack([tick - 0.3, tick + 0.3, tick + 0.3]).ravel(),
         np.repeat(before * (1 - epsilon), 3),
         np.repeat(before * (1 + epsilon), 3),
         where=[True, True, False] * len(tick),
-        color=style.SKY,
-        alpha=0.4,
+        color=colours.PHI,
+        alpha=0.22,
         lw=0.8,
-        label=f"Within ε{size} of the previous φ",
+        label=f"Close enough to stop: within {size} of the tick before",
         gid="epsilon",
     )
 
@@ -99,7 +99,9 @@ def _epsilon_band(ax: Axes, result: Result) -> None:
 def _swing(ax: Axes, result: Result) -> None:
     least, most = result.summary.get("social_cost_range") or (0.0, 0.0)
     if least < most and result.status != Status.RUNNING:
-        ax.axhspan(least, most, color=style.RED, alpha=0.12, lw=0, label="Range of the unsettled plan", gid="swing")
+        ax.axhspan(
+            least, most, color=colours.SOCIAL_COST, alpha=0.15, lw=0, label="Range of the unsettled plan", gid="swing"
+        )
 
 
 def _optimum(ax: Axes, result: Result) -> None:
@@ -107,7 +109,7 @@ def _optimum(ax: Axes, result: Result) -> None:
         label = "Central optimum" if result.optimum_status == Status.OPTIMAL else "Best central plan found"
         label += " with hindsight" * (not result.years.empty)
         label += ", without its carbon tax" * counts_carbon(result)
-        ax.axhline(optimum, color=style.INK, ls="--", lw=1, label=label, gid="optimum")
+        ax.axhline(optimum, color=colours.OPTIMUM, ls="--", lw=1.4, label=label, gid="optimum")
         ax.update_datalim([(1, optimum)])
         ax.autoscale(axis="y")
 

@@ -16,18 +16,17 @@ from ..results.days import Stretch, blocks_in, days_in
 from ..results.operation import Operation
 from ..results.result import Result
 from ..results.snapshot import chosen, chosen_future
-from . import style
+from . import colours, style, technologies
 from .absence import no_auction
-from .technologies import colours, stacked
+from .technologies import stacked
 
 _MOST_IN_VECTORS = 400  # periods
-_STORAGE = "#009E73"
 _BESIDES_UNITS = {
-    "Storage discharging": _STORAGE,
-    "Demand response": "#F4B6D2",
-    "Unserved load": "#E4002B",
-    "Storage charging": "#A9DFCF",
-    "Losses in links": style.GREY,
+    "Storage discharging": colours.STORAGE,
+    "Demand response": colours.DEMAND_RESPONSE,
+    "Unserved load": colours.SHORTAGE,
+    "Storage charging": style.tint(colours.STORAGE, 0.35),
+    "Losses in links": colours.LINK,
 }
 
 
@@ -64,7 +63,7 @@ def plot_dispatch(
     marks = _draw_stack(axes[0], result, periods, edges)
     _draw_prices(axes[1], result, periods, edges)
     if stores:
-        axes[2].plot(edges, _levels(result, stretch, scenario), color=_STORAGE, lw=_pen(edges), gid="level")
+        axes[2].plot(edges, _levels(result, stretch, scenario), color=colours.STORAGE, lw=_pen(edges), gid="level")
         full = sum(store.energy_mwh for store in stores)
         look = {"color": style.GREY, "lw": 0.8, "ls": "--", "label": "Storage full", "gid": "full"}
         # A reservoir can be so large that its limit would flatten the day's movements.
@@ -93,7 +92,7 @@ def peak_day(result: Result, days: Sequence[Stretch], scenario: str | None) -> i
 
 def _draw_stack(ax: Axes, result: Result, periods: Ints, edges: Floats) -> list[Artist]:
     """What lies above zero, less what lies below it, is the load."""
-    operation, palette = Operation.of(result), colours(result.case)
+    operation, palette = Operation.of(result), technologies.colours(result.case)
     units, load = stacked(operation.generation_mw.iloc[periods], palette), operation.load_mw[periods]
     given, taken, stepped_back = (
         operation.total(*source)[periods]
@@ -111,21 +110,23 @@ def _draw_stack(ax: Axes, result: Result, periods: Ints, edges: Floats) -> list[
             ax.fill_between(edges, start, start + mw, step="post", fc=shades[name], lw=0, gid=f"dispatch: {name}")
             above, below = above + mw.clip(0), below + mw.clip(None, 0)
             marks.append(Patch(color=shades[name], label=style.literal(name, 20)))
-    marks += ax.step(edges, _steps(load), where="post", color="black", lw=_pen(edges), label="Load", gid="load")
+    marks += ax.step(edges, _steps(load), where="post", color=colours.LOAD, lw=_pen(edges), label="Load", gid="load")
     ax.set_ylim(1.1 * below.min(), 1.04 * max(above.max(), load.max()) or 1.0)
     style.quantity_axis(ax.yaxis, "Power", ("MW", "GW"))
     return marks
 
 
 def _draw_prices(ax: Axes, result: Result, periods: Ints, edges: Floats) -> None:
-    operation, look = Operation.of(result), {"color": style.BLUE, "lw": _pen(edges)}
+    operation, look = Operation.of(result), {"color": colours.PRICE, "lw": _pen(edges)}
     low, high = _steps(operation.lmp[periods].min(axis=1)), _steps(operation.lmp[periods].max(axis=1))
-    ax.step(edges, _steps(operation.price[periods]), where="post", **look, label="LMP, weighted by load", gid="price")
+    ax.step(
+        edges, _steps(operation.price[periods]), where="post", **look, label="Mean price, weighted by load", gid="price"
+    )
     if (high - low).max() >= 0.005:
-        look = {"fc": style.SKY, "alpha": 0.35, "lw": 0, "label": "Range over the buses", "gid": "price_range"}
+        look = {"fc": colours.PRICE, "alpha": 0.18, "lw": 0, "label": "Range over the buses", "gid": "price_range"}
         ax.fill_between(edges, low, high, step="post", **look)
         style.legend(ax)
-    style.price_axis(ax, "LMP\n", np.concatenate([low, high]), result.case.currency, most=4)
+    style.price_axis(ax, "Price\n", np.concatenate([low, high]), result.case.currency, most=4)
 
 
 def _levels(result: Result, stretch: Stretch, scenario: str | None) -> Floats:

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from ...network.arrays import Floats
 from ..results.result import Result
 from ..results.rolling_text import meetings
-from . import style
+from . import colours, style
 
 
 def first_ticks(result: Result) -> Floats:
@@ -31,5 +31,5 @@ def name_meetings(ax: Axes, result: Result) -> None:
             names[middle], free_from = str(year), middle + room
     ax.set_xticks(list(names), list(names.values()), minor=True)
     ax.xaxis.remove_overlapping_locs = False
-    ax.tick_params(axis="x", which="minor", length=0, pad=19, labelsize=style.SMALL, labelcolor=style.BLUE)
+    ax.tick_params(axis="x", which="minor", length=0, pad=19, labelsize=style.SMALL, labelcolor=colours.COMMITTED)
     ax.set_xlabel("Tick, and below it the year of each meeting")

@@ -11,9 +11,9 @@ from ..results import stages
 from ..results.operation import Operation
 from ..results.result import Result
 from ..results.snapshot import chosen
-from . import style
+from . import colours, style, technologies
 from .absence import no_auction, no_market
-from .technologies import colours, stacked
+from .technologies import stacked
 from .years import places, year_axis
 
 _WIDTH = 0.68  # of a bar
@@ -26,12 +26,13 @@ def plot_capacity_mix(result: Result, ax: Axes | None = None) -> Figure:
     """
     if "plan" not in result.tables:
         return style.explain(ax, no_market(result, "builds"))
-    palette, operation = colours(result.case), Operation.of(result)
+    palette, operation = technologies.colours(result.case), Operation.of(result)
     capacity = stacked(stages.capacity_mw(result), palette)
     axes = style.panels(ax, (1,) if result.settlement.empty else (1, 0.8), 3.4 if result.settlement.empty else 5.0)
     marks = _bars(axes[0], capacity, palette, "capacity")
     peaks = [operation.load_mw[periods].max() for periods in operation.horizon.periods_in]
-    marks += axes[0].plot(places(result.case.years), peaks, **style.DIAMOND, label="Peak load", gid="peak")
+    look = style.DIAMOND | {"mfc": colours.LOAD, "mec": "white", "markersize": 6.5}
+    marks += axes[0].plot(places(result.case.years), peaks, **look, label="Peak load", gid="peak")
     style.quantity_axis(axes[0].yaxis, "Capacity", ("MW", "GW"))
     if not result.settlement.empty:
         _bars(axes[1], stacked(stages.yearly(result, "energy_mwh"), palette), palette, "generation")
@@ -54,7 +55,7 @@ def plot_emissions(result: Result, ax: Axes | None = None, *, zone: str | None =
     has_price = policy["carbon_price"].any() or policy["carbon_cap_t"].notna().any()
     below = ([_carbon] if has_price else []) + ([_clean] if policy["clean_target"].notna().any() else [])
     axes = style.panels(ax, [1] + [0.5] * len(below), height=3.2 + 1.15 * len(below))
-    palette = colours(result.case)
+    palette = technologies.colours(result.case)
     marks = _bars(axes[0], stacked(stages.yearly(result, "emissions_t", zone), palette), palette, "emissions")
     if len(result.scenarios) > 1:
         each = result.policy.loc[result.policy["zone"] == zone].groupby("year")["emissions_t"]
@@ -70,7 +71,7 @@ def plot_emissions(result: Result, ax: Axes | None = None, *, zone: str | None =
 
 def _carbon(ax: Axes, policy: pd.DataFrame, currency: str) -> list[Artist]:
     names = {"carbon_price": "Stated carbon price", "cap_price": "Price of the cap"}
-    palette: dict[str, str] = dict(zip(names.values(), (style.PURPLE, "#5E3C99"), strict=True))
+    palette: dict[str, str] = dict(zip(names.values(), (colours.EMISSIONS, style.tint(colours.EMISSIONS)), strict=True))
     marks = _bars(ax, stacked(policy[list(names)].rename(columns=names), palette), palette, "price")
     ax.set_ylim(0, None if marks else 1)
     ax.set_ylabel(f"Carbon price\n({currency}/t)")
@@ -80,14 +81,16 @@ def _carbon(ax: Axes, policy: pd.DataFrame, currency: str) -> list[Artist]:
 
 def _clean(ax: Axes, policy: pd.DataFrame, currency: str) -> list[Artist]:
     share = pd.DataFrame({"Clean share": 100 * policy["clean_share"]})
-    marks = _bars(ax, share, {"Clean share": "#7FD1B9"}, "clean") + _levels(ax, 100 * policy["clean_target"], "Target")
+    marks = _bars(ax, share, {"Clean share": colours.CLEAN}, "clean") + _levels(
+        ax, 100 * policy["clean_target"], "Target"
+    )
     if len(policy) <= 12:
         for place, price, height in zip(
             places(policy.index.tolist()), policy["clean_price"], share["Clean share"], strict=True
         ):
             if price >= 0.005:
                 style.note(ax, place, height + 12, f"{price:,.2f}")
-                marks[-1].set_label(f"Target, under its price in {currency}/MWh")
+                marks[-1].set_label(f"Target (the figures are its price in {currency}/MWh)")
     ax.set(ylim=(0, 122), yticks=(0, 50, 100), ylabel="Clean share\n(%)")
     return marks
 

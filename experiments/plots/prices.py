@@ -1,7 +1,6 @@
 """For how many hours of a year each price is reached."""
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -25,10 +24,10 @@ def plot_price_duration(
     if result.prices.empty:
         return style.explain(ax, no_auction(result, "prices"))
     operation, buses = Operation.of(result), [bus.name for bus in result.case.buses]
-    horizon, price, label = operation.horizon, operation.price, "LMP, weighted by load"
+    horizon, price, label = operation.horizon, operation.price, "Mean price, weighted by load"
     if bus is not None:
         price = operation.lmp[:, buses.index(chosen("bus", bus, buses, ""))]
-        label = f"LMP at bus {style.literal(bus, 14)}"
+        label = f"Price at bus {style.literal(bus, 14)}"
     hours, title = horizon.expected_hours, "Hours of the year with at least this price"
     if scenario is not None:
         number = [future.name for future in horizon.scenarios].index(chosen_future(result, scenario) or "")
@@ -40,7 +39,7 @@ def plot_price_duration(
         periods = periods[np.argsort(-price[periods], kind="stable")]
         edges, year = np.append(0.0, hours[periods].cumsum()), horizon.years[stage]
         # Later curves are thinner, so that an earlier one still shows where the two coincide.
-        look = {"color": colormaps[style.SEQUENTIAL](0.88 * late), "lw": 2.2 - 1.1 * late, "gid": "duration"}
+        look = {"color": style.YEARS(0.8 * late), "lw": 2.2 - 1.1 * late, "gid": "duration"}
         ax.step(edges, np.append(price[periods], price[periods[-1]]), where="post", **look, label=f"Year {year}")
     style.price_axis(ax, label, price[np.isin(horizon.year, shown) & (hours > 0)], result.case.currency)
     ax.set(xlim=(-0.005 * ax.dataLim.x1, ax.dataLim.x1), xlabel=title)  # a spike of one hour stays clear of the spine

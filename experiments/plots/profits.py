@@ -7,19 +7,20 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ..results.phrases import money_column
 from ..results.result import Result
-from ..results.wording import money, payments_name
-from . import style
+from ..results.wording import payments_name
+from . import colours, style
 from .absence import no_auction
 from .rows import most_telling, row_canvas, row_title
 
 _MOST_FIRMS = 12
 _PARTS = {
-    "margin": ("Revenue less operating cost", style.BLUE),
-    "capacity_payment": ("Capacity payments", style.PURPLE),
-    "clean_payment": ("Clean payments", style.GREEN),
-    "carbon_cost": ("Carbon cost", style.GREY),
-    "investment_cost": ("Investment cost", style.ORANGE),
+    "margin": ("Revenue less operating cost", colours.MARGIN),
+    "capacity_payment": ("Capacity payments", colours.PAYMENTS),
+    "clean_payment": ("Clean payments", colours.CLEAN),
+    "carbon_cost": ("Carbon cost", colours.EMISSIONS),
+    "investment_cost": ("Investment cost", colours.INVESTMENT),
 }
 
 
@@ -53,8 +54,9 @@ def plot_profits(result: Result, ax: Axes | None = None) -> Figure:
             right, left = right + np.maximum(amount, 0), left + np.minimum(amount, 0)
             marks.append(Patch(color=colour, label=payments_name(result) if column == "capacity_payment" else label))
     marks += ax.plot(bars["profit"].to_numpy(), rows, **style.DIAMOND, label="Profit", gid="profit")
-    for row, (view, _), profit in zip(rows, bars.index, bars["profit"], strict=True):
-        text = style.literal(f"{view} {money(profit, result.case.currency)}".replace("-", "−"), most=40)
+    profits = money_column(bars["profit"], result.case.currency)
+    for row, (view, _), profit in zip(rows, bars.index, profits, strict=True):
+        text = style.literal(f"{view} {profit}".replace("-", "−"), most=40)
         ax.text(1.02, row, text, transform=ax.get_yaxis_transform(), va="center", fontsize=style.SMALL - 0.5)
     _money_across(ax, "Present value", [*right, *left], result.case.currency)
     ax.set_ylabel(row_title("Firm", len(firms), len(result.firms), "the largest"))
@@ -75,15 +77,17 @@ def plot_profit_spread(result: Result, ax: Axes | None = None) -> Figure:
     rows, scenarios = np.arange(len(firms)), result.scenarios
     ax.hlines(rows, firms["worst_profit"], firms["best_profit"], color=style.PALE, lw=7, zorder=1)
     marks: list[Line2D] = []
-    if len(scenarios) < len(style.PALETTE):
+    if len(scenarios) < len(colours.SERIES):
         for number, (name, chance) in enumerate(zip(scenarios["scenario"], scenarios["probability"], strict=True)):
-            look = {"marker": style.MARKERS[number], "color": style.PALETTE[number], "mec": "white", "mew": 0.5}
+            look = {"marker": style.MARKERS[number], "color": colours.SERIES[number], "mec": "white", "mew": 0.5}
             label = f"{style.literal(name, 16)} ({100 * chance:.3g}%)"
             marks += ax.plot(profits[name].to_numpy(), rows, ls="", markersize=7, **look, label=label, gid="scenario")
     else:
         each = (profits.to_numpy().ravel(), rows.repeat(len(scenarios)))
         label = f"Each of {len(scenarios)} scenarios"
-        marks += ax.plot(*each, "o", markersize=4, mew=0, alpha=0.5, color=style.BLUE, label=label, gid="scenario")
+        marks += ax.plot(
+            *each, "o", markersize=4, mew=0, alpha=0.5, color=colours.SERIES[0], label=label, gid="scenario"
+        )
     mean = {"markersize": 15, "mew": 1.3, "color": style.INK}
     marks += ax.plot(firms["profit"].to_numpy(), rows, "|", **mean, label="Mean", gid="mean")
     _money_across(ax, "Realised profit, present value", profits.to_numpy().ravel().tolist(), result.case.currency)

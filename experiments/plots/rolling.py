@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 
 from ..results.result import Result
 from ..results.rolling_text import with_own_forecast
-from . import style
+from . import colours, style
 from .absence import no_meetings
 from .years import places, year_axis
 
 _OUTCOME = {"color": style.INK, "lw": 1.8, "marker": "o", "markersize": 4, "zorder": 3}
-_FORESEEN = {"color": style.BLUE, "marker": "o", "markersize": 5, "mfc": "white", "mew": 1.0}
+_FORESEEN = {"color": colours.FORECAST, "marker": "o", "markersize": 5, "mfc": "white", "mew": 1.0}
 _WIDTH = 0.6  # of a bar
 
 
@@ -29,7 +29,7 @@ def plot_forecasts(result: Result, ax: Axes | None = None) -> Figure:
         return style.explain(ax, no_meetings(result, "forecasts"))
     axes, years, at = style.panels(ax, (1, 1), height=5.0), result.years, places(result.case.years)
     marks: list[Artist] = []
-    ink = style.BLUE if len(at) <= 10 else to_rgba(style.BLUE, 0.4)  # many lines would hide the outcome
+    ink = colours.FORECAST if len(at) <= 10 else to_rgba(colours.FORECAST, 0.4)  # many lines would hide the outcome
     for panel, column in zip(axes, ("peak_mw", "price"), strict=True):
         truth = years[column].to_numpy()
         marks = [*panel.plot(at, truth, **_OUTCOME, label="Outcome", gid=column)]
@@ -38,7 +38,7 @@ def plot_forecasts(result: Result, ax: Axes | None = None) -> Figure:
             values = np.append(seen, own[column])
             look = _FORESEEN | {
                 "color": ink,
-                "mec": style.BLUE,
+                "mec": colours.FORECAST,
                 "lw": 0.8,
                 "markevery": [len(seen)],
                 "gid": f"forecast: {column}",
@@ -73,19 +73,20 @@ def plot_years(result: Result, ax: Axes | None = None) -> Figure:
     _draw_changes(axes[1], years)
     _price_axis(axes[2], result, pd.concat([years["price"], years["forecast_price"]]))
     if is_short:
-        axes[3].bar(at, years["unserved_mwh"], _WIDTH, color=style.RED, gid="unserved_mwh")
+        axes[3].bar(at, years["unserved_mwh"], _WIDTH, color=colours.SHORTAGE, gid="unserved_mwh")
         style.quantity_axis(axes[3].yaxis, "Unserved\n", ("MWh/year", "GWh/year", "TWh/year"), most=3)
     return _finished(result, axes, marks)
 
 
 def _draw_changes(ax: Axes, years: pd.DataFrame) -> None:
     at = places(years["year"].tolist())
-    marks: list[Any] = [ax.bar(at, years["built_mw"], _WIDTH, color=style.GREEN, label="Built", gid="built_mw")]
+    marks: list[Any] = [ax.bar(at, years["built_mw"], _WIDTH, color=colours.NEW, label="Built", gid="built_mw")]
     if years["closed_mw"].any():
-        marks.append(ax.bar(at, -years["closed_mw"], _WIDTH, color=style.ORANGE, label="Closed", gid="closed_mw"))
+        marks.append(ax.bar(at, -years["closed_mw"], _WIDTH, color=colours.CLOSED, label="Closed", gid="closed_mw"))
     if years["committed_mw"].any() and not np.allclose(years["committed_mw"], years["built_mw"]):
         committed = years["committed_mw"].where(years["committed_mw"] > 0)
-        marks += ax.plot(at, committed, **style.DIAMOND, label="Committed, to enter then or later", gid="committed_mw")
+        look = style.DIAMOND | {"mfc": colours.COMMITTED, "mec": "white", "markersize": 6.5}
+        marks += ax.plot(at, committed, **look, label="Committed, to enter then or later", gid="committed_mw")
     low, high = ax.dataLim.intervaly
     ax.set_ylim(1.15 * low, 1.15 * high or -0.15 * low or 1.0)
     ax.axhline(0, color=style.GREY, lw=0.8)

@@ -10,20 +10,22 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, Formatter, FuncFormatter, MaxNLocator
 
 from ...network.arrays import Floats
 from ..results.result import currency_prefix
+from . import colours
 from .images import PlotFigure
+from .scales import clipped
 
-# Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
-BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
-PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
-INK, GREY, PALE = "#222222", "#8A8A8A", "#E6E6E6"
-PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK)
+INK, GREY, PALE = colours.INK, "#8A8A8A", "#E6E6E6"  # of text, axes and grid lines; meanings are in colours.py
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
-SEQUENTIAL = "viridis"
+PRICES = LinearSegmentedColormap.from_list("prices", colours.PRICE_SCALE)
+YEARS = LinearSegmentedColormap.from_list("years", colours.YEAR_SCALE)
+AMOUNTS = LinearSegmentedColormap.from_list("amounts", colours.AMOUNT_SCALE)
+TICK_AXIS = "Tick (one pass of planning, then the auction)"
 DIAMOND: dict[str, Any] = {"marker": "D", "ls": "", "markersize": 5.5, "mfc": "white", "mec": INK}
 
 WIDTH = 7.2  # inches: the text width of a two-column journal page
@@ -95,7 +97,7 @@ def explain(ax: Axes | None, message: str) -> Figure:
     ax = canvas(ax, height=1.2)
     ax.set_axis_off()
     text = fill(literal(message, len(message)), 70)
-    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color="#555555", gid="explanation")
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=colours.MUTED, gid="explanation")
     return figure_of(ax)
 
 
@@ -195,12 +197,28 @@ def legend(ax: Axes, handles: Sequence[Artist] | None = None, columns: int = 4) 
         )
 
 
-def colour_bar(ax: Axes, colours: ScalarMappable, label: str, span: float = 1.0) -> Axes:
-    """Return the Axes of a colour bar beside `ax`. It is a child of `ax`, so clearing that removes it too."""
+def colour_bar(ax: Axes, shaded: ScalarMappable, label: str, span: float = 1.0) -> Axes:
+    """Return the Axes of a colour bar beside `ax`. It is a child of `ax`, so clearing that removes it too.
+
+    Where values lie beyond an end of the scale, that end is pointed, and says so.
+    """
+    below, above = clipped(np.ma.asarray(shaded.get_array(), float).compressed(), *shaded.get_clim())
+    span = min(span, 0.8) if below or above else span
     bar = dress(ax.inset_axes((1.02, (1 - span) / 2, 0.022, span)))
-    ax.figure.colorbar(colours, cax=bar, label=label).outline.set_visible(False)  # pyright: ignore[reportCallIssue]
+    extend = (("neither", "max"), ("min", "both"))[below][above]
+    drawn = ax.figure.colorbar(shaded, cax=bar, label=label, extend=extend)
+    drawn.outline.set_visible(False)  # pyright: ignore[reportCallIssue]
     bar.minorticks_off()
+    for is_clipped, words, height, side in ((below, "or less", -0.07, "top"), (above, "or more", 1.07, "bottom")):
+        if is_clipped:
+            bar.text(0, height, words, transform=bar.transAxes, va=side, fontsize=SMALL - 1, gid="clipped")
     return bar
+
+
+def tint(colour: str, strength: float = 0.4) -> str:
+    """Return a paler shade, for a lesser form of what the colour means."""
+    red, green, blue = (1 - strength * (1 - part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
 
 
 def note(ax: Axes, x: float, y: float, text: str, color: str = INK, size: float = 7.0) -> None:
@@ -208,9 +226,9 @@ def note(ax: Axes, x: float, y: float, text: str, color: str = INK, size: float 
     ax.text(x, y, text, ha="center", va="center_baseline", fontsize=size, color=color, in_layout=False, zorder=6)
 
 
-def ink_on(colours: ScalarMappable, value: float) -> str:
+def ink_on(shaded: ScalarMappable, value: float) -> str:
     """Return the colour of text that can be read on the colour of this value."""
-    red, green, blue, _ = colours.to_rgba(np.array([value]))[0]
+    red, green, blue, _ = shaded.to_rgba(np.array([value]))[0]
     return "white" if 0.299 * red + 0.587 * green + 0.114 * blue < 0.55 else INK
 
 

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ..results.result import Result
 from ..results.wording import may_shed_load
-from . import style
+from . import colours, style
 from .absence import no_auction
 from .years import name_places, places
 
@@ -19,9 +19,11 @@ def plot_unserved(result: Result, ax: Axes | None = None) -> Figure:
     if not has_unserved(result):
         return style.explain(ax, "All load is served in every year.")
     ax = style.canvas(ax, height=2.8)
-    series = {"expected_mwh": ("Intact grid", style.BLUE)}
+    series = {
+        "expected_mwh": ("With nothing out of service" if result.outages else "Unserved energy", colours.SHORTAGE)
+    }
     if result.outages:
-        series["with_outages_mwh"] = ("With each period's worst outage", style.ORANGE)
+        series["with_outages_mwh"] = ("With each period's worst outage", style.tint(colours.SHORTAGE))
     width, years = 0.7 / len(series), places(result.case.years)
     marks = []
     for number, (column, (label, colour)) in enumerate(series.items()):

@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ...sweeps.saved import Sweep
-from .. import style
+from .. import colours, style
 from . import marks
 
 _ACROSS = 3
 _ROOM_FOR_TEXT = 0.3  # of a panel's width
+_DESIGN = colours.SERIES[0]
+_UNSETTLED = style.tint(_DESIGN)
 
 
 @dataclass(frozen=True)
@@ -36,29 +38,29 @@ def plot_designs(
     down = math.ceil(len(panels) / _ACROSS)
     figure = style.new_figure(height=down * (0.55 + 0.2 * len(names)) + 0.25 * bool(unsettled))
     axes = figure.subplots(down, math.ceil(len(panels) / down), sharey=True, squeeze=False).flatten()
-    colours = [style.GREY if name in yardsticks else style.SKY if name in unsettled else style.BLUE for name in names]
+    shades = [colours.OPTIMUM if name in yardsticks else _UNSETTLED if name in unsettled else _DESIGN for name in names]
     for ax, panel in zip(axes, panels, strict=False):
-        _draw(style.dress(ax), sweep, panel, colours)
+        _draw(style.dress(ax), sweep, panel, shades)
     for ax in axes[len(panels) :]:
         ax.set_axis_off()
     axes[0].set_yticks(range(len(names)), [style.literal(name) for name in names])
     axes[0].set_ylim(len(names) - 0.5, -0.5)
     if unsettled:
-        key = Patch(color=style.SKY, label="Not settled: the figures of one tick")
+        key = Patch(color=_UNSETTLED, label="Not settled: the figures of one tick")
         figure.legend(handles=[key], loc="outside lower right", frameon=False, fontsize=style.SMALL)
     return figure
 
 
-def _draw(ax: Axes, sweep: Sweep, panel: Panel, colours: list[str]) -> None:
+def _draw(ax: Axes, sweep: Sweep, panel: Panel, shades: list[str]) -> None:
     values = panel.values.astype(float)
     divisor, unit = marks.unit_name(sweep, panel.measure, values.dropna())
     bend = None if panel.full_scale else marks.knee(panel.measure, values, 1e-6 if unit == "%" else 1e-3)
     # Bars are drawn at their share of the panel, which leaves the same room for the figures on any scale.
     lengths = np.nan_to_num(np.arcsinh(2 * values / bend) if bend else values).round(6)
     lengths /= panel.full_scale or max(lengths.max(), 0.0) - min(lengths.min(), 0.0) or 1.0
-    ax.barh(range(len(values)), lengths, height=0.68, color=colours)
+    ax.barh(range(len(values)), lengths, height=0.68, color=shades)
     for row, (value, length) in enumerate(zip(values, lengths, strict=True)):
-        text = "n/a" if math.isnan(value) else marks.few_digits(value / divisor)
+        text = "n/a" if math.isnan(value) else marks.figure_text(panel.measure, value, divisor)
         ax.text(max(length, 0.0) + 0.03, row, text, va="center_baseline", fontsize=style.SMALL, in_layout=False)
     left = min(lengths.min(), 0.0)
     ax.set(xlim=(left - 0.01, left + 1 / (1 - _ROOM_FOR_TEXT)), xticks=[])

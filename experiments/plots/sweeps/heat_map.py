@@ -1,6 +1,7 @@
 """A measure over two settings."""
 
 import math
+from collections.abc import Callable
 from textwrap import fill
 from typing import Any
 
@@ -53,24 +54,24 @@ def plot_heat_map(
 
     ax = style.canvas(ax, height=min(7.0, max(2.4, 1.0 + 0.36 * len(down))))
     low, high = float(np.nanmin(mean)), float(np.nanmax(mean))
-    margin = 0.0 if high - low > tolerance(sweep, name) else 0.05 * abs(high) or 1.0  # do not colour rounding errors
+    margin = 0.0 if high - low > tolerance(sweep, name) else 0.05 * abs(high) or 0.01  # do not colour rounding errors
     bend = marks.knee(name, mean.flat)
     norm = SymLogNorm(bend, vmin=low, vmax=high) if bend else Normalize(low - margin, high + margin)
-    cells = ax.pcolormesh(np.ma.masked_invalid(mean), cmap=style.SEQUENTIAL, norm=norm, ec="white")
+    cells = ax.pcolormesh(np.ma.masked_invalid(mean), cmap=style.AMOUNTS, norm=norm, ec="white")
     is_written = len(down) <= _MOST_WRITTEN[0] and len(across) <= _MOST_WRITTEN[1]
     cells.set_linewidth(1.0 if is_written else 0.0)
     divisor, label = marks.unit_of(sweep, name, (low, high))
     bar = style.colour_bar(ax, cells, label)
     marks.measure_axis(bar.yaxis, sweep, name, mean.flat)
     bar.set_ylabel(fill(bar.get_ylabel(), max(26, 5 * len(down))))
-    digits = _digits(mean / divisor, about(name).unit == "count")
+    write = _writer(name, mean, divisor, is_steep=bool(bend), is_flat=bool(margin))
     for (row, column), value in np.ndenumerate(mean):
         if np.isnan(value):
             text, ink = "n/a" * is_written, style.INK
         else:
             cell, ink = table[row, column], style.ink_on(cells, value)
             ends = [cell["low"], cell["high"]] if cell["is_range"] else [value]
-            texts = [marks.few_digits(end / divisor) if bend else typeset(end / divisor, digits) for end in ends]
+            texts = list(map(write, ends))
             text = (" to " if len(across) <= 4 else " to\n").join(dict.fromkeys(texts)) + "*" * cell["is_partial"]
             text = text * is_written + ("‡" if cell["cycling"] else "†" * cell["unsettled"])
         if text:
@@ -114,6 +115,18 @@ def _name_cells(axis: Axis, sweep: Sweep, column: str, most: int) -> list[str]:
     axis.set_ticks([place + 0.5 for place in places], names)
     axis.set_label_text(marks.column_text(column))
     return names
+
+
+def _writer(name: str, mean: Floats, divisor: float, is_steep: bool, is_flat: bool) -> Callable[[float], str]:
+    """Money has its usual digits, or more where the two ends of the scale would otherwise read alike."""
+    if about(name).unit == "$" and not is_flat:
+        ends = float(np.nanmin(mean)), float(np.nanmax(mean))
+        more = next((n for n in range(6) if len({marks.figure_text(name, end, divisor, n) for end in ends}) > 1), 0)
+        return lambda value: marks.figure_text(name, value, divisor, more)
+    if about(name).unit == "$" or is_steep:
+        return lambda value: marks.figure_text(name, value, divisor)
+    digits = _digits(mean / divisor, about(name).unit == "count")
+    return lambda value: typeset(value / divisor, digits)
 
 
 def _digits(values: Floats, is_count: bool) -> int:

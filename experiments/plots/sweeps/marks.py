@@ -7,25 +7,30 @@ from textwrap import fill
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 from matplotlib.colors import to_hex
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
 
+from ...results.phrases import MoneyUnit
 from ...results.wording import sentence_case, typeset
 from ...sweeps.columns import measure
 from ...sweeps.effects import label_text
 from ...sweeps.saved import Sweep
 from ...sweeps.study import Label
-from .. import style
+from .. import colours, style
 
 LEGEND_WIDTH = 30  # letters in a line
 _LONGEST_LABEL = 40
 _MILLIONS = {"t": "Mt", "MWh": "TWh"}
 _WIDEST_RATIO = 40  # of the largest value to the small ones, on a linear scale
 _SMALL_GAP = 0.05  # smaller ones need not be told apart from 0
+
+
+def measure_words(name: str) -> str:
+    """Return what a column of results.csv holds, as it stands in a sentence."""
+    return "total of accepted bids and payments (φ)" if name == "phi" else measure(name).words
 
 
 def unit_name(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, str]:
@@ -42,7 +47,7 @@ def unit_of(sweep: Sweep, name: str, values: Iterable[float]) -> tuple[float, st
     """Return the divisor that puts a measure in a readable unit, and the axis label that names it."""
     about = measure(name)
     divisor, unit = unit_name(sweep, name, values)
-    words = style.literal(sentence_case(about.words), 60)
+    words = style.literal(sentence_case(measure_words(name)), 60)
     return divisor, words if about.unit == "count" else f"{words} ({style.literal(unit)})"
 
 
@@ -81,8 +86,11 @@ def _log_ticks(axis: Axis, bend: float, divisor: float, low: float, high: float)
     axis.set_minor_locator(NullLocator())
 
 
-def few_digits(value: float) -> str:
-    """Return about three figures, for values of very different sizes side by side."""
+def figure_text(name: str, value: float, divisor: float, more_digits: int = 0) -> str:
+    """Return a measure in the unit of `unit_name` to about three digits, for very different sizes side by side."""
+    if measure(name).unit == "$":
+        return MoneyUnit("", divisor).figure(value, more_digits).replace("-", "−")
+    value /= divisor
     return typeset(value, 0 if abs(value) >= 100 or not round(value, 2) else 1 if abs(value) >= 10 else 2)
 
 
@@ -98,9 +106,9 @@ def column_text(column: str) -> str:
 def looks(labels: Sequence[Label]) -> dict[Label, dict[str, Any]]:
     """Return each value's colour and marker: a ramp for numbers in order, and otherwise distinct hues and shapes."""
     if len(labels) > 3 and all(type(label) in (int, float) for label in labels):
-        ramp = colormaps[style.SEQUENTIAL](np.linspace(0, 0.88, len(labels)))
+        ramp = style.AMOUNTS(np.linspace(0.25, 1, len(labels)))
         return {label: {"color": to_hex(c), "marker": "o"} for label, c in zip(sorted(labels), ramp, strict=True)}
-    pairs = zip(labels, cycle(style.PALETTE), cycle(style.MARKERS))
+    pairs = zip(labels, cycle(colours.SERIES), cycle(style.MARKERS))
     return {label: {"color": colour, "marker": marker} for label, colour, marker in pairs}
 
 

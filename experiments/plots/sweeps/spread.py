@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from ...sweeps.effects import chosen_measure, combinations, figures, ranked, tolerance
 from ...sweeps.saved import Sweep
 from ...sweeps.unrest import is_cycling, is_unsettled, swings
-from .. import style
+from .. import colours, style
 from . import marks
 
 _MOST_ROWS = 30
@@ -48,7 +48,7 @@ def plot_spread(
     handles, is_scattered, least = [], False, tolerance(sweep, name)
     unrest = ends.assign(unsettled=is_unsettled(sweep), cycling=is_cycling(sweep))
     for index, shade in enumerate(shades):
-        look = {"color": style.PALETTE[index], "marker": style.MARKERS[index], "ls": "", "markersize": 6.5}
+        look = {"color": colours.SERIES[index], "marker": style.MARKERS[index], "ls": "", "markersize": 6.5}
         own = (sweep.results[coloured] == shade).to_numpy() if coloured else np.ones(len(values), dtype=bool)
         shift = 0.72 * ((index + 0.5) / len(shades) - 0.5)
         table = values[own].groupby(places[own]).agg(["mean", "min", "max"])
@@ -69,7 +69,7 @@ def plot_spread(
     for row in set(rows.values()) - set(places[values.notna()]):
         ax.text(0.01, row, "no figure", transform=ax.get_yaxis_transform(), va="center", color=style.GREY, size=7.5)
     each = "Each seed" if set(sweep.varied) <= {*columns, coloured} else "Each run"
-    ink = style.INK if coloured else style.PALETTE[0]
+    ink = style.INK if coloured else colours.SERIES[0]
     scatter = [marks.key("Mean", color=ink, marker="o", ls=""), marks.key(each, color=ink, marker="|", lw=0.9)]
     by_colour = marks.heading(coloured) + handles if coloured else []
     marks.side_legend(ax, by_colour, scatter if is_scattered else [], _unrest_keys(unrest, ink))
@@ -121,7 +121,7 @@ def _name_rows(ax: Axes, sweep: Sweep, columns: list[str], rows: list[tuple]) ->
     ax.set_ylim(len(rows) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     for row in range(0, len(rows) if len(rows) > 1 else 0, 2):
-        ax.axhspan(row - 0.5, row + 0.5, color="#F5F5F5", lw=0, zorder=0)
+        ax.axhspan(row - 0.5, row + 0.5, color=colours.BLANK, lw=0, zorder=0)
     if columns != ["variant"]:  # above the rows, as a label beside a few rows would be taller than the plot
         heading = ", ".join(style.literal(column, 36) for column in columns)
         ax.set_title(heading, loc="left", fontsize=style.SMALL, fontweight="bold", pad=4)

@@ -14,7 +14,7 @@ from ...results.status import Status
 from ...sweeps.effects import ranked
 from ...sweeps.saved import Sweep
 from ...sweeps.unrest import is_cycling, is_unsettled, swings
-from .. import style
+from .. import colours, style
 from . import marks
 
 TRACED = ("social_cost", "optimality_gap", "phi", "capacity_payments", "rounds")
@@ -74,7 +74,7 @@ def plot_traces(sweep: Sweep, ax: Axes | None = None, *, measure: str | None = N
     style.whole_numbers(ax.xaxis)
     ticks = [tick for tick in ax.xaxis.get_major_locator().tick_values(0.5, last + 0.5) if 1 <= tick <= last]
     ax.grid(axis="y", color=style.PALE, lw=0.6)
-    ax.set(xlabel="Tick (price iteration)", xticks=ticks, xlim=(0.5, right))
+    ax.set(xlabel=style.TICK_AXIS, xticks=ticks, xlim=(0.5, right))
     return style.figure_of(ax)
 
 
@@ -84,10 +84,10 @@ def _gaps(path: pd.DataFrame, run: dict[Any, Any]) -> pd.Series:
     return (path["social_cost"] + extra_tax - run["optimum"]) / (abs(run["optimum"]) or np.nan)
 
 
-def _mark_unrest(ax: Axes, runs: pd.DataFrame, colours: list[str], last: int) -> tuple[list[Line2D], float]:
+def _mark_unrest(ax: Axes, runs: pd.DataFrame, shades: list[str], last: int) -> tuple[list[Line2D], float]:
     """Draw the ranges side by side beyond the last tick. Return the legend's entries, and where the axis ends."""
     keys = [marks.key("Not settled", color=style.INK, marker="o", ls="", mfc="white")] if runs["moving"].any() else []
-    ranged = runs.assign(colour=colours).dropna(subset="low")
+    ranged = runs.assign(colour=shades).dropna(subset="low")
     if ranged.empty:
         return keys, last + 0.5
     step = last * min(0.025, 0.2 / len(ranged))
@@ -116,4 +116,4 @@ def _optimum(ax: Axes, sweep: Sweep, name: str) -> list[Line2D]:
     optima = [0.0] if name == "optimality_gap" else sweep.results["optimum"].dropna().unique()
     is_proved = sweep.results["optimum_status"].ne(Status.TIME_LIMIT).all()
     label = "Central optimum" if is_proved else "Planner's best plan"
-    return [ax.axhline(optima[0], color=style.GREY, lw=1, zorder=1.5, label=label)] if len(optima) == 1 else []
+    return [ax.axhline(optima[0], color=colours.OPTIMUM, lw=1.4, zorder=1.5, label=label)] if len(optima) == 1 else []

@@ -21,7 +21,7 @@ def count(figure, gid):
 def test_buses_take_the_prices_of_the_chosen_period():
     result = result_of("secure")
     assert drawn(plot_grid(result), "buses")[0].get_array().tolist() == pytest.approx([30, 70])
-    assert "Year 2, subperiod off-peak: the LMP is 30.00 $/MWh at every bus" in words(
+    assert "Year 2, subperiod off-peak: the price is 30.00 $/MWh at every bus" in words(
         plot_grid(result, year=2, subperiod="off-peak")
     )
 

@@ -159,8 +159,8 @@ def test_a_spike_does_not_flatten_the_other_prices():
 def test_modules_share_a_bar_that_runs_to_the_end_of_each_stage():
     (ax,) = plots.plot_timeline(result_of("staged")).axes
     assert [label.get_text() for label in ax.get_yticklabels()] == [
-        "Sun × 90 (bus south, 180 MW)",
-        "Cell × 2 (bus south, 10 MW)",
+        "Sun × 90 (plant at bus south, 180 MW)",
+        "Cell × 2 (storage at bus south, 10 MW)",
     ]
     spans = [(bar.get_x(), bar.get_width()) for bar in ax.patches]
     assert spans == [(2029.5, 5), (2034.5, 15), (2049.5, 3), (2029.5, 23)]

@@ -145,7 +145,7 @@ def test_unserved_energy_under_outages_is_a_second_series():
         ("timeline", "first tick", "first tick is not complete"),
         ("plan_changes", "optimal", "central planner"),
         ("signals", "secure", "This plan was given"),
-        ("profits", "infeasible", "No auction was held"),
+        ("profits", "infeasible", "no auction was held"),
         ("profit_spread", "converged", "one future"),
         ("unserved", "converged", "All load is served"),
     ],
