@@ -1,7 +1,7 @@
 """Self-contained HTML pages: one layout, escaped text, and figures inside the file.
 
-A template extends "templates/base.html", fills the blocks `content` and `footer`, and can import `figure` and `table`
-from "templates/parts.html". It is given `title`, `subtitle`, the paragraphs of its `answer` and `versions`.
+A template extends "templates/base.html", fills the blocks `lead`, `content` and `footer`, and can import `figure` and
+`table` from "templates/parts.html". It is given `title`, `subtitle`, the paragraphs of its `answer` and `versions`.
 """
 
 from base64 import b64encode
@@ -14,7 +14,11 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
+from ..plots.colours import css_variables
 from ..plots.images import image_bytes
+from .terms import terms_in
+
+MOST_UNFOLDED = 15  # rows
 
 _TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent),
@@ -23,6 +27,7 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_TEMPLATES.globals.update(css_variables=css_variables, terms_in=terms_in)
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,11 @@ class Table:
     prose: Sequence[int] = ()
     note: str = ""
     remarks: Sequence[str] = ()  # a sentence under each row
+
+    @property
+    def is_long(self) -> bool:
+        """Whether a page folds it away."""
+        return len(self.rows) > MOST_UNFOLDED
 
 
 @dataclass(frozen=True)

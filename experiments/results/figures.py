@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from .phrases import money, money_column, tonnes_column
 from .result import Result
 from .stages import capacity_mw, mean_policy
-from .wording import money, payments_name, tonnes
+from .wording import payments_name
 
 _OF_A_MARKET = ("capacity_payments", "phi", "capacity_payment", "expected_profit")
 _OF_SEVERAL_FUTURES = ("worst_profit", "best_profit", "profit_std")
@@ -40,11 +41,8 @@ def profit_rows(result: Result, expected: str, realised: str) -> list[list[str]]
     labels = {"capacity_payment": "Capacity payments", "clean_payment": "Clean payments", "carbon_cost": "Carbon cost"}
     labels |= {"expected_profit": expected, "profit": realised}
     columns = applicable(result, labels | {"worst_profit": "Worst future", "best_profit": "Best future"})
-    rows = [
-        [firm["firm"], *(money(firm[column], result.case.currency) for column in columns)]
-        for firm in result.firms.to_dict("records")
-    ]
-    return [["Firm", *columns.values()], *rows]
+    texts = [money_column(result.firms[column], result.case.currency) for column in columns]
+    return [["Firm", *columns.values()], *map(list, zip(result.firms["firm"], *texts, strict=True))]
 
 
 def mix_rows(result: Result) -> list[list[str]]:
@@ -59,6 +57,8 @@ def policy_rows(result: Result) -> list[list[str]]:
     """Return the headings, and then one year of each stage for the system and each zone that has a policy."""
     policy, per = mean_policy(result).reset_index().sort_values("zone", kind="stable"), f"{result.case.currency}/"
     has_cap, has_target = (policy[column].notna().any() for column in ("carbon_cap_t", "clean_target"))
+    masses = [*policy["emissions_t"], *policy["carbon_cap_t"].dropna()]
+    tonnes = dict(zip(masses, tonnes_column(masses), strict=True)).get
     columns = [
         ("zone", "Zone", lambda zone: zone or "(system)", policy["zone"].ne("").any()),
         ("year", "Year", str, True),

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from .phrases import counted, energy, money, percent, tonnes
 from .result import Result, currency_prefix
 from .rolling_text import breaks_rules, is_rolling, meetings, meetings_in_words
 from .stages import has_emissions
 from .status import RAN_ITS_COURSE, Status
-from .wording import counted, energy, gap_to_optimum, money, percent, swing, tonnes
+from .wording import gap_to_optimum, swing
 
 NOT_MEASURED = "not measured"
 _COMPARE = "Run with --compare, or from Python with compare=True."
@@ -60,7 +61,7 @@ def _proof(result: Result) -> Score | None:
     cost, bound = result.social_cost, result.summary.get("bound")
     if result.status == Status.OPTIMAL or cost is None or bound is None or bound <= 0:
         return None
-    note = "The plan is not proved optimal. This is how far it lies above the planner's bound."
+    note = "The plan is not proved optimal. This is how far it lies above a cost that no plan can beat."
     return Score("Gap to the optimum", f"at most {percent(cost / bound - 1)}", note)
 
 
@@ -112,23 +113,26 @@ def _consumer_cost(result: Result) -> Score:
     label, cost = "Consumers' cost", result.summary.get("consumer_cost")
     if cost is None:
         return Score(label, NOT_MEASURED, _OLD)
-    return Score(label, money(cost, result.case.currency), "All that load pays, less the congestion rent handed back.")
+    note = "All that consumers pay, less what they get back from price differences across full lines."
+    return Score(label, money(cost, result.case.currency), note)
 
 
 def _unserved(result: Result) -> Score:
     label, currency = "Unserved energy", result.case.currency
     if not result.unserved_mwh:
-        return Score(label, energy(0.0), f"All load is served{' on the intact grid' * bool(result.outages)}.")
+        return Score(
+            label, energy(0.0), f"All load is served{' while nothing is out of service' * bool(result.outages)}."
+        )
     note = (
-        f"{'Over' if is_rolling(result) else 'Expected over'} the horizon. "
+        f"{'Over' if is_rolling(result) else 'Expected over'} all the years. "
         f"It adds {money(result.unserved_cost, currency)} to the social cost, "
-        f"at a value_of_lost_load of {currency_prefix(currency)}{result.lost_load_price:,.2f}/MWh."
+        f"at {currency_prefix(currency)}{result.lost_load_price:,.2f}/MWh (the setting value_of_lost_load)."
     )
     return Score(label, energy(result.unserved_mwh), note, True)
 
 
 def _emissions(result: Result) -> Score:
-    note = "CO₂ over the horizon." if has_emissions(result.case) else "No unit of this case has a co2_t_per_mwh."
+    note = "CO₂ over all the years." if has_emissions(result.case) else "This case gives no plant an emission rate."
     return Score("Emissions", tonnes(result.emissions_t or 0.0), note)
 
 

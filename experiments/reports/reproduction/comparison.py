@@ -6,7 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from ...results.wording import sentence_case
 from ..page import Cell, Table
+from . import wording
 
 CLOSE = 0.05
 _LOOKS = {"same": ("", "good"), "close": ("≈\u00a0", ""), "differs": ("≠\u00a0", "bad"), "zero": ("", "muted")}
@@ -27,6 +29,14 @@ class Comparison:
 
     def explained(self, *if_different: str, always: tuple[str, ...] = ()) -> "Comparison":
         return replace(self, if_different=if_different, remarks=always)
+
+    @property
+    def title(self) -> str:
+        return sentence_case(wording.topic(self.subject))
+
+    @property
+    def unit(self) -> str:
+        return wording.unit(self.subject)
 
     @cached_property
     def entries(self) -> pd.DataFrame:
@@ -80,8 +90,9 @@ class Comparison:
             ours = [
                 Cell(sign + self._text(value), look) for value, (sign, look) in zip(entries["ours"], marks, strict=True)
             ]
-            rows += [[Cell(str(label), "strong"), Cell("paper", "muted"), *paper], ["", Cell("ours", "muted"), *ours]]
-        headings = [f"Year {column}" if isinstance(column, int) else column for column in self.paper.columns]
+            name = Cell(wording.label(label), "strong")
+            rows += [[name, Cell("paper", "muted"), *paper], ["", Cell("ours", "muted"), *ours]]
+        headings = map(wording.label, self.paper.columns)
         left_out = "Rows that are zero in both are left out." if len(rows) < 2 * len(self.paper) else ""
         return Table(["", "", *headings], rows, labels=2, note=left_out)
 

@@ -8,25 +8,21 @@ import pandas as pd
 from ....network.files.folders import new_folder
 from ....network.files.ownership import Kind
 from ....network.files.spreadsheet_text import marked
+from ...results.phrases import money_column
 from ...results.storage import RUN_FOLDER
-from ...results.wording import dotted, listed, money
+from ...results.wording import dotted, ending
 from ...settings import Settings, as_text
 from ..page import Cell, Page, Table
 from ..report import Report
 from . import thirty_bus, two_bus
 from .comparison import CLOSE, Comparison
 from .fig5 import plot_fig5
+from .findings import findings
 from .studies import RUN_FOLDERS, Studies
 
 MARKER = "comparison.csv"
 _FILES = (MARKER, "report.html", "fig5.png")
 _LOOKS = {"matches": "good strong", "close": "good", "partly matches": "", "differs": "bad"}
-_PHRASES = {
-    "matches": "the same",
-    "close": f"within {CLOSE:.0%}",
-    "partly matches": "partly the same",
-    "differs": "different",
-}
 
 
 def _unrecorded_files(folder: Path) -> list[str]:
@@ -44,24 +40,12 @@ class Part:
     title: str
     comparisons: list[Comparison]
 
-    def sentence(self) -> str:
-        """Return the part's verdicts, as in "Two buses. The same: Table V. Different: Table III (profit)."."""
-        tables = [table.table for table in self.comparisons]
-        named: dict[str, list[str]] = {verdict: [] for verdict in _PHRASES}
-        for table in self.comparisons:
-            detail = f" ({table.subject.partition(' (')[0].lower()})" if tables.count(table.table) > 1 else ""
-            named[table.verdict].append(table.table + detail)
-        groups = [
-            f"{_PHRASES[verdict].capitalize()}: {listed(names, 20)}." for verdict, names in named.items() if names
-        ]
-        return " ".join([f"{self.title}.", *groups])
-
 
 def parts(studies: Studies) -> list[Part]:
     return [
         Part("two-bus", "Two buses", two_bus.comparisons(studies.two_bus)),
-        Part("market", "30 buses, our market", thirty_bus.market_comparisons(studies)),
-        Part("paper-plan", "30 buses, the paper's plans on refitted loads", thirty_bus.plan_comparisons(studies)),
+        Part("market", "30 buses: the plans that our market finds", thirty_bus.market_comparisons(studies)),
+        Part("paper-plan", "30 buses: the paper's plans in our auction", thirty_bus.plan_comparisons(studies)),
     ]
 
 
@@ -80,7 +64,7 @@ def _fill(page: Page, studies: Studies) -> None:
         "reproduction/reproduction.html",
         title="The paper's results beside ours",
         subtitle="Roh, Shahidehpour and Fu (2007), DOI 10.1109/TPWRS.2007.907894",
-        answer=[_headline(found), *(part.sentence() for part in found)],
+        answer=findings(studies),
         parts=found,
         looks=_LOOKS,
         close=f"{CLOSE:.0%}",
@@ -95,26 +79,21 @@ def _fill(page: Page, studies: Studies) -> None:
 REPORT = Report(FOLDER, Studies.load, _fill)
 
 
-def _headline(found: list[Part]) -> str:
-    small, large = ([table for table in part.comparisons if table.is_years] for part in found[:2])
-    on_two, on_thirty = (all(table.verdict == "matches" for table in tables) for tables in (small, large))
-    if on_two:
-        where = "both grids" if on_thirty else "two buses, but not on 30"
-    else:
-        where = "30 buses, but not on two" if on_thirty else "neither grid"
-    text = f"Our market builds the paper's plans on {where}."
-    if found[2].comparisons[0].verdict in ("matches", "close"):
-        text += " On the paper's own 30-bus plan, with refitted loads, our auction comes close to its units' revenues."
-    return text
-
-
 def _run_table(studies: Studies) -> Table:
-    rows = []
-    for name, result in studies.markets():
-        status = Cell(result.status, "" if result.social_cost else "bad")
-        amounts = money(result.social_cost), money(result.capacity_payments)
-        rows.append([name, status, result.summary["ticks"], len(result.plan), *amounts])
-    return Table(["Study", "Status", "Ticks", "Built", "Social cost", "Capacity payments"], rows, labels=2)
+    names, results = zip(*studies.markets(), strict=True)
+    costs = money_column(result.social_cost for result in results)
+    payments = money_column(result.capacity_payments for result in results)
+    rows = [
+        [
+            name,
+            Cell(ending(result), "" if result.social_cost else "bad"),
+            result.summary["ticks"],
+            len(result.plan),
+            *own,
+        ]
+        for name, result, *own in zip(names, results, costs, payments, strict=True)
+    ]
+    return Table(["Study", "How it ended", "Ticks", "Built", "Social cost", "Capacity payments"], rows, prose=[1])
 
 
 def _changed_settings(studies: Studies) -> str:

@@ -11,6 +11,7 @@ from ...settings import Settings
 from ...shaping import shape_case
 from . import printed
 from .loads import with_printed_energy
+from .wording import label
 
 CASES = {"G": "g", "T&G": "tg"}  # → the ending of its folder's name
 _UNSTOPPED = "ieee30-tg-unstopped"
@@ -50,8 +51,8 @@ class Studies:
 
         def market(case: Case, name: str, compare: bool, **changes: float) -> Result:
             def show(state: Market) -> None:
-                doing = "solving the planner's MIP" if state.stop and compare else f"tick {state.tick + 1}"
-                tell(f"{case.name}, Case {name}: {doing}")
+                doing = "finding the cheapest plan" if state.stop and compare else f"tick {state.tick + 1}"
+                tell(f"{case.name}, {label(name).lower()}: {doing}")
 
             return run(case, Settings.of(own[name], changes), compare=compare, on_round=show)
 
@@ -86,4 +87,4 @@ class Studies:
 
     def markets(self) -> Iterator[tuple[str, Result]]:
         for results in (self.two_bus, self.thirty_bus):
-            yield from ((f"{result.case.name}, Case {name}", result) for name, result in results.items())
+            yield from ((f"{result.case.name}, {label(name).lower()}", result) for name, result in results.items())

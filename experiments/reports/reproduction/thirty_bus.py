@@ -3,18 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from ...results.phrases import counted, listed, money, money_apart
 from ...results.result import Result
 from ...results.status import Status
-from ...results.wording import counted, listed, money, why_it_stopped
+from ...results.wording import why_it_stopped
 from . import printed
 from .comparison import Comparison
 from .figures import entry_years, finances, revenue_per_kw, saving
 from .loads import energy_gwh
 from .studies import Studies
+from .wording import label
 
 _PATH = (
-    "The final plan depends on the first price forecast, the step sizes and the choice within a cycle, "
-    "none of which the paper states, and on how its load tables are read (see the last part)."
+    "The final plan depends on the firms' first forecast of prices, on the size of the steps by which the operator "
+    "changes its offers, and on which plan is taken when the market goes round in a cycle. The paper states none of "
+    "these. It also depends on how the load tables are read (see the last part)."
 )
 _PAYMENTS = "Payments make up what a plan lacks at the prices of the tick before, so another path gives other payments."
 _REVENUES = "Revenues depend on the plan and on the loads. The check on the paper's own plan, below, separates the two."
@@ -26,8 +29,7 @@ def market_comparisons(studies: Studies) -> list[Comparison]:
     return [
         _years("Table IX", "Units' year of entry, Case G", printed.IX, studies, "G"),
         _revenue("Table X", "Units' capacity payments", printed.X, g, "capacity_payment").explained(_PAYMENTS),
-        _revenue("Table XI", "Units' auction revenue", printed.XI, g, "market_revenue").explained(_REVENUES),
-        _revenue("Table XII", "Lines' auction revenue", printed.XII, tg, "market_revenue").explained(_REVENUES),
+        *(table.explained(_REVENUES) for table in revenue_comparisons(studies.thirty_bus)),
         _revenue("Table XIII", "Lines' capacity payments", printed.XIII, tg, "capacity_payment").explained(_PAYMENTS),
         _years("Table XIV", "Lines' year of entry, Case T&G", printed.XIV, studies, "T&G"),
         _years("Table XV", "Units' year of entry, Case T&G", printed.XV, studies, "T&G"),
@@ -42,30 +44,34 @@ def market_comparisons(studies: Studies) -> list[Comparison]:
 def plan_comparisons(studies: Studies) -> list[Comparison]:
     """Return the tables that follow from the paper's plans alone, on the refitted loads."""
     refitted, bundled = studies.paper_plan_refitted, studies.paper_plan
-    tables = []
-    for table, subject, paper, name in (
-        ("Table XI", "Units' auction revenue", printed.XI, "G"),
-        ("Table XII", "Lines' auction revenue", printed.XII, "T&G"),
-    ):
-        ours, before = (
-            _revenue(table, subject, paper, results[name], "market_revenue") for results in (refitted, bundled)
-        )
-        tables.append(ours.explained(_misfits(ours), always=(f"On the bundled loads: {before.tally}.",)))
+    tables = [
+        ours.explained(_misfits(ours), always=(f"With the first reading of the loads: {before.tally}.",))
+        for ours, before in zip(revenue_comparisons(refitted), revenue_comparisons(bundled), strict=True)
+    ]
     money_made = finances(refitted) / 1e6
     for name, payments in (("G", printed.X), ("T&G", printed.XIII)):
         paid = pd.DataFrame({name: _present_payments(refitted[name], payments)}).T.rename(columns=printed.FIRMS)
         money_made += paid.reindex_like(money_made).fillna(0.0) / 1e6
-    costs = listed([f"{money(result.social_cost)} ({name})" for name, result in bundled.items()])
+    costs = listed([f"{money(result.social_cost)} ({label(name).lower()})" for name, result in bundled.items()])
     totals = Comparison("Table XVI", "Social cost and profits ($M)", printed.XVI, money_made).explained(
         "Our profits here add the paper's capacity payments (Tables X and XIII) to our auction's margins. It prints "
-        "none for the units in Case T&G, so those two profits leave them out. The TRANSCO's follows Table XII. "
+        "none for the plants when lines are built too, so those two profits leave them out. The line company's profit "
+        "differs as far as its revenue does, above. "
         "We have found no reading that gives the printed social costs exactly.",
         always=(
-            f"On the bundled loads the same plans cost {costs}.",
-            _saving(money_made, "On the refitted loads the paper's plan"),
+            f"With the first reading of the loads, the same plans cost {costs}.",
+            _saving(money_made, "With the second reading, the paper's plan"),
         ),
     )
     return [*tables, totals]
+
+
+def revenue_comparisons(results: dict[str, Result]) -> list[Comparison]:
+    """Return what the plants of Case G, and the lines of Case T&G, earn in the auction."""
+    return [
+        _revenue("Table XI", "Units' auction revenue", printed.XI, results["G"], "market_revenue"),
+        _revenue("Table XII", "Lines' auction revenue", printed.XII, results["T&G"], "market_revenue"),
+    ]
 
 
 def two_readings(studies: Studies) -> str:
@@ -73,9 +79,10 @@ def two_readings(studies: Studies) -> str:
     return (
         "The paper derives each year's loads from the base year's, and gives that year two energies: "
         f"{printed.XVIII_ENERGY_GWH[0]:,.0f} GWh in Table XVIII, and {energy_gwh(case, 1):,.0f} GWh as the sum of "
-        "Table XX. The bundled case uses the first in the appendix's formula, so its loads grow in proportion. The "
-        "refitted loads use the second: year 1 and every peak stay the same, and off-peak loads fall until each later "
-        "year has the energy of Table XVIII. We chose this reading because it fits Table XI."
+        "Table XX. So its loads can be read in two ways. Our market uses the first figure, and all its loads grow in "
+        "proportion. This part uses the second (the refitted loads): year 1 and every peak stay the same, and off-peak "
+        "loads fall until each later year has the energy of Table XVIII. We chose this reading because it fits what "
+        "the paper's plants earn (Table XI)."
     )
 
 
@@ -83,11 +90,14 @@ def _years(table: str, subject: str, paper: pd.DataFrame, studies: Studies, name
     ours, theirs = studies.thirty_bus[name], studies.paper_plan[name]
     years = pd.DataFrame({"Year": entry_years(ours, paper.columns)}).T
     agreed = int(((years > 0) == (paper > 0)).to_numpy().sum())
-    costs = f"On the same loads our plan costs {money(ours.social_cost)} and the paper's {money(theirs.social_cost)}"
-    costs += "; the paper's is " + ("secure." if theirs.status == Status.SECURE else "insecure under these settings.")
-    if (optimum := ours.summary.get("optimum")) and theirs.social_cost:
+    optimum = ours.summary.get("optimum")
+    our_cost, their_cost, least = money_apart([ours.social_cost, theirs.social_cost, optimum])
+    costs = f"On the same loads our plan costs {our_cost} and the paper's {their_cost}."
+    if theirs.status != Status.SECURE:
+        costs += " The paper's plan cannot serve the load under these settings."
+    if optimum and theirs.social_cost:
         gaps = f"{ours.optimality_gap:.1%} and {theirs.social_cost / optimum - 1:.1%}"
-        costs += f" They are {gaps} above the central planner's {money(optimum)}."
+        costs += f" The two are {gaps} above the central planner's {least}."
     return Comparison(table, subject, paper, years, digits=0, is_years=True).explained(
         f"We agree on whether to build for {agreed} of {paper.size}. {_PATH}", costs
     )
@@ -108,8 +118,8 @@ def _misfits(table: Comparison) -> str:
     text = f"The entries for {listed(off, 12)} differ." + ("" if rest.empty else f" Every other one {nearness}.")
     if off == ["T1"] and entries["ours"].sum() < entries["paper"].sum():
         text += (
-            " T1 is the twin of an existing line, so the two reach their limits together, and any split of their "
-            "congestion rent is a valid set of prices. The paper's solver seems to have given T1 more of it than ours."
+            " T1 is the twin of an existing line, so the two are full at the same time. Any split of what they earn "
+            "together is then a valid set of prices. The paper's solver seems to have given T1 more of it than ours."
         )
     return text
 
@@ -128,7 +138,7 @@ def _saving(money_made: pd.DataFrame, who: str) -> str:
     if np.isnan(ours):
         return ""
     return (
-        f"{who} {'saves' if ours >= 0 else 'loses'} ${abs(ours):.1f}M by building lines as well as units. "
+        f"{who} {'saves' if ours >= 0 else 'loses'} ${abs(ours):.1f}M by building lines as well as plants. "
         f"The paper's table gives a saving of ${table:.1f}M and its text ${printed.SAVING_IN_TEXT}M."
     )
 
@@ -145,6 +155,7 @@ def _convergence(result: Result, unstopped: Result) -> Comparison:
     span = f"Left to run for {span}" if len(unstopped.ticks) > len(result.ticks) else f"Over its {span}"
     oscillation = f"The paper's social cost oscillates before it settles. {span}, ours {course}."
     return Comparison("Fig. 5", "Convergence, Case T&G", paper, ours, digits=0).explained(
-        "Rule (34) stops a run as soon as two values of φ happen to lie close, so the count depends on the path taken.",
+        "The paper stops its market as soon as the total of accepted bids and capacity payments (φ) is nearly the same "
+        "in two ticks running (its equation 34). That can happen by chance, so the count depends on the path taken.",
         always=(f"{why_it_stopped(result)} {oscillation}",),
     )

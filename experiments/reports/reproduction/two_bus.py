@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from ....network.case import HOURS_PER_YEAR
+from ...results.phrases import money, money_apart
 from ...results.result import Result
-from ...results.wording import money
 from . import printed
 from .comparison import Comparison
 from .figures import entry_years, finances, saving, yearly
 
 Results = Mapping[str, Result]
-_OTHER_PLAN = "Our market built something else (Table IV), so its figures are those of another system."
+_OTHER_PLAN = "Our market built something else, so its figures are those of another system."
 
 
 def comparisons(results: Results) -> list[Comparison]:
@@ -29,7 +29,9 @@ def comparisons(results: Results) -> list[Comparison]:
         "Table VI", "Peak output and flow (MW)", printed.VI, _rows(results, printed.VI, _power), digits=0
     )
     if years.verdict != "matches":
-        years = years.explained("Under these settings the firms answer the ISO with another plan than the paper's.")
+        years = years.explained(
+            "Under these settings the firms answer the operator with another plan than the paper's."
+        )
         cost, profit, signals, prices, power = (
             table.explained(_OTHER_PLAN) for table in (cost, profit, signals, prices, power)
         )
@@ -74,25 +76,27 @@ def _hours(results: Results) -> str:
         hourly = (dispatch["mw"] * dispatch["generator"].map(price)).groupby(dispatch["subperiod"]).sum()
         operating = 1e6 * printed.III_COST["Social cost"][name] - result.investment_cost
         needed[name] = (operating - HOURS_PER_YEAR * hourly["off-peak"]) / (hourly["peak"] - hourly["off-peak"])
-    ours, theirs = saving(finances(results)), saving(printed.III_COST)
-    clash = ", so no one split gives both" if abs(needed["G"] - needed["T&G"]) > 50 else ""
+    ours, theirs = money_apart([saving(finances(results)), 1e6 * saving(printed.III_COST)])
+    clash = ", so no one length gives both" if abs(needed["G"] - needed["T&G"]) > 50 else ""
     return (
         f"The paper does not say how long the peak lasts. We take {results['G'].case.periods[0].hours:,.0f} h a year. "
-        f"Its cost for Case G would need {needed['G']:,.0f} h and that for Case T&G {needed['T&G']:,.0f} h{clash}. "
-        f"Building the line saves {money(ours)} here and ${theirs:.1f}M in the paper."
+        f"Its cost with plants only would need {needed['G']:,.0f} h, "
+        f"and its cost with the new line {needed['T&G']:,.0f} h{clash}. "
+        f"Building the line saves {ours} here and {theirs} in the paper."
     )
 
 
 def _remainders(results: Results) -> list[str]:
     texts = [
-        "A new asset's profit is only what the last step of the capacity signal happens to overshoot its cost by, "
-        "and the paper gives no step sizes."
+        "The operator raises its offer in steps until a firm builds. A new asset's profit is only the amount by which "
+        "the last step overshoots its cost, and the paper does not give the size of the steps."
     ]
     line = results["T&G"].candidates.set_index("name").to_dict("index")["T2"]
     if line["profit"] < 0 <= line["expected_profit"]:
         texts.append(
-            f"Our TRANSCO expects {money(line['expected_profit'])}, because (5) counts on selling the line's whole "
-            f"capacity. The auction dispatches only part of it, so it loses {money(-line['profit'])}."
+            f"Our line company expects to earn {money(line['expected_profit'])}, because it counts on selling the "
+            "line's whole capacity, as in the paper's equation 5. "
+            f"The auction uses only part of it, so the company loses {money(-line['profit'])}."
         )
     return texts
 
@@ -103,6 +107,7 @@ def _sums(signals: Comparison) -> str:
         for label in ("G: B1", "T&G: A2", "T&G: T2")
     ]
     return (
-        "A firm weighs the sum over the years, so many yearly patterns draw the same plan, and the steps decide which "
-        f"one is found. The sums for the built assets, ours against the paper's, are {'; '.join(sums)}."
+        "A firm weighs the sum of the offers over all years, so many yearly patterns lead to the same plan. The size "
+        "of the operator's steps decides which one is found. "
+        f"The sums for the built assets, ours against the paper's, are {'; '.join(sums)}."
     )

@@ -6,18 +6,16 @@ from ...plots.rows import candidates_on_offer
 from ...results.closures import by_year, closable
 from ...results.figures import in_words
 from ...results.modules import label, labels, total_mw
+from ...results.phrases import counted, kind_in_words, listed, money
 from ...results.result import Result
 from ...results.rolling_text import breaks_rules, is_rolling
 from ...results.stages import has_stages, last_years
 from ...results.status import CUT_SHORT, WITHOUT_SECURE_PLAN, Status
 from ...results.wording import (
     caveats,
-    counted,
     emissions_in_words,
     ending,
     is_still_moving,
-    listed,
-    money,
     payments_name,
     sentence_case,
     shortfall_lines,
@@ -44,8 +42,8 @@ def subtitle(result: Result) -> str:
         counted(len(result.scenarios), "scenario") if len(result.scenarios) else "",
         counted(result.outages, "outage") if result.outages else "",
         "" if settings["transmission"] else "no new lines" + " or links" * bool(case.links),
-        f"preset {settings['preset']}" if result.command == "run" else "",
-        "rolling horizon" if is_rolling(result) else "",
+        f"market design: {settings['preset']}" if result.command == "run" else "",
+        "decided year by year" if is_rolling(result) else "",
     ]
     return " · ".join(filter(None, parts))
 
@@ -90,7 +88,9 @@ def _built(result: Result) -> str:
     groups = []
     for kind, own in kinds.items():
         energy = f", {sum(store.energy_mwh for store in own):,.7g} MWh" if kind == "storage" else ""
-        groups.append(f"{counted(len(own), 'store' if energy else kind)} ({total_mw(own):,.7g} MW{energy})")
+        groups.append(
+            f"{counted(len(own), 'store' if energy else kind_in_words(kind))} ({total_mw(own):,.7g} MW{energy})"
+        )
     years, assets = sorted(set(result.plan.values())), {asset.name: asset for asset in built}
     names = {year: labels(assets[name] for name, first in result.plan.items() if first == year) for year in years}
     if sum(map(len, names.values())) > 20:
@@ -118,7 +118,7 @@ def _cost(result: Result) -> str:
         result,
         operating_cost="to operate",
         investment_cost="to invest",
-        demand_response_cost="for load that steps back",
+        demand_response_cost="for load that consumers give up",
         unserved_cost="for unserved energy",
         reserve_shortage_cost="for reserve that falls short",
     )
@@ -129,12 +129,11 @@ def _cost(result: Result) -> str:
         return text
     paid = result.capacity_payments or 0.0
     if payments_name(result) != "Capacity payments":
-        return (
-            f"{text} Beyond the auction, the ISO {'takes back' if paid < 0 else 'pays'} {money(abs(paid), currency)}."
-        )
+        verb = "takes back" if paid < 0 else "pays"
+        return f"{text} Beyond the auction, the operator {verb} {money(abs(paid), currency)}."
     if paid < 0:
-        return f"{text} The ISO's capacity charges exceed its payments by {money(-paid, currency)}."
-    return f"{text} The ISO pays {money(paid, currency) if paid else 'nothing'} for capacity."
+        return f"{text} The operator's capacity charges exceed its payments by {money(-paid, currency)}."
+    return f"{text} The operator pays {money(paid, currency) if paid else 'nothing'} for capacity."
 
 
 def _earnings(result: Result) -> str:

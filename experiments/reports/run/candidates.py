@@ -9,9 +9,10 @@ from ....network.case import Case
 from ....network.horizon import Horizon
 from ...results.days import couples_periods
 from ...results.modules import by_row, label, pooled_candidates, row_name
+from ...results.phrases import counted, kind_in_words, listed, money
 from ...results.result import Result
 from ...results.stages import last_years
-from ...results.wording import counted, listed, money, payments_name
+from ...results.wording import payments_name
 from ..page import Cell, Table
 from .tables import MOST_ROWS, Amounts, capped
 
@@ -22,9 +23,9 @@ _HELD_BACK = {
     "site": "another candidate takes its site",
     "risk": "its risk-averse owner finds the bad futures too costly",
     "own rule": "its owner's own rule turned it down",
-    "turn": "it did not on the quote of its own turn",
+    "turn": "it did not pay at the revenue that the operator quoted when its turn came",
     "strategy": "its owner counts the effect on its other assets, or overstates its costs",
-    "forecast": "not on what its owner foresaw at any one meeting",
+    "forecast": "it did not pay on what its owner foresaw at any one meeting",
 }
 _AT_A_LOSS = {
     "hedge": "Built at an expected loss, as a hedge or by its owner's own rule.",
@@ -32,13 +33,13 @@ _AT_A_LOSS = {
     "forecast": "It was chosen on what one meeting foresaw. With the payments as they turned out, it falls short.",
 }
 _ON_TERMS = {
-    "contract": "It won a contract, whose strike takes the place of its market margin.",
-    "reserve": "It won a place in the strategic reserve, and is paid its strike.",
+    "contract": "It won a contract, which pays a fixed sum (the strike) in place of its market margin.",
+    "reserve": "It won a place in the strategic reserve, and is paid a fixed sum (the strike).",
     "tariff": "It won a regulated tariff, which takes the place of its sales.",
     "share": "Its owner chose it for a share of what its lines save, which takes the place of their sales.",
 }
 _LEFT_OUT = {
-    "not awarded": "It is built only if the ISO awards it, and the ISO did not.",
+    "not awarded": "It is built only if the operator awards it, and the operator did not.",
     "no share": "Its owner did not choose it for a share of what it would save.",
 }
 
@@ -68,7 +69,7 @@ def candidate_table(result: Result) -> Table | None:
         [
             Cell(row["name"], "strong" if row["built"] else ""),
             row["owner"],
-            f"{row['capacity_mw']:,.7g} MW {row['kind']}",
+            f"{row['capacity_mw']:,.7g} MW {kind_in_words(row['kind'])}",
             f"year {row['year']}" if row["built"] else Cell("no", "muted"),
             *(amounts.cell(row[column], signed=column.endswith("profit")) for column in columns),
         ]
@@ -97,7 +98,7 @@ def driver_table(result: Result) -> Table | None:
     period += ", scenario " + drivers["scenario"] if "scenario" in drivers else ""
     is_state = drivers["subperiod"] != ""
     no_state = drivers["source"].map({"commitment": "staying in service"}).fillna("the cap on unserved energy")
-    outage = ("loss of " + drivers["outage"]).where(drivers["outage"] != "", "the intact grid")
+    outage = ("loss of " + drivers["outage"]).where(drivers["outage"] != "", "normal operation")
     drivers = drivers.assign(cause=outage.where(is_state, no_state), period=period.where(is_state))
     totals = drivers.groupby("name")["payment"].sum().sort_values(ascending=False, key=abs)
     amounts, by_name = Amounts(totals, case.currency), drivers.groupby("name")
@@ -110,7 +111,7 @@ def driver_table(result: Result) -> Table | None:
         "Candidate" if result.incumbents.empty else "Asset",
         "Years paid",
         amounts.heading("Payment"),
-        "Driven by",
+        "Needed for",
         "Mostly in",
     ]
     return Table(headings, rows, labels=2, prose=[3, 4], note=capped(len(rows), len(totals), "payment_drivers.csv"))
@@ -137,7 +138,7 @@ def _owners_reason(row: dict[Any, Any], currency: str) -> str:
         if reason in _ON_TERMS:
             text = _ON_TERMS[reason]
         elif reason == "turn":
-            text = "It paid on the quote of its own turn. These sums are from a later quote, for one more module."
+            text = "It paid at the revenue quoted when its turn came. These sums use a later quote, for one more."
         elif reason in _AT_A_LOSS and profit < -1e-6 * row["investment_cost"]:
             text = _AT_A_LOSS[reason]
         elif gap > 0:
@@ -152,7 +153,7 @@ def _owners_reason(row: dict[Any, Any], currency: str) -> str:
     if reason in _LEFT_OUT:
         return _LEFT_OUT[reason]
     if reason == "earliest year":
-        return "It cannot be built within the horizon."
+        return "It cannot be built within the case's years."
     if reason == "too late":
         return "It can no longer be built: its latest_year or last_year is before the case's first year."
     if reason != "unprofitable":

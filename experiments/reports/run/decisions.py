@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from ...results.closures import closable
 from ...results.modules import by_row, entries_in_words, label, row_name, total_mw
+from ...results.phrases import kind_in_words
 from ...results.result import Result
 from ...results.rolling_text import year_rows
 from ..page import Cell, Table
@@ -33,7 +34,7 @@ def closure_table(result: Result) -> Table | None:
         [
             label(own := assets[name]),
             own[0].owner,
-            f"{total_mw(own):,.7g} MW {own[0].kind}",
+            f"{total_mw(own):,.7g} MW {kind_in_words(own[0].kind)}",
             *(entries_in_words(own, closed) or Cell("stays open", "muted") for closed in choices.values()),
             *(amounts.cell(sums[column][name], signed=column == "profit") for column in columns),
         ]

@@ -22,6 +22,7 @@ _BILL = {
     "congestion_rent": "− Congestion rent",
     "consumer_cost": "= Consumers' cost",
 }
+_RATES = {"ask_per_mw_year": "Ask", "strike_per_mw_year": "Strike"}
 _ACCOUNTS = {"contract": "contract for difference", "reserve": "strategic reserve", "tariff": "regulated tariff"}
 
 
@@ -51,8 +52,9 @@ def contract_table(result: Result) -> Table | None:
     if result.contracts.empty:
         return None
     assets, alike = {asset.name: asset for asset in result.case.assets}, defaultdict(list)
+    amounts = Amounts(result.contracts[list(_RATES)], result.case.currency)
     for row in result.contracts.to_dict("records"):
-        asset, rates = assets[row["name"]], (_rate(row["ask_per_mw_year"]), _rate(row["strike_per_mw_year"]))
+        asset, rates = assets[row["name"]], (amounts.cell(row[column]) for column in _RATES)
         terms = (row["owner"], _ACCOUNTS.get(row["account"], row["account"]), str(row["year"]), *rates)
         alike[row_name(asset), terms, row["capped"]].append(asset)
     has_cap = bool(result.contracts["capped"].any())
@@ -60,8 +62,8 @@ def contract_table(result: Result) -> Table | None:
         [label(own), *terms, *[Cell("yes", "bad") if is_capped else Cell("no", "muted")] * has_cap]
         for (_, terms, is_capped), own in alike.items()
     ]
-    per = f"({result.case.currency}/MW/year)"
-    headings = ["Asset", "Owner", "Kind", "From year", f"Ask {per}", f"Strike {per}", *["Capped"] * has_cap]
+    rates = [amounts.heading(heading, "/MW/year") for heading in _RATES.values()]
+    headings = ["Asset", "Owner", "Kind", "From year", *rates, *["Capped"] * has_cap]
     return first_rows(headings, rows, 3, "contracts.csv")
 
 
@@ -69,17 +71,18 @@ def capacity_table(result: Result) -> Table | None:
     market = result.capacity_market.sort_values("zone", kind="stable")
     if market.empty:
         return None
+    amounts = Amounts(market["price"], result.case.currency)
     rows = [
         [
             row["zone"] or "(system)",
             row["year"],
             typeset(row["requirement_mw"], 1),
             Cell(typeset(row["supply_mw"], 1), "bad" if row["supply_mw"] < row["requirement_mw"] - 0.05 else ""),
-            _rate(row["price"]),
+            amounts.cell(row["price"]),
         ]
         for row in market.to_dict("records")
     ]
-    headings = ["Zone", "Year", "Requirement (MW)", "Supply (MW)", f"Price ({result.case.currency}/MW/year)"]
+    headings = ["Zone", "Year", "Requirement (MW)", "Supply (MW)", amounts.heading("Price", "/MW/year")]
     return first_rows(headings, rows, 2, "capacity_market.csv")
 
 
@@ -115,7 +118,7 @@ def strategic_reserve_table(result: Result) -> Table | None:
         [label(own), own[0].owner, _first_year(own, since), f"{total_mw(own):,.7g}", amounts.cell(pay)]
         for own, pay in zip(held, totals, strict=True)
     ]
-    return first_rows(["Unit", "Owner", "From year", "MW", amounts.heading("Paid")], rows, 2, "summary.json")
+    return first_rows(["Plant", "Owner", "From year", "MW", amounts.heading("Paid")], rows, 2, "summary.json")
 
 
 def spinning_reserve_table(result: Result) -> Table | None:
@@ -143,7 +146,3 @@ def _first_year(modules: list[Asset], since: dict[str, int]) -> str:
 
 def _discount(case: Case) -> dict[int, float]:
     return dict(zip(case.years, Horizon.of(case).discount, strict=True))
-
-
-def _rate(amount: float) -> str:
-    return "–" if pd.isna(amount) else typeset(amount, 0)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...plots.style import money_unit
 from ...plots.unserved import has_unserved, unserved_years
 from ...results.figures import applicable, mix_rows, policy_rows, present_values
 from ...results.modules import by_row, entries, entries_in_words
+from ...results.phrases import MoneyUnit, listed
 from ...results.result import Result
 from ...results.scorecard_text import move_in_words
 from ...results.stages import has_emissions, has_technologies
-from ...results.wording import dotted, listed, typeset
+from ...results.wording import dotted
 from ...settings import FIELDS, as_text
 from ..page import Cell, Table
 
@@ -26,15 +26,15 @@ class Amounts:
     """Writes all the money of one table in one unit, which the headings name."""
 
     def __init__(self, amounts: Any, currency: str) -> None:
-        self._divisor, self._unit = money_unit(np.asarray(amounts, dtype=float).ravel().tolist(), currency)
+        self._unit = MoneyUnit.of(np.asarray(amounts, dtype=float).ravel().tolist(), currency)
 
-    def heading(self, text: str) -> str:
-        return re.sub("^([+−=]) ", "\\1\u00a0", f"{text} ({self._unit})")  # a sign stays with its word
+    def heading(self, text: str, per: str = "") -> str:
+        return re.sub("^([+−=]) ", "\\1\u00a0", f"{text} ({self._unit.name}{per})")  # a sign stays with its word
 
     def cell(self, amount: float, signed: bool = False) -> Cell:
         if math.isnan(amount):
             return Cell("–", "muted")
-        text = typeset(amount / self._divisor, decimals={1e6: 3, 1e3: 1, 1.0: 2}[self._divisor])
+        text = self._unit.figure(amount).replace("-", "−")
         return Cell(text, "bad" if signed and text.startswith("−") else "")
 
 
@@ -54,16 +54,16 @@ def cost_table(result: Result) -> Table | None:
         result,
         operating_cost="Operating cost",
         investment_cost="Investment cost",
-        demand_response_cost="Load that steps back, at the value of its bids",
+        demand_response_cost="Load that consumers give up, at the value of their bids",
         unserved_cost="Unserved energy, at the value of lost load",
         reserve_shortage_cost="Spinning reserve that falls short, at its scarcity prices",
         social_cost="Social cost",
-        bound="Lower bound on any plan's social cost" + (", at this plan's carbon tax" if taxed else ""),
-        load_payments="Paid by load for energy",
+        bound="No plan's social cost can be less than" + (", at this plan's carbon tax" if taxed else ""),
+        load_payments="Paid by consumers for energy",
         capacity_payments="Capacity payments",
         consumer_cost="Consumers' cost",
         carbon_revenue="Paid by emitters for carbon",
-        phi="φ: accepted bids plus capacity payments",
+        phi="Accepted bids plus capacity payments (φ)",
     )
     amounts = Amounts(list(lines.values()), result.case.currency)
     rows = [
@@ -161,7 +161,7 @@ def shortfall_table(result: Result) -> Table | None:
             for bus, mw in zip(buses["bus"], buses["mw"], strict=True)
         ]
         rows.append([*state[:-1], state[-1] or Cell("none", "muted"), f"{totals[state]:,.2f}", listed(where, 6)])
-    headings = [*map(str.capitalize, keys), "Mismatch (MW)", "At buses"]
+    headings = [*map(str.capitalize, keys), "Short or over (MW)", "At buses"]
     note = capped(len(rows), len(totals), "shortfalls.csv")
     return Table(headings, rows, labels=len(keys), prose=[len(keys) + 1], note=note)
 
@@ -169,7 +169,10 @@ def shortfall_table(result: Result) -> Table | None:
 def unserved_table(result: Result) -> Table | None:
     if not has_unserved(result):
         return None
-    columns = {"expected_mwh": "Intact grid (MWh)", "with_outages_mwh": "With each period's worst outage (MWh)"}
+    columns = {
+        "expected_mwh": "With nothing out of service (MWh)",
+        "with_outages_mwh": "With each period's worst outage (MWh)",
+    }
     if not result.outages:
         del columns["with_outages_mwh"]
     rows = [

@@ -1,12 +1,12 @@
 """What a sweep found, in plain words."""
 
+from ...plots.sweeps.marks import measure_words
 from ...results.status import BROKEN, Status
 from ...results.wording import counted, listed, sentence_case
-from ...sweeps.columns import measure
 from ...sweeps.effects import by_combination, chance, figures, label_text, ranked, tolerance, widest_range
 from ...sweeps.saved import Sweep
 from ...sweeps.unrest import is_unsettled, swings
-from .wording import MOST_CASES, amount, between, by_case, outcomes, setting_words
+from .wording import MOST_CASES, amount, apart, between, by_case, outcomes, setting_words
 
 _SIGNIFICANCE = 0.05
 
@@ -30,10 +30,10 @@ def findings(sweep: Sweep) -> list[str]:
 
 
 def _extremes(sweep: Sweep, name: str) -> str:
-    words, values = measure(name).words, figures(sweep, name).dropna()
+    words, values = measure_words(name), figures(sweep, name).dropna()
     if values.empty:
         return f"no run gave a figure for {words}."
-    subject = words if name == "phi" else f"the {words}"
+    subject = f"the {words}"
     is_plural = bool({"payments", "losses"} & set(words.split()[:2]))
     verb, ranges = ("are", "range") if is_plural else ("is", "ranges")
     if values.max() - values.min() <= tolerance(sweep, name):
@@ -42,10 +42,10 @@ def _extremes(sweep: Sweep, name: str) -> str:
         return f"{subject} {verb} {amount(sweep, name, values.mean())} in {runs}{which}."
     means = by_combination(sweep, name, sweep.varied)["mean"].dropna()
     if means.max() - means.min() <= tolerance(sweep, name):
-        low, mean, high = (amount(sweep, name, value) for value in (values.min(), values.mean(), values.max()))
+        low, mean, high = apart(sweep, name, (values.min(), values.mean(), values.max()))
         return f"{subject} {verb} {mean} on average, and from {low} to {high} over the seeds."
 
-    def at(level: float) -> str:
+    def at(level: float, figure: str) -> str:
         tied = means.index[(means - level).abs() <= tolerance(sweep, name)]
         # Name only what the tied combinations share, if that picks out no others.
         shared = [place for place in range(len(sweep.varied)) if len({labels[place] for labels in tied}) == 1]
@@ -53,11 +53,12 @@ def _extremes(sweep: Sweep, name: str) -> str:
         places = shared if alike == len(tied) else range(len(sweep.varied))
         others = "" if alike == len(tied) else f", tied with {counted(len(tied) - 1, 'other')}"
         named = setting_words(sweep, [sweep.varied[place] for place in places], [tied[0][place] for place in places])
-        return f"{amount(sweep, name, level)} ({named}{others})"
+        return f"{figure} ({named}{others})"
 
     p_value = chance(sweep, name)
     doubt = f" Chance alone could give such differences (p = {p_value:.2f})." if p_value > _SIGNIFICANCE else ""
-    return f"{subject} {ranges} from {at(means.min())} to {at(means.max())}.{doubt}"
+    low, high = map(at, ends := (means.min(), means.max()), apart(sweep, name, ends))
+    return f"{subject} {ranges} from {low} to {high}.{doubt}"
 
 
 def _causes(sweep: Sweep, name: str) -> str:
@@ -67,8 +68,8 @@ def _causes(sweep: Sweep, name: str) -> str:
     if len(active) > 1 and not chance(sweep, name) > _SIGNIFICANCE:
         means = by_combination(sweep, name, active[:1])["mean"].dropna().sort_values()
         low, high = (
-            f"{amount(sweep, name, means.iloc[end])} ({label_text(sweep, active[0], means.index[end][0])})"
-            for end in (0, -1)
+            f"{figure} ({label_text(sweep, active[0], means.index[end][0])})"
+            for end, figure in zip((0, -1), apart(sweep, name, means.iloc[[0, -1]]), strict=True)
         )
         if means.iloc[-1] - means.iloc[0] > tolerance(sweep, name):
             sentences.append(f"The choice of {active[0]} matters most: it moves the mean from {low} to {high}.")
@@ -113,7 +114,7 @@ def _endings(sweep: Sweep) -> list[str]:
         first = broken.iloc[0]
         sentences.append(f"Run {first['run']}: {first['reason'].rstrip('.')}.")
     if used := int(results["backstop_ticks"].gt(0).sum()):
-        sentences.append(f"The backstop made targeted payments in {counted(used, 'run')}.")
+        sentences.append(f"In {counted(used, 'run')} the operator had to pick what to pay for itself (the backstop).")
     if "optimum" in results:
         if unproved := int((results["optimum_status"].eq(Status.TIME_LIMIT) & results["optimum"].notna()).sum()):
             sentences.append(

@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 
 from ...plots.style import is_explanation
 from ...plots.sweeps import plot_heat_map, plot_margins, plot_spread, plot_traces
+from ...plots.sweeps.marks import measure_words
 from ...plots.sweeps.spread import spread_columns
 from ...plots.sweeps.traces import MOST_TRACES
 from ...results.status import BROKEN
 from ...results.wording import counted, listed, sentence_case
-from ...sweeps.columns import measure
 from ...sweeps.effects import figures, ranked, seeds_matter
 from ...sweeps.saved import Sweep, load_sweep
 from ...sweeps.store import PLOT_PREFIX, SWEEP_FOLDER
@@ -67,10 +67,10 @@ write_report, redraw = REPORT.write, REPORT.redraw
 
 def _plots(sweep: Sweep) -> Iterator[tuple[str, Figure, str]]:
     """Yield each plot with the stem of its file's name and its caption."""
-    caption = "The reserve margin of each run: what its plant gives in the tightest hours, beyond the load then."
+    caption = "The reserve margin of each run: how far its capacity exceeds the load in the tightest hours."
     yield "margins", plot_margins(sweep), caption
     for place, name in enumerate(sweep.manifest.measures):
-        words, has_seeds = sentence_case(measure(name).words), seeds_matter(sweep, name)
+        words, has_seeds = sentence_case(measure_words(name)), seeds_matter(sweep, name)
         has_ranges = swings(sweep, name)["low"].notna().any()
         if is_mapped := len(sweep.varied) > 1:
             pooled = [*ranked(sweep, name)[2:], *(["the seeds"] if has_seeds else [])]

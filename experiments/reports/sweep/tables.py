@@ -7,15 +7,16 @@ from typing import Any
 
 import pandas as pd
 
+from ...plots.sweeps.marks import measure_words
+from ...results.phrases import kind_in_words
 from ...results.status import RAN_ITS_COURSE
 from ...results.wording import sentence_case
-from ...settings import as_text
-from ...sweeps.columns import measure
+from ...settings import FIELDS, as_text
 from ...sweeps.effects import by_combination, combinations, figures, label_text, seeds_matter
 from ...sweeps.saved import Sweep
 from ..page import Cell, Table
 from .scorecard import SCORECARD, scorecard_table
-from .wording import amount
+from .wording import amounts
 
 _MOST_ROWS = 200
 _MOST_FIRMS = 8
@@ -65,7 +66,7 @@ def build_table(sweep: Sweep) -> Table | None:
     plans = sweep.plans.loc[sweep.plans["run"].isin(secure)]
     assets = plans.groupby(["name", "owner", "kind", "capacity_mw"], sort=False)["year"].agg(["size", "min", "max"])
     rows = [
-        (name, owner, kind, f"{mw:g}", f"{runs:,} of {len(secure):,}", first if first == last else f"{first} to {last}")
+        (name, owner, kind_in_words(kind), f"{mw:g}", f"{runs:,} of {len(secure):,}", _span(first, last))
         for name, owner, kind, mw, runs, first, last in (
             assets.sort_values(["size", "min"], ascending=[False, True]).reset_index().itertuples(index=False)
         )
@@ -93,23 +94,26 @@ def study_table(sweep: Sweep) -> Table:
             texts = [label_text(sweep, name, label) for label in labels[:_MOST_VALUES]]
             rows.append((name, "; ".join(texts) + (f"; … ({len(labels):,} in all)" if labels[_MOST_VALUES:] else "")))
     rows += [(name, as_text(value)) for name, value in manifest.settings.items()]
-    return Table(("Setting", "Values"), rows[:_MOST_ROWS], prose=[1], note="Other settings are as the preset has them.")
+    described = [(name, values, _meaning(sweep, name)) for name, values in rows[:_MOST_ROWS]]
+    note = "Other settings are as the market design (the preset) has them."
+    return Table(("Setting", "Values", "Meaning"), described, prose=[1, 2], note=note)
 
 
 def _means(sweep: Sweep, names: Sequence[str], endings: Sequence[Cell] = ()) -> Table:
     columns = sweep.varied
     means = pd.DataFrame({name: by_combination(sweep, name, columns)["mean"].to_numpy() for name in names})
+    written = {name: amounts(sweep, name, means[name]) for name in names}
     rows = [
         (
             *(label_text(sweep, column, label) for column, label in zip(columns, labels, strict=True)),
             *endings[row : row + 1],
-            *(amount(sweep, name, means[name].iloc[row]) for name in names),
+            *(written[name][row] for name in names),
         )
         for row, labels in enumerate(list(dict.fromkeys(combinations(sweep, columns)))[:_MOST_ROWS])
     ]
     texts = [*columns, *(["Status"] if endings else [])]
     note = f"{_seed_note(sweep, names)} {_cut(len(means), 'results.csv')}"
-    headings = [*texts, *(sentence_case(measure(name).words.removeprefix("number of ")) for name in names)]
+    headings = [*texts, *(sentence_case(measure_words(name).removeprefix("number of ")) for name in names)]
     return Table(headings, rows, labels=len(texts), note=note.strip())
 
 
@@ -122,6 +126,15 @@ def _seed_note(sweep: Sweep, names: Sequence[str]) -> str:
 def _ending(counts: Counter[str]) -> Cell:
     text = ", ".join(status if len(counts) == 1 else f"{count} {status}" for status, count in counts.most_common())
     return Cell(text, "" if set(counts) <= set(RAN_ITS_COURSE) else "bad")
+
+
+def _span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first} to {last}"
+
+
+def _meaning(sweep: Sweep, name: str) -> str:
+    field = FIELDS.get(name.rpartition(".")[2])
+    return ((field and field.description) or "").replace("$", " or ".join(sweep.currencies) or "$")
 
 
 def _assigned(settings: dict[str, Any]) -> str:

@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from ...results.phrases import listed, money, money_apart, money_column, tonnes, tonnes_column
 from ...results.status import Status
-from ...results.wording import listed, money, tonnes
 from ...sweeps.columns import measure
 from ...sweeps.effects import label_text
 from ...sweeps.saved import Sweep
@@ -15,7 +15,7 @@ from ...sweeps.unrest import is_unsettled
 _OUTCOMES: dict[str, str] = {
     Status.CONVERGED: "converged",
     Status.CYCLE: "fell into a cycle",
-    Status.MAX_TICKS: "reached max_ticks",
+    Status.MAX_TICKS: "reached the limit on ticks (max_ticks)",
     Status.SEARCH_FAILED: "failed to find a secure plan",
     Status.INFEASIBLE: "had no secure plan",
     Status.FAILED: "failed with an error",
@@ -40,9 +40,25 @@ def amount(sweep: Sweep, name: str, value: float) -> str:
             return f"{value:,.1f}".removesuffix(".0") + ("" if unit == "count" else f" {unit}")
 
 
+def amounts(sweep: Sweep, name: str, values: Iterable[float]) -> list[str]:
+    """Return a column of a table, with any money or mass in one unit."""
+    if measure(name).unit == "$":
+        return money_column(values, sweep.currency)
+    if measure(name).unit == "t":
+        return tonnes_column(values)
+    return [amount(sweep, name, value) for value in values]
+
+
+def apart(sweep: Sweep, name: str, values: Iterable[float]) -> list[str]:
+    """Return figures that a sentence contrasts. Money gets the digits that it takes to tell them apart."""
+    if measure(name).unit == "$":
+        return money_apart(values, sweep.currency)
+    return [amount(sweep, name, value) for value in values]
+
+
 def between(sweep: Sweep, name: str, low: float, high: float) -> str:
     """Return "1.90% to 11.80%", or one figure if the two read the same."""
-    return " to ".join(dict.fromkeys(amount(sweep, name, end) for end in (low, high)))
+    return " to ".join(dict.fromkeys(apart(sweep, name, (low, high))))
 
 
 def setting_words(sweep: Sweep, columns: Sequence[str], labels: Sequence[Label]) -> str:

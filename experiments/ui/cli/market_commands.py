@@ -123,7 +123,8 @@ def plan(
         float, typer.Option("--gap", metavar="F", help="Stop once the plan is proved this close: 0.001 is 0.1%.")
     ] = 0.0,
     method: Annotated[
-        str, typer.Option("--method", metavar="NAME", help="years, whole (one MIP) or auto. The optimum is the same.")
+        str,
+        typer.Option("--method", metavar="NAME", help="years (one at a time), whole or auto. The optimum is the same."),
     ] = "auto",
     workers: Workers = 1,
     scheduler: Annotated[

@@ -5,7 +5,7 @@ from typing import Self
 
 from ...planner.brief import Stage, Standing
 from ...planner.memory import cache_folder
-from ...results.wording import counted, money, percent
+from ...results.phrases import counted, money_apart, money_column, percent
 from .terminal import console
 
 _NARROWER = 0.7  # of the gap that was shown last
@@ -40,7 +40,8 @@ class PlannerProgress:
             self._console.print(f"This optimum was proved before, and is taken from {cache_folder()}.", style="dim")
         elif (gap := standing.gap) is not None and gap < _NARROWER * self._shown and seconds > _QUIET_SECONDS:
             self._shown = gap if gap >= _LEAST_SHOWN else 0.0
-            cost, bound = (money(amount or 0.0, self._currency) for amount in (standing.cost, standing.bound))
+            write = money_apart if self._shown else money_column
+            cost, bound = write([standing.cost or 0.0, standing.bound or 0.0], self._currency)
             self._console.print(
                 f"{seconds:>4.0f} s  plan {cost:>10} {counted(standing.built, 'build'):>11}  bound {bound:>10}  "
                 f"gap {percent(gap):>6}  {standing.stage}",

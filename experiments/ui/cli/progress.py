@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 from rich.text import Text
 
 from ....network.progress import Task, watching
-from ...results.wording import counted, money
+from ...results.phrases import MoneyUnit, counted
 from .terminal import console
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ class Progress:
         self._console, self._heading, self._work = console(stderr=True), heading, ""
         self._spinner = self._console.status(heading)
         self._ticks_shown = 0
+        self._unit: MoneyUnit | None = None
         self._refreshed, self._printed = 0.0, time.monotonic()
 
     def __enter__(self) -> Self:
@@ -37,13 +38,13 @@ class Progress:
             self._console.print()
 
     def show(self, market: "Market") -> None:
-        currency = market.case.currency
         for tick in market.history[self._ticks_shown :]:
             record, year = tick.record, f"year {tick.meeting.year:>2}  " if market.calendar else ""
+            # The lines make columns, so all of them keep the unit of the first.
+            unit = self._unit = self._unit or MoneyUnit.of([record.phi, tick.social_cost], market.case.currency)
             self._console.print(
-                f"{year}tick {record.tick:>2}  φ {money(record.phi, currency):>10}  "
-                f"social cost {money(tick.social_cost, currency):>10}  "
-                f"{counted(record.rounds, 'round'):>12}  {counted(record.cuts, 'cut'):>8}"
+                f"{year}tick {record.tick:>2}  social cost {unit.text(tick.social_cost):>8}  "
+                f"bids+payments (φ) {unit.text(record.phi):>8} {counted(record.rounds, 'round'):>12}"
                 f"{'  backstop' * record.award.used_backstop}",
                 style="dim",
             )
@@ -54,7 +55,7 @@ class Progress:
             self._heading = f"tick {market.tick + 1}"
         else:
             last, year = market.iso.rounds[-1], f"year {market.year}, " if market.calendar else ""
-            self._heading = f"{year}tick {last.tick}, round {last.round} ({last.phase}), {counted(last.cuts, 'cut')}"
+            self._heading = f"{year}tick {last.tick}, round {last.round} ({last.phase})"
         self._refresh(at_once=not market.iso.in_tick)
 
     def _show_tasks(self, tasks: list[Task]) -> None:

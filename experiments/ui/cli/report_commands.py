@@ -52,12 +52,16 @@ def reproduce(
             raise
         spinner.update("Writing the page")
         reproduction.save(studies, folder, overwrite)
+    headline, *paragraphs = reproduction.findings(studies)
+    say(f"{headline}\n", "bold")
+    for paragraph in paragraphs:
+        say(f"{paragraph}\n")
     for part in reproduction.parts(studies):
         table = new_table(part.title)
-        table.add_column("Verdict")
-        table.add_column("Entries")
+        for heading in ("Verdict", "Figures", "In the paper"):
+            table.add_column(heading)
         for item in part.comparisons:
-            table.add_row(f"{item.table}. {item.subject}", item.verdict, item.tally)
+            table.add_row(item.title, item.verdict, item.tally, item.table)
         console().print(table, "")
     failed = {name: result.status for name, result in studies.markets() if result.status in EXIT_STATUS}
     for name, status in failed.items():

@@ -6,8 +6,9 @@ from rich.text import Text
 
 from ....network.case import Asset
 from ...results.closures import by_year
-from ...results.figures import in_words, policy_rows, profit_rows
+from ...results.figures import policy_rows, present_values, profit_rows
 from ...results.modules import label, total_mw
+from ...results.phrases import money_column
 from ...results.result import Result
 from ...results.rolling_text import year_rows
 from ...results.scorecard_text import Score, scorecard
@@ -41,6 +42,7 @@ def print_summary(result: Result) -> None:
     if result.social_cost is not None:
         out.print()
         out.print(_cost_table(result))
+        say("A present value is the sum over all years, with later years discounted.", "dim")
         if emissions := emissions_in_words(result):
             out.print()
             say(emissions)
@@ -97,7 +99,7 @@ def _score_table(scores: list[Score]) -> Table:
 
 def _cost_table(result: Result) -> Table:
     table = new_table("Present value, mean of the futures" if len(result.scenarios) else "Present value", "")
-    costs = in_words(
+    costs = present_values(
         result,
         social_cost="Social cost",
         operating_cost="  operating",
@@ -107,9 +109,9 @@ def _cost_table(result: Result) -> Table:
         reserve_shortage_cost="  reserve shortage",
         capacity_payments="Capacity payments",
         carbon_revenue="Paid for carbon",
-        phi=as_printed("φ (bids and payments)"),
+        phi=as_printed("Bids and payments (φ)"),
     )
-    for name, amount in costs.items():
+    for name, amount in zip(costs, money_column(costs.values(), result.case.currency), strict=True):
         table.add_row(name, amount, style="bold" if name == "Social cost" else None)
     return table
 

@@ -46,7 +46,7 @@ def test_the_timeline_shows_closures_beside_the_planners():
     assert [(bar.get_x(), bar.get_width()) for bar in figure.axes[0].patches] == [(0.5, 1), (1.5, 2)]
     assert drawn(figure, "closed")[0].get_x() == 1.5
     assert drawn(figure, "optimum_closures")[0].get_xdata().tolist() == [1, 2]
-    assert "$Old$ × 2 (bus 1, 40 MW)" in words(figure)
+    assert "$Old$ × 2 (plant at bus 1, 40 MW)" in words(figure)
 
 
 def test_the_signals_map_and_mix_show_closures():
@@ -69,7 +69,7 @@ def test_a_closed_store_holds_nothing():
 def test_closures_stand_beside_the_planners_with_their_sums():
     table = closure_table(closing())
     name, owner, size, market, planner, margin, paid, fixed, _ = map(str, table.rows[0])
-    assert (name, owner, size, margin, fixed) == ("$Old$ × 2", "<b>", "40 MW unit", "0.0", "200.0")
+    assert (name, owner, size, margin, fixed) == ("$Old$ × 2", "<b>", "40 MW plant", "0", "200.0")
     assert market == planner == "1 in year 1, 1 in year 2"
     assert float(paid) == pytest.approx(200, rel=0.01)
     assert [str(cell) for cell in driver_table(closing()).rows[0][:2]] == ["$Old$ × 1", "1"]

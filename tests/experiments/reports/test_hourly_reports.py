@@ -23,13 +23,13 @@ def folder(tmp_path_factory):
 
 
 def number(text):
-    return float(text.replace(",", "").replace("−", "-"))
+    return float(text.lstrip("<>").replace(",", "").replace("−", "-"))
 
 
 def test_the_answer_counts_modules_and_storage_and_the_emissions_of_every_year(folder):
     page, policy = Page(folder / "report.html"), result_of("staged futures").policy.query("zone == ''")
     assert "3 stages, years 2030 to 2052" in page.text[""]
-    built = "90 units (180 MW) and 2 stores (10 MW, 80 MWh): Sun × 37 and Cell × 1 in year 2030; Sun × 53 in year 2035"
+    built = "90 plants (180 MW) and 2 stores (10 MW, 80 MWh): Sun × 37 and Cell × 1 in year 2030; Sun × 53 in year 2035"
     assert built in page.text["brief"]
     weights = policy["year"].map({2030: 5, 2035: 15, 2050: 3}) * policy["scenario"].map({"calm": 0.6, "boom": 0.4})
     assert f"{tonnes(policy['emissions_t'] @ weights)} over the horizon" in page.text["brief"]
@@ -42,20 +42,22 @@ def test_costs_and_profits_add_up_on_the_page(folder):
     page = Page(folder / "report.html")
     _, *costs = page.rows["money"][:6]
     assert costs[-1][0] == "Social cost"
-    assert sum(number(row[1]) for row in costs[:-1]) == pytest.approx(number(costs[-1][1]), abs=0.003)
+    assert sum(number(row[1]) for row in costs[:-1]) == pytest.approx(number(costs[-1][1]), rel=1e-3)
     signs = [-1 if heading.startswith("−") else 1 for heading in page.row("money", "Firm")[1:-1]]
     assert signs == [1, 1, -1, -1, -1]
     for firm in "ABC":
         *parts, profit = map(number, page.row("money", firm)[1:])
-        assert sum(sign * part for sign, part in zip(signs, parts, strict=True)) == pytest.approx(profit, abs=0.003)
+        assert sum(sign * part for sign, part in zip(signs, parts, strict=True)) == pytest.approx(
+            profit, abs=0.005 * max(parts)
+        )
 
 
 def test_modules_that_share_a_fate_share_a_line_of_sums(folder):
     page, result = Page(folder / "report.html"), load_result(folder)
     assert len(page.rows["candidates"]) == 1 + 2 * 6
     first = result.candidates.query("built and year == 2030 and kind == 'unit'")
-    assert page.row("candidates", "Sun × 37")[2:4] == ["2 MW unit", "year 2030"]
-    assert number(page.row("candidates", "Sun × 37")[-1]) == pytest.approx(first["profit"].sum() / 1e6, abs=0.001)
+    assert page.row("candidates", "Sun × 37")[2:4] == ["2 MW plant", "year 2030"]
+    assert number(page.row("candidates", "Sun × 37")[-1]) == pytest.approx(first["profit"].sum() / 1e6, rel=0.005)
 
 
 def test_a_payment_counts_in_every_year_of_its_stage():
@@ -63,7 +65,7 @@ def test_a_payment_counts_in_every_year_of_its_stage():
     drivers = table("payment_drivers", rows).drop(columns="scenario")
     (row,) = candidates.driver_table(changed(result_of("staged"), {"payment_drivers": drivers})).rows
     worth = 2 * sum(1.05**-years for years in range(5, 20))
-    assert list(map(str, row)) == ["Sun × 2", "2035–2049", f"{worth:.3f}", "the intact grid", "the periods from long1"]
+    assert list(map(str, row)) == ["Sun × 2", "2035–2049", f"{worth:.1f}", "normal operation", "the periods from long1"]
 
 
 def test_the_planner_differs_in_how_many_modules_it_builds_and_not_in_which():

@@ -53,7 +53,7 @@ def test_every_result_gets_a_self_contained_page_that_opens_with_its_status(save
 
 def test_the_answer_says_what_is_built_at_what_cost_and_who_earns_what(saved):
     answer, result = Page(saved("converged") / "report.html").text["brief"], result_of("converged")
-    assert "builds 1 unit (50 MW) and 1 line (100 MW): A2 and T2 in year 2." in answer
+    assert "builds 1 plant (50 MW) and 1 line (100 MW): A2 and T2 in year 2." in answer
     assert "social cost is $167.0M in present value: $143.0M to operate and $24.0M to invest" in answer
     assert f"A earns {money(result.profits['A'])}" in answer
     assert "B breaks even" in answer
@@ -62,15 +62,15 @@ def test_the_answer_says_what_is_built_at_what_cost_and_who_earns_what(saved):
 def test_the_scorecard_comes_with_the_convergence_plot_and_says_how_to_get_a_missing_gap(saved):
     page = Page(saved("converged") / "report.html")
     assert page.row("scorecard", "Gap to the optimum")[1] == "0.00%"
-    assert "central optimum of $167.0M" in page.text["scorecard"] and "stopping rule (34)" in page.text["scorecard"]
+    assert "central optimum of $167.0M" in page.text["scorecard"] and "stopping rule" in page.text["scorecard"]
     assert "--compare" in Page(saved("odd names") / "report.html").row("scorecard", "Gap to the optimum")[2]
 
 
 def test_each_candidate_has_its_sums_and_its_reason(saved):
     page = Page(saved("converged") / "report.html")
     sums = result_of("converged").candidates.set_index("name")
-    payment = f"{sums['capacity_payment']['A2'] / 1e6:.3f}"
-    assert page.row("candidates", "A2")[1:7] == ["A", "50 MW unit", "year 2", "0.000", payment, "20.000"]
+    payment = f"{sums['capacity_payment']['A2'] / 1e6:.1f}"
+    assert page.row("candidates", "A2")[1:7] == ["A", "50 MW plant", "year 2", "0", payment, "20.0"]
     assert "$20.0M short of its cost, and the capacity payment covers that" in page.row("candidates", "A2", 1)[1]
     assert page.row("candidates", "B1")[3] == "no"
     assert f" {money(-sums['expected_profit']['B1'])} short" in page.row("candidates", "B1", 1)[1]
@@ -112,8 +112,8 @@ def test_drivers_are_shares_of_the_payment_the_largest_first():
     ]
     drivers = table("payment_drivers", [(*row, "") for row in rows]).drop(columns="scenario")
     (row,) = driver_table(changed(result_of("converged"), {"payment_drivers": drivers})).rows
-    assert list(map(str, row[:3])) == ["T2", "2–3, 5", "4.000"]
-    assert row[3].startswith("loss of T1 (62%), the intact grid (25%) and ")
+    assert list(map(str, row[:3])) == ["T2", "2–3, 5", "4.00"]
+    assert row[3].startswith("loss of T1 (62%), normal operation (25%) and ")
 
 
 def test_an_insecure_plan_lists_its_shortfalls_and_unserved_energy(saved):

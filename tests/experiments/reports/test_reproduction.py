@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from drawing import Page, result_of
+from drawing import Page, changed, result_of
 
 from gridmarket.experiments import Settings, load_case, load_result, run
 from gridmarket.experiments.reports import reproduction
@@ -65,7 +65,35 @@ def test_a_reason_is_given_only_for_a_difference():
 def test_two_buses_give_the_papers_plans_prices_and_dispatch(studies):
     verdicts = {table.subject.partition(" (")[0]: table.verdict for table in two_bus.comparisons(studies.two_bus)}
     assert [verdicts[name] for name in ("Year of entry", "Peak prices", "Peak output and flow")] == ["matches"] * 3
-    assert "3,429 h and that for Case T&G 2,397 h, so no one split" in found(studies, "two-bus", "Table III").why[0]
+    assert re.search("3,429 h.* 2,397 h, so no one length", found(studies, "two-bus", "Table III").why[0])
+
+
+def test_the_findings_come_first_and_name_no_table(studies):
+    headline, small, _, its_plans = texts = reproduction.findings(studies)
+    assert "on its two-bus grid, but not on its 30-bus grid" in headline
+    assert "We get the paper's figures for the prices at peak load" in small
+    assert "We differ on the firms' profits" in small
+    assert "$28.3M in the paper" in small  # 188.6 - 160.3, in Table III
+    assert "of its 93 figures" in its_plans  # those of Tables XI and XII that are not zero
+    assert not re.search(r"Table|Fig\.|Case ", " ".join(texts))
+
+
+def test_the_findings_follow_the_results(studies):
+    as_printed = replace(
+        studies, thirty_bus=studies.paper_plan, two_bus=studies.two_bus | {"T&G": result_of("outages")}
+    )
+    headline, small, large, _ = reproduction.findings(as_printed)
+    assert "on its 30-bus grid, but not on its two-bus grid" in headline
+    assert "another plan" in small and "the same plants and lines in the same years" in large
+
+    theirs = studies.paper_plan["G"]
+    moved = changed(theirs, plan=theirs.plan | {"A1": 3, "A2": 1}, social_cost=0.9 * theirs.social_cost)
+    large = reproduction.findings(replace(studies, thirty_bus=studies.paper_plan | {"G": moved}))[2]
+    assert "in 29 of 30 decisions. Of the 22 projects that both build, 21 come in the same year" in large
+    assert "costs 10.0% less than the paper's when only plants can be built, and 0.0% more" in large
+
+    short = replace(studies, paper_plan=studies.paper_plan | {"G": changed(theirs, status="insecure")})
+    assert "cannot serve the load when only plants can be built" in reproduction.findings(short)[3]
 
 
 def test_another_two_bus_plan_changes_the_verdicts_and_the_reasons(studies):
@@ -92,8 +120,9 @@ def test_the_page_has_every_table_and_is_redrawn_from_its_folder(studies, tmp_pa
     reproduction.save(studies, tmp_path / "out")
     path = tmp_path / "out" / "report.html"
     page, first = Page(path), path.read_bytes()
-    assert {*TABLES, "Fig. 5"} <= {row[0] for row in page.rows[""]}
-    assert page.row("two-bus", "T&G: LMP")[2:4] == page.row("two-bus", "T&G: LMP", 1)[2:4] == ["30.00", "30.14"]
+    assert {*TABLES, "Fig. 5"} <= {row[-1] for row in page.rows[""]}
+    price = "Plants and lines: price at bus 2 (LMP)"
+    assert page.row("two-bus", price)[2:4] == page.row("two-bus", price, 1)[2:4] == ["30.00", "30.14"]
     assert all(figure in page.text["market"] for figure in ("$45.5M", "$52.1M", "$455.1M"))
     assert "max_ticks=2" in page.text["answer"]
     path.unlink()
@@ -143,7 +172,9 @@ def test_a_folder_of_other_files_is_not_overwritten(tmp_path, capsys):
 @pytest.mark.slow
 def test_the_command_prints_the_verdicts_and_saves_every_figure(tmp_path, capsys):
     assert command("reproduce", "--out", tmp_path / "out") == 0
-    assert "Table V. Peak prices" in capsys.readouterr().out
+    out = capsys.readouterr().out
+    assert out.startswith("Our market builds the same plants and lines as the paper on its two-bus grid, but not")
+    assert re.search(r"The prices at peak load +matches +14 of 14 the same +Table V\b", out)
     assert set(pd.read_csv(tmp_path / "out" / "comparison.csv")["table"]) == {*TABLES, "Fig. 5"}
     stopped, unstopped = (load_result(tmp_path / "out" / name).ticks for name in ("ieee30-tg", "ieee30-tg-unstopped"))
     pd.testing.assert_frame_equal(unstopped.head(len(stopped)), stopped)

@@ -178,7 +178,7 @@ def test_a_rolling_report_has_years_commitments_and_closures(tmp_path):
 def test_a_given_closure_has_no_payment_and_no_planner():
     table = closure_table(evaluate(growing_case(), closed={"Spare": 3}))
     assert table.headings[3:] == ["Closed from", "Margin ($k)", "−\u00a0Fixed cost ($k)", "=\u00a0Profit ($k)"]
-    assert [str(cell) for cell in table.rows[0][3:]] == ["year 3", "0.0", "100.0", "−100.0"]
+    assert [str(cell) for cell in table.rows[0][3:]] == ["year 3", "0", "100.0", "−100.0"]
 
 
 @pytest.mark.slow

@@ -9,9 +9,9 @@ import pytest
 from sweeping import QUICK, InlinePool, study
 
 from gridmarket.experiments import InputError, compare, load_sweep, run, sweep
+from gridmarket.experiments.labels import PRESET_WORDS
 from gridmarket.experiments.reports import sweep as report
 from gridmarket.experiments.reports.sweep.comparison import figures, findings
-from gridmarket.experiments.reports.sweep.comparison.answer import DESIGNS
 from gridmarket.experiments.settings import PRESETS
 from gridmarket.experiments.sweeps import redraw
 from gridmarket.network import Bus, Case, Generator, Period
@@ -45,7 +45,7 @@ def everything(tmp_path_factory):
 
 
 def test_every_preset_has_a_sentence():
-    assert list(DESIGNS) == list(PRESETS)
+    assert list(PRESET_WORDS) == list(PRESETS)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_the_planner_is_solved_once_for_each_set_of_rules_and_the_page_says_that
     folder, jobs = everything
     assert [job.settings.scarcity_pricing for job in jobs if job.command == "plan"] == [False, True]
     assert re.search(
-        r"2 plans: optimum 1, of \S+, for paper, informed and contracts; optimum 2, .* may shed load too",
+        r"2 plans: optimum 1, of \S+, for paper, informed and contracts; optimum 2, .* may do so too",
         " ".join(findings(load_sweep(folder))),
     )
     assert figures.built_mw(load_sweep(folder)).loc["$gas$", ["optimum 1", "optimum 2"]].tolist() == [10, 0]

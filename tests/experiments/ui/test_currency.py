@@ -62,7 +62,7 @@ def test_a_sweep_keeps_currencies_apart(tmp_path, monkeypatch):
     study = {"name": "both", "settings": {"max_ticks": 1}, "measures": ["social_cost"]}
     results = sweep(study, case=[TWO_BUS, odd], out=tmp_path / "out", progress=False)
     assert results["currency"].tolist() == ["$", "<u>"]
-    page, cost = Page(tmp_path / "out" / "report.html"), f"{results['social_cost'][0] / 1e6:.3f}M"
+    page, cost = Page(tmp_path / "out" / "report.html"), f"{results['social_cost'][0] / 1e6:.1f}M"
     text = " ".join(page.text.values())
     assert f"On two-bus, the social cost is ${cost}" in text and f"On euros, the social cost is <u>{cost}" in text
     saved = load_sweep(tmp_path / "out")

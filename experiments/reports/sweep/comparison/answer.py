@@ -1,4 +1,4 @@
-"""What a comparison found, and what each design is, in plain words."""
+"""What a comparison found, in plain words."""
 
 import pandas as pd
 
@@ -6,17 +6,9 @@ from ....results.status import Status
 from ....results.wording import counted, listed
 from ....sweeps.saved import Sweep
 from ....sweeps.unrest import is_unsettled
-from ..wording import amount
+from ..wording import amount, apart
 from .figures import designs, optima, surest_gaps
 
-DESIGNS = {
-    "paper": "Firms plan on the last prices, and the ISO raises its payments to new assets until the grid is secure.",
-    "informed": "The ISO searches for the plan, with a clock auction and quotes of what each candidate would save.",
-    "energy-only": "Firms build on prices alone, which rise with scarcity, and load may go unserved.",
-    "capacity-market": "A yearly auction against a sloped demand curve pays all the capacity that clears, old and new.",
-    "strategic-reserve": "Firms build on prices alone, and the ISO holds hired units back until the market is short.",
-    "contracts": "The ISO searches as under informed, and a contract for difference pays an asset what was promised.",
-}
 _NO_SHORTAGE_MWH = 0.05  # less is shown as 0
 
 
@@ -61,12 +53,13 @@ def _doubts(sweep: Sweep) -> str:
 
 def _yardstick(sweep: Sweep) -> str:
     runs, best = designs(sweep), optima(sweep)
-    costs = {name: amount(sweep, "optimum", runs["optimum"][presets[0]]) for name, presets in best.items()}
+    figures = runs["optimum"].loc[[presets[0] for presets in best.values()]]
+    costs = dict(zip(best, apart(sweep, "optimum", figures), strict=True))
     if len(best) == 1:
         sentences = [f"The central planner's {name} has a social cost of {cost}." for name, cost in costs.items()]
     else:
         each = "; ".join(f"{name}, of {cost}, for {listed(best[name])}" for name, cost in costs.items())
-        why = "Where a design has scarcity pricing, the planner may shed load too."
+        why = "Where a design lets load go unserved at a price, the planner may do so too."
         sentences = [f"The designs are measured against {counted(len(best), 'plan')}: {each}. {why}"] if best else []
     if runs["optimum_status"].eq(Status.TIME_LIMIT).any():
         sentences.append("The planner ran out of time: repeat the command with a longer --time-limit.")

@@ -3,15 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import islice
 
 import pandas as pd
 
+from ....labels import PRESET_WORDS
 from ....sweeps.saved import Sweep
 from ...page import Table
 from ..scorecard import scorecard_table
-from ..wording import amount
+from ..wording import amounts
 from . import figures
-from .answer import DESIGNS
 
 _MOST_ROWS = 60
 _COSTS = {
@@ -41,7 +42,7 @@ def score_table(sweep: Sweep) -> Table:
 
 def design_table(sweep: Sweep) -> Table:
     notes = figures.designs(sweep)["design_notes"]
-    rows = [(preset, f"{DESIGNS.get(str(preset), '')} {own}".strip()) for preset, own in notes.items()]
+    rows = [(preset, f"{'. '.join(PRESET_WORDS.get(str(preset), ()))} {own}".strip()) for preset, own in notes.items()]
     return Table(("Design", "What it is, and any notes on this run"), rows, prose=[1])
 
 
@@ -77,14 +78,10 @@ def regret_table(sweep: Sweep) -> Table | None:
     movers = sweep.firms.loc[sweep.firms["regret_candidate"] != ""].sort_values(
         ["run", "regret"], ascending=[True, False]
     )
+    movers = movers.drop_duplicates("run")
     rows = [
-        (
-            firm["preset"],
-            firm["firm"],
-            _move(firm["regret_candidate"], firm["regret_year"]),
-            amount(sweep, "regret", firm["regret"]),
-        )
-        for firm in movers.drop_duplicates("run").to_dict("records")
+        (firm["preset"], firm["firm"], _move(firm["regret_candidate"], firm["regret_year"]), gain)
+        for firm, gain in zip(movers.to_dict("records"), amounts(sweep, "regret", movers["regret"]), strict=True)
     ]
     return Table(("Design", "Firm", "Its best move", "Gain"), rows, labels=3) if rows else None
 
@@ -99,9 +96,10 @@ def payment_table(sweep: Sweep) -> Table | None:
 
 
 def _amounts(sweep: Sweep, heading: str, frame: pd.DataFrame, measure: str, file: str = "") -> Table | None:
-    rows = [
-        (name, *(amount(sweep, measure, value) for value in row)) for name, row in frame.head(_MOST_ROWS).iterrows()
-    ]
+    """The whole table has one unit, since it is read across as well as down."""
+    shown = frame.head(_MOST_ROWS)
+    texts = iter(amounts(sweep, measure, shown.to_numpy(float).ravel()))
+    rows = [(name, *islice(texts, len(shown.columns))) for name in shown.index]
     return None if frame.empty else Table((heading, *frame.columns), rows, note=_cut(len(frame), file))
 
 
