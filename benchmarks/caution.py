@@ -99,8 +99,8 @@ def main() -> None:
         "Risk-neutral firms": neutral,
         "Risk-averse firms": averse,
         "… where there is an equilibrium": averse[settles],
-        "… of which caution": caution[settles],
-        "… of which search": (averse - caution)[settles],
+        "… … the gap of the best equilibrium": caution[settles],
+        "… … what the ISO's search adds to that": (averse - caution)[settles],
         "… where there is none": averse[~settles],
     }
     print_header("Gap", "Cases", "Mean", "Worst")

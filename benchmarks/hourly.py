@@ -4,7 +4,7 @@
 
 clearing  scigrid-de, and four weeks of RTS-GMLC. Both sides start from a loaded case, and end with dispatch and prices.
 year      Every hour of RTS-GMLC, from each side's own files, and each in a process of its own.
-study     A whole `contracts` run on the README's study, and its regret.
+study     A whole `contracts` run on the RTS-GMLC study, and its regret.
 workers   The same run, and `evaluate` of its plan on every hour.
 """
 

@@ -15,10 +15,9 @@ from gridmarket.experiments import plan, run
 
 PRESETS = ("paper", "informed", "contracts")
 STUDIES = {
-    "two-bus G": ("two-bus", False),
-    "two-bus T&G": ("two-bus", True),
-    "ieee30 G": ("ieee30", False),
-    "ieee30 T&G": ("ieee30", True),
+    "two-bus, no new lines": ("two-bus", False),
+    "two-bus": ("two-bus", True),
+    "ieee30, no new lines": ("ieee30", False),
     **{name: (name, True) for name in ("garver6", "garver6-fixed", "ieee24-tep", "ieee118")},
 }
 GAPS = {"ieee118": 0.0005}  # where the planner does not prove an optimum in its time
@@ -59,7 +58,8 @@ def ingredients() -> None:
         "and `step_rule=adaptive`": {"step_rule": "adaptive"},
         "and `price_impact=true`": {"price_impact": True},
     }
-    studies = {label: STUDIES[label] for label in ("ieee30 G", "ieee30 T&G", "garver6", "ieee24-tep")}
+    studies = {"ieee30, no new lines": ("ieee30", False)}
+    studies |= {name: (name, True) for name in ("ieee30", "garver6", "ieee24-tep")}
     cases = [(case_named(name), transmission) for name, transmission in studies.values()]
     optima = [plan(case, transmission=transmission).social_cost for case, transmission in cases]
     print_header("Settings", *studies)

@@ -1,4 +1,4 @@
-"""Many modules beside a few. It also says what the README's study of RTS-GMLC is, for the other benchmarks.
+"""Many modules beside a few. It also says what the docs' study of RTS-GMLC is, for the other benchmarks.
 
 python benchmarks/real_systems.py
 """

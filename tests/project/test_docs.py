@@ -11,7 +11,7 @@ from gridmarket.experiments import run
 from gridmarket.experiments.results.schema import TABLES
 from gridmarket.experiments.settings import GROUPS, as_text, ceiling, choices
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def page(name):
@@ -80,4 +80,4 @@ def test_links_lead_somewhere(path):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert not [path.name for path in PAGES[1:] if f"(docs/{path.name})" not in readme]
+    assert not [path.name for path in PAGES[1:] if f"({path.relative_to(ROOT).as_posix()})" not in readme]
