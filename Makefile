@@ -2,12 +2,22 @@
 PYTHON ?= python3
 VENV ?= .venv
 LOWEST ?= .venv-lowest
+SITE ?= build/site
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow test-lowest lint
+.PHONY: demo docs pictures test test-slow test-lowest lint
 
 demo: $(VENV)/.has-core
 	$(BIN)/gridmarket run ieee30 --compare
+
+# Any warning, such as a broken link, fails the build. Every page is read afresh, so that none hides an old warning.
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --write-all --conf-dir docs . $(SITE)
+	@echo "Open $(SITE)/index.html"
+
+pictures: $(VENV)/.has-dev
+	$(BIN)/python docs/pictures.py
+	$(BIN)/python docs/screenshot.py
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto

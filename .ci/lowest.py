@@ -19,8 +19,8 @@ def lowest(requirement: str) -> str:
 
 
 def requirements(project: dict[str, Any]) -> list[str]:
-    """The dev extra is left out: it promises users nothing."""
-    extras = [listed for name, listed in project["optional-dependencies"].items() if name != "dev"]
+    """The extras for working on gridmarket itself are left out: they promise users nothing."""
+    extras = [listed for name, listed in project["optional-dependencies"].items() if name not in ("dev", "docs")]
     return sorted({lowest(requirement) for listed in (project["dependencies"], *extras) for requirement in listed})
 
 

@@ -80,3 +80,4 @@ def test_every_requirement_that_users_get_has_a_floor():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     pinned = {pin.partition("==")[0] for pin in LOWEST["requirements"](project)}
     assert pinned >= {"cvxpy", "typer", "dask[distributed]", "xarray", "pytest"}
+    assert not pinned & {"sphinx", "ruff"}
