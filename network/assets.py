@@ -119,6 +119,8 @@ def _modules(row: Any) -> tuple[Any, ...]:
 
 @dataclass(frozen=True)
 class Generator(Asset):
+    """A generating unit. It is a candidate if it has an `investment_cost` or an `overnight_cost`."""
+
     kind = "unit"
 
     name: str

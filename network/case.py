@@ -23,6 +23,8 @@ from .assets import (
 
 @dataclass(frozen=True)
 class Bus:
+    """A node of the grid, which draws its share of each period's load."""
+
     name: str
     load_share: float
     fixed_load_mw: float = 0.0
@@ -34,6 +36,8 @@ class Bus:
 
 @dataclass(frozen=True)
 class Period:
+    """A part of a year with one level of load. It stands for `hours` of that year."""
+
     year: int
     subperiod: str
     hours: float  # its weight in the year
@@ -44,6 +48,8 @@ class Period:
 
 @dataclass(frozen=True)
 class Company:
+    """A firm's private discount rate, limits and attitude to risk. An owner without a row has the defaults."""
+
     name: str
     discount_rate: float | None = None  # None: the case's
     budget: float | None = None  # $/year of investment cost carried
