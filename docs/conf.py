@@ -4,13 +4,16 @@ The source folder is the repository's root, so a relative link works both on the
 Markdown. What only Sphinx understands, the navigation and the API reference, is added to them here as they are read.
 """
 
+import inspect
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
+from sphinx.util.inspect import stringify_signature
 
 project = html_title = "gridmarket"
 extensions = ["myst_parser", "sphinx.ext.autodoc"]
@@ -61,10 +64,26 @@ def complete_page(app: Sphinx, name: str, source: list[str]) -> None:
         source[0] = with_reference(source[0])
 
 
-def trim_docstring(app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
-    """The page introduces each module itself. A dataclass without a docstring has its signature in place of one."""
-    if kind == "module" or (lines and lines[0].startswith(f"{name.rpartition('.')[2]}(")):
+def tidy_docstring(app: Sphinx, kind: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:
+    short = name.rpartition(".")[2]
+    is_signature = bool(lines) and lines[0].startswith(f"{short}(")  # what a dataclass has in place of a docstring
+    is_key_or_table = kind == "attribute" and ".Result." in name  # each would repeat the docstring of its descriptor
+    if kind == "module" or is_signature or is_key_or_table:  # the page introduces each module itself
         lines.clear()
+    if short in ("Genco", "Transco"):  # they inherit the methods that users override
+        lines += ["", ".. automethod:: operating_margins", "", ".. automethod:: propose", ""]
+
+
+def tidy_signature(
+    app: Sphinx, kind: str, name: str, thing: Any, options: Any, signature: str | None, returns: str | None
+) -> tuple[str, None] | None:
+    if kind != "class" or not signature:
+        return None
+    if signature.startswith("(*args"):  # that of Mesa's __new__, which hides the model's own
+        return stringify_signature(inspect.signature(partial(thing.__init__, None)), unqualified_typehints=True), None
+    if name.endswith(".Settings") or "ndarray" in signature:  # too long to read; the fields are listed apart
+        return "", None
+    return None
 
 
 def skip_repeats(app: Sphinx, kind: str, name: str, thing: Any, skip: bool, options: Any) -> bool | None:
@@ -80,6 +99,7 @@ def add_front_page(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", complete_page)
-    app.connect("autodoc-process-docstring", trim_docstring)
+    app.connect("autodoc-process-docstring", tidy_docstring)
+    app.connect("autodoc-process-signature", tidy_signature)
     app.connect("autodoc-skip-member", skip_repeats)
     app.connect("build-finished", add_front_page)

@@ -56,6 +56,7 @@ def test_the_site_has_every_public_name_and_is_searched_offline(tmp_path):
     )
     public = {f"gridmarket.{part}.{name}" for part in PUBLIC for name in import_module(f"gridmarket.{part}").__all__}
     assert public - described == {"gridmarket.experiments.InputError"}  # it stands under gridmarket.network
+    assert "gridmarket.experiments.Genco.propose" in described
 
     with browsing.sync_playwright() as playwright:
         page, requests = playwright.chromium.launch(executable_path=chromium).new_page(offline=True), []
