@@ -14,8 +14,8 @@ import solara
 
 from .....network.case import Case
 from .....network.errors import InputError
-from ..driver import described
 from ..elements import Box, Delivery, Entry, Sheets
+from ..errors import described
 from .columns import PARTS, Part
 from .draft import Draft
 from .edits import GROWTH_LABEL, SCALE_LABEL, Review, review, zipped_case
@@ -70,20 +70,20 @@ def CaseEditor(case: Case, draft: solara.Reactive[Any], on_apply: Callable[[Case
 
     def apply(edited: Case) -> None:
         if not draft.peek():
-            raise InputError("Nothing has been edited yet. Change a load or a candidate below.")
+            raise InputError("Nothing has been edited yet. Change a load or a candidate first.")
         on_apply(edited)
 
     def discard() -> None:
-        draft.set(None)
         set_discards(discards + 1)
+        draft.set(None)
 
     with Box("gm-view", "gm-editor"):
         solara.Style(STYLE)
-        Actions(checked, edits != Draft(), latest, apply, discard).key(f"actions {id(draft)}")
         AllLoads(case, edits, checked, change).key(f"all {sitting}")
         for part in PARTS.values():
             if part.noun or getattr(case, part.name):
                 Table(case, edits, checked, part, change).key(f"{part.name} {sitting}")
+        Actions(checked, edits != Draft(), latest, apply, discard).key(f"actions {id(draft)}")
 
 
 @solara.component

@@ -21,7 +21,7 @@
       <button type="button" aria-label="Previous rows" :disabled="!sheet.page" @click="look({ page: sheet.page - 1 })">‹</button>
       <button type="button" aria-label="Next rows" :disabled="last >= sheet.found" @click="look({ page: sheet.page + 1 })">›</button>
     </div>
-    <div v-if="sheet.rows.length" class="gm-grid-scroll">
+    <div v-if="sheet.rows.length" class="gm-scroll">
       <table>
         <thead>
           <tr>

@@ -12,7 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 from .....network.errors import InputError, listed, shown, warn
 from .....network.files import limits
 from .....network.files.decoding import read_bytes
-from .....network.files.ownership import CASE_FILES, digest, recorded
+from .....network.files.ownership import CASE_FILES, RECORD, digest, recorded
 from .....network.files.places import at_place
 from ....results.result import Result, _Key, load_result
 from ....results.saved_files import read_json
@@ -40,6 +40,8 @@ _TYPES: dict[str, Any] = {
 def read_saved_run(folder: Path) -> tuple[Result, Settings | None]:
     """Return the result, and the settings that run it again if a page may use them. Remarks are InputWarnings."""
     summary_file = folder / "summary.json"
+    for file in filter(Path.is_file, (summary_file, folder / RECORD)):
+        read_bytes(file, limits.SUMMARY_BYTES)  # parsed JSON takes many times its size
     _check_summary(summary_file)
     for name in TABLES:
         _check_width(folder / f"{name}.csv")
@@ -58,7 +60,6 @@ def read_saved_run(folder: Path) -> tuple[Result, Settings | None]:
 
 
 def _check_summary(path: Path) -> None:
-    read_bytes(path, limits.SUMMARY_BYTES)
     try:
         summary = read_json(path, "run", FORMAT_VERSION, ("format_version", "ticks", "settings"))
         json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False).encode()  # as saving it again would

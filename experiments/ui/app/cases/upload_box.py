@@ -11,7 +11,7 @@ from typing import Any
 import solara
 
 from .....network.files import limits
-from ..driver import described
+from ..errors import described
 from .style import STYLE
 from .transfer import Transfer
 from .uploads import Opened, read_upload
