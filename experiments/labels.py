@@ -69,7 +69,7 @@ _CHOICE_WORDS: dict[str, dict[str, str]] = {
     },
     "step_rule": {"fixed": "Always the same", "diminishing": "Shrinking", "adaptive": "Growing until they overshoot"},
     "cycle_rule": {
-        "least_phi": "Lowest operator's cost",
+        "least_phi": "Lowest bids plus payments",
         "least_payment": "Lowest capacity payments",
         "last": "The last one",
     },

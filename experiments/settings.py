@@ -25,22 +25,22 @@ class Stopping(SettingsGroup):
         default=0.01,
         ge=0,
         title="Change that counts as settled",
-        description="The run stops when the operator's cost (accepted bids plus capacity payments) changes by at most "
-        "this share from one tick to the next. These are ε and φ in the paper's (34).",
+        description="The run stops when the total of accepted bids and capacity payments changes by at "
+        "most this share from one tick to the next. These are ε and φ in the paper's (34).",
     )
     patience: int = Field(
         default=1,
         ge=1,
         le=MOST_STEPS,
         title="Calm ticks needed to stop",
-        description="The run stops only after the operator's cost has stayed within epsilon for this many ticks in a "
-        "row. The longest price_lag of any firm is added to it.",
+        description="The run stops only after the total of bids and payments has stayed within epsilon for this "
+        "many ticks in a row. The longest price_lag of any firm is added to it.",
     )
     stable_plan: bool = Field(
         default=False,
         title="Plan must also stop changing",
-        description="The run stops only when the plan has stopped changing too. The operator's cost alone can miss a "
-        "change, such as a plant that is built but never runs.",
+        description="The run stops only when the plan has stopped changing too. The total of bids and payments "
+        "can miss a change, such as a plant that is built but never runs.",
     )
     max_ticks: int = Field(
         default=50,
@@ -53,7 +53,7 @@ class Stopping(SettingsGroup):
         default="least_phi",
         title="Plan to keep from a cycle",
         description="If the market keeps going round the same plans, the run stops and keeps one: that with the "
-        "lowest operator's cost (φ), that with the lowest capacity payments, or the last.",
+        "lowest total of bids and payments (φ), that with the lowest capacity payments, or the last.",
     )
     log_size: int = Field(
         default=10_000,

@@ -22,6 +22,7 @@ from .mechanisms.interface import Briefing, Mechanism
 from .mechanisms.knowledge import Effort, Knowledge
 from .mechanisms.lines.regime import under_line_regime
 from .messages import ISO, Correspondent, Message, Proposal, Registration, Subscription
+from .minutes import Minutes
 from .records import RoundRecord, TickRecord
 from .rules import Disclosure, SecurityRules
 from .solvers import Solvers
@@ -35,6 +36,7 @@ class Iso(Correspondent):
         self._rules = rules
         self.ticks: list[TickRecord] = []
         self.rounds: list[RoundRecord] = []
+        self.minutes: dict[int, Minutes] = {}  # by tick
         self.in_tick = False
         self._dialogue: Dialogue[Award] | None = None
         self._answers: list[Flags] = []  # the firms' plans in each round of the tick under way
@@ -83,6 +85,9 @@ class Iso(Correspondent):
         )
         self._round = self._round if self.rounds and self.rounds[-1].tick == tick else 0  # a second try counts on
         self._answers = []
+        if not self._round:
+            standing = self._last.award.plan & ~self._withheld if self._last else self.system.lives.untouched
+            self.minutes[tick] = Minutes(self.system, standing)
         self._at_opening = self.known.copy(), copy(self._effort), deepcopy(self._mechanisms)
         self._dialogue, self.in_tick = self._negotiate(), True
         self._post(next(self._dialogue))
@@ -97,17 +102,27 @@ class Iso(Correspondent):
         self.proposed = self._gather_proposals()
         self._answers.append(self.proposed)
         self._record_round()
+        minutes = self.minutes[len(self.ticks) + 1]
+        minutes.note(self.offer, self.proposed)
         try:
             offer = dialogue.send(self.proposed)
         except StopIteration as end:
+            minutes.turn_page()
             self._close_tick(end.value)
         else:
             self._dialogue, self.in_tick = dialogue, True
             self._post(offer)
+        finally:
+            minutes.note_cuts(self.known.pool.cuts[self.rounds[-1].cuts :])
 
     @property
     def _last(self) -> TickRecord | None:
         return self.ticks[-1] if len(self.ticks) > self._ticks_before else None
+
+    @property
+    def _withheld(self) -> Flags:
+        standby = self._last.award.standby if self._last else None
+        return standby.withheld if standby else np.zeros(self.system.plan_shape, dtype=bool)
 
     @property
     def _subscribers(self) -> frozenset[str]:
@@ -154,7 +169,7 @@ class Iso(Correspondent):
             seed=self._rules.seed,
             held=nobody,
             contracted=nobody,
-            withheld=last.standby.withheld if last and last.standby else np.zeros(self.system.plan_shape, dtype=bool),
+            withheld=self._withheld,
         )
         return under_line_regime(self.mechanism, briefing, self._rules)
 
@@ -187,7 +202,8 @@ class Iso(Correspondent):
         if not offer.phase.is_question:
             mismatch_mw = round(float(pool.violation_mw(self.proposed).max(initial=0.0)), 5)
             figures = (mismatch_mw, offer.multiplier, capacity_payments(self.system, self.proposed, offer.signals))
-        self.rounds.append(RoundRecord(len(self.ticks) + 1, self._round, offer.phase, offer.loop, len(pool), *figures))
+        tick, heading = len(self.ticks) + 1, offer.topic.heading
+        self.rounds.append(RoundRecord(tick, self._round, offer.phase, offer.loop, len(pool), *figures, heading))
 
     def _close_tick(self, award: Award) -> None:
         """Step 4: the auction, and φ of (33)."""

@@ -10,7 +10,7 @@ from .mechanisms.interface import Mechanism
 
 
 class RoundRecord(NamedTuple):
-    """A row of `rounds.csv`. The last three are NaN in a round that only asks the firms a question."""
+    """A row of `rounds.csv`, and a heading. The three amounts are NaN in a round that only asks a question."""
 
     tick: int
     round: int
@@ -20,6 +20,7 @@ class RoundRecord(NamedTuple):
     mismatch_mw: float  # the worst violation of a cut by the firms' answer
     multiplier: float  # the largest |π|, $/MW/year
     capacity_payments: float  # present value, were the answer accepted
+    heading: str = ""  # its own, in place of its phase's
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,10 +1,12 @@
 """What the observer keeps of a market, tick by tick."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...iso.mechanisms.knowledge import Knowledge
+from ...iso.minutes import Minutes
 from ...iso.operator import Iso
 from ...iso.records import TickRecord
 from ...iso.solvers import Solvers
@@ -14,6 +16,7 @@ from ...network.errors import SolverError
 from ...network.system import System
 from ..results.accounts import Accounts
 from ..results.firm_view import FirmView
+from ..results.offer_table import Row, offer_rows
 from ..results.status import CUT_SHORT, Status
 from ..results.verdict import judge
 from ..settings import Settings
@@ -64,6 +67,11 @@ class Tick:
     carbon_tax: float
     meeting: Meeting
     outturn: Outturn | None  # what would come true, were this tick's plan added to the commitments
+    minutes: Minutes
+
+    @cached_property
+    def offers_in_brief(self) -> list[Row]:
+        return offer_rows(self.record.tick, self.minutes.transcript(), in_full=False)
 
     @property
     def plan(self) -> Flags:
@@ -87,7 +95,7 @@ def observed(iso: Iso, meeting: Meeting, firms: dict[str, FirmView], truth: Solv
     if counted.outcome:
         costs = accounts.costs(counted.award.plan, counted.outcome, (truth or iso.solvers).auction.lost_load_price)
         figures = costs.operating, costs.investment, costs.social, costs.carbon_tax
-    return Tick(record, iso.solvers, iso.known, firms, *figures, meeting, outturn)
+    return Tick(record, iso.solvers, iso.known, firms, *figures, meeting, outturn, iso.minutes[record.tick])
 
 
 class Observed:

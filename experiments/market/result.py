@@ -14,6 +14,7 @@ from ...network.errors import SolverError
 from ..results.accounts import Accounts
 from ..results.assembly import Draft
 from ..results.firm_view import FirmView
+from ..results.offer_table import offer_rows
 from ..results.regret import Unmeasurable, is_cheap, regrets
 from ..results.result import Result
 from ..results.schema import table
@@ -53,8 +54,9 @@ def market_result(market: Observed, tick: int, latest: bool, with_regret: bool =
     draft.tables["ticks"] = _tick_table(ticks)
     draft.summary |= settledness(draft.tables["ticks"], draft.summary["cycle_length"])
     rows = (row for row in market.iso.rounds if latest or row.tick <= tick)
-    rounds = [(at, number, str(phase), *figures) for at, number, phase, *figures in rows]
+    rounds = [(at, number, str(phase), *figures) for at, number, phase, *figures, _ in rows]
     draft.tables["rounds"] = table("rounds", rounds)
+    draft.tables["offers"] = _offer_table(market, ticks, final, with_next=bool(rounds) and rounds[-1][0] > tick)
     draft.tables["plan_history"] = _history_table(ticks)
     if isinstance(then, Tick):
         record, views = then.record, then.firms
@@ -116,6 +118,16 @@ def _tick_table(ticks: list[Tick]) -> pd.DataFrame:
         details = (tick.operating_cost, tick.investment_cost, record.loops, record.award.used_backstop, changes)
         rows.append((*headline, *details, tick.carbon_tax))
     return table("ticks", rows)
+
+
+def _offer_table(market: Observed, ticks: list[Tick], final: int | None, with_next: bool) -> pd.DataFrame:
+    """The tick that gave the plan is kept in full, and so is the next if it is under way or has failed."""
+    rows = []
+    for number, tick in enumerate(ticks, start=1):
+        rows += offer_rows(number, tick.minutes.transcript(), True) if number == final else tick.offers_in_brief
+    if with_next:
+        rows += offer_rows(len(ticks) + 1, market.iso.minutes[len(ticks) + 1].transcript(), True)
+    return table("offers", rows)
 
 
 def _history_table(ticks: list[Tick]) -> pd.DataFrame:

@@ -1,26 +1,84 @@
 """When a run stops, and which tick then gives its plan."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from itertools import pairwise
 
 import numpy as np
 
-from ...iso.stopping import CYCLE_RULES, has_converged
+from ...iso.rules import Disclosure
+from ...iso.stopping import CYCLE_RULES, has_converged, phi_change
 from ..results.status import Status
 from ..settings import Stopping
-from .history import Meeting, Stop, Tick
+from .history import Meeting, Observed, Stop, Tick
+
+
+class Unmet(Enum):
+    """The conditions for convergence, in the order in which they are checked."""
+
+    FIRST_TICK = auto()  # there must be a tick before it in the same meeting,
+    NEW_SETTINGS = auto()  # and under the same settings
+    COST_MOVED = auto()  # rule (34)
+    PLAN_MOVED = auto()  # stable_plan
+    PATIENCE = auto()
+    PRICE_LAG = auto()
+
+
+@dataclass(frozen=True)
+class Wait:
+    """Why a meeting has not converged."""
+
+    unmet: Unmet
+    change: float = 0.0  # the share by which φ moved in the latest tick
+    calm: int = 0  # the ticks in a row, up to the latest, that have met the conditions
+    needed: int = 0  # how many of those the unmet condition calls for
+
+
+def waiting_for(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) -> Wait | None:
+    """Return the first condition for convergence that the latest tick leaves unmet, or None.
+
+    Ticks up to `since` had other settings. With a price lag, φ can rest merely because news has yet to arrive, so it
+    must rest for `lag` ticks more.
+    """
+    before, needed = ticks[-1].meeting.ticks_before, rules.patience + lag
+    latest = [tick.record for tick in ticks[max(since, before, len(ticks) - needed - 1) :]]
+    if len(latest) < 2:
+        return Wait(Unmet.NEW_SETTINGS if since > before else Unmet.FIRST_TICK)
+    calm, change = 0, phi_change(latest[-2].phi, latest[-1].phi)
+    unmet = None
+    for new, old in pairwise(reversed(latest)):
+        if not has_converged([old.phi, new.phi], rules.epsilon, 1):
+            unmet = Unmet.COST_MOVED
+        elif rules.stable_plan and not np.array_equal(old.award.plan, new.award.plan):
+            unmet = Unmet.PLAN_MOVED
+        if unmet:
+            break
+        calm += 1
+    if calm == needed:
+        return None
+    if unmet and not calm:
+        return Wait(unmet, change)
+    if calm < rules.patience:
+        return Wait(Unmet.PATIENCE, change, calm, rules.patience)
+    return Wait(Unmet.PRICE_LAG, change, calm, needed)
+
+
+def wait_after(market: Observed, tick: int) -> Wait | None:
+    """Return what `waiting_for` told the scheduler after one of a market's ticks, unless the settings changed then."""
+    if tick in market.settings_after:
+        return Wait(Unmet.NEW_SETTINGS)
+    ticks, settings = market.history[:tick], market.settings_at(tick)
+    lag = max((settings.group(Disclosure, name).price_lag for name in ticks[-1].firms), default=0)
+    since = max(start for start in market.settings_after if start < tick)
+    return waiting_for(ticks, settings.group(Stopping), lag, since)
 
 
 def verdict(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) -> Stop | None:
-    """Return why the meeting stops after the latest tick, or None. Ticks up to `since` had other settings.
-
-    With a price lag, φ can rest merely because news has yet to arrive, so it must rest for `lag` ticks more.
-    """
+    """Return why the meeting stops after the latest tick, or None. Ticks up to `since` had other settings."""
     before = ticks[-1].meeting.ticks_before
     recent = ticks[max(since, before) :]
-    latest = [tick.record for tick in recent[-(rules.patience + lag + 1) :]]
-    plan_rests = not rules.stable_plan or all(np.array_equal(r.award.plan, latest[0].award.plan) for r in latest)
-    if plan_rests and has_converged([record.phi for record in latest], rules.epsilon, rules.patience + lag):
+    if waiting_for(ticks, rules, lag, since) is None:
         return Stop(Status.CONVERGED, len(ticks))
     if length := cycle_length(recent, lag):
         chosen = min((tick.record for tick in recent[-length:]), key=CYCLE_RULES[rules.cycle_rule])

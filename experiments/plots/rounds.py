@@ -1,106 +1,88 @@
-"""The Benders and Lagrangian loops inside one tick."""
+"""The rounds inside one tick: offers that rise and fall, a clock that closes in, or firms that take turns."""
 
-from itertools import groupby
+from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...network.errors import InputError
+from ..results.phrases import counted
 from ..results.result import Result
 from ..results.status import Status
-from ..results.wording import counted
 from . import style
 from .absence import no_market
+from .round_views.answers import draw_turns, turn_height
+from .round_views.clock import clock_height, draw_clock
+from .round_views.tick import CLOCKS, TURNS, TickRounds
+from .round_views.traces import draw_traces, trace_height
 
-_PHASES = {
-    "backstop": ("Backstop", style.ORANGE),
-    "clock": ("Clock: finding the asks", style.SKY),
-    "strikes": ("Clock: finding the strikes", style.SKY),
-    "limits": ("Asking about limits", style.GREY),
-    "scale": ("Asking about scale", style.GREY),
-}
+View = tuple[Callable[[TickRounds, Axes | None], Axes], Callable[[TickRounds], float]]
+_TRACES: View = draw_traces, trace_height
+_TURNS: View = draw_turns, turn_height
+_CLOCK: View = draw_clock, clock_height
 
 
 def plot_rounds(result: Result, ax: Axes | None = None, *, tick: int | None = None, round: int | None = None) -> Figure:
-    """Draw the mismatch, the largest multiplier and the capacity payments by round, in panels.
+    """Draw what the operator offered in each round of a tick, and what the firms answered.
 
-    `tick` is by default the one that gave the final plan, or else the latest. Rounds in which the ISO only asks
-    the firms a question have no figures, and are shaded.
+    Rising offers are drawn with the shortfall that they close, a clock auction as it closes in on each project's ask,
+    and free entry as who entered or left in each turn. A tick with several of these gets them all, unless `round` or
+    `ax` is given. `round` is marked, and picks the part that holds it.
+
+    `tick` is by default the one that gave the final plan, or else the latest. Under free entry nothing moves in the
+    last tick, so the default there is the one in which most does.
     """
     if result.rounds.empty:
         return style.explain(ax, no_market(result, "rounds"))
-    tick = _default_tick(result) if tick is None else tick
-    rounds = result.rounds.loc[result.rounds["tick"] == tick]
-    if rounds.empty:
+    shown = TickRounds(result, _default_tick(result) if tick is None else tick, round)
+    if shown.rounds.empty:
         raise InputError(f"There is no tick {tick}: this result has ticks 1 to {result.rounds['tick'].max()}.")
-    if rounds["mismatch_mw"].count() < 2 or (rounds["phase"] == "turn").any():
-        return style.explain(ax, _nothing_to_trace(rounds, tick))
-    series = [
-        ("mismatch_mw", "Worst cut\nviolation (MW)", style.RED),
-        ("multiplier", "Largest multiplier\n", style.BLUE),
-        ("capacity_payments", "Capacity\npayments", style.PURPLE),
-    ]
-    if not (rounds["phase"] == "multipliers").any():
-        del series[1]
-    axes = style.panels(ax, [1] * len(series), height=0.7 + 1.35 * len(series))
-    for panel, (column, label, colour) in zip(axes, series, strict=True):
-        values = rounds[column].to_numpy()
-        if column == "multiplier":
-            values = np.where(rounds["phase"] == "multipliers", values, np.nan)
-        dots = 4 if np.isfinite(values).sum() <= 60 else 0
-        panel.plot(rounds["round"], values, color=colour, lw=0.9, marker="o", markersize=dots, gid=column)
-        panel.update_datalim([(1, 0)] if np.nansum(np.abs(values)) else [(1, 0), (1, 1)])
-        panel.margins(y=0.08)
-        panel.grid(axis="y", color=style.PALE, lw=0.6)
-        if column == "mismatch_mw":
-            panel.set_ylabel(label)
-            style.plain_numbers(panel.yaxis, most=4)
-        else:
-            per = "/MW/year" if column == "multiplier" else ""
-            style.money_axis(panel.yaxis, label, values, per, currency=result.case.currency)
-        _mark_phases(panel, rounds)
-        if round is not None:
-            panel.axvline(round, color=style.INK, lw=1.5, label=f"Round {round}", gid="chosen")
-    axes[-1].set(xlim=(0.5, 1.01 * rounds["round"].max() + 0.5), xlabel=f"Round of tick {tick}")
-    style.whole_numbers(axes[-1].xaxis, most=10)
-    style.legend(axes[0])
-    axes[0].figure.align_ylabels(axes)
-    return style.figure_of(axes[0])
+    if round is not None and round not in shown.phases.index:
+        raise InputError(f"There is no round {round}: tick {shown.tick} has rounds 1 to {len(shown.rounds)}.")
+    if not (views := _views(shown)):
+        return style.explain(ax, _nothing_to_trace(shown.rounds, shown.tick))
+    if len(views) == 1 or ax is not None or round is not None:
+        return style.figure_of(views[0][0](shown, ax))
+    heights = [height(shown) for _, height in views]
+    figure = style.new_figure(sum(heights))
+    for (draw, _), part in zip(views, figure.subfigures(len(views), height_ratios=heights), strict=True):  # pyright: ignore[reportArgumentType]
+        draw(shown, part.add_subplot())
+    return figure
+
+
+def _views(shown: TickRounds) -> list[View]:
+    """Return those that have something to show, and first the one that holds the chosen round."""
+    phases, has_figures = shown.phases, shown.rounds["mismatch_mw"].notna().to_numpy()
+    has_turns = phases.isin(TURNS).any() and not shown.answers.empty
+    has_offers = (has_figures & ~phases.isin([*TURNS, "award", "close"])).any()
+    can_trace = has_figures.sum() > 1 and not (phases == "turn").any()
+    applies = {
+        _TRACES: can_trace and (has_offers or not (has_turns or shown.clocks)),
+        _TURNS: has_turns,
+        _CLOCK: bool(shown.clocks),
+    }
+    phase = None if shown.chosen is None else phases[shown.chosen]
+    wanted = _CLOCK if phase in CLOCKS else _TURNS if phase in TURNS else None
+    return sorted((view for view in applies if applies[view]), key=lambda view: view is not wanted)
 
 
 def _default_tick(result: Result) -> int:
     final = result.summary.get("final_tick")
-    is_partway = result.status in (Status.RUNNING, Status.SEARCH_FAILED)
-    return final if final and not is_partway else int(result.rounds["tick"].max())
+    if not final or result.status in (Status.RUNNING, Status.SEARCH_FAILED):
+        return int(result.rounds["tick"].max())
+    if result.offers.empty or final not in result.rounds.loc[result.rounds["phase"] == "turn", "tick"].to_numpy():
+        return final
+    return int(result.ticks["tick"].iloc[result.ticks["plan_changes"].to_numpy().argmax()])
 
 
 def _nothing_to_trace(rounds: pd.DataFrame, tick: int) -> str:
+    unkept = "This result holds no record of the answers."
     if turns := int((rounds["phase"] == "turn").sum()):
+        return f"In tick {tick} the firms revised one project at a time, in {counted(turns, 'round')}. {unkept}"
+    if (clock := int(rounds["phase"].isin(CLOCKS).sum())) > 1:
         return (
-            f"In tick {tick} the firms revised one project at a time, in {counted(turns, 'round')}. "
-            "There are no multipliers or mismatches to trace."
+            f"In tick {tick} the operator used a clock auction: {counted(clock, 'round')} that ask each firm at what "
+            f"payment it would build. {unkept}"
         )
-    if clock := int(rounds["phase"].isin(["clock", "strikes"]).sum()):
-        return (
-            f"In tick {tick} the ISO used a clock auction: {counted(clock, 'round')} that only ask each firm at what "
-            "payment it would build. There are no multipliers or mismatches to trace."
-        )
-    return f"Tick {tick} has had no second set of capacity signals, so there is nothing to trace from round to round."
-
-
-def _mark_phases(ax: Axes, rounds: pd.DataFrame) -> None:
-    spans: dict[str, list[tuple[float, int]]] = {}
-    start = rounds["round"].iloc[0] - 0.5
-    for phase, run in groupby(rounds["phase"]):
-        length = len(list(run))
-        spans.setdefault(phase, []).append((start, length))
-        start += length
-    for phase, (label, colour) in _PHASES.items():
-        for number, (start, length) in enumerate(spans.get(phase, ())):
-            ax.axvspan(start, start + length, color=colour, alpha=0.2, lw=0, label="" if number else label, gid=phase)
-    new_cuts = rounds.loc[rounds["cuts"].diff() > 0, "round"] - 0.5
-    if len(new_cuts):
-        look = {"color": style.INK, "lw": 0.8, "ls": ":", "label": "Cuts added", "gid": "cuts"}
-        ax.vlines(new_cuts, 0, 1, transform=ax.get_xaxis_transform(), **look)
+    return f"Tick {tick} has had no second set of offers, so there is nothing to trace from round to round."

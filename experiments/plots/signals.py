@@ -1,4 +1,4 @@
-"""Capacity signals, α and β of (24)-(25)."""
+"""The yearly payments that the operator offers: its capacity signals, α and β of (24)-(25)."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,14 +10,17 @@ from matplotlib.patches import Patch
 from ...network.arrays import Flags, Floats
 from ..results.closures import closable
 from ..results.modules import by_row, label
+from ..results.phrases import money
 from ..results.result import Result
 from ..results.wording import may_shed_load, typeset
-from . import style
+from . import colours, style
 from .absence import no_candidates, no_market
 from .rows import MOST_ROWS, candidates_on_offer, cells, most_telling, room_for_text, row_canvas, row_title
 from .years import places
 
-_CHARGE_TO_PAYMENT = LinearSegmentedColormap.from_list("signals", [style.RED, "#F5F5F5", style.BLUE], N=255)
+_CHARGE_TO_PAYMENT = LinearSegmentedColormap.from_list(
+    "signals", [colours.CHARGES, colours.BLANK, colours.PAYMENTS], N=255
+)
 
 
 def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
@@ -31,14 +34,14 @@ def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
     if not (names := [asset.name for asset in assets]):
         return style.explain(ax, no_candidates(result))
     if result.capacity_signals.empty:
-        return style.explain(ax, no_market(result, "capacity signals"))
+        return style.explain(ax, no_market(result, "offers of payment"))
     offered, built = (
         result.capacity_signals.pivot(index="name", columns="year", values=column).loc[names].to_numpy()
         for column in ("signal_per_mw_year", "built")
     )
     if not offered.any():
         why = "the firms built on prices alone" if may_shed_load(result) else "the firms' own plan was secure"
-        return style.explain(ax, f"Every capacity signal is zero: {why}.")
+        return style.explain(ax, f"The operator offers no payment, so every capacity signal is zero: {why}.")
     twins: dict[object, list[int]] = {}
     is_crowded = len(by_row(assets)) > MOST_ROWS
     for row, asset in enumerate(assets):
@@ -65,11 +68,12 @@ def plot_signals(result: Result, ax: Axes | None = None) -> Figure:
 
 
 def _draw_bars(ax: Axes, signal: Floats, built: Flags, currency: str, stands: str) -> None:
-    ax.barh(range(len(signal)), signal, height=0.65, color=[style.BLUE if paid else "#C4C4C4" for paid in built])
+    declined = style.tint(colours.PAYMENTS, 0.3)
+    ax.barh(range(len(signal)), signal, height=0.65, color=[colours.PAYMENTS if paid else declined for paid in built])
     ax.axvline(0, color=style.INK, lw=0.7)
     ax.grid(axis="x", color=style.PALE, lw=0.6)
-    style.money_axis(ax.xaxis, "Capacity signal", signal, "/MW/year", most=8, currency=currency)
-    style.legend(ax, [Patch(color=style.BLUE, label=stands), Patch(color="#C4C4C4", label="Declined")])
+    style.money_axis(ax.xaxis, "Payment offered", signal, "/MW/year", most=8, currency=currency)
+    style.legend(ax, [Patch(color=colours.PAYMENTS, label=stands), Patch(color=declined, label="Declined")])
 
 
 def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, currency: str, stands: str) -> None:
@@ -89,12 +93,16 @@ def _draw_cells(ax: Axes, years: list[int], signal: Floats, built: Flags, curren
         left, right, up, down = at[built[row]][0] - 0.48, at[built[row]][-1] + 0.48, row - 0.43, row + 0.43
         frames.append([(left, up), (right, up), (right, down), (left, down), (left, up)])
     ax.add_collection(LineCollection(frames, colors=style.INK, linewidths=0.8, gid="built"), autolim=False)
-    bar = style.colour_bar(ax, mesh, "")
+    bar = style.colour_bar(ax, mesh, "")  # which points, and names, an end that is clipped
     bar.set_ylim(max(-top, min(signal.min(), 0.0)), top if signal.max() > 0 or not signal.any() else 0.0)
-    title = "Signal\n" if len(signal) < 8 else "Capacity signal"
+    title = "Offer\n" if len(signal) < 8 else "Payment offered"
     style.money_axis(bar.yaxis, title, [top], "/MW/year", currency=currency)
     ax.set_xlabel("Year")
-    style.legend(ax, [Patch(fill=False, ec=style.INK, lw=0.8, label=stands)])
+    keys = [Patch(fill=False, ec=style.INK, lw=0.8, label=f"{stands}, and so paid")]
+    if signal.min() < 0:
+        beyond = f", off the scale up to {money(-signal.min(), currency)}" if signal.min() < -1.001 * top else ""
+        keys.append(Patch(color=colours.CHARGES, label=style.literal(f"A charge{beyond}", 60)))
+    style.legend(ax, keys)
 
 
 def _rounded(value: float) -> str:

@@ -52,6 +52,7 @@ class Result:
     # The tables. Their columns are in schema.py.
     ticks = _Table()
     rounds = _Table()
+    offers = _Table()
     plan_history = _Table()
     prices = _Table()
     flowgates = _Table()

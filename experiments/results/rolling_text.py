@@ -14,7 +14,7 @@ _TRACE = 1e-6
 _MEETINGS: dict[str, str] = {"": "not yet", Status.RUNNING: "under way"}
 _UNREST = {
     "cycle": "fell into a cycle",
-    "max_ticks": "reached max_ticks",
+    "max_ticks": "ran out of ticks (max_ticks)",
     "moving": "stopped by the paper's rule while the plan was still moving",
 }
 
@@ -61,6 +61,14 @@ def how_meetings_went(result: Result) -> str:
     return f"{opening} Each converged, and committed to what could not wait for the next."
 
 
+def meetings_in_brief(result: Result) -> str:
+    """As `how_meetings_went`, in one sentence."""
+    held = meetings(result)
+    restless = held.loc[_outcomes(held) != Status.CONVERGED, "year"]
+    unrest = f"; the {meetings_in_words(restless)} did not come to rest" if len(restless) else ""
+    return f"The run stops because that was the last meeting{unrest}."
+
+
 def how_far_it_got(result: Result) -> str:
     """Return what is and is not yet decided; "" once every meeting has ended, or where there are none."""
     to_come = result.years.loc[result.years["status"].isin(list(_MEETINGS)), "year"]
@@ -92,7 +100,7 @@ def hindsight(result: Result) -> str:
     """Return what the planner has, and must do, that a rolling market does not; "" for any other result."""
     if not is_rolling(result):
         return ""
-    text = "The planner has hindsight: it knows the true path from the start."
+    text = "The planner has hindsight: it knows from the start what will really happen."
     if breaks_rules(result):
         rule = "the security rule" if insecure_years(result) else "the owners' limits"
         text += f" But it must keep to {rule}, which the market's plan breaks, so the gap can be negative."
@@ -103,16 +111,22 @@ def rolling_notes(result: Result) -> list[str]:
     if not is_rolling(result):
         return []
     future, years = result.summary.get("true_future"), result.years
-    notes = [f"All figures are counted on the path that comes true{f', in scenario {future}' if future else ''}."]
+    notes = [
+        f"All figures count what really happens{f' (scenario {future})' if future else ''}, and not the forecasts."
+    ]
     if short := insecure_years(result):
-        notes[0] += f" On it the plan is insecure in {years_in_words(short)}: meetings see only forecasts."
+        notes[0] += (
+            f" The plan turns out to be insecure in {years_in_words(short)}, as the meetings saw only forecasts."
+        )
     if len(lost := years.loc[years["written_off_mw"] > _TRACE]):
         notes.append(
-            f"The {meetings_in_words(lost['year'])} wrote off forecast load that no plan could serve in time: "
+            f"The {meetings_in_words(lost['year'])} gave up on forecast load that no plan could serve in time: "
             f"up to {_megawatts(lost['written_off_mw'].max())} MW."
         )
     if len(waived := years.loc[years["waived_outages"] > 0]):
-        notes.append(f"The {meetings_in_words(waived['year'])} waived outages that no plan could survive in time.")
+        notes.append(
+            f"The {meetings_in_words(waived['year'])} stopped planning for outages that no plan could survive in time."
+        )
     return notes
 
 
@@ -138,7 +152,7 @@ def year_rows(result: Result, in_full: bool = False) -> list[list[str]]:
         ("committed_mw", "Committed MW", _megawatts, in_full),
         ("built_mw", "Built MW", _megawatts, True),
         ("closed_mw", "Closed MW", _megawatts, years["closed_mw"].any()),
-        ("written_off_mw", "Written off MW", _megawatts, in_full and years["written_off_mw"].gt(_TRACE).any()),
+        ("written_off_mw", "Given up MW", _megawatts, in_full and years["written_off_mw"].gt(_TRACE).any()),
         ("unserved_mwh", "Unserved MWh", _megawatts, years["unserved_mwh"].gt(_TRACE).any()),
     ]
     texts = [

@@ -17,6 +17,7 @@ TABLES: dict[str, tuple[str, ...]] = {
         "operating_cost", "investment_cost", "loops", "backstop", "plan_changes", "carbon_tax",
     ),
     "rounds": ("tick", "round", "phase", "loop", "cuts", "mismatch_mw", "multiplier", "capacity_payments"),
+    "offers": ("tick", "round", "name", "asked", "year", "offer_per_mw_year", "mw"),
     "plan_history": ("tick", "name", "year"),
     "prices": ("year", "subperiod", "bus", "lmp", "energy", "congestion", "scenario"),
     "flowgates": ("year", "subperiod", "line", "direction", "fmp", "dispatched_mw", "scenario"),
@@ -91,7 +92,7 @@ WHOLE = frozenset({
     "year", "tick", "rounds", "cuts", "loops", "plan_changes", "round", "loop", "cut", "regret_year", "closed",
     "meeting", "ticks", "waived_outages",
 })  # fmt: skip
-SWITCHES = frozenset({"backstop", "built", "capped", "settled"})
+SWITCHES = frozenset({"backstop", "built", "capped", "settled", "asked"})
 _TYPES = dict.fromkeys(TEXT, str) | dict.fromkeys(WHOLE, int) | dict.fromkeys(SWITCHES, bool)
 
 

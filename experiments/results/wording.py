@@ -7,15 +7,24 @@ from ...iso.mechanisms import MECHANISMS, mechanism_named
 from ..settings import as_text, idle_settings, unheeded
 from .phrases import counted, energy, listed, money, percent, tonnes
 from .result import Result, optimality_gap
-from .rolling_text import hindsight, how_far_it_got, how_meetings_went, insecure_years, meetings_ending, rolling_notes
+from .rolling_text import (
+    hindsight,
+    how_far_it_got,
+    how_meetings_went,
+    insecure_years,
+    meetings_ending,
+    meetings_in_brief,
+    rolling_notes,
+)
 from .scorecard import range_with_tax
 from .stages import has_emissions, mean_policy
 from .status import CUT_SHORT, RAN_ITS_COURSE, Status
 
+PHI = "the total of bids and payments (φ)"
 _BUSES_NAMED = 6
 _CYCLE_CHOICE = {
-    "least_phi": "where the ISO's total of bids and capacity payments (φ) is least",
-    "least_payment": "where capacity payments are least",
+    "least_phi": f"where {PHI} is lowest",
+    "least_payment": "where capacity payments are lowest",
     "last": "the last",
 }
 _HOW_CUT_SHORT: dict[str, str] = {
@@ -25,9 +34,10 @@ _HOW_CUT_SHORT: dict[str, str] = {
 }
 _ENDINGS: dict[str, str] = {
     Status.WITHIN_GAP: "within the gap asked for",
-    Status.MAX_TICKS: "stopped at max_ticks",
+    Status.MAX_TICKS: "ran out of ticks",
     Status.SEARCH_FAILED: "search failed",
     Status.CYCLE: "stopped in a cycle",
+    Status.TIME_LIMIT: "ran out of time",
 }
 _TRUTHFUL = {"conduct": "price_taker", "bid_markup": 0, "ask_markup": 0}
 
@@ -67,9 +77,13 @@ def is_still_moving(result: Result) -> bool:
     return result.status == Status.CONVERGED and not result.settled
 
 
+def status_in_words(result: Result) -> str:
+    return _ENDINGS.get(result.status, result.status)
+
+
 def ending(result: Result) -> str:
     """Return what happened, in the few words of a heading."""
-    words = _ENDINGS.get(result.status, result.status)
+    words = status_in_words(result)
     if result.status in RAN_ITS_COURSE and len(result.years):
         words = meetings_ending(result)
         if (short := insecure_years(result)) and not result.unserved_mwh:
@@ -102,8 +116,16 @@ def why_it_stopped(result: Result) -> str:
     if len(result.years) and result.status in RAN_ITS_COURSE:
         return how_meetings_went(result)
     if len(result.years) and result.status == Status.INSECURE:
-        return "On the true path, output that must run has nowhere to go. No auction clears, so no cost is counted."
+        stuck = "As the years turn out, plants that must run have nowhere to send their power."
+        return f"{stuck} No auction clears, so no cost is counted."
     return _joined(_why_it_ended(result), how_far_it_got(result))
+
+
+def why_it_stopped_in_brief(result: Result) -> str:
+    """As `why_it_stopped`, in at most three sentences."""
+    if len(result.years) and result.status in (*RAN_ITS_COURSE, Status.INSECURE):
+        return meetings_in_brief(result) if result.status in RAN_ITS_COURSE else why_it_stopped(result)
+    return _why_it_ended(result)
 
 
 def _why_it_ended(result: Result) -> str:
@@ -111,23 +133,26 @@ def _why_it_ended(result: Result) -> str:
     ticks, final = counted(summary["ticks"], "tick"), summary.get("final_tick")
     match result.status:
         case Status.CONVERGED:
-            rest = f"the ISO's total of bids and capacity payments (φ) moved by at most {100 * settings['epsilon']:g}%"
+            rest = f"{PHI} moved by at most {100 * settings['epsilon']:g}%"
             if not is_still_moving(result):
                 return f"The market converged after {ticks}: in the last one, the plan stayed the same and {rest}."
             return _joined(
-                f"The paper's rule stopped the market after {ticks}, as {rest}. The plan is still moving.",
+                f"The paper's rule stopped the market after {ticks}, because {rest}.",
+                "The plan is still moving; with stable_plan=true the market would wait for it to stay the same.",
                 swing(result),
-                "With stable_plan=true the market waits for the plan to rest.",
             )
         case Status.CYCLE:
             return _joined(
-                f"The market fell into a cycle of {summary['cycle_length']} ticks and stopped after {ticks}.",
+                f"The market stopped after {ticks}, because the same plans and prices keep coming back, "
+                f"in a cycle of {summary['cycle_length']} ticks.",
                 swing(result),
                 f"This is the plan of tick {final}, {_CYCLE_CHOICE[settings['cycle_rule']]}.",
             )
         case Status.MAX_TICKS:
             stopped = f"The market had not {'converged' if result.settled else 'settled'} after {ticks}"
-            return _joined(f"{stopped} (max_ticks).", swing(result), "This is the last tick's plan.")
+            return _joined(
+                f"{stopped}, which is the most allowed (max_ticks).", swing(result), "This is the last tick's plan."
+            )
         case Status.RUNNING:
             return f"The market is still running, after {ticks}."
         case status if status in CUT_SHORT:
@@ -138,13 +163,14 @@ def _why_it_ended(result: Result) -> str:
             failed = f"The search for a {secure_plan(result)} failed in tick {summary['ticks'] + 1}"
             return _joined(f"{failed}, though one may exist.", advice, shown)
         case Status.INFEASIBLE:
-            return "No secure plan exists within the firms' limits. This is the closest plan found."
+            why = "nothing that the firms are able to build would balance supply and load"
+            return f"No secure plan exists: {why}. This is the closest plan found."
         case Status.OPTIMAL:
             return "The central planner's plan is proved optimal."
         case Status.WITHIN_GAP:
             return _joined("The central planner stopped once its plan was within the gap asked for.", _proof(result))
         case Status.SECURE if may_shed_load(result):
-            return "Under scarcity_pricing load may go unserved at a price, so the plan is costed and not checked."
+            return "Load may go unserved at a price (scarcity_pricing), so the plan is costed but not checked."
         case Status.SECURE:
             outages = f", and after each of {counted(summary['outages'], 'outage')}" if summary["outages"] else ""
             if settings["max_unserved_mwh"] is not None:
@@ -260,11 +286,13 @@ def caveats(result: Result) -> list[str]:
         )
     if lines := summary["outages_left_out"]:
         named = ", ".join(lines[:20]) + (f" and {len(lines) - 20} more" if len(lines) > 20 else "")
-        notes.append(f"Left out of the outages, as no candidate could rescue the load that each cuts off: {named}.")
+        notes.append(
+            f"These outages are not checked, because each cuts off load that no candidate could serve: {named}."
+        )
     if stepped_back := summary.get("demand_response_mwh"):
         notes.append(
-            f"Demand bids step back {stepped_back:,.1f} MWh over the horizon, "
-            f"which adds {money(summary['demand_response_cost'], currency)} to the social cost at their own values."
+            f"Consumers with demand bids go without {stepped_back:,.1f} MWh over the horizon, because prices are high. "
+            f"It was worth {money(summary['demand_response_cost'], currency)} to them, which counts as a social cost."
         )
     return notes
 
@@ -294,12 +322,12 @@ def shortfall_lines(result: Result) -> list[str]:
         state += f", scenario {first['scenario']}" if "scenario" in keys else ""
         state += f", without {first['outage']}" if first["outage"] else ""
         buses = [
-            f"bus {bus} {'is short of' if mw > 0 else 'cannot place'} {float(f'{abs(mw):.4g}'):g} MW"
+            f"bus {bus} {'is short of' if mw > 0 else 'cannot get rid of'} {float(f'{abs(mw):.4g}'):g} MW"
             for bus, mw in zip(worst["bus"][:_BUSES_NAMED], worst["mw"], strict=False)
         ]
         if len(worst) > _BUSES_NAMED:
             more = counted(len(worst) - _BUSES_NAMED, "more bus", "more buses")
             buses.append(f"{more} ({worst['mw'].abs().sum():,.1f} MW in all)")
-        others = f" (the worst of {len(sizes):,} failing states)" if len(sizes) > 1 else ""
+        others = f" (the worst of {len(sizes):,} situations that fail)" if len(sizes) > 1 else ""
         lines.append(f"Year {year}, {state}{others}: {'; '.join(buses)}.")
     return lines

@@ -20,7 +20,10 @@ from .terms import Terms
 
 
 class Phase(StrEnum):
-    """A kind of round. A member is its word in `rounds.csv`, then how the stepper and the app name and explain it."""
+    """A kind of round. A member is its word in `rounds.csv`, then how the stepper and the app name and explain it.
+
+    The explanation is one sentence, which may hold the same blanks as a `Topic`'s.
+    """
 
     def __new__(cls, word: str, heading: str = "", explanation: str = "", is_question: bool = False) -> Self:
         phase = str.__new__(cls, word)
@@ -33,19 +36,23 @@ class Phase(StrEnum):
 
 
 class CommonPhase(Phase):
-    OFFER = "offer", "Offer", "The ISO offers capacity payments."
-    AWARD = "award", "Award", "The ISO offers the payments for the plan that it has chosen."
-    CLOSE = "close", "Close", "The firms' choices in this tick are confirmed, with any payments that they bring."
+    OFFER = "offer", "The operator makes offers", "The operator offers {offers}."
+    AWARD = (
+        "award",
+        "The operator picks a plan (award)",
+        "For the plan that it has picked, the operator offers {offers}.",
+    )
+    CLOSE = "close", "The choices are confirmed", "The operator confirms this tick's choices, with {offers}."
     LIMITS = (
         "limits",
-        "Asking about limits",
-        "The ISO asks what the firms could build at any price; nothing is on offer.",
+        "The operator asks what can be built",
+        "The operator cannot see budgets or lead times, so it asks {firms} for {assets} in given years, at any price.",
         True,
     )
     SCALE = (
         "scale",
-        "Asking about scale",
-        "No bid shows what money is worth, so the ISO asks; nothing is on offer.",
+        "The operator feels for a price level",
+        "No bid shows how large an offer should be, so the operator asks what would be built for {offers}.",
         True,
     )
 
@@ -62,6 +69,22 @@ class Bundles:
 
 
 @dataclass(frozen=True, eq=False)
+class Topic:
+    """What one round is about, for those who watch it. No firm is sent this, and it changes no result.
+
+    The sentence may hold the blanks {firms}, {assets}, {offers} and {quote}, which are filled from the round's minutes.
+    """
+
+    heading: str = ""  # these two take the place of the phase's
+    sentence: str = ""
+    candidates: Ints | None = None  # those that may choose, if not all
+    wish: Floats | None = None  # [candidate, year] of a yes-or-no question: above 0 "in service", below 0 "not"
+    price: Floats | float | None = None  # [candidate] $/year that is really in question; inf for "at any price"
+    year: int | None = None  # the one asked about
+    quote: float | None = None  # $/year that the first of the candidates is told that it would earn at best
+
+
+@dataclass(frozen=True, eq=False)
 class Offer:
     signals: Floats  # [candidate, year] $/year
     phase: Phase = CommonPhase.OFFER
@@ -73,6 +96,7 @@ class Offer:
     estimate: Estimate | None = None  # sent to the owners as a `WhatIf`
     bundles: Bundles | None = None
     effect: Effect | None = None  # sent to the owner as an `Impact` for this round
+    topic: Topic = field(default_factory=Topic)
 
 
 Answer = TypeVar("Answer")
@@ -108,6 +132,12 @@ def amended(dialogue: Dialogue[Answer], change: Callable[[Offer], Offer]) -> Dia
             offer = dialogue.send((yield change(offer)))
     except StopIteration as end:
         return end.value
+
+
+def worded(dialogue: Dialogue[Answer], phase: Phase, sentence: str, heading: str = "") -> Dialogue[Answer]:
+    """Return the same dialogue with other words for its rounds of one phase."""
+    topic = Topic(heading, sentence)
+    return amended(dialogue, lambda offer: replace(offer, topic=topic) if offer.phase is phase else offer)
 
 
 def opening_with(dialogue: Dialogue[Answer], estimate: Estimate) -> Dialogue[Answer]:

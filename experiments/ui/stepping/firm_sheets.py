@@ -1,40 +1,46 @@
-"""What one firm sees: the messages that it was sent, and the sums behind its answer."""
+"""What one firm sees: the messages that it was sent, and the figures behind its answer."""
 
+from ...results.phrases import money
 from .inbox import Inbox
 from .moment import Moment
 from .price_sheets import Filter, price_messages
 from .quote_sheets import quote_sheets
-from .sheet import Sheet, figure, pooled_rows
+from .sheet import Sheet, money_cells, pooled_rows
 from .sum_sheets import sum_sheets
 
 
 def firm_sheets(
     moment: Moment, firm: str, round_number: int | None = None, scenario: str | None = None, day: int | None = None
 ) -> list[Sheet]:
-    """Return the sums, then the messages. Prices are those of one scenario and day, or by default of all."""
+    """Return what its projects would earn, then its messages. Prices are of one scenario and day, or of all."""
     inbox = moment.inbox(firm)
     if inbox is None:
-        note = "It has registered its assets and bids, and has been sent nothing yet."
+        note = "It has told the operator its assets and bids, and has had no message yet."
         if not moment.accounts.case.assets_by_trader().get(firm):
             note = f"It has nothing to run or build, so it is not at the meeting of year {moment.meeting.year}."
         return [Sheet(f"Firm {firm}", note=note)]
     currency = moment.result.case.currency
     return [
         *sum_sheets(moment, firm, round_number),
-        _capacity_signal(inbox, round_number, currency),
+        _capacity_signal(inbox, round_number, currency, moment.is_question(inbox.signal(round_number).round)),
         *quote_sheets(inbox, round_number, currency),
         *price_messages(inbox, moment.shown_tick, Filter.of(moment.accounts.case, scenario, day), currency),
     ]
 
 
-def _capacity_signal(inbox: Inbox, round_number: int | None, currency: str) -> Sheet:
+def _capacity_signal(inbox: Inbox, round_number: int | None, currency: str, is_question: bool) -> Sheet:
     signal, portfolio = inbox.signal(round_number), inbox.view.portfolio
-    title = f"Received in round {signal.round:,}: capacity signal in {currency}/year"
+    title = f"Yearly payments offered to it in round {signal.round:,} (capacity signal)"
     if not signal.payment.any():
-        return Sheet(title, note="Every payment is zero." if signal.payment.size else "It is empty.")
-    rows = pooled_rows(
-        (candidate, tuple(figure(amount, 0) for amount in payments))
-        for candidate, payments in zip(portfolio.candidates, signal.payment, strict=True)
-    )
-    note = "Each module gets this." if any(candidate.module_of for candidate in portfolio.candidates) else ""
+        return Sheet(
+            title, note="Every payment is zero." if signal.payment.size else "It has no project to be paid for."
+        )
+    cells = money_cells(signal.payment, currency)
+    note = "A project is paid this for each year that it is in service."
+    if is_question:  # its amounts can be a billion times apart, and the small one is the point
+        cells = [tuple(money(amount, currency) for amount in payments) for payments in signal.payment]
+        note = "This round only asks a question, and nothing is paid. Huge amounts just rule a year in or out."
+    rows = pooled_rows(zip(portfolio.candidates, cells, strict=True))
+    note += " A negative amount is a charge." * bool(signal.payment.min() < 0)
+    note += " Each module gets the amount shown." * any(candidate.module_of for candidate in portfolio.candidates)
     return Sheet(title, ("Year", *map(str, portfolio.horizon.years)), rows, note)

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ....iso.mechanisms.dialogue import Award
+from ....iso.minutes import Transcript
 from ....iso.records import RoundRecord
 from ....network.arrays import Flags, Floats
 from ....network.errors import InputError, shown, suggestion
 from ....network.system import System
 from ...market.history import Meeting
 from ...market.model import Market
+from ...market.scheduler import Wait, wait_after
 from ...results.accounts import Accounts
 from ...results.money_tables import candidate_table, plan_table
 from ...results.phrases import counted
@@ -38,6 +40,9 @@ class Moment:
     closures_before: dict[str, int] = field(default_factory=dict)
     inboxes: dict[str, Inbox] = field(default_factory=dict)  # of the firms that have been sent something
     concession: str = ""  # what the ISO gave up in this very round, after which the tick starts again with new firms
+    rounds: tuple[RoundRecord, ...] = field(default=(), repr=False)  # these two are of `shown_tick`, so far
+    minutes: Transcript | None = None
+    wait: Wait | None = None  # between two ticks of a meeting, why it has not converged
 
     @classmethod
     def of(cls, market: Market, tick: int | None = None) -> "Moment":
@@ -84,6 +89,7 @@ class Moment:
         if number > 1:
             before = _decisions((earlier := market.history[number - 2]).system, earlier.plan)
             start = replace(start, plan_before=before["plan"], closures_before=before["closures"])
+        goes_on = not is_open and result.status == Status.RUNNING and not _ends_meeting(meeting, result)
         return replace(
             start,
             standing=replace(result, summary=result.summary | decided, tables=result.tables | tables),
@@ -91,6 +97,9 @@ class Moment:
             shown_tick=number,
             inboxes=inboxes,
             concession=concession,
+            rounds=tuple(record for record in iso.rounds if record.tick == number),
+            minutes=iso.minutes[number].transcript() if number in iso.minutes else None,
+            wait=wait_after(market, final) if goes_on else None,
         )
 
     @property
@@ -112,6 +121,10 @@ class Moment:
         futures = table("scenarios", map(astuple, case.scenarios))
         return replace(self.standing, case=case, tables=self.standing.tables | {"scenarios": futures})
 
+    def is_question(self, round_number: int) -> bool:
+        """Whether a round of the shown tick only asked what the firms would do."""
+        return round_number <= len(self.rounds) and self.rounds[round_number - 1].phase.is_question
+
     def inbox(self, firm: str) -> Inbox | None:
         """Return what a firm was sent, or None if that is nothing."""
         if firm not in self.firms:
@@ -129,6 +142,10 @@ class Moment:
         return sums.loc[[asset.name for asset in inbox.view.portfolio.candidates if asset.is_candidate]].reset_index()
 
 
+def _ends_meeting(meeting: Meeting, result: Result) -> bool:
+    return meeting.last_tick == result.summary["ticks"]
+
+
 def _decisions(system: System, plan: Flags) -> dict[str, dict[str, int]]:
     """Return a plan as a result's summary holds it."""
     return {"plan": system.first_years(plan), "closures": system.closures(plan)}
@@ -143,8 +160,8 @@ def _concession(market: Market) -> str:
     lost_mw = np.abs(market.meetings[-1].load_mw - system.load_mw).sum(axis=1).max()
     waived = counted(len({name for _, name in system.grid.waived}), "outage")
     parts = [
-        f"waives {waived} in some years" * bool(system.grid.waived),
-        f"writes off up to {lost_mw:,.4g} MW of load" * bool(lost_mw),
+        f"stops planning for {waived} in some years" * bool(system.grid.waived),
+        f"gives up on as much as {lost_mw:,.4g} MW of load" * bool(lost_mw),
     ]
     return " and ".join(filter(None, parts)) or "finds nothing to give up"
 

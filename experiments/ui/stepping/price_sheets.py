@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,10 +14,11 @@ from ....network.horizon import Horizon
 from ...results.days import days_in
 from ...results.modules import label, row_name
 from .inbox import Inbox
-from .sheet import Sheet, figure
+from .sheet import Sheet, price as price_cell
 
 _MOST_PERIODS = 48  # of a year; more are summed up
 _MOST_NAMES = 20
+_LINE_NOTE = "A line sells room in each direction (a flowgate). 1→2 is the price of sending a MWh from bus 1 to bus 2."
 
 
 @dataclass(frozen=True)
@@ -37,28 +38,35 @@ class Filter:
 
 def price_messages(inbox: Inbox, tick: int, shown: Filter, currency: str) -> list[Sheet]:
     view, message = inbox.view, inbox.prices
-    portfolio, opening = view.portfolio, f"Received as tick {tick} opened"
+    portfolio, opening = view.portfolio, f"Told as tick {tick} opened"
     expected, tables = _by_asset(portfolio, view.prices_by_kind), {}
     if message is None:
-        sheets, as_sent = [Sheet(f"{opening}: no prices", note="They are withheld, or have yet to arrive.")], False
+        sheets, as_sent = (
+            [Sheet(f"{opening}: no prices", note="The settings keep prices from this firm, or delay them.")],
+            False,
+        )
     elif isinstance(message, Forecast):
-        tables[f"{opening}: price forecast in {currency}/MWh"] = {"every bus": message.price}
+        tables[f"{opening}: a forecast of energy prices, in {currency}/MWh"] = {"every bus": message.price}
         sheets, as_sent = [], len(message.price) == len(portfolio.horizon)
     else:
         sent = _by_asset(portfolio, message.prices)
-        tables[f"{opening}: prices of auction {message.auction_tick} in {currency}/MWh"] = sent
+        tables[f"{opening}: the prices of tick {message.auction_tick}, in {currency}/MWh"] = sent
         sheets = []
         as_sent = sent.keys() == expected.keys() and all(np.array_equal(sent[key], expected[key]) for key in sent)
     if not as_sent:
         tables[f"Prices that it plans on, in {currency}/MWh"] = expected
-    sheets += [_by_year(title, portfolio.horizon, series, shown) for title, series in tables.items()]
+    for title, series in tables.items():
+        sheet = _by_year(title, portfolio.horizon, series, shown)
+        if "every bus" not in series and any(asset.is_transmission for asset in portfolio.assets):
+            sheet = replace(sheet, note=f"{_LINE_NOTE} {sheet.note}".strip())
+        sheets.append(sheet)
     return sheets + (_policy_sheets(portfolio, message, shown, currency) if message else [])
 
 
 def _policy_sheets(portfolio: Portfolio, message: PriceMessage, shown: Filter, currency: str) -> list[Sheet]:
     sent = {
-        f"Also received: carbon price in {currency}/t": message.carbon_price,
-        f"Also received: clean credit in {currency}/MWh, a charge if negative": message.clean_credit,
+        f"Also told: the carbon price, in {currency}/t": message.carbon_price,
+        f"Also told: the credit for clean energy, in {currency}/MWh (negative is a charge)": message.clean_credit,
     }
     sheets = []
     for title, prices in sent.items():
@@ -67,7 +75,7 @@ def _policy_sheets(portfolio: Portfolio, message: PriceMessage, shown: Filter, c
             sheets.append(_by_year(title, portfolio.horizon, series, shown, is_yearly=True))
     if isinstance(message, PriceSignal) and (prices := message.reserve_price) is not None and prices.size:
         series = _alike((unit, unit.name, price) for unit, price in zip(portfolio.units, prices.T, strict=True))
-        title = f"Also received: price of spinning reserve in {currency}/MWh"
+        title = f"Also told: the price for holding output in reserve, in {currency}/MWh"
         sheets.append(_by_year(title, portfolio.horizon, series, shown))
     return sheets
 
@@ -86,7 +94,7 @@ def _alike(series: Iterable[tuple[Asset, str, Floats]]) -> dict[str, Floats]:
     """Return label → prices [period] from each (asset, name, prices). Those with the same prices share a label."""
     alike: dict[bytes, dict[tuple[str, str], list[Asset]]] = defaultdict(lambda: defaultdict(list))
     for asset, name, price in series:
-        alike[(price + 0.0).tobytes()][row_name(asset), name.removeprefix(asset.name)].append(asset)
+        alike[(price + 0.0).tobytes()][row_name(asset), name.removeprefix(asset.name).removesuffix("_mw")].append(asset)
     labelled = {}
     for price, rows in alike.items():
         # A module that is quoted apart from its fellows keeps its own name.
@@ -120,9 +128,11 @@ def _by_year(title: str, horizon: Horizon, series: dict[str, Floats], shown: Fil
     years = range(int(horizon.year[seen - 1]) + 1)
     lines = [(kind + name, at, work_out) for name, at in periods.items() for kind, work_out in figures.items()]
     rows = [
-        ("" if position else label, name, *(figure(work_out(prices, at[y])) if y in at else "" for y in years))
+        ("" if position else label, name, *(price_cell(work_out(prices, at[y])) if y in at else "" for y in years))
         for label, prices in series.items()
         for position, (name, at, work_out) in enumerate(lines)
     ]
     note = "The mean is weighted by hours. Choose a day to see its periods." if is_brief and not is_yearly else ""
-    return Sheet(title, ("For", "Period \\ year", *(str(horizon.years[year]) for year in years)), rows, note, labels=2)
+    return Sheet(
+        title, ("Asset", "Period, in year", *(str(horizon.years[year]) for year in years)), rows, note, labels=2
+    )

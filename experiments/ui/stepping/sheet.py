@@ -7,6 +7,7 @@ from html import escape
 
 from ....network.case import Asset
 from ...results.modules import label, row_name
+from ...results.phrases import money_column
 
 _MOST_ROWS = 400
 
@@ -57,6 +58,18 @@ def pooled_rows(rows: Iterable[tuple[Asset, tuple[str, ...]]]) -> list[tuple[str
     for asset, cells in rows:
         alike[row_name(asset), cells].append(asset)
     return [(label(own), *cells) for (_, cells), own in alike.items()]
+
+
+def money_cells(amounts: Iterable[Iterable[float]], currency: str) -> list[tuple[str, ...]]:
+    """Return rows of amounts in one unit, so that they can be compared down a column and added up along a row."""
+    rows = [list(row) for row in amounts]
+    texts = iter(money_column([amount for row in rows for amount in row], currency))
+    return [tuple(next(texts) for _ in row) for row in rows]
+
+
+def price(value: float) -> str:
+    """Return a price for a cell: to the cent, but with no more than four digits unless they are all whole."""
+    return figure(value, 2 if abs(value) < 99.995 else 1 if abs(value) < 999.95 else 0)
 
 
 def figure(value: float, decimals: int = 2) -> str:

@@ -10,11 +10,11 @@ from .decisions import in_turn
 from .moment import Moment
 from .sheet import Sheet, figure
 
-_MOST_NAMED = 8
+_MOST_NAMED = 4
 _ENDINGS: dict[str, str] = {
     Status.CYCLE: "stopped in a cycle",
-    Status.MAX_TICKS: "stopped at max_ticks",
-    Status.SEARCH_FAILED: "search failed",
+    Status.MAX_TICKS: "ran out of ticks",
+    Status.SEARCH_FAILED: "found no plan",
 }
 
 
@@ -32,8 +32,9 @@ def opening(moment: Moment) -> str:
     horizon, total_mw = moment.accounts.system.horizon, moment.meeting.load_mw.sum(axis=1)
     peak_mw = horizon.probability @ [total_mw[own].max() for own in horizon.futures_of_years[: len(horizon.scenarios)]]
     earlier = int((moment.result.commitments["meeting"] < moment.year).sum())
-    bound = f", bound by {counted(earlier, 'earlier commitment')}" if earlier else ""
-    return f"The meeting of year {moment.year} has opened on a forecast peak of {figure(float(peak_mw), 1)} MW{bound}."
+    bound = f", with {counted(earlier, 'earlier commitment')}" if earlier else ""
+    peak = f"a forecast peak load of {figure(float(peak_mw), 1)} MW"
+    return f"The meeting of year {moment.year} has opened on {peak}{bound}."
 
 
 def outcome(moment: Moment) -> list[str]:
@@ -46,26 +47,22 @@ def outcome(moment: Moment) -> list[str]:
     made = listed(_commitments(result, year), _MOST_NAMED) or "nothing"
     figures = [
         f"{name} {text}{suffix} (forecast {_cells(forecast)[at]})"
-        for at, (name, suffix) in enumerate(
-            [("a peak of", " MW"), ("a mean price of", f" {unit}"), ("a reserve margin of", "")]
-        )
+        for at, (name, suffix) in enumerate([("a peak load of", " MW"), ("a mean price of", f" {unit}")])
         if (text := _cells(row)[at])
     ]
-    turned_out = f"The year brought {listed(figures)}."
-    if row["unserved_mwh"] > 1e-6:
-        turned_out += f" {energy(row['unserved_mwh'])} went unserved."
-    if row["written_off_mw"] > 0:
-        turned_out += (
-            f" The meeting had written off up to {row['written_off_mw']:,.4g} MW of this or later years' load."
-        )
-    return [f"The meeting of year {year} {ended}, and committed to {made}.", turned_out]
+    unserved = f"; {energy(row['unserved_mwh'])} went unserved" if row["unserved_mwh"] > 1e-6 else ""
+    given_up = f", gave up on {row['written_off_mw']:,.4g} MW of forecast load" if row["written_off_mw"] > 0 else ""
+    return [
+        f"The meeting of year {year} {ended}{given_up}, and committed to {made}.",
+        f"The year brought {listed(figures)}{unserved}.",
+    ]
 
 
 def year_sheets(moment: Moment) -> list[Sheet]:
     """A year's outturn stays blank until its meeting has ended."""
     if (result := moment.result).years.empty:
-        why = "The market meets only once, unless horizon=rolling." if moment.year is None else "No tick is complete."
-        return [Sheet("Years", note=why)]
+        at_once = "This market decides all years at once. Set horizon=rolling to go year by year."
+        return [Sheet("Years", note=at_once if moment.year is None else "No tick is complete.")]
     forecasts, rows, made = _forecasts(result), [], []
     for row in result.years.to_dict("records"):
         year = row["year"]
@@ -77,18 +74,19 @@ def year_sheets(moment: Moment) -> list[Sheet]:
         pairs = (cell for pair in zip(_cells(forecasts[year]), came, strict=True) for cell in pair)
         rows.append((str(year), _ENDINGS.get(state, state), str(row["ticks"] or ""), *pairs, *amounts))
     headings = (
-        "Year", "Meeting", "Ticks", "Peak MW forecast", "actual", f"{result.case.currency}/MWh forecast", "actual",
-        "Margin forecast", "actual", "Unserved MWh", "Written off MW",
+        "Year", "Meeting", "Ticks", "Peak MW forecast", "actual", f"Price {result.case.currency}/MWh forecast",
+        "actual", "Spare supply forecast", "actual", "Unserved MWh", "Given up MW",
     )  # fmt: skip
     note = (
-        "A forecast is that of the year's own meeting, or else of the latest. The price is weighted by load, "
-        "and the reserve margin is that of the tightest hours. A meeting may write off load of later years too."
+        "Each forecast comes from that year's meeting or, for a year still to come, from the latest. The price is an "
+        "average, weighted by load. Spare supply (the reserve margin) is what exceeds the load in the tightest hours. "
+        "A meeting gives up on forecast load, of any year, that no plan could serve in time."
     )
     marked = frozenset([result.case.years.index(moment.year)])
     none = "" if made else "No meeting has ended."
     return [
-        Sheet("Years", headings, rows, note, 2, marked),
-        Sheet("Commitments", ("Meeting", "Committed to"), made, none, labels=2),
+        Sheet("Each year's forecast, and what happened", headings, rows, note, 2, marked),
+        Sheet("What each meeting committed to", ("Meeting", "Committed to"), made, none, labels=2),
     ]
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from ....network.deadline import PLANNER_SECONDS
 from ....network.errors import InputError, shown, suggestion
 from ...endings import Interrupted
+from ...labels import label
 from ...planning import with_optimum
 from ...results.days import days_in
 from ...results.snapshot import Snapshot, chosen, chosen_future
@@ -18,6 +19,7 @@ from ..cli.options import output_folder
 from ..cli.terminal import saved_in
 from ..stepping import market_sheets as sheets
 from ..stepping.firm_sheets import firm_sheets
+from ..stepping.narration import round_name, round_story
 from ..stepping.session import Session, differences
 from ..stepping.sheet import Sheet
 from ..stepping.years import year_sheets
@@ -57,6 +59,7 @@ class Stepper:
             Command("reset", "", "", 0, self.reset),
             Command("score", "", "", 0, self.score),
             Command("compare", "", "", 0, self.compare),
+            Command("story", "", "[ROUND]", 1, self.story),
             Command("plan", "", "", 0, self.plan),
             Command("prices", "p", "[YEAR [SUBPERIOD]]", 2, self.prices),
             Command("signals", "s", "", 0, self.signals),
@@ -88,16 +91,16 @@ class Stepper:
         command.action(*arguments)
 
     def tick(self, count: str = "1") -> None:
-        """Finish this tick, or do the next N. Enter alone does one."""
+        """Finish this tick, or do N: rounds until a plan is set, then new prices. Enter does one."""
         self._ticks(_whole(count, "A number of ticks", least=1))
 
     def round(self, count: str = "1") -> None:
-        """Exchange capacity signals and proposals once, or N times."""
+        """Do one round, or N: the operator makes offers, and each firm answers."""
         rounds = _whole(count, "A number of rounds", least=1)
         self._advance(lambda: self.session.step_round(rounds))
 
     def loop(self) -> None:
-        """Go to the end of this inner loop, such as one Lagrangian loop."""
+        """Go to the end of this series of rounds, such as the offers before the next check of the grid."""
         self._advance(self.session.step_loop)
 
     def year(self, count: str = "1") -> None:
@@ -122,7 +125,7 @@ class Stepper:
         self.screen.status(self.session.moment)
 
     def set(self, *assignments: str) -> None:
-        """Branch from this tick under changed settings; alone, list the settings."""
+        """Change settings, and go on from this tick as a new run; alone, list the settings."""
         session, before = self.session, self.session.settings
         if not assignments:
             self.screen.sheets(_settings_sheet(before))
@@ -140,11 +143,11 @@ class Stepper:
         self.screen.status(self.session.moment)
 
     def score(self) -> None:
-        """The scorecard of the last complete tick."""
+        """How good the last tick's plan is, and for whom (the scorecard)."""
         self.screen.scores(self.session.moment.result)
 
     def compare(self) -> None:
-        """The scorecard with regret and the gap to the optimum, which can take minutes."""
+        """The scorecard, with the gap to the best possible plan. This can take minutes."""
         if self.session.moment.result.social_cost is not None:
             self.screen.say(f"The planner gets at most {PLANNER_SECONDS:g} s. Ctrl-C keeps its best plan.", "dim")
             with self.screen.working(self.session):
@@ -157,27 +160,35 @@ class Stepper:
             self.session.paused.set()  # which ends a piped session, as Ctrl-C does in any other command
         self.screen.scores(result)
 
+    def story(self, round_number: str | None = None) -> None:
+        """What happened in one round of this tick; by default the last."""
+        moment = self.session.moment
+        number = max(len(moment.rounds), 1) if round_number is None else _whole(round_number, "A round", least=1)
+        story = round_story(moment, number)
+        self.screen.say(round_name(moment.rounds[number - 1]), "bold")
+        self.screen.paragraphs(story)
+
     def plan(self) -> None:
         """What is built or closed and when, with the changes since the tick before."""
         self.screen.sheets(sheets.plan_sheet(self.session.moment))
 
     def prices(self, year: str | None = None, subperiod: str | None = None) -> None:
-        """LMPs, congested lines, links and storage; by default at the peak of the last year, or of the meeting's."""
+        """The price at each bus, full lines and storage; by default at the last year's peak, or the meeting's."""
         moment, result = self.session.moment, self.session.moment.result
         scenario = self._scenario if moment.year is None else None  # only one future comes true
         period = Snapshot.of(result, moment.year if year is None else _whole(year, "A year"), subperiod, scenario)
         self.screen.sheets(*sheets.price_sheets(result, period))
 
     def signals(self) -> None:
-        """The capacity signal for each candidate and year."""
+        """The payment offered for each project and year (capacity signals)."""
         self.screen.sheets(sheets.signal_sheet(self.session.moment))
 
     def cuts(self) -> None:
-        """The ISO's cuts, with their mismatches, outages and multipliers."""
+        """The requirements that the operator's checks of the grid have put on the plan."""
         self.screen.sheets(sheets.cut_sheet(self.session.moment))
 
     def firm(self, name: str | None = None, round_number: str | None = None) -> None:
-        """A firm's inbox and its sums for each candidate; by default in the last round."""
+        """What a firm was told, and what it expects to earn; by default in the last round."""
         moment = self.session.moment
         if name is None:
             raise InputError(f"Name a firm: {', '.join(moment.firms[:20]) or 'this case has none'}.")
@@ -185,7 +196,7 @@ class Stepper:
         self.screen.sheets(*firm_sheets(moment, name, number, self._scenario, self._day))
 
     def profits(self) -> None:
-        """Each firm's expected and realised profit, and any unserved energy."""
+        """Each firm's expected and actual profit, and any unserved energy."""
         result = self.session.moment.result
         self.screen.sheets(sheets.profit_sheet(result), *sheets.unserved_sheets(result))
 
@@ -194,7 +205,7 @@ class Stepper:
         self.screen.sheets(*sheets.stage_sheets(self.session.moment.result))
 
     def ticks(self) -> None:
-        """φ and costs by tick, beside the runs that branches have left."""
+        """Costs by tick, beside any earlier runs under other settings."""
         session = self.session
         for number, trace in enumerate(session.earlier, start=1):
             self.screen.sheets(sheets.tick_sheet(trace.result, f"Ticks of run {number}"))
@@ -203,7 +214,7 @@ class Stepper:
             self.screen.sheets(sheets.run_sheet(session.earlier, session.trace))
 
     def years(self) -> None:
-        """Each year's forecast beside its outturn, and what its meeting committed to."""
+        """Each year's forecast beside what happened, and what its meeting committed to."""
         self.screen.sheets(*year_sheets(self.session.moment))
 
     def scenario(self, name: str | None = None) -> None:
@@ -249,7 +260,7 @@ class Stepper:
 
     def _advance(self, move: Callable[[], None]) -> None:
         if self.session.finished:
-            self.screen.say("The market has stopped. Go back, set something to branch, or save.")
+            self.screen.say("The market has stopped. You can go `back`, `set` something and go on, or `save`.")
             return
         with self.screen.working(self.session):
             move()
@@ -279,4 +290,5 @@ def _whole(text: str, what: str, least: int | None = None) -> int:
 def _settings_sheet(settings: Settings) -> Sheet:
     rows = [("preset", settings.preset), *((key, as_text(getattr(settings, key))) for key in FIELDS)]
     rows += [(key, as_text(value)) for key, value in dotted(settings.firms).items()]
-    return Sheet("Settings", ("Key", "Value"), rows, note="`gridmarket settings` describes them.", labels=2)
+    titled = [(key, value, label(key.rpartition(".")[2])) for key, value in rows]
+    return Sheet("Settings", ("Key", "Value", "About"), titled, note="`gridmarket settings` describes them.", labels=3)

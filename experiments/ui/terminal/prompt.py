@@ -10,6 +10,8 @@ from ..stepping.session import Session
 from .commands import Quit, Stepper
 from .screen import Screen
 
+_HINT = "Enter does a tick, `round` one step of it, and `help` lists the commands."
+
 
 def converse(session: Session) -> int:
     """Obey commands until `quit` or the end of input, and return the exit status.
@@ -18,7 +20,7 @@ def converse(session: Session) -> int:
     """
     screen, typed = Screen(), sys.stdin is not None and sys.stdin.isatty()
     stepper, moment, fault = Stepper(session, screen), session.moment, 0
-    screen.say(f"{moment.result.case.name}, {session.trace.label}. Enter does a tick; `help` lists the commands.")
+    screen.say(f"{moment.result.case.name}, {session.trace.label}. {_HINT}")
     screen.status(moment)
     for line in _typed(session) if typed else _piped(session, screen):
         session.paused.clear()

@@ -35,12 +35,17 @@ class Screen:
     def say(self, text: str, style: str = "") -> None:
         self._out.print(text, style=style, soft_wrap=True)
 
+    def paragraphs(self, *lines: str) -> None:
+        for line in lines:
+            wrapped = textwrap.wrap(line, self._out.width - 2) if self._out.is_terminal else [line]
+            self.say("\n".join(f"  {part}" for part in wrapped))
+
     def status(self, moment: Moment) -> None:
         result = moment.result
         self.say(headline(moment), "bold")
         lines = [explanation(moment)]
         if moment.round:
-            if not moment.concession:
+            if not (moment.concession or moment.round.phase.is_question):
                 lines.append(f"Proposed: {_listed(proposal(moment)) or 'nothing'}.")
         elif result.social_cost is not None:
             lines.append("   ".join(f"{name} {text}" for name, text in key_figures(result).items()))
@@ -48,10 +53,8 @@ class Screen:
                 measured = (score for score in scorecard(result) if score.figure != NOT_MEASURED)
                 lines.append("   ".join(f"{score.label} {score.figure}" for score in measured))
             changes = [f"{name} {change}" for name, change in plan_changes(moment).items()]
-            lines.append(f"Changes: {_listed(changes) or 'none'}.")
-        for line in lines + (remarks(result) if result.status != Status.RUNNING else []):
-            wrapped = textwrap.wrap(line, self._out.width - 2) if self._out.is_terminal else [line]
-            self.say("\n".join(f"  {part}" for part in wrapped))
+            lines.append(f"Changes to the plan: {_listed(changes) or 'none'}.")
+        self.paragraphs(*lines, *(remarks(result) if result.status != Status.RUNNING else []))
         if result.status != Status.RUNNING and result.social_cost is not None:
             self.scores(result)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....network.arrays import Flags, Floats
 from ....network.system import System
-from ..dialogue import Dialogue, Offer, Phase
+from ..dialogue import Dialogue, Offer, Phase, Topic
 from ..knowledge import Knowledge
 from ..search.appraisal import Asks
 from ..search.limits import ANY_PRICE, learn_price_scale
@@ -20,13 +20,13 @@ class ClockPhase(Phase):
     CLOCK = (
         "clock",
         "Clock auction",
-        "The ISO asks at what payment each candidate would enter; nothing is on offer yet.",
+        "The operator asks at what payment each project would be built.",
         True,
     )
     STRIKES = (
         "strikes",
         "Clock auction for contracts",
-        "The ISO asks for what yearly payment, in place of its market revenue, each candidate would enter.",
+        "The operator asks for what guaranteed yearly income (strike) each project would be built.",
         True,
     )
 
@@ -97,14 +97,16 @@ def _can_enter(known: Knowledge, waiting: Flags, year: int) -> Dialogue[Flags]:
     Later years pay nothing, or a firm might save its budget for a candidate that cannot enter until then.
     """
     signals = _signals(known, waiting, year, ANY_PRICE * known.yearly_scale(), covers=waiting)
-    return waiting & (yield Offer(signals, ClockPhase.CLOCK))[:, year]
+    topic = _topic(known.system, waiting, year, np.inf, "could have {assets} in service in year {year} at any price")
+    return waiting & (yield Offer(signals, ClockPhase.CLOCK, topic=topic))[:, year]
 
 
 def _bisect(
     known: Knowledge, lot: Flags, year: int, increment: float, covers: Flags
 ) -> Dialogue[tuple[Floats, Floats]]:
     def offer(ask: Floats) -> Offer:
-        return Offer(_signals(known, lot, year, ask, covers), ClockPhase.CLOCK)
+        topic = _topic(known.system, lot, year, ask, "would have {assets} in service in year {year} for {offers}")
+        return Offer(_signals(known, lot, year, ask, covers), ClockPhase.CLOCK, topic=topic)
 
     return bisect(known, lambda plan: plan[:, year], increment, offer)
 
@@ -121,6 +123,13 @@ def bisect(
         plan = yield offer(floor * np.sinh(low + width))
         low = np.where(is_taken(plan), low, low + width)
     return floor * np.sinh(low), floor * np.sinh(low + width)
+
+
+def _topic(system: System, lot: Flags, year: int, price: Floats | float, question: str) -> Topic:
+    wish, named = np.zeros(system.plan_shape), system.horizon.years[year]
+    wish[lot, year] = 1.0
+    sentence = f"The operator asks whether {{firms}} {question}.".replace("{year}", str(named))
+    return Topic(f"Clock auction for year {named}", sentence, wish=wish, price=price, year=named)
 
 
 def _signals(known: Knowledge, lot: Flags, year: int, payment: Floats, covers: Flags) -> Floats:

@@ -38,7 +38,9 @@ class Clock(Mechanism):
         asks, claims = on_top, on_top.middle() + _by_year_of_entry(system, briefing.quoted_margin)
         strikes = Strikes(system, *np.full((2, *system.plan_shape), np.inf))
         if contracted.any():
-            strikes = yield from find_strikes(known, expected_sales(briefing, contracted), self.rules.clock_increment)
+            purpose = "Auction of contracts" if (contracted & ~briefing.contracted).any() else "Tender for lines"
+            sales = expected_sales(briefing, contracted)
+            strikes = yield from find_strikes(known, sales, self.rules.clock_increment, purpose)
             asks, claims = _with_strikes(asks, claims, strikes.by_year_in_service(), briefing.quoted_margin)
         self.claims = self.claims.revised(claims, standing)
         if standing is None or solvers.security.cuts(standing):

@@ -12,11 +12,27 @@ from ....network.errors import listed
 from ....network.system import System
 from ...auction import Outcome
 from ...auction.settlement import margins_as_bid
-from ..dialogue import Award, CommonPhase, Dialogue, amended
+from ..dialogue import Award, CommonPhase, Dialogue, amended, worded
 from ..knowledge import Knowledge
 from ..search.persuasion import persuade
 from ..terms import Account, Terms
 from .strikes import earning_years
+
+# The sentence and the heading of a round that awards contracts.
+_AWARDS = {
+    Account.CONTRACT: (
+        "The operator has picked a plan, and guarantees its projects a yearly income (a strike): it offers {offers}.",
+        "The operator awards contracts",
+    ),
+    Account.RESERVE: (
+        "The operator has picked the plants to keep in reserve, outside the market, and offers {offers}.",
+        "The operator buys its reserve",
+    ),
+    Account.TARIFF: (
+        "The operator has picked a plan, in which new lines earn a fixed tariff, and offers {offers}.",
+        "The operator awards the lines",
+    ),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +87,12 @@ class Contracts(Terms):
 
 def contract_notes(account: Account, names: list[str], capped: list[str]) -> list[str]:
     if account is Account.RESERVE:
-        return [f"The strategic reserve, kept out of the market until it is short: {listed(names)}."]
+        return [f"The strategic reserve, which runs only when the market is short: {listed(names)}."]
     if not capped:
         return []
     return [
-        f"No plan is secure without {listed(capped)}, so there is no threshold price, and the cap binds. "
-        "The strike is contract_cap or the owner's ask, whichever is more, so an owner could gain by asking more."
+        f"No plan is secure without {listed(capped)}, so no rival sets a threshold price, and the cap binds. "
+        "The contract pays contract_cap or the owner's ask, whichever is more, so an owner could gain by asking more."
     ]
 
 
@@ -125,6 +141,8 @@ def sign_contracts(
     if contracted.any():
         choices = system.lives.only_as_in(plan) | system.lives.only_as_in(plan & ~years) | ~contracted[:, None]
         offering = amended(offering, partial(replace, choices=choices, contracted=contracted, trades=trades))
+        account = next(account for account, among in accounts.items() if among.any())
+        offering = worded(offering, CommonPhase.AWARD, *_AWARDS[account])
     award = Award(plan, signals + (yield from offering))
     used = ((account, among) for account, among in accounts.items() if among.any())
     return replace(award, terms=tuple(Contracts(system, *each, years, award.signals, prices) for each in used))

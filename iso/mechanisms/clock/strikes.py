@@ -9,7 +9,7 @@ from ....network.arrays import Flags, Floats
 from ....network.system import System
 from ...auction import Outcome
 from ...auction.estimates import Estimate, cleared
-from ..dialogue import Dialogue, Offer, opening_with
+from ..dialogue import Dialogue, Offer, Topic, opening_with
 from ..interface import Briefing
 from ..knowledge import Knowledge
 from ..search.appraisal import Asks
@@ -76,22 +76,27 @@ def no_sales(system: System, among: Flags) -> Estimate:
     return Estimate(np.flatnonzero(among), np.zeros((len(system.horizon), 1)))
 
 
-def find_strikes(known: Knowledge, sales: Estimate, increment: float) -> Dialogue[Strikes]:
-    """Find those of the candidates that `sales` names. What an owner cannot build together goes in separate lots."""
-    return opening_with(_rounds(known, np.isin(range(known.system.plan_shape[0]), sales.candidates), increment), sales)
+def find_strikes(known: Knowledge, sales: Estimate, increment: float, purpose: str) -> Dialogue[Strikes]:
+    """Find those of the candidates that `sales` names. What an owner cannot build together goes in separate lots.
+
+    `purpose` heads the rounds, for those who watch.
+    """
+    among = np.isin(range(known.system.plan_shape[0]), sales.candidates)
+    return opening_with(_rounds(known, among, increment, purpose), sales)
 
 
-def _rounds(known: Knowledge, among: Flags, increment: float) -> Dialogue[Strikes]:
+def _rounds(known: Knowledge, among: Flags, increment: float, purpose: str) -> Dialogue[Strikes]:
     yield from learn_price_scale(known)
     system = known.system
     declined, taken = np.full((2, *system.plan_shape), np.inf)
     earning, untouched = earning_years(system), system.lives.only_as_in(system.lives.untouched)
 
-    def offer(lot: Flags, entry: int, strike: Floats) -> Offer:
+    def offer(lot: Flags, entry: int, strike: Floats, is_any_price: bool = False) -> Offer:
         choices = untouched & ~lot[:, None]
         choices[lot, entry] = choices[lot, -1] = True
         signals = (strike * lot)[:, None] * (system.lives.rows[entry] & earning)
-        return Offer(signals, ClockPhase.STRIKES, choices=choices, contracted=among)
+        topic = _topic(system, purpose, lot, entry, None if is_any_price else strike)
+        return Offer(signals, ClockPhase.STRIKES, choices=choices, contracted=among, topic=topic)
 
     def takes(entry: int, plan: Flags) -> Flags:
         return system.lives.entry_of(plan) == entry
@@ -99,13 +104,29 @@ def _rounds(known: Knowledge, among: Flags, increment: float) -> Dialogue[Strike
     for entry in range(system.plan_shape[1]):
         waiting = among & ~system.too_late[:, entry]
         while waiting.any():
-            lot = waiting & takes(entry, (yield offer(waiting, entry, ANY_PRICE * known.yearly_scale())))
+            lot = waiting & takes(
+                entry, (yield offer(waiting, entry, ANY_PRICE * known.yearly_scale(), is_any_price=True))
+            )
             if not lot.any():
                 break
             low, high = yield from bisect(known, partial(takes, entry), increment, partial(offer, lot, entry))
             declined[lot, entry], taken[lot, entry] = low[lot], high[lot]
             waiting &= ~lot
     return Strikes(system, declined, taken)
+
+
+def _topic(system: System, purpose: str, lot: Flags, entry: int, strike: Floats | None) -> Topic:
+    """An incumbent's entry is no year of building, so a lot that holds one names no year."""
+    year = None if (lot & system.lives.is_incumbent).any() else system.horizon.years[entry]
+    deed = "keep {assets} ready for some years" if year is None else f"build {{assets}} in year {year}"
+    question = f"could {deed} at any price" if strike is None else f"would {deed} for a guaranteed income of {{offers}}"
+    return Topic(
+        f"{purpose}{'' if year is None else f', year {year}'} (clock)",
+        f"The operator asks whether {{firms}} {question}.",
+        wish=np.where(system.lives.rows[entry], 1.0, -1.0) * lot[:, None],
+        price=np.inf if strike is None else strike,
+        year=year,
+    )
 
 
 def _filled(strike: Floats) -> Floats:

@@ -23,7 +23,7 @@ from ..clock.asks import run_clock
 from ..clock.auction import missing_money
 from ..clock.rules import PrecisionRules
 from ..clock.strikes import Strikes, find_strikes, no_sales
-from ..dialogue import Award, Dialogue, confirmed
+from ..dialogue import Award, CommonPhase, Dialogue, confirmed, worded
 from ..interface import Briefing
 from ..search.appraisal import Asks
 from ..terms import Account, Terms
@@ -124,7 +124,7 @@ class CapacityAuction(Terms):
                 "No candidate offers capacity at a price, so the capacity market pays nothing. Set capacity_price."
             )
         if self.top_up.any():
-            notes.append("The ISO refuses closures that would harm security, and pays those assets what they lack.")
+            notes.append("The operator refuses closures that the grid cannot bear, and covers those assets' losses.")
         return notes
 
     def _cleared(self, area: Area, plan: Flags) -> Floats:
@@ -167,7 +167,8 @@ class CapacityMarket(EnergyOnly):
         reference = np.full(system.plan_shape[1], rules.capacity_price or 0.0)
         among = areas[""].supplies[system.candidate_assets] & ~system.lives.is_incumbent
         if rules.capacity_price is None and among.any():
-            strikes = yield from find_strikes(briefing.known, no_sales(system, among), rules.clock_increment)
+            sales = no_sales(system, among)
+            strikes = yield from find_strikes(briefing.known, sales, rules.clock_increment, "Pricing new capacity")
             reference = cost_of_new_entry(strikes, areas[""], rules.capacity_margin)
         if rules.capacity_price is None:
             years = system.horizon.years
@@ -182,7 +183,9 @@ class CapacityMarket(EnergyOnly):
             missing = missing_money(system, Asks(asks.declined - paid, asks.taken - paid), turns.plan)
             auction.top_up[system.candidate_assets] = missing * turns.plan
         signals = np.where(turns.plan, auction.of_every_asset(turns.plan)[system.candidate_assets], turns.offered)
-        return (yield from confirmed(Award(turns.plan, signals, terms=(auction,)), system))
+        closing = confirmed(Award(turns.plan, signals, terms=(auction,)), system)
+        sentence = "The capacity auction sets a price for each year, which gives the firms' projects {offers}."
+        return (yield from worded(closing, CommonPhase.CLOSE, sentence, "The capacity auction clears"))
 
 
 def _areas(system: System, rules: CapacityRules) -> dict[str, Area]:

@@ -26,6 +26,7 @@ from .needs import strict_solvers
 from .turns import Turns
 
 _WORK = 20_000_000  # of the ISO's MIP, once a plan has been found without it
+_TENDER, _FINAL_OFFERS = "Tender for the reserve", "Reserve winners ask again"
 
 
 class StrategicReserve(EnergyOnly):
@@ -55,7 +56,7 @@ class StrategicReserve(EnergyOnly):
         """Buy the cheapest units that make the plan secure, or else those that bring it closest."""
         system, solvers, known, market = briefing.system, briefing.solvers, briefing.known, briefing.standing
         assert market is not None
-        strikes = yield from find_strikes(known, no_sales(system, ~briefing.held), self.rules.clock_increment)
+        strikes = yield from find_strikes(known, no_sales(system, ~briefing.held), self.rules.clock_increment, _TENDER)
         asks = strikes.by_year_in_service()
         weight = np.where(market, 0.0, asks.taken * system.horizon.discount)
         greedy = yield from greedily_secured(briefing, asks, asks.middle(), market)
@@ -71,7 +72,7 @@ class StrategicReserve(EnergyOnly):
         if standby and winners.any():  # now that it is known how much they would be called, their owners ask once more
             sales = sales_in(system, winners, standby.run_secure(plan))
             sales.sold_mw[...] *= withheld[winners].T[system.horizon.year]
-            strikes = yield from find_strikes(known, sales, self.rules.clock_increment)
+            strikes = yield from find_strikes(known, sales, self.rules.clock_increment, _FINAL_OFFERS)
         prices = Prices.as_asked(strikes.asked(plan))
         accounts, trades = {Account.RESERVE: winners}, market & winners[:, None]
         signing = sign_contracts(known, plan, np.zeros(plan.shape), prices, accounts, trades)

@@ -14,7 +14,7 @@ from ....network.arrays import Flags, Floats
 from ....network.progress import under_way
 from ...auction import Outcome
 from ...auction.estimates import Effect, Informant, cleared, estimate
-from ..dialogue import Dialogue, Offer, Phase
+from ..dialogue import Dialogue, Offer, Phase, Topic
 from ..interface import Briefing
 from ..search.persuasion import feasible_plan
 from .needs import needed_years
@@ -33,7 +33,15 @@ class Payer(Protocol):
 
 
 class EntryPhase(Phase):
-    TURN = "turn", "A firm's turn", "One project's owner may move its entry, on a quote of what it would then earn."
+    TURN = "turn", "A firm's turn", "A firm may change its mind about one project."
+
+
+# Why a firm is asked, in each round of its turn.
+_FIRST = "The operator gives {firms} a turn to decide on {assets}"
+_REQUOTED = "The operator works out prices with {assets} in service, and asks {firms} again"
+_UNCLEARED = "The grid cannot run under that choice, so the operator asks {firms} again about {assets}"
+_NEEDED = "The grid needs {assets}, so the operator refuses that closure and asks {firms} again"
+_FOLLOW = "The operator asks whether {firms} would do the same with {assets}"
 
 
 @dataclass(eq=False)
@@ -95,23 +103,24 @@ class Turns:
         is_unbounded = (
             candidate in system.line_candidates or system.candidates[candidate].owner in self._briefing.subscribers
         )
-        studied = self.plan[candidate] | is_unbounded
+        studied, why = self.plan[candidate] | is_unbounded, _FIRST
         while True:
             trial = self.plan.copy()
             trial[candidate] = studied
             clears, outcome = cleared(self._auction, trial, self.plan)
             choices &= ~(self._rows[:, candidate] & ~clears).any(axis=1)
             trial = np.where(clears, trial, self.plan)
-            answer = yield self._offer([candidate], choices, trial, outcome, alike)
+            answer = yield self._offer([candidate], choices, trial, outcome, alike, why)
             row, entry = answer[candidate], int(self._lives.entry_of(answer)[candidate])
             if (row & ~studied).any():
-                studied = studied | row
+                studied, why = studied | row, _REQUOTED
             elif self._auction.run(self._moved([candidate], entry), near=self.plan) is None:
-                choices[entry] = False
+                choices[entry], why = False, _UNCLEARED
             elif (needed := self._needed([candidate], entry)).any() and (
                 left := choices & self._covering(candidate, needed)
             ).any():
                 choices, self.retained[system.first_module == system.first_module[candidate]] = left, True
+                why = _NEEDED
             else:
                 return entry
 
@@ -126,7 +135,9 @@ class Turns:
             return False
         choices = (self._lives.only_as_in(moved) | self._lives.only_as_in(self.plan))[batch[0]]
         clears, outcome = cleared(self._auction, trial, self.plan)
-        return bool(clears.all() and ((yield self._offer(batch, choices, trial, outcome, batch)) == moved).all())
+        if not clears.all():
+            return False
+        return bool(((yield self._offer(batch, choices, trial, outcome, batch, _FOLLOW)) == moved).all())
 
     def _needed(self, candidates: list[int], entry: int) -> Flags:
         """Return the years [year] in which the ISO would not let these be shut."""
@@ -138,19 +149,27 @@ class Turns:
         """Return the entries [entry] with which a candidate stands in all these years."""
         return np.asarray(self._rows[:, candidate, years].all(axis=1))
 
-    def _offer(self, asked: list[int], choices: Flags, trial: Flags, outcome: Outcome, alike: list[int]) -> Offer:
+    def _offer(
+        self, asked: list[int], choices: Flags, trial: Flags, outcome: Outcome, alike: list[int], why: str
+    ) -> Offer:
         """Let the `asked` choose. The quote is for the first of them, and holds for all that are `alike`."""
         signals, entries = np.zeros(self.plan.shape), self._lives.only_as_in(self.plan)
         entries[asked] = choices
         if self._payer:
             self.offered[alike] = signals[asked] = self._payer.offer(trial, asked[0])
-        offer, briefing = Offer(signals, EntryPhase.TURN, choices=entries), self._briefing
-        if not (may_know := briefing.disclosure[owner := self._system.candidates[asked[0]].owner]).gets_what_ifs:
+        briefing, owner = self._briefing, self._system.candidates[asked[0]].owner
+        paid = ", plus {offers}" if signals.any() else ""
+        topic = Topic(f"Firm {owner}'s turn", f"{why}, on the prices that it expects{paid}.", np.array(asked))
+        offer = Offer(signals, EntryPhase.TURN, choices=entries, topic=topic)
+        if not (may_know := briefing.disclosure[owner]).gets_what_ifs:
             return offer
         informant = Informant(self._system, may_know, (briefing.seed, briefing.tick, owner))
         quote = informant.told(estimate(self._system, asked[0], trial, outcome))
         effect = self._effect(informant, alike, asked[0], trial, outcome) if owner in briefing.subscribers else None
-        return replace(offer, estimate=replace(quote, candidates=np.array(alike)), effect=effect)
+        if quote.revenue is not None:
+            best = float(self._system.horizon.expected_yearly(quote.revenue).max())
+            topic = replace(topic, sentence=f"{why}, quoting {{quote}}{paid}.", quote=best)
+        return replace(offer, estimate=replace(quote, candidates=np.array(alike)), effect=effect, topic=topic)
 
     def _effect(self, informant: Informant, alike: list[int], candidate: int, trial: Flags, outcome: Outcome) -> Effect:
         without = trial.copy()

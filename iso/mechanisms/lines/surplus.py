@@ -15,7 +15,7 @@ from ...auction.estimates import cleared
 from ...auction.settlement import margins_as_bid
 from ..clock.rules import ClockRules
 from ..clock.strikes import Strikes, earning_years, find_strikes, no_sales, sales_in
-from ..dialogue import Award, Bundles, Dialogue, Offer, Phase
+from ..dialogue import Award, Bundles, Dialogue, Offer, Phase, Topic
 from ..interface import Briefing
 from ..search.routes import promising_routes
 from ..terms import Account, Terms
@@ -25,7 +25,11 @@ _EFFORT_SHARE = 0.2
 
 
 class SurplusPhase(Phase):
-    MENU = "menu", "Choosing lines", "A builder chooses among sets of its lines, each with a share of what it saves."
+    MENU = (
+        "menu",
+        "A builder chooses its lines",
+        "The operator lets {firms} build any set of {assets}, for a share of what that set would save.",
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +96,7 @@ def share_surplus(briefing: Briefing, share: float, rules: ClockRules) -> Dialog
     system, auction, plan = briefing.system, briefing.solvers.auction, briefing.standing
     assert plan is not None
     sales = sales_in(system, ~briefing.held, auction.run_secure(plan))
-    strikes = yield from find_strikes(briefing.known, sales, rules.clock_increment)
+    strikes = yield from find_strikes(briefing.known, sales, rules.clock_increment, "Pricing the lines")
     owners, builders = np.array([asset.owner for asset in system.candidates]), []
     for owner in dict.fromkeys(owners[~briefing.held]):
         lines = np.flatnonzero((owners == owner) & ~briefing.held)
@@ -156,11 +160,12 @@ def _choose(briefing: Briefing, plan: Flags, builder: Builder, group: Ints) -> D
     choices = system.lives.only_as_in(plan)
     choices[group] = True
     nothing_else = no_sales(system, ~briefing.held)  # the menu has each set's own sales
+    topic = Topic(candidates=group)
     while True:
         admitted = [[pool.admits(year, trial[:, year]) for year in range(years)] for trial in trials]
         menu = replace(menu, on_offer=(menu.on_offer & admitted) | (trials == plan).all(axis=1))
         answer = yield Offer(
-            np.zeros(plan.shape), SurplusPhase.MENU, choices=choices, estimate=nothing_else, bundles=menu
+            np.zeros(plan.shape), SurplusPhase.MENU, choices=choices, estimate=nothing_else, bundles=menu, topic=topic
         )
         chosen = (trials == answer).all(axis=1)  # [set, year]
         if not menu.on_offer[chosen].all():  # only a user's own firm class can ignore the menu

@@ -11,7 +11,7 @@ from ....network.arrays import Flags, Floats
 from ....network.case import HOURS_PER_YEAR
 from ...rules import MOST_STEPS, SettingsGroup
 from ...security.cuts import TOLERANCE_MW
-from ..dialogue import Award, CommonPhase, Dialogue, Offer, Phase, SearchFailed, capacity_payments
+from ..dialogue import Award, CommonPhase, Dialogue, Offer, Phase, SearchFailed, Topic, capacity_payments
 from ..interface import Briefing, Mechanism
 from ..search.limits import learn_price_scale
 from ..search.persuasion import feasible_plan, persuade
@@ -68,8 +68,22 @@ class MultiplierRules(SettingsGroup):
 
 
 class MultiplierPhase(Phase):
-    MULTIPLIERS = "multipliers", "Lagrangian loop", "The ISO adjusts its capacity signals."
-    BACKSTOP = "backstop", "Backstop", "No multipliers drew a secure plan, so the ISO raises targeted payments."
+    MULTIPLIERS = "multipliers", "The operator adjusts its offers", "The operator offers {offers}."
+    BACKSTOP = (
+        "backstop",
+        "The operator pays directly (backstop)",
+        "Its usual offers drew no secure plan, so the operator targets the projects that it needs, now with {offers}.",
+    )
+
+
+# What the operator does to its offers in a round of the Lagrangian loop, and why.
+_STARTS = "asks for plans", "The operator offers no payment yet, to see what energy prices alone would get built."
+_RESUMES = (
+    "starts new offers",
+    "With new requirements to meet, the operator opens a new series of rounds with {offers}.",
+)
+_RAISES = "raises its offers", "The last plan fell short, so the operator now offers {offers}."
+_LOWERS = "lowers its offers", "The last plan met the requirements, so the operator cuts back to {offers}."
 
 
 class Multipliers(Mechanism):
@@ -86,10 +100,13 @@ class Multipliers(Mechanism):
         if not (ticks := summary.get("backstop_ticks")):
             return []
         of_all = f"{len(ticks)} of {summary['ticks']:,} tick{'' if summary['ticks'] == 1 else 's'}"
+        paid = (
+            f"In {of_all} the usual offers drew no secure plan, so the operator paid projects directly (the backstop)"
+        )
         if "true_path" in summary:  # the plan shown comes from many ticks, one in each year's meeting
-            return [f"The backstop made targeted payments in {of_all}."]
+            return [f"{paid}."]
         used = "The plan shown needed it." if summary["final_tick"] in ticks else "The plan shown did not need it."
-        return [f"The backstop made targeted payments in {of_all}. {used}"]
+        return [f"{paid}. {used}"]
 
 
 def by_multipliers(briefing: Briefing, rules: MultiplierRules) -> Dialogue[Award]:
@@ -128,16 +145,23 @@ class _Rounds:
         rule: StepRule = (STEP_RULES[rules.step_rule] if isinstance(rules.step_rule, str) else rules.step_rule)()
         size_mw, tariff = np.array([cut.mismatch_mw for cut in pool.cuts]), Tariff(pool.copy(), self._uniform)
         multipliers = np.concatenate([self._multipliers, np.zeros(len(pool) - len(self._multipliers))])
+        first, raises, lowers = (
+            Topic(f"The operator {does} (Lagrangian loop {loop})", sentence)
+            for does, sentence in (_STARTS if loop == 1 else _RESUMES, _RAISES, _LOWERS)
+        )
+        topic = first
         for number in range(1, rules.max_rounds + 1):
             signals = tariff.signals(multipliers)
-            plan = yield Offer(signals, MultiplierPhase.MULTIPLIERS, loop, abs(float(multipliers.min(initial=0.0))))
+            largest = abs(float(multipliers.min(initial=0.0)))
+            plan = yield Offer(signals, MultiplierPhase.MULTIPLIERS, loop, largest, topic=topic)
             violation_mw = pool.violation_mw(plan)
             self.count += 1
             payment = capacity_payments(known.system, plan, signals)
             self.proposals.note(Proposal.of(plan, self.count, tariff, multipliers, payment), violation_mw)
 
             violation_mw[np.abs(violation_mw) <= TOLERANCE_MW] = 0.0
-            if not (violation_mw > 0).any() and not multipliers.any():
+            topic = raises if (violation_mw > 0).any() else lowers
+            if topic is lowers and not multipliers.any():
                 break
             if not known.price_scale:
                 self.count += 1

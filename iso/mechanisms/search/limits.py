@@ -5,10 +5,11 @@ import numpy as np
 from ....network.arrays import Flags, Floats
 from ....network.case import HOURS_PER_YEAR
 from ....network.entry import entering, first_standing
-from ..dialogue import CommonPhase, Dialogue, Offer
+from ..dialogue import CommonPhase, Dialogue, Offer, Topic
 from ..knowledge import Knowledge, Refusal
 
 ANY_PRICE = 1e9  # times the price scale
+_AS_MANY = "To learn a firm's limits, the operator asks {firms} for as many as possible of {assets}, at any price."
 
 # A wish is (candidate, year, sign): +1 for "in service then", -1 for "not in service then".
 Wish = tuple[int, int, int]
@@ -77,7 +78,7 @@ def _strike_out(known: Knowledge, target: Flags, own: Flags) -> Dialogue[None]:
 def _learn_most(known: Knowledge, signs: Floats) -> Dialogue[None]:
     """A firm that is paid Σ signs × plan shows the most that the sum can be."""
     if not any(np.array_equal(refusal.sign, signs) for refusal in known.refusals):
-        known.refusals.append(Refusal(signs, float((signs * (yield from _insist(known, signs))).sum())))
+        known.refusals.append(Refusal(signs, float((signs * (yield from _insist(known, signs, _AS_MANY))).sum())))
 
 
 def _granted(known: Knowledge, wishes: list[Wish]) -> Dialogue[bool]:
@@ -94,7 +95,8 @@ def _signs(known: Knowledge, wishes: list[Wish]) -> Floats:
     return signs
 
 
-def _insist(known: Knowledge, signs: Floats) -> Dialogue[Flags]:
+def _insist(known: Knowledge, signs: Floats, sentence: str = "") -> Dialogue[Flags]:
     yield from learn_price_scale(known)
     signs = signs / known.system.horizon.span  # or a long stage would outweigh a short one
-    return (yield Offer(signs * ANY_PRICE * known.yearly_scale().max(initial=0.0), CommonPhase.LIMITS))
+    topic = Topic(sentence=sentence, wish=signs, price=np.inf)
+    return (yield Offer(signs * ANY_PRICE * known.yearly_scale().max(initial=0.0), CommonPhase.LIMITS, topic=topic))

@@ -33,15 +33,16 @@ def titled(found, words):
 
 def test_a_firm_sees_the_prices_of_its_storage_and_links(moment):
     sent = moment.inbox("C").prices.prices
-    rows = {row[0]: row[1:] for row in titled(firm_sheets(moment, "C"), "prices of auction").rows}
-    assert rows["Cell × 4 discharge_mw"] == ("long1", *(f"{price:.2f}" for price in sent["storage"][::8, 0, 1]))
+    rows = {row[0]: row[1:] for row in titled(firm_sheets(moment, "C"), "prices of tick").rows}
+    period, *prices = rows["Cell × 4 discharge"]
+    assert (period, list(map(float, prices))) == ("long1", pytest.approx(sent["storage"][::8, 0, 1], rel=5e-4))
     assert rows["DC × 2 south→isle"] == ("long1", *(f"{price + 0.0:.2f}" for price in sent["link"][::8, 0, 1].round(2)))
 
 
 def test_a_firm_sees_the_carbon_and_clean_prices_that_it_was_sent(moment):
     message, found = moment.inbox("A").prices, firm_sheets(moment, "A")
     assert message.clean_credit[-1, 0] < 0
-    for words, prices in (("carbon price", message.carbon_price), ("clean credit", message.clean_credit)):
+    for words, prices in (("carbon price", message.carbon_price), ("credit for clean", message.clean_credit)):
         (row,) = titled(found, words).rows
         assert row[0] == "Coal, Gas"
         assert [float(text) for text in row[2:]] == pytest.approx(prices[::8, 0], abs=0.005)
@@ -76,7 +77,7 @@ def test_many_hours_are_summed_up_until_a_day_is_chosen(capsys):
     session = Session(small_case([1], units, periods=hours), {"patience": 3})
     session.step_tick(2)
     mean = np.average([10, 50], weights=[48, 2 * 24])
-    rows = titled(firm_sheets(session.moment, "A"), "prices of auction").rows
+    rows = titled(firm_sheets(session.moment, "A"), "prices of tick").rows
     assert [row[1:] for row in rows] == [("mean", f"{mean:.2f}"), ("lowest", "10.00"), ("highest", "50.00")]
     stepper = Stepper(session, Screen())
     for line in ("day 3", "firm A", "mix"):

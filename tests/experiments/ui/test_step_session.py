@@ -100,9 +100,9 @@ def test_back_leaves_the_tick_under_way_first(session):
 
 def test_a_loop_ends_where_the_security_check_adds_cuts(session):
     session.step_loop()
-    assert narration.headline(session.moment) == "Tick 1, round 1: Benders iteration 1, Lagrangian loop"
+    assert narration.headline(session.moment) == "Tick 1, round 1: The operator asks for plans (Lagrangian loop 1)"
     # Nothing is built, so the peaks of years 2 to 5 are short by 10, 20, 30 and 40 MW.
-    assert "added 4 cuts. The proposal breaks 4 of 4 cuts, the worst by 40 MW" in narration.explanation(session.moment)
+    assert "40 MW short in year 5, and notes 4 new requirements (cuts)" in narration.explanation(session.moment)
     session.step_loop()
     assert session.moment.round[:4] == (1, 1 + RESTLESS["max_rounds"], "multipliers", 2)
 
@@ -168,7 +168,7 @@ def test_a_round_that_fails_leaves_the_complete_ticks_and_can_be_tried_again(tmp
     session = Session("two-bus", RESTLESS | {"expectation": Gated})
     with pytest.raises(ZeroDivisionError, match="broken"):
         session.step_tick(4)
-    assert narration.headline(session.moment) == "Tick 1: price loop"
+    assert narration.headline(session.moment) == "Tick 1: new prices are set"
     gate.unlink()
     session.step_tick(4)
     assert_identical(session.moment.result, run("two-bus", RESTLESS, expectation=Gated))

@@ -11,6 +11,7 @@ import pytest
 from stepping import ODD, RESTLESS, hopeless, odd_names, two_futures
 
 from gridmarket.experiments import Market
+from gridmarket.experiments.results.phrases import money_column
 from gridmarket.experiments.ui.cli import main
 from gridmarket.network import write_case
 
@@ -69,14 +70,14 @@ def test_the_views_show_the_two_bus_plan_of_the_paper(step):
 def test_every_view_works_before_the_first_auction(step, before):
     status, out, err = step(before + "plan\nprices\nsignals\ncuts\nfirm T\nprofits\nticks\nscenario\nset\nhelp\nsave\n")
     assert (status, err) == (0, "")
-    assert "No auction has been held" in out
+    assert "no energy auction yet" in out
     assert "firm NAME [ROUND] f" in out
     assert Path("runs/two-bus-paper/summary.json").is_file()
 
 
 def test_each_tick_gives_its_scores_and_compare_adds_the_gap(step):
     status, out, _ = step("score\ncompare\n\nscore\ncompare\n", "--no-transmission")
-    assert (status, out.count("No auction has been held")) == (0, 2)
+    assert (status, out.count("no energy auction yet")) == (0, 2)
     assert "Unserved energy 0 MWh Emissions 0 t Settled not yet" in out
     assert out.index("Gap to the optimum not measured Type `compare`.") < out.index("Gap to the optimum 0.00%")
 
@@ -85,7 +86,7 @@ def test_a_firm_is_shown_its_quotes_menus_and_choices(step):
     flags = ("--preset", "energy-only", "--set", "line_regime=surplus")
     status, out, _ = step("r\nfirm A\nfirm B\nt\n" + "".join(f"firm T {n}\n" for n in range(87, 91)) + "cuts\n", *flags)
     assert status == 0
-    for words in ("a quote of a year in service", "years of entry on offer", "not its turn", "a menu of lines"):
+    for words in ("would sell in each year", "when it may build", "not its turn", "each set of lines"):
         assert words in out
     assert "secure" not in out
 
@@ -108,9 +109,9 @@ def test_cuts_name_their_outage_and_scenario_and_prices_follow_the_scenario(step
     _, out, _ = step(
         "r\ncuts\n\nscenario dear\nprices 1\nprofits\n", "--set", "contingencies=lines", case=two_futures()
     )
-    assert "Cut Year Period Scenario Outage" in out
+    assert "No. Year Period Scenario Outage" in out
     assert "1 peak cheap T1 100.00 100.00" in out
-    assert "scenario dear\nBus LMP Energy Congestion" in out
+    assert "scenario dear\nBus Price (LMP) Energy part Congestion part" in out
     assert "\n1 60.00 60.00 0.00" in out
     assert "Worst future Best future" in out
 
@@ -175,7 +176,7 @@ def test_wide_tables_are_split_and_no_figure_is_cut(step, monkeypatch):
     market = Market("two-bus")
     market.step()
     assert "…" not in out
-    assert all(f"{payment:,.0f}" in out for payment in market.view("A").received[-1].payment[0])
+    assert all(text in out for text in money_column(market.view("A").received[-1].payment[0]))
 
 
 def test_ctrl_c_pauses_at_the_end_of_a_round(step, monkeypatch):
@@ -195,7 +196,8 @@ def test_ctrl_c_pauses_at_the_end_of_a_round(step, monkeypatch):
 
 @pytest.mark.slow
 def test_a_real_pipe_with_bytes_that_are_not_text():
-    command = [sys.executable, "-c", "from gridmarket.experiments.ui.cli import main; main()", "step", "two-bus"]
+    command = [sys.executable, "-c", "from gridmarket.experiments.results.phrases import money_column
+from gridmarket.experiments.ui.cli import main; main()", "step", "two-bus"]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run(command, input=b"\xff\xfe\nend", capture_output=True, env=environment, timeout=300)
     assert done.returncode == 2

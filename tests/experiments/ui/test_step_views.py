@@ -80,7 +80,7 @@ def test_a_search_that_fails_says_so_in_the_tick_where_it_did():
     assert sheets.plan_sheet(session.moment).title == "Plan of tick 1"
     check_views(session)
     session.back()
-    assert narration.headline(session.moment) == "Tick 1: price loop"
+    assert narration.headline(session.moment) == "Tick 1: new prices are set"
 
 
 def test_the_timeline_marks_the_years_gained_and_lost():
@@ -145,7 +145,7 @@ def test_a_firm_is_shown_only_what_it_may_know():
     *_, sent, planned = firm_sheets(session.moment, "A", scenario="dear")
     assert (sent.headings[2:], sent.rows[0]) == (("1", "2"), ("A1, A2", "peak, dear", "60.00", "60.00"))
     assert planned.rows[0][2:] == ("60.00",) * 5
-    assert firm_sheets(session.moment, "B")[2].title == "Received as tick 2 opened: no prices"
+    assert firm_sheets(session.moment, "B")[2].title == "Told as tick 2 opened: no prices"
 
 
 def test_a_firm_under_contract_is_told_that_the_payment_replaces_its_sales():

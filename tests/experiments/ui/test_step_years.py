@@ -82,9 +82,8 @@ def test_closures_are_in_the_plan_the_timeline_and_the_owners_sums():
     assert [row[:3] for row in building.rows] == [("A2", "build: it pays", "3")]
     # At the forecast it earns $5/MWh in two peaks of 4,380 h, and costs $30,000/MW in each of five years.
     margin, upkeep = 20 * 5 * 2 * 4380, 20 * 30_000 * 5
-    assert closing.rows == [
-        ("Old", "close in year 1", money(margin), "$0", money(upkeep), money(margin - upkeep), "$0")
-    ]
+    assert (margin, upkeep) == (876_000, 3_000_000)
+    assert closing.rows == [("Old", "close in year 1", "$0.876M", "$0", "$3.00M", "-$2.12M", "$0")]
     undone = replace(
         moment, closures_before=moment.result.closures | {"Old": 4, "A1": 2}, plan_before=moment.result.plan
     )
@@ -96,7 +95,7 @@ def test_the_years_in_which_an_asset_may_close_are_not_read_as_entries(settings,
     session = Session(ageing(), settings | {"preset": "energy-only", "closures": True})
     session.step_tick()
     assert str(session.moment.result.closures.get("Old", "never")) == closes
-    assert titled(firm_sheets(session.moment, "A"), "of closure").rows == [("Old", closes)]
+    assert titled(firm_sheets(session.moment, "A"), "when it may close").rows == [("Old", closes)]
 
 
 @pytest.mark.parametrize("preset", ["informed", "energy-only"])
@@ -117,8 +116,8 @@ def test_a_price_maker_is_shown_what_its_project_does_to_its_other_assets(preset
     assert np.allclose(told.margin, -70 * (60 - 20) * 8760)
     inbox = session.moment.inbox("A")
     found = firm_sheets(session.moment, "A", min(inbox.quotes, default=None))
-    assert titled(found, "impact").rows[1] == ("New", "Margin, $", *["-24,528,000"] * 5)
-    assert titled(found, "impact").title.startswith("Received as tick 2 opened" if told.lasts else "Also received")
+    assert titled(found, "would do to").rows[1] == ("New", "Earnings", *["-$24.5M"] * 5)
+    assert titled(found, "would do to").title.startswith("Told as tick 2 opened" if told.lasts else "Also told")
     (row,) = found[0].rows
     assert (found[0].headings[-1], row[-1]) == ("Impact", money(-24_528_000 * (6 - int(row[2]))))
 
@@ -129,18 +128,20 @@ def test_a_year_is_one_meeting_and_the_narration_tells_what_came_of_it():
     session.step_year()
     first = session.tick
     assert headline(session.moment) == f"Year 1, tick {first}: the meeting has ended"
-    assert "committed to nothing. The year brought a peak of 100.3 MW (forecast 100.0)" in explanation(session.moment)
+    assert "committed to nothing. The year brought a peak load of 100.3 MW (forecast 100.0)" in explanation(
+        session.moment
+    )
     assert "1,157.4 MWh went unserved" in explanation(session.moment)
     session.step_round()
     assert headline(session.moment).startswith(f"Year 2, tick {first + 1}, round 1:")
-    assert "The meeting of year 2 has opened on a forecast peak of 100.3 MW." in explanation(session.moment)
+    assert "The meeting of year 2 has opened on a forecast peak load of 100.3 MW." in explanation(session.moment)
     years, _ = year_sheets(session.moment)
     assert [(row[1], row[4]) for row in years.rows[:3]] == [("converged", "100.3"), ("running", ""), ("to come", "")]
     session.step_year()
     assert "committed to A2 in year 2 and T2 in year 2." in explanation(session.moment)
     session.step_round()
     moment = session.moment
-    assert "bound by 2 earlier commitments" in explanation(moment)
+    assert "with 2 earlier commitments" in explanation(moment)
     assert [look for look, _ in bars(moment, "A2")] == ["", *["committed"] * 4]
     assert sheets.plan_sheet(moment).rows[0] == ["A2", "A", "bus 1", "", "year 2", "50", "2"]
     assert sheets.signal_sheet(moment).headings == ["Year", "3", "4", "5"]
@@ -169,7 +170,7 @@ def test_going_back_shows_each_meeting_as_it_was_and_a_branch_goes_on_from_it():
         session.branch({"load_shock": 0})
     session.branch({"forecast": "perfect"})
     session.step_year()
-    assert "a peak of 107.6 MW (forecast 107.6)" in explanation(session.moment)
+    assert "a peak load of 107.6 MW (forecast 107.6)" in explanation(session.moment)
 
 
 def test_a_meeting_that_writes_off_load_says_so_and_starts_again():
@@ -179,14 +180,14 @@ def test_a_meeting_that_writes_off_load_says_so_and_starts_again():
     while not session.moment.concession:
         assert session.tick == 0
         session.step_round()
-    assert "writes off up to 10 MW of load, and starts the tick again" in explanation(session.moment)
-    assert "sent nothing yet" in firm_sheets(session.moment, "A")[0].note
+    assert "gives up on as much as 10 MW of load, and starts over" in explanation(session.moment)
+    assert "no message yet" in firm_sheets(session.moment, "A")[0].note
     everything_shown(session.moment)
     session.step_round()
     assert not session.moment.concession
     everything_shown(session.moment)
     session.step_year()
-    assert "had written off up to 10 MW" in explanation(session.moment)
+    assert "gave up on 10 MW of forecast load" in explanation(session.moment)
 
 
 def test_a_plan_that_no_auction_clears_on_the_true_path_can_still_be_shown():
@@ -194,7 +195,7 @@ def test_a_plan_that_no_auction_clears_on_the_true_path_can_still_be_shown():
     case = replace(case, generators=(replace(case.generators[0], min_mw=39), *case.generators[1:]))
     session = Session(case, ROLLING | {"preset": "energy-only", "load_shock": 0.3})
     session.step_year()
-    assert sheets.profit_sheet(session.moment.result).note.startswith("No auction clears on the true path")
+    assert sheets.profit_sheet(session.moment.result).note.startswith("As the years turn out, no energy auction")
     assert "mean price" not in explanation(session.moment)
     everything_shown(session.moment)
 

@@ -1,0 +1,1 @@
+"""The pictures that `plot_rounds` chooses among, one for each way of negotiating."""
