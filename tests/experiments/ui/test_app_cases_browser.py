@@ -79,7 +79,7 @@ def test_cases_and_runs_are_uploaded_and_bad_files_are_explained(app, tmp_path):
         tab = open_tab("", PROJECTOR)
         upload(tab, {"run.zip": zip_of(saved | {"summary.json": json.dumps(summary)})})
         tab.shows(".gm-remarks", "own code ('mine:Rule')")
-        tab.expect(".gm-bar").not_to_contain_text("Run it again")
+        tab.expect(".gm-bar >> nth=0").not_to_contain_text("Run it again")
         tab.expect(".gm-failure").to_have_count(0)
 
 
