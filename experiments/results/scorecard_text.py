@@ -43,7 +43,7 @@ def scorecard(result: Result, for_gap: str = _COMPARE, for_regret: str = _COMPAR
 def _gap(result: Result, hint: str) -> Score:
     label, summary = "Gap to the optimum", result.summary
     if "optimum" not in summary:
-        return Score(label, NOT_MEASURED, hint)
+        return Score(label, NOT_MEASURED, f"How far social cost lies above that of the cheapest plan. {hint}")
     gap, note = summary["optimality_gap"], gap_to_optimum(result)
     if gap is None:
         return Score(label, "unknown", note)
@@ -84,7 +84,7 @@ def _losses(result: Result) -> Score:
 def _regret(result: Result, hint: str) -> Score:
     regret = result.summary.get("regret")
     if regret is None:
-        return Score("Regret", NOT_MEASURED, hint)
+        return Score("Regret", NOT_MEASURED, f"The most that one firm could gain by changing one decision. {hint}")
     figure, movers = money(regret, result.case.currency), result.firms.loc[result.firms["regret_candidate"] != ""]
     terms = " That is with hindsight, and with payments held as promised." * is_rolling(result)
     if movers.empty:

@@ -54,9 +54,12 @@ def plot_heat_map(
 
     ax = style.canvas(ax, height=min(7.0, max(2.4, 1.0 + 0.36 * len(down))))
     low, high = float(np.nanmin(mean)), float(np.nanmax(mean))
-    margin = 0.0 if high - low > tolerance(sweep, name) else 0.05 * abs(high) or 0.01  # do not colour rounding errors
+    # Rounding errors are not coloured.
+    margin = (
+        0.0 if high - low > tolerance(sweep, name) else 0.05 * abs(high) or (0.01 if about(name).unit == "%" else 1.0)
+    )
     bend = marks.knee(name, mean.flat)
-    norm = SymLogNorm(bend, vmin=low, vmax=high) if bend else Normalize(low - margin, high + margin)
+    norm = SymLogNorm(bend, vmin=low, vmax=high) if bend else Normalize(low, high + margin)
     cells = ax.pcolormesh(np.ma.masked_invalid(mean), cmap=style.AMOUNTS, norm=norm, ec="white")
     is_written = len(down) <= _MOST_WRITTEN[0] and len(across) <= _MOST_WRITTEN[1]
     cells.set_linewidth(1.0 if is_written else 0.0)

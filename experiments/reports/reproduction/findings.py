@@ -77,7 +77,7 @@ def _our_market(studies: Studies, years: list[Comparison]) -> str:
     if beside := _beside(costs, {name: result.social_cost for name, result in studies.paper_plan.items()}):
         sentences.append(f"On the same loads, our plan costs {beside[0]} than the paper's {beside[1]}.")
     if beside := _beside(costs, {name: result.summary.get("optimum") for name, result in studies.thirty_bus.items()}):
-        sentences.append(f"It costs {beside[0]} than a central planner's {beside[1]}.")
+        sentences.append(f"Ours costs {beside[0]} than a central planner's {beside[1]}.")
     return " ".join([*sentences, "The paper leaves out some of the settings on which the outcome depends."])
 
 
@@ -104,7 +104,7 @@ def _its_plans(studies: Studies) -> str:
     else:
         opening = "The paper's own 30-bus plans serve the load in our model of the grid."
     return (
-        f"{opening} Its load data can be read in two ways. "
+        f"{opening} The paper's load data can be read in two ways. "
         f"With the second reading, our auction gives {same} of its {sum(table.total for table in refitted)} figures "
         f"for what those plants and lines earn, and {close} more within {CLOSE:.0%}. "
         f"With the first, which our market uses, it gives {same_before}."

@@ -19,8 +19,8 @@ _PATH = (
     "changes its offers, and on which plan is taken when the market goes round in a cycle. The paper states none of "
     "these. It also depends on how the load tables are read (see the last part)."
 )
-_PAYMENTS = "Payments make up what a plan lacks at the prices of the tick before, so another path gives other payments."
-_REVENUES = "Revenues depend on the plan and on the loads. The check on the paper's own plan, below, separates the two."
+_PAYMENTS = "A payment covers what a project lacks at the last tick's prices. Other plans and prices lead to others."
+_REVENUES = "Revenues depend on the plan and on the loads. The last part runs the paper's own plan, to tell which."
 
 
 def market_comparisons(studies: Studies) -> list[Comparison]:
@@ -99,7 +99,7 @@ def _years(table: str, subject: str, paper: pd.DataFrame, studies: Studies, name
         gaps = f"{ours.optimality_gap:.1%} and {theirs.social_cost / optimum - 1:.1%}"
         costs += f" The two are {gaps} above the central planner's {least}."
     return Comparison(table, subject, paper, years, digits=0, is_years=True).explained(
-        f"We agree on whether to build for {agreed} of {paper.size}. {_PATH}", costs
+        f"We agree on whether to build {agreed} of the {paper.size}. {_PATH}", costs
     )
 
 
