@@ -30,19 +30,9 @@ class Turn:
     year: int | None  # of the meeting, under a rolling horizon
 
 
-@dataclass(frozen=True)
-class Pledge:
-    """What the firm had last answered when a tick ended."""
-
-    tick: int
-    answer: dict[str, int]
-    advice: dict[str, int]  # its MIP's answer to the same offer
-
-
 class Seat:
     def __init__(self, case: Case, firm: str, settings: Settings) -> None:
         self.game, self.firm = Game(case, firm, settings), firm
-        self.pledges: tuple[Pledge, ...] = ()
         self._prices: tuple[Message, ...] = ()
         if self._question is None:
             raise InputError(f"Firm {firm!r} has nothing to decide in this market. Choose another firm.")
@@ -57,6 +47,14 @@ class Seat:
         view = FirmView.of(market.firms[self.firm], (*self._prices, question.signal))
         return Turn(question, view, market.iso.offer.phase, market.year if market.calendar else None)
 
+    @property
+    def plans(self) -> list[dict[str, int]]:
+        """What the firm builds and closes in each complete tick's plan, as name → year."""
+        market = self.game.market
+        own = {asset.name for asset in market.studied_case.assets if asset.owner == self.firm}
+        decided = (tick.system.first_years(tick.plan) | tick.system.closures(tick.plan) for tick in market.history)
+        return [{name: year for name, year in plan.items() if name in own} for plan in decided]
+
     def play(self, orders: Orders, until: Until, is_paused: Callable[[], bool] = bool) -> None:
         """Answer the open question and those after it by these orders."""
         if (first := self._question) is None:
@@ -64,11 +62,8 @@ class Seat:
         check_orders(orders, first)
         question: Question | None = first
         while question:
-            answer = answer_by(orders, self.game.market.firms[self.firm], question)
-            self.game.answer({self.firm: answer})
-            answered, question = question, self._question
-            if question is None or question.signal.tick != answered.signal.tick:
-                self.pledges += (Pledge(answered.signal.tick, answer, answered.suggestion),)
+            self.game.answer({self.firm: answer_by(orders, self.game.market.firms[self.firm], question)})
+            question = self._question
             self._read()
             if question and (is_paused() or self._is_a_stop(question, first, until)):
                 return

@@ -59,6 +59,15 @@ def assert_identical(one, other):
         assert_frame_equal(frame, other.tables[name], check_exact=True)
 
 
+def settled(run):
+    """Wait until a run of the app has done all its jobs."""
+    due = time.monotonic() + 120
+    while run._working:
+        assert time.monotonic() < due
+        time.sleep(0.005)
+    return run
+
+
 def require(available, what):
     """Skip where something optional is absent."""
     if not available:

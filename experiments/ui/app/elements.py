@@ -13,6 +13,7 @@ from solara.lab import ConfirmationDialog
 
 from ...plots.colours import css_variables
 from ..stepping.sheet import Sheet
+from .errors import described
 from .runs.run import Run
 
 STYLE = f":root {{ {css_variables()} }}\n" + Path(__file__).with_name("page.css").read_text(encoding="utf-8")
@@ -67,6 +68,15 @@ def AskingButton(label: str, question: str, on_yes: Callable[[], Any], icon: str
                 cancel="Keep it",
             ):  # fmt: skip
                 Words("p", question, "gm-question")
+
+
+@solara.component
+def Guarded(children: list[Any] = []) -> Any:  # noqa: B006
+    """Shows its child, or the error that the child raises. Otherwise one broken view would blank the whole page."""
+    failure, _ = solara.use_exception()
+    if isinstance(failure, Exception):
+        return solara.HTML("div", escape(described(failure)), classes=["gm-error"])
+    return children[0]
 
 
 def use_kept(run: Run, name: str, first: Any) -> solara.Reactive[Any]:

@@ -19,6 +19,8 @@ from .runs.run import Run
 from .server import launches
 from .welcome import Welcome
 
+_SECONDS_BETWEEN_DRAWINGS = 0.03
+
 
 @dataclass(frozen=True)
 class _Place:
@@ -67,6 +69,7 @@ def use_version(desk: Desk) -> int:
             seen = version
             while (seen := desk.wait(seen)) and not closed.is_set():
                 set_version(seen)
+                closed.wait(_SECONDS_BETWEEN_DRAWINGS)
 
         def stop() -> None:
             closed.set()

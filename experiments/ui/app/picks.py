@@ -1,6 +1,6 @@
 """What the user has picked to look at: the year, day, period, future, bus and firm. Picks outlast a change of view."""
 
-from collections.abc import Container
+from collections.abc import Collection
 from typing import Any, TypeVar
 
 import solara
@@ -19,9 +19,10 @@ def period_options(result: Result, picks: dict[str, Any]) -> dict[str, list[str]
     return {"year": years, "subperiod": subperiods, "scenario": likeliest_first(result)}
 
 
-def picked(picks: Picks, key: str, values: Container[Value]) -> Value | None:
+def picked(picks: Picks, key: str, values: Collection[Value]) -> Value | None:
     """Return the user's pick, unless it is no longer among the values."""
-    return picks.value[key] if picks.value.get(key) in values else None
+    value: Any = picks.value.get(key)
+    return value if value in values else None
 
 
 def pick(picks: Picks, key: str, value: object) -> None:

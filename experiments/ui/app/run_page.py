@@ -18,8 +18,7 @@ from .address import for_case, opened
 from .cases.editor import CaseEditor
 from .controls import Controls, Progress, Scores, Status
 from .download import DownloadButton
-from .elements import Box, Complaint, Words, use_kept
-from .errors import described
+from .elements import Box, Complaint, Guarded, Words, use_kept
 from .game.table import GameSetup, GameView
 from .grid.view import GridView
 from .optimum import Question, answer_to, seek
@@ -93,7 +92,6 @@ def use_optimum(run: Run, desk: Desk) -> Scene | None:
 def Views(run: Run, scene: Scene | None, desk: Desk, go: Go, game: object) -> None:
     """`game` is there so that a new turn draws the views again."""
     wanted, picks, draft = use_kept(run, "view", ""), use_kept(run, "picks", {}), use_kept(run, "draft", None)
-    failure, forget = solara.use_exception()  # without it, one broken view would blank the whole page
     tabs: dict[str, Callable[[], Any]] = {}
     if isinstance(run, Player):
         tabs["Your game"] = lambda: GameView(run, run.hand, run.activity, desk, go)
@@ -108,20 +106,14 @@ def Views(run: Run, scene: Scene | None, desk: Desk, go: Go, game: object) -> No
             if not isinstance(run, Player):
                 tabs["Play a firm"] = lambda: GameSetup(run.case, settings, run.source, desk, go)
     name = wanted.value if wanted.value in tabs else next(iter(tabs), "")
-
-    def show(view: str) -> None:
-        wanted.set(view)
-        forget()
-
     with Box("gm-views"):
         if len(tabs) > 1:
             with Box("gm-tabs"):
                 for view in tabs:
-                    solara.Button(view, partial(show, view), text=True, classes=["gm-chosen"] * (view == name))
-        if isinstance(failure, Exception):
-            Words("div", described(failure), "gm-error")
-        elif name:
-            tabs[name]().key(name)
+                    solara.Button(view, partial(wanted.set, view), text=True, classes=["gm-chosen"] * (view == name))
+        if name:
+            with Guarded().key(name):
+                tabs[name]()
 
 
 def _open_trace(desk: Desk, go: Go, trace: Trace) -> None:

@@ -37,8 +37,8 @@ def strip_html(scores: list[Score]) -> str:
 
 
 def app_scores(result: Result) -> list[Score]:
-    scores = scorecard(result, _SEEKING, "Press Measure regret.")
-    return [replace(score, figure="searching…") if score.note == _SEEKING else score for score in scores]
+    scores = scorecard(result, _SEEKING, "Press Measure regret, in a run that you step through.")
+    return [replace(score, figure="searching…") if score.note.endswith(_SEEKING) else score for score in scores]
 
 
 @solara.component

@@ -42,21 +42,23 @@ def timeline_html(moment: Moment) -> str:
             cells.append(f'<td class="gm-year {look}">{now if now and own[0].module_of else ""}</td>')
         own = [asset for asset in own if asset.name in plan] or own
         rows.append(
-            f"<tr><th>{escape(label(own))}</th><td>{escape(place(own[0]))}, {total_mw(own):,g} MW</td>{''.join(cells)}"
+            f'<tr><th title="{escape(place(own[0]))}">{escape(label(own))} <small>{total_mw(own):,g} MW</small></th>'
+            f"{''.join(cells)}"
             f'<td class="gm-change">{escape(changes.get(name, ""))}</td></tr>'
         )
-    every = 1 + len(case.years) * len(str(never)) // 30  # label only as many years as fit
+    every = 1 + len(case.years) * len(str(never)) // 24  # label only as many years as fit
     years = "".join(
         f'<th class="gm-year{" gm-now" * (year == moment.year)}">{"" if n % every else year}</th>'
         for n, year in enumerate(case.years)
     )
     looks = _LOOKS if moment.year is None else ("committed", *_LOOKS)
-    key = "".join(f'<i class="{kind}"></i>{kind}' for kind in looks)
+    key = "".join(f'<i class="{kind}"></i>{kind}' for kind in looks if moment.shown_tick)
     more = f'<p class="gm-note">The first {_MOST_ROWS} of {len(names):,}.</p>' if len(names) > _MOST_ROWS else ""
-    size = f"--year: {46 / len(case.years):.2f}%; --row: {min(24, max(13, 170 // len(names)))}px"
+    least = max(8, 8 * len(str(never)) // every + 1)  # pixels, so that the labels keep apart
+    size = f"--year: {50 / len(case.years):.2f}%; --least: {least}px; --row: {min(24, max(15, 170 // len(names)))}px"
     return (
         f'<section class="gm-sheet gm-timeline" style="{size}">'
         f'<h4>{escape(plan_title(moment))}<span class="gm-key">{key}</span></h4>'
-        f'<div class="gm-scroll"><table><thead><tr><th colspan="2" class="gm-corner">Year</th>{years}<th></th></tr>'
+        f'<div class="gm-scroll"><table><thead><tr><th class="gm-corner">Year</th>{years}<th></th></tr>'
         f"</thead><tbody>{''.join(rows)}</tbody></table></div>{more}</section>"
     )

@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable
 from functools import partial
 from html import escape
-from importlib.resources import files
+from pathlib import Path
 from textwrap import shorten
 
 import solara
@@ -28,7 +28,7 @@ from .runs.run import Run, Saved
 
 Go = Callable[[Callable[[], Run | None]], None]  # shows the run that its argument returns, or the error that it raises
 
-_INTRODUCTION = files(__package__).joinpath("welcome.html").read_text(encoding="utf-8")
+_INTRODUCTION = Path(__file__).with_name("welcome.html").read_text(encoding="utf-8")
 _FIRST_CASE = "two-bus"
 _THE_PAPERS = {  # these cases are the paper's tables as printed, which describe nothing
     "two-bus": "The paper's small example: a growing town, one far plant and a full line. The place to start.",

@@ -57,7 +57,7 @@ def test_the_stops_are_real_offers_and_new_ticks():
         stops.append((turn.question.signal.tick, str(turn.phase)))
         seat.play({}, Until.OFFER)
     assert stops == [(1, "strikes"), (1, "award"), (2, "strikes"), (2, "award")]
-    assert [(pledge.tick, pledge.answer) for pledge in seat.pledges] == [(1, {"A2": 2}), (2, {"A2": 2})]
+    assert seat.plans == [{"A2": 2}, {"A2": 2}]
 
 
 def test_a_pause_stops_after_one_round_and_keeps_the_ticks_prices():

@@ -19,6 +19,7 @@ from stepping import require
 from gridmarket.network import write_case
 
 PATIENCE_MS = 60_000
+_LEAVING = "/_solara/api/close/"  # a page that is left does not wait for the answer
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +57,7 @@ def app(browser, tmp_path):
             assert found, (tmp_path / "log").read_text()
             context.set_default_timeout(PATIENCE_MS)
             context.on("request", lambda request: requests.append(request.url))
-            context.on("requestfailed", lambda request: faults.append(request.url))
+            context.on("requestfailed", lambda request: _LEAVING in request.url or faults.append(request.url))
             context.on("response", lambda response: response.status >= 400 and faults.append(response.url))
             context.on("weberror", lambda error: faults.append(str(error.error)))
             context.on("page", lambda page: page.on("websocket", lambda ws: requests.append("http" + ws.url[2:])))

@@ -1,19 +1,19 @@
-"""The thread that works a tab's session, and the start of the server. Neither needs a browser."""
+"""The thread that works a run, and the start of the server. Neither needs a browser."""
 
 import queue
 import socket
 from importlib.util import find_spec
 
 import pytest
-from stepping import RESTLESS, Gated, assert_identical
+from stepping import RESTLESS, Gated, assert_identical, settled
 
 from gridmarket.experiments import InputError, Settings, load_case, run
 from gridmarket.experiments.planning import compared
 from gridmarket.experiments.results.scorecard_text import scorecard
 from gridmarket.experiments.sweeps.execution import supervisor
 from gridmarket.experiments.ui.app import server
-from gridmarket.experiments.ui.app.driver import Driver
 from gridmarket.experiments.ui.app.optimum import Question, seek
+from gridmarket.experiments.ui.app.runs.driver import Driver
 from gridmarket.experiments.ui.cli import main
 
 
@@ -21,10 +21,18 @@ class Tab:
     """Stands in for the page."""
 
     def __init__(self, **settings):
-        self.scene, self._news = None, queue.Queue()
-        self.driver = Driver(lambda scene: setattr(self, "scene", scene), self._news.put)
-        self.driver.open("two-bus", Settings.of(RESTLESS, settings))
-        self.idle()
+        self.driver = settled(Driver(load_case("two-bus"), Settings.of(RESTLESS, settings)))
+        self._news, self._last = queue.Queue(), self.driver.activity
+        self.driver.on_change = self._note
+
+    @property
+    def scene(self):
+        return self.driver.scene
+
+    def _note(self):
+        if self.driver.activity is not self._last:
+            self._last = self.driver.activity
+            self._news.put(self._last)
 
     def until(self, condition):
         while not condition(activity := self._news.get(timeout=120)):
@@ -44,7 +52,7 @@ def gate(tmp_path, monkeypatch):
 
 
 def test_play_goes_to_the_end_of_the_same_run(monkeypatch):
-    monkeypatch.setattr("gridmarket.experiments.ui.app.driver._SECONDS_A_TICK", 0)
+    monkeypatch.setattr("gridmarket.experiments.ui.app.runs.driver._SECONDS_A_TICK", 0)
     tab = Tab()
     tab.driver.play()
     assert not tab.idle().playing
@@ -80,16 +88,30 @@ def test_going_back_stops_the_tick_under_way_and_the_steps_that_wait(gate):
 
 
 def test_errors_become_messages_and_the_next_request_clears_them(gate):
-    tab, applied = Tab(expectation=Gated), []
-    tab.driver.branch({"step_up": "fast"}, 0, then=lambda: applied.append(True))
+    tab = Tab(expectation=Gated)
+    tab.driver.edit({"step_up": "fast"})
+    tab.driver.branch(0)
     assert "Setting 'step_up' cannot be 'fast'" in tab.idle().error
-    assert not applied
+    assert tab.driver.edits == {"step_up": "fast"}
+    tab.driver.edit({})
     gate.write_text("fail")
     tab.driver.step_tick()
     assert tab.idle().error == ""
     tab.driver.step_tick()
     assert "ZeroDivisionError" in tab.idle().error
     assert tab.scene.moment.tick == 1
+
+
+def test_the_panel_cannot_name_a_class_though_the_command_line_can():
+    tab = Tab(expectation=Gated)
+    tab.driver.edit({"step_rule": "stepping:Gated"})
+    for request in (tab.driver.step_tick, lambda: tab.driver.branch(0)):
+        request()
+        assert "may not name a class" in tab.idle().error
+    tab.driver.edit({"price_lag": "1"})
+    tab.driver.branch(0)
+    assert tab.idle().error == ""
+    assert (tab.driver.settings.expectation, tab.driver.settings.price_lag, tab.driver.edits) == (Gated, 1, {})
 
 
 def test_only_the_planners_own_settings_call_for_another_optimum():

@@ -23,6 +23,7 @@ class Project:
     about: str
     advice: str  # what the firm's MIP answers to this round's offer; blank where nothing is on offer
     options: dict[Order, str]
+    profits: dict[int, float]  # year → what the firm expects of one module, as in `Question.options`
 
     @property
     def name(self) -> str:
@@ -67,5 +68,5 @@ def projects(turn: Turn, currency: str) -> list[Project]:
             options |= {Order(year): f"Close in year {year}: expect {expected[year]}{each}" for year in by_year if year}
         when, verb = entries_in_words(modules, advised), "build" if asset.is_candidate else "close"
         advice = f"At this offer your optimiser would {f'{verb}: {when}' if when else f'not {verb} it'}."
-        found.append(Project(modules, about, "" if turn.phase.is_question else advice, options))
+        found.append(Project(modules, about, "" if turn.phase.is_question else advice, options, by_year))
     return found

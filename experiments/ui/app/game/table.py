@@ -23,7 +23,7 @@ from ..runs.player import Hand, Player
 from ..runs.run import Activity
 from ..welcome import Go
 from .choices import Project, projects
-from .words import message_sheets, pledge_sheet, score_sheet, situation, verdict
+from .words import holdings, message_sheets, plan_sheet, profit_sheet, score_sheet, situation, verdict
 
 _RULES = (
     "You take the place of one firm's optimiser: the mixed-integer program (MIP) by which it finds its most profitable "
@@ -62,15 +62,18 @@ def GameSetup(case: Case, settings: Settings, source: str, desk: Desk, go: Go) -
 @solara.component
 def GameView(run: Player, hand: Hand | None, activity: Activity, desk: Desk, go: Go) -> None:
     orders = use_kept(run, "orders", {})
+    own = solara.use_memo(lambda: projects(hand.turn, run.case.currency) if hand and hand.turn else [], [hand])
     with Box("gm-view", "gm-game"):
         if hand and hand.turn:
-            _Move(run, hand.turn, orders, activity)
+            _Move(run, hand.turn, own, orders, activity)
             with Box("gm-stack"):
+                with Box("gm-card"):
+                    Sheets(profit_sheet(hand.turn, own, run.case.currency), name="gm-expected")
                 with Box("gm-card"):
                     Words("h3", "Your messages from the operator")
                     Sheets(*message_sheets(hand.turn, run.case.currency), name="gm-messages")
                 with Box("gm-card"):
-                    Sheets(pledge_sheet(hand.pledges, run.case), name="gm-pledges")
+                    Sheets(plan_sheet(hand.plans, run.case), name="gm-plans")
         elif hand and hand.score and run.scene and (settings := run.settings):
             heading, text = verdict(hand, run.scene.result)
             with Box("gm-card", "gm-wide", "gm-score"):
@@ -79,12 +82,11 @@ def GameView(run: Player, hand: Hand | None, activity: Activity, desk: Desk, go:
                 again = partial(opened, desk, run.case, settings, run.source, run.firm)
                 solara.Button("Play again", lambda: go(again), classes=["gm-primary"])
             with Box("gm-card", "gm-wide"):
-                Sheets(pledge_sheet(hand.pledges, run.case), name="gm-pledges")
+                Sheets(plan_sheet(hand.plans, run.case), name="gm-plans")
 
 
 @solara.component
-def _Move(run: Player, turn: Turn, orders: solara.Reactive[Orders], activity: Activity) -> None:
-    own = solara.use_memo(lambda: projects(turn, run.case.currency), [turn])
+def _Move(run: Player, turn: Turn, own: list[Project], orders: solara.Reactive[Orders], activity: Activity) -> None:
     wanted, turn_page = solara.use_state(1)
     pages = 1 + (len(own) - 1) // _PROJECTS_A_PAGE
     page = min(wanted, pages)
@@ -95,6 +97,7 @@ def _Move(run: Player, turn: Turn, orders: solara.Reactive[Orders], activity: Ac
 
     with Box("gm-card", "gm-move"):
         solara.HTML(unsafe_innerHTML=f"<h2>{escape(heading)}</h2><p>{escape(text)}</p>", attributes={"role": "status"})
+        Words("p", holdings(turn))
         for project in own[(page - 1) * _PROJECTS_A_PAGE : page * _PROJECTS_A_PAGE]:
             _Project(project, *project.order_in(orders.value), partial(order, project))
         if pages > 1:

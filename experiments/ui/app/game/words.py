@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from .....iso.messages import Impact, Menu, WhatIf
 from .....network import Case
-from ....market.seat import Pledge, Turn
-from ....results.modules import by_row, entries_in_words, row_name
+from ....market.seat import Turn
+from ....results.modules import by_row, entries_in_words, label, row_name, total_mw
 from ....results.phrases import listed, money, money_apart, money_column
 from ....results.result import Result
 from ....results.wording import ending
@@ -14,7 +14,9 @@ from ...stepping.inbox import Inbox
 from ...stepping.price_sheets import Filter, price_messages
 from ...stepping.quote_sheets import quote_sheets
 from ...stepping.sheet import Sheet
+from ..grid.words import megawatts
 from ..runs.player import Hand
+from .choices import Project
 
 
 def situation(turn: Turn) -> tuple[str, str]:
@@ -27,7 +29,7 @@ def situation(turn: Turn) -> tuple[str, str]:
             "orders answer for you. The profits below leave that payment out. Ordering a year asks for no payment."
         )
         if signal.contracted is not None and signal.contracted.any():
-            text += " Under a contract, the payment takes the place of your sales."
+            text += " They also leave out your sales, since it asks what you would need in all."
     elif signal.payment.any():
         text = "The operator offers the payments below, on top of your sales. The expected profits include them."
         if signal.contracted is not None and signal.contracted.any():
@@ -41,14 +43,35 @@ def message_sheets(turn: Turn, currency: str) -> list[Sheet]:
     signal = turn.question.signal
     quotes = [message for message in turn.question.messages if isinstance(message, WhatIf | Impact | Menu)]
     inbox = Inbox(turn.view, [], {signal.round: signal}, {}, {signal.round: quotes}, [])
-    offer = [] if turn.phase.is_question else [offer_sheet(inbox, None, currency), *quote_sheets(inbox, None, currency)]
+    offer = (
+        []
+        if turn.phase.is_question
+        else [offer_sheet(inbox, None, currency, False), *quote_sheets(inbox, None, currency)]
+    )
     return [*offer, *price_messages(inbox, signal.tick, Filter(None, None), currency)]
 
 
-def pledge_sheet(pledges: Sequence[Pledge], case: Case) -> Sheet:
-    rows = [(str(own.tick), _decided(own.answer, case), _decided(own.advice, case)) for own in reversed(pledges)]
-    note = "Your last answer in each tick." if rows else "No tick has ended yet."
-    return Sheet("Your answers so far", ("Tick", "You", "Your optimiser, at the same offer"), rows, note, labels=3)
+def profit_sheet(turn: Turn, own: Sequence[Project], currency: str) -> Sheet:
+    years = (*turn.question.years, 0)
+    texts = iter(money_column([profit for project in own for profit in project.profits.values()], currency))
+    by_year = [{year: next(texts) for year in project.profits} for project in own]
+    rows = [(project.name, *(each.get(year, "") for year in years)) for project, each in zip(own, by_year, strict=True)]
+    title = "The profit that you expect, by the year in which you build" + " or close" * any(
+        not project.modules[0].is_candidate for project in own
+    )
+    note = "In present values, for one module, if the prices that you expect come true."
+    return Sheet(title, ("Year", *map(str, years[:-1]), "Never"), rows, note)
+
+
+def holdings(turn: Turn) -> str:
+    standing = by_row(asset for asset in turn.question.portfolio.assets if not asset.is_candidate).values()
+    names = [f"{label(own)} ({megawatts(total_mw(own))} at bus {own[0].buses[0]})" for own in standing]
+    return f"You already own {listed(names, 6)}. What you build can change the prices there." if names else ""
+
+
+def plan_sheet(plans: Sequence[Mapping[str, int]], case: Case) -> Sheet:
+    rows = [(str(tick), _decided(plan, case)) for tick, plan in enumerate(plans, start=1)][::-1]
+    return Sheet("Your plan as each tick ended", ("Tick", "Plan"), rows, "" if rows else "No tick has ended yet.", 2)
 
 
 def verdict(hand: Hand, result: Result) -> tuple[str, str]:
@@ -88,7 +111,6 @@ def score_sheet(hand: Hand, result: Result, firm: str) -> Sheet:
 
 
 def _decided(years: Mapping[str, int], case: Case) -> str:
-    years = {name: year for name, year in years.items() if year}
     rows = by_row(asset for asset in case.assets if asset.name in years).values()
     words = [
         f"{'' if own[0].is_candidate else 'close '}{row_name(own[0])} ({entries_in_words(own, years)})" for own in rows

@@ -12,7 +12,7 @@ from matplotlib.colors import LinearSegmentedColormap, to_hex
 from ....plots import colours, technologies
 from ....plots.layout import bus_positions, uncovered
 from ....plots.scales import clipped, clipping_note, price_range
-from ....results.phrases import counted
+from ....results.phrases import counted, listed
 from ....results.stages import technology
 from ...stepping.sheet import figure
 from .state import GridState, Item, Standing
@@ -20,7 +20,7 @@ from .words import about_bus, about_item, doing, megawatts
 
 Shape = dict[str, Any]
 
-_LABELS_UP_TO = 8  # buses
+_LABELS_UP_TO = 14  # plants, loads and lines; more have no room for their figures
 _LOADS_UP_TO = 150  # on a larger map, the size of a bus shows its load
 _MOST_AT_A_BUS = 4  # more rows are joined by technology
 _BOX = 6.7, 4.6  # inches, as in the report, so that both have the same layout
@@ -40,11 +40,13 @@ def map_data(state: GridState) -> Shape:
     radius = float(np.clip(0.15 * math.sqrt(math.prod(_BOX) / count), 0.012, 0.135))
     points = uncovered(bus_positions(case, *_BOX, gap=3.3 * radius), gap=2.2 * radius)
     place = {bus.name: number for number, bus in enumerate(case.buses)}
+    marks, branches = _marks(state, place), _branches(state, place)
+    labelled = len(marks) + sum(bool(branch["label"]) for branch in branches) <= _LABELS_UP_TO and count <= 8
     return {
-        "labelled": count <= _LABELS_UP_TO,
+        "labelled": labelled,
         "buses": _buses(state, points.round(4).tolist()),
-        "marks": _marks(state, place),
-        "branches": _branches(state, place),
+        "marks": marks,
+        "branches": branches,
     }
 
 
@@ -61,14 +63,18 @@ def map_key(state: GridState) -> str:
         entries.append((look, _OUTLINES[standing], standing.capitalize()))
     entries += [("line", colours.LINK, "DC link")] if any(item.asset.kind == "link" for item in items) else []
     entries += [("halo", colours.AT_LIMIT, "Full line")] if any(item.is_full for item in items) else []
-    marks = "".join(
-        f'<span><i class="gm-{look}" style="--colour: {colour}"></i>{escape(name)}</span>'
-        for look, colour, name in entries
-    )
     sized = "A larger bus has more load. " * (len(state.load_mw) > _LOADS_UP_TO)
     return (
-        f'<div class="gm-legend">{marks}{_price_key(state)}</div><p class="gm-note">{sized}'
+        f'<div class="gm-legend">{key_html(entries)}{_price_key(state)}</div><p class="gm-note">{sized}'
         "A plant's disc fills as its output rises. Point at anything for its figures, or click it for more.</p>"
+    )
+
+
+def key_html(entries: Iterable[tuple[str, str, str]]) -> str:
+    """Each entry is a shape that the style sheet knows, a colour and a name."""
+    return "".join(
+        f'<span><i class="gm-{shape}" style="--colour: {colour}"></i>{escape(name)}</span>'
+        for shape, colour, name in entries
     )
 
 
@@ -91,11 +97,12 @@ def _buses(state: GridState, points: list[list[float]]) -> list[Shape]:
     prices = state.prices if state.period.prices_differ else {}
     low, high = price_range(prices.values())
     most_load = max(map(abs, state.load_mw.values())) or 1.0
+    plain = colours.BLANK if len(points) <= _LOADS_UP_TO else colours.EXISTING  # too small for an outline
     shapes = []
     for (bus, load), (x, y) in zip(state.load_mw.items(), points, strict=True):
         share = float(np.clip((prices[bus] - low) / (high - low), 0, 1)) if prices else None
         shape = {"name": bus, "x": x, "y": y, "tip": _tip(about_bus(bus, state))}
-        shape["colour"] = colours.BLANK if share is None else to_hex(_PRICES(share))
+        shape["colour"] = plain if share is None else to_hex(_PRICES(share))
         shape["is_dark"] = share is not None and share < 0.6
         shape["is_short"] = bus in state.unserved_mw or bus in state.worst_outage
         shape["size"] = 1.0 if len(points) <= _LOADS_UP_TO else round(0.6 + 1.6 * math.sqrt(abs(load) / most_load), 2)
@@ -136,31 +143,37 @@ def _marks(state: GridState, place: dict[str, int]) -> list[Shape]:
 
 
 def _branches(state: GridState, place: dict[str, int]) -> list[Shape]:
-    corridors: dict[tuple[int, ...], list[Item]] = defaultdict(list)
+    """Return the lines and links, with parallel ones bowed apart. A corridor's unbuilt candidates share one."""
+    corridors: dict[tuple[int, ...], dict[object, list[Item]]] = defaultdict(lambda: defaultdict(list))
     for item in state.items:
         if item.asset.is_transmission:
-            corridors[tuple(sorted(place[bus] for bus in item.asset.buses))].append(item)
-    limits = [item.capacity_mw for own in corridors.values() for item in own if item.capacity_mw]
+            ends = tuple(sorted(place[bus] for bus in item.asset.buses))
+            corridors[ends][item.standing if item.standing == Standing.CANDIDATE else id(item)].append(item)
+    limits = [item.capacity_mw for item in state.items if item.asset.is_transmission and item.capacity_mw]
     usual = float(np.quantile([mw for mw in limits if math.isfinite(mw)] or [1.0], 0.9))
     shapes = []
     for ends, circuits in corridors.items():
-        for number, item in enumerate(circuits):
+        for number, (item, *others) in enumerate(circuits.values()):
             start, end = (place[bus] for bus in item.asset.buses[:: -1 if (item.mw or 0) < 0 else 1])
+            bow = (number - (len(circuits) - 1) / 2) * min(1, 3 / len(circuits))
+            also = [f"Also here: {listed([other.name for other in others], 6)}"] if others else []
             is_link = item.asset.kind == "link" and item.standing == Standing.EXISTING
-            shape = {"start": start, "end": end, "tip": _tip(about_item(item, state))}
-            shape["label"] = f"{item.name}: {doing(item)}" if item.is_in_service or len(place) <= 3 else ""
-            shape["colour"] = colours.LINK if is_link else _OUTLINES[item.standing]
-            shape["size"] = round(math.sqrt(min((item.capacity_mw or math.inf) / usual, 1)), 2)
-            shape["bow"] = (
-                (number - (len(circuits) - 1) / 2) * min(1, 3 / len(circuits)) * (1 if start == ends[0] else -1)
+            shapes.append(
+                {
+                    "start": start,
+                    "end": end,
+                    "bow": bow if start == ends[0] else -bow,
+                    "tip": _tip([*about_item(item, state), *also]),
+                    "label": f"{item.name}: {doing(item)}" if item.is_in_service or len(place) <= 3 else "",
+                    "colour": colours.LINK if is_link else _OUTLINES[item.standing],
+                    "size": round(math.sqrt(min((item.capacity_mw or math.inf) / usual, 1)), 2),
+                    "layer": "Lines" if item.is_in_service or item.standing == Standing.CLOSED else "Candidates",
+                    "is_dashed": not item.is_in_service,
+                    "is_new": item.standing in (Standing.NEW, Standing.PROPOSED),
+                    "is_full": item.is_full,
+                    "flows": abs(item.mw or 0) > 1e-6,
+                }
             )
-            shape["layer"] = "Lines" if item.is_in_service or item.standing == Standing.CLOSED else "Candidates"
-            shape |= {
-                "is_dashed": not item.is_in_service,
-                "is_full": item.is_full,
-                "is_new": item.standing == Standing.NEW,
-            }
-            shapes.append(shape | {"flows": abs(item.mw or 0) > 1e-6})
     return shapes
 
 

@@ -62,7 +62,12 @@ module.exports = {
       if (!canvas) return;
       canvas.chart = echarts.init(canvas, null, { renderer: this.drawing.buses.length > 150 ? "canvas" : "svg" });
       canvas.chart.on("click", (event) => event.data.bus !== undefined && this.choose(this.drawing.buses[event.data.bus].name));
-      this.watcher = new ResizeObserver(() => { canvas.chart.resize(); this.draw(); this.look(1, null); });
+      this.watcher = new ResizeObserver(() => {
+        if (canvas.clientWidth < 50) return;
+        canvas.chart.resize();
+        this.draw();
+        this.look(1, null);
+      });
       this.watcher.observe(canvas);
     });
   },
@@ -78,7 +83,7 @@ module.exports = {
   methods: {
     draw() {
       const chart = this.$refs.canvas.chart;
-      if (!chart) return;
+      if (!chart || chart.getWidth() < 50) return;
       const [width, height] = [chart.getWidth(), chart.getHeight()];
       const { buses, labelled } = this.drawing;
       const [marks, branches] = [this.drawing.marks, this.drawing.branches].map((all) => all.filter((shape) => !this.hidden[shape.layer]));
@@ -87,10 +92,13 @@ module.exports = {
       const isTiny = buses.length <= 3;
       const unit = clamp(0.2 * Math.sqrt((width * height) / buses.length), 3.5, isTiny ? 34 : 24); // a bus's width
       const markWidth = (mark) => unit * (isTiny ? 0.5 + 0.9 * mark.size : 0.42 + 0.9 * mark.size * (buses.length > 150 ? 2.2 : 1));
-      const margin = isTiny ? [Math.max(58, 0.2 * width), 95] : labelled ? [75, 70] : [2.2 * unit + 4, 2.2 * unit + 4];
+      const margin = isTiny ? [Math.max(58, 0.2 * width), 95] : labelled ? [75, 80] : [2.2 * unit + 4, 2.2 * unit + 4];
       const at = (this.at = fitted(buses, width, height, margin));
       const text = (words, more) => ({ show: Boolean(words), formatter: () => words, fontSize: isTiny ? 13 : 11, lineHeight: isTiny ? 15 : 12, color: colour("ink"), textBorderColor: "#fff", textBorderWidth: 3, ...more });
-      const taken = buses.map(() => []);
+      // A plant or load keeps out of the way of the lines, and of the buses close by.
+      const near = (here) => (buses.length > 150 ? [] : at.filter((other) => other !== here && Math.hypot(other[0] - here[0], other[1] - here[1]) < 3 * unit));
+      const taken = at.map((here) => near(here).map((other) => Math.atan2(other[1] - here[1], other[0] - here[0])));
+      const isAlone = buses.length === 1;
       const nodes = buses.map((bus, number) => {
         const [isChosen, fits] = [bus.name === this.chosen, bus.name.length <= 3 && unit >= 13];
         const border = isChosen ? colour("accent") : bus.is_short ? colour("shortage") : colour("muted");
@@ -99,7 +107,7 @@ module.exports = {
           id: `bus ${number}`, bus: number, tip: bus.tip, x: at[number][0], y: at[number][1],
           symbolSize: Math.max(unit * bus.size, isChosen || bus.is_short ? 9 : 0),
           itemStyle: { color: bus.colour, borderColor: border, borderWidth: isChosen || bus.is_short ? 3 : Math.min(1, unit / 10) },
-          label: fits ? text(bus.name, inside) : text(buses.length <= 60 || isChosen ? bus.name : "", { position: "right", distance: 2 }),
+          label: fits ? text(bus.name, inside) : text(buses.length <= 60 || isChosen ? bus.name : "", { position: "inside", fontWeight: "bold" }),
         };
       });
       const edges = [];
@@ -107,7 +115,7 @@ module.exports = {
         const [from, to] = [at[branch.start], at[branch.end]];
         taken[branch.start].push(Math.atan2(to[1] - from[1], to[0] - from[0]));
         taken[branch.end].push(Math.atan2(from[1] - to[1], from[0] - to[0]));
-        const thickness = clamp(unit / 9, 0.9, 3.4) * (0.5 + 0.6 * branch.size) + (branch.is_new || branch.is_dashed ? 0.8 : 0);
+        const thickness = clamp(unit / 9, 0.9, 3.4) * (0.5 + 0.6 * branch.size) + (branch.is_new ? 1 : 0);
         const curveness = branch.bow * (buses.length === 2 ? 0.6 : 0.16);
         const edge = { source: `bus ${branch.start}`, target: `bus ${branch.end}`, bus: branch.end, tip: branch.tip };
         if (branch.is_full) edges.unshift({ ...edge, lineStyle: { color: colour("at-limit"), width: thickness + clamp(unit / 3, 4, 9), curveness } });
@@ -118,15 +126,16 @@ module.exports = {
         });
       }
       marks.forEach((mark, number) => {
-        const [angle, size] = [freeAngle(taken[mark.bus]), markWidth(mark)];
-        const reach = (unit * buses[mark.bus].size + size) / 2 + (isTiny ? 22 : unit / 4);
+        const [angle, size] = [isAlone ? ((number + 0.5) / marks.length - 0.25) * TURN : freeAngle(taken[mark.bus]), markWidth(mark)];
+        const reach = isAlone ? 0.3 * Math.min(width, height) : (unit * buses[mark.bus].size + size) / 2 + (isTiny ? 22 : unit / 4);
+        const beside = isAlone && width > 480 && Math.abs(Math.cos(angle)) > 0.3 && (Math.cos(angle) > 0 ? "right" : "left");
         taken[mark.bus].push(angle);
         const fill = mark.colour ? level(mark.colour, mark.rest || `${mark.colour}30`, mark.filled) : "#fff";
         const look = { borderColor: mark.outline, borderWidth: mark.outline ? clamp(unit / (mark.is_new ? 7 : 14), 0.7, 3.5) : 0, borderType: mark.colour ? "solid" : [4, 3] };
         nodes.push({
           id: `mark ${number}`, bus: mark.bus, tip: mark.tip, symbol: mark.shape === "house" ? HOUSE : mark.shape, symbolSize: size,
           x: at[mark.bus][0] + reach * Math.cos(angle), y: at[mark.bus][1] + reach * Math.sin(angle), itemStyle: { color: fill, ...look },
-          label: text(labelled ? mark.label : "", { position: Math.sin(angle) < -0.1 ? "top" : "bottom", ...(mark.is_short ? { color: colour("shortage"), fontWeight: "bold" } : {}) }),
+          label: text(labelled ? mark.label : "", { position: beside || (Math.sin(angle) < -0.1 ? "top" : "bottom"), ...(mark.is_short ? { color: colour("shortage"), fontWeight: "bold" } : {}) }),
         });
         const stem = { color: mark.colour ? colour("existing") : mark.outline, width: Math.min(1.5, unit / 10), type: mark.colour ? "solid" : [3, 3] };
         edges.unshift({ source: `bus ${mark.bus}`, target: `mark ${number}`, bus: mark.bus, tip: mark.tip, lineStyle: stem });

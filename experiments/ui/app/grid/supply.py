@@ -8,6 +8,7 @@ from ....plots import colours, technologies
 from ....results.operation import Operation
 from ....results.result import Result
 from ....results.stages import capacity_mw
+from .drawing import key_html
 
 
 def supply_chart(result: Result, year: int) -> dict[str, Any]:
@@ -19,7 +20,14 @@ def supply_chart(result: Result, year: int) -> dict[str, Any]:
     short = result.shortfalls.loc[(result.shortfalls["outage"] == "") & (result.shortfalls["mw"] > 0)]
     by_period = short.groupby([key for key in ("year", "subperiod", "scenario") if key in short])["mw"].sum()
     series = [
-        {"name": name, "type": "bar", "stack": "plant", "color": palette[str(name)], "data": _rounded(mw)}
+        {
+            "name": name,
+            "type": "bar",
+            "stack": "plant",
+            "barMaxWidth": 60,
+            "color": palette[str(name)],
+            "data": _rounded(mw),
+        }
         for name, mw in plant.items()
     ]
     lines = {"Peak load": (colours.LOAD, peak)}
@@ -34,13 +42,17 @@ def supply_chart(result: Result, year: int) -> dict[str, Any]:
     ]
     return {
         "animation": False,
-        "grid": {"left": 4, "right": 6, "top": 32, "bottom": 4, "containLabel": True},
-        "legend": {"type": "scroll", "top": 0, "itemWidth": 14, "itemHeight": 10, "selectedMode": False},
+        "grid": {"left": 4, "right": 6, "top": 10, "bottom": 4, "containLabel": True},
         "tooltip": {"trigger": "axis", "confine": True},
         "xAxis": {"type": "category", "data": labels, "axisLabel": {"padding": [2, 4]}},
         "yAxis": {"type": "value", "splitNumber": 3},
         "series": series,
     }
+
+
+def supply_key(chart: dict[str, Any]) -> str:
+    entries = [("line" if part["type"] == "line" else "block", part["color"], part["name"]) for part in chart["series"]]
+    return f'<div class="gm-legend">{key_html(entries)}</div>'
 
 
 def _rounded(mw: Any) -> list[float]:

@@ -22,7 +22,7 @@ from ..runs.run import Scene
 from ..timeline import timeline_html
 from .drawing import map_data, map_key
 from .state import GridState
-from .supply import supply_chart
+from .supply import supply_chart, supply_key
 from .words import bus_sheet, why_build
 
 _ECHARTS = "echarts@5.4.0/dist/echarts.min.js"  # among the files of solara-assets, which the app serves itself
@@ -77,12 +77,16 @@ def GridView(scene: Scene, picks: Picks) -> None:
             choose_bus, choose_year = partial(pick, picks, "bus"), partial(pick, picks, "year")
             Map(script=_ECHARTS, drawing=drawing, chosen=bus or "", event_choose=choose_bus).key("map")
             solara.HTML(unsafe_innerHTML=map_key(state))
-            if bus:
-                Sheets(bus_sheet(bus, state), name="gm-bus")
         with Box("gm-stack").key("plan"):
-            with Box("gm-card", "gm-supply"):
+            if bus:
+                with Box("gm-card", "gm-bus"):
+                    Sheets(bus_sheet(bus, state))
+                    close = {"aria-label": "Close the bus"}
+                    solara.Button(icon_name="mdi-close", icon=True, on_click=lambda: choose_bus(None), attributes=close)
+            with Box("gm-card").key("supply"):
                 Words("h4", _SUPPLY)
                 Chart(script=_ECHARTS, label=_SUPPLY, option=supply, event_choose=choose_year)
+                solara.HTML(unsafe_innerHTML=supply_key(supply))
             with Box("gm-card"):
                 if moment:
                     solara.HTML(unsafe_innerHTML=timeline_html(moment))

@@ -17,12 +17,14 @@ def megawatts(mw: float | None) -> str:
     return "unlimited" if mw is None or math.isinf(mw) else f"{_number(mw)} MW"
 
 
-def what_it_is(asset: Asset) -> str:
-    """Return "wind plant at bus 3", or "line from bus 1 to 2"."""
-    kind = _KINDS.get(asset.kind, asset.kind)
-    if asset.is_transmission:
-        return f"{kind} from bus {asset.buses[0]} to {asset.buses[1]}"
-    return f"{asset.technology} {kind} at bus {asset.buses[0]}".strip()
+def what_it_is(asset: Asset, seen_from: str | None = None) -> str:
+    """Return "wind plant at bus 3", or "line from bus 1 to 2". Seen from one of its buses, that one goes unsaid."""
+    kind, (first, *_), last = _KINDS.get(asset.kind, asset.kind), asset.buses, asset.buses[-1]
+    if not asset.is_transmission:
+        return f"{asset.technology} {kind}{f' at bus {first}' * (seen_from is None)}".strip()
+    if seen_from is None:
+        return f"{kind} from bus {first} to {last}"
+    return f"{kind} to bus {first if seen_from == last else last}"
 
 
 def doing(item: Item) -> str:
@@ -69,9 +71,9 @@ def about_bus(bus: str, state: GridState) -> list[str]:
 def bus_sheet(bus: str, state: GridState) -> Sheet:
     title, *facts = about_bus(bus, state)
     items = state.at_bus.get(bus, [])
-    rows = [(item.name, what_it_is(item.asset), item.asset.owner, item.standing, doing(item)) for item in items]
+    rows = [(item.name, f"{item.standing} {what_it_is(item.asset, bus)}", doing(item)) for item in items]
     full = frozenset(row for row, item in enumerate(items) if item.is_full)
-    return Sheet(f"{title}. {'. '.join(facts)}.", ("Name", "What", "Owner", "State", "Now"), rows, "", 4, full)
+    return Sheet(f"{title}. {'. '.join(facts)}.", ("Name", "What", "Now"), rows, "", 2, full)
 
 
 def why_build(untouched: Result) -> list[str]:
@@ -90,11 +92,13 @@ def why_build(untouched: Result) -> list[str]:
     intact = short.loc[short["outage"] == ""]
     short, fault = (short, "one outage could leave load unserved") if intact.empty else (intact, "load goes unserved")
     keys = [key for key in ("year", "subperiod", "scenario", "outage") if key in short]
-    worst = dict(zip(keys, short.groupby(keys)["mw"].sum().idxmax(), strict=True))  # pyright: ignore
+    rows = max((own for _, own in short.groupby(keys)), key=lambda own: own["mw"].sum())
+    rows = rows.sort_values("mw", ascending=False, kind="stable")
+    worst = rows.iloc[0]
     period = Snapshot.of(untouched, worst["year"], worst["subperiod"], worst.get("scenario"))
-    rows = period.rows_of(short).loc[lambda frame: frame["outage"] == worst["outage"]].sort_values("mw")[::-1]
     state = GridState.of(untouched, period, with_prices=False)
-    when = ", ".join(filter(None, [f"year {period.year}", period.subperiod, period.scenario]))
+    part = f"period {period.subperiod}" if period.subperiod.isdigit() else period.subperiod
+    when = ", ".join(filter(None, [f"year {period.year}", part, period.scenario]))
     when += f", with {worst['outage']} out" if worst["outage"] else ""
     buses = f"bus {rows['bus'].iloc[0]} is" if len(rows) == 1 else f"buses {listed(list(rows['bus']), 4)} are"
     return [

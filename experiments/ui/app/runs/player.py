@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .....agents.orders import Orders
 from .....network import Case, InputError
 from ....market.game import Score
-from ....market.seat import Pledge, Seat, Turn, Until
+from ....market.seat import Seat, Turn, Until
 from ....results.result import Result
 from ....settings import Settings
 from ...stepping.moment import Moment
@@ -18,7 +18,7 @@ class Hand:
     """What the player is shown: a turn while the game lasts, and then the score."""
 
     turn: Turn | None
-    pledges: tuple[Pledge, ...]
+    plans: list[dict[str, int]]
     score: Score | None = None
     unplayed: Result | None = None
 
@@ -50,11 +50,11 @@ class Player(Run):
     def _scene(self) -> Scene | None:
         if (seat := self._seat) is None:
             return None
-        self.hand = Hand(seat.turn, seat.pledges)
+        self.hand = Hand(seat.turn, seat.plans)
         if self.hand.turn:
             return None
         self._announce(doing="Running the same market without you", lengthy=False)
-        self.hand = Hand(None, seat.pledges, seat.game.scores()[self.firm], seat.game.unplayed())
+        self.hand = Hand(None, seat.plans, seat.game.scores()[self.firm], seat.game.unplayed())
         moment = Moment.of(seat.game.market)
         unplayed = Trace(f"firm {self.firm} follows its optimiser", seat.game.unplayed())
         return Scene(moment.result, Trace(f"you play firm {self.firm}", moment.result), moment, (unplayed,))
