@@ -163,4 +163,4 @@ def test_a_firm_expects_its_whole_strike_and_is_paid_only_what_the_auction_leave
 
 
 def test_turns_have_no_mismatch_to_trace():
-    assert "one project at a time" in words(plots.plot_rounds(run("two-bus", preset="energy-only", max_ticks=1)))
+    assert not drawn(plots.plot_rounds(run("two-bus", preset="energy-only", max_ticks=1)), "mismatch_mw")

@@ -49,8 +49,8 @@ def test_a_market_that_went_short_says_when():
     assert ending(rolling()) == "every meeting converged; 87,600.0 MWh unserved"
     assert why_it_stopped(rolling()).startswith("The market held 4 meetings, one in each year")
     short, written_off = caveats(rolling())[:2]
-    assert "insecure in year 3:" in short
-    assert written_off.startswith("The meeting of year 3 wrote off") and written_off.endswith("up to 1 MW.")
+    assert "insecure in year 3," in short
+    assert written_off.startswith("The meeting of year 3 gave up on") and written_off.endswith("up to 1 MW.")
     assert "with hindsight" in scores(rolling())["Regret"].note
 
 
@@ -65,7 +65,7 @@ def test_each_restless_meeting_is_named():
     years = rolling().years.assign(status=["cycle", "converged", "max_ticks", "converged"], settled=[0, 0, 0, 1])
     result = changed(rolling(), {"years": years.astype({"settled": bool})}, status="max_ticks", settled=False)
     assert ending(result).startswith("3 of 4 meetings did not come to rest")
-    for told in ("year 1 fell into a cycle", "year 2 stopped by the paper's rule", "year 3 reached max_ticks"):
+    for told in ("year 1 fell into a cycle", "year 2 stopped by the paper's rule", "year 3 ran out of ticks"):
         assert told in why_it_stopped(result)
     assert scores(result)["Settled"].note.endswith("meetings of years 1, 2 and 3.")
 
@@ -80,7 +80,7 @@ def test_a_run_cut_short_tells_commitments_from_intentions():
 
 def test_output_with_nowhere_to_go_is_not_called_unserved_load():
     case = small_case([1], [Generator("Must", "A", "1", 120, 10, min_mw=90)], loads=(100, 80))
-    assert "must run has nowhere to go" in why_it_stopped(run(case, horizon="rolling", forecast="trend"))
+    assert "must run have nowhere to send" in why_it_stopped(run(case, horizon="rolling", forecast="trend"))
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_a_market_shows_where_it_stands():
     ("make", "words"),
     [
         (lambda: run("two-bus", compare=True), "0.00% above the central optimum of $167.0M"),
-        (lambda: run("two-bus"), "not measuredUse run(..., compare=True)."),
+        (lambda: run("two-bus"), "cheapest plan. Use run(..., compare=True)."),
         (lambda: plan("two-bus", transmission=False), "Social cost $194.7M"),
         (lambda: evaluate("two-bus"), "bus 2 is short of 40 MW"),
         (lambda: run(hopeless(), max_rounds=20), "No secure plan exists"),
