@@ -42,7 +42,7 @@ def Choice(label: str, value: Any, values: Sequence[str] | Mapping[Any, str], on
         if text in meaning:
             on_value(meaning[text])
 
-    solara.Select(label, list(meaning), words.get(value), choose, dense=True, classes=["gm-choice"])
+    solara.Select(label, list(meaning), words.get(value, ""), choose, dense=True, classes=["gm-choice"])
 
 
 def Complaint(text: str, on_dismiss: Callable[[], Any]) -> None:
@@ -52,7 +52,7 @@ def Complaint(text: str, on_dismiss: Callable[[], Any]) -> None:
 
 
 @solara.component
-def AskingButton(label: str, question: str, on_yes: Callable[[], Any], icon: str | None = None) -> None:
+def AskingButton(label: str, question: str, on_yes: Callable[[], Any], icon: str = "") -> None:
     """A button for what cannot be undone. With a blank question there is nothing to lose, and it does not ask."""
     is_asking, ask = solara.use_state(False)
 

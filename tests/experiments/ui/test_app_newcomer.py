@@ -4,8 +4,6 @@ import re
 
 import pytest
 from browsing import PHONE, PROJECTOR
-from places import SHARED
-from stepping import require
 
 from gridmarket.experiments import load_case
 from gridmarket.experiments.plots import colours
@@ -130,9 +128,8 @@ def test_nothing_sticks_out_of_a_small_screen(app, size):
         assert tab.overflow()
 
 
-def test_a_map_of_1354_buses_answers_search_hover_click_and_zoom(app):
-    require((SHARED / "cases/pegase1354").is_dir(), "The pegase1354 case")
-    case = load_case(SHARED / "cases/pegase1354")
+def test_a_map_of_1354_buses_answers_search_hover_click_and_zoom(app, shared):
+    case = load_case(shared / "cases" / "pegase1354")
     first, second = case.lines[700].buses
 
     def zoom():

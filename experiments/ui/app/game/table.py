@@ -6,6 +6,7 @@
 from collections.abc import Callable
 from functools import partial
 from html import escape
+from typing import Any
 
 import solara
 
@@ -104,7 +105,7 @@ def _Move(run: Player, turn: Turn, own: list[Project], orders: solara.Reactive[O
             Scrubber(label="Page", position=page, first=1, last=pages, event_move=turn_page)
         with Box("gm-actions"):
             for until, (label, meaning) in _SENDS.items():
-                look = {"classes": ["gm-primary"]} if until == Until.TICK else {"outlined": True}
+                look: dict[str, Any] = {"classes": ["gm-primary"]} if until == Until.TICK else {"outlined": True}
                 send = partial(lambda until: run.send(orders.value, until), until)
                 solara.Button(label, send, disabled=bool(activity.doing), attributes={"title": meaning}, **look)
             if activity.lengthy:

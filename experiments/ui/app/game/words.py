@@ -99,11 +99,11 @@ def score_sheet(hand: Hand, result: Result, firm: str) -> Sheet:
         "Cost to consumers": [own.consumer_cost for own in both],
     }
     texts = iter(money_column([amount for pair in amounts.values() for amount in pair], case.currency))
-    rows = [(name, next(texts), next(texts)) for name in amounts]
+    rows = [[name, next(texts), next(texts)] for name in amounts]
     mine = {asset.name for asset in case.assets if asset.owner == firm}
     for name, is_mine in (("Your firm's decisions", True), ("The other firms' decisions", False)):
         decided = ({n: y for n, y in (own.plan | own.closures).items() if (n in mine) == is_mine} for own in both)
-        rows.append((name, *(_decided(own, case) for own in decided)))
+        rows.append([name, *(_decided(own, case) for own in decided)])
     note = (
         "Money is in present values over all years, at the prices that came about. Profit counts existing plants too."
     )

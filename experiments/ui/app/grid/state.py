@@ -97,7 +97,7 @@ def _items(result: Result, period: Snapshot, proposed: Collection[str]) -> list[
         if standing := _standing(asset, result, period.year, proposed):
             rows[row_name(asset), standing].append(asset)
     pooled, available = {asset.name: asset for asset in period.assets}, _available_mw(result, period)
-    dispatch = dict(period.rows_of(result.dispatch)[["generator", "mw"]].to_numpy())
+    dispatch = period.rows_of(result.dispatch).set_index("generator")["mw"].to_dict()
     items = []
     for (_, standing), own in rows.items():
         item = Item(own, standing, built_in=min(filter(None, (result.plan.get(a.name) for a in own)), default=None))

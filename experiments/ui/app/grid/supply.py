@@ -30,7 +30,7 @@ def supply_chart(result: Result, year: int) -> dict[str, Any]:
         }
         for name, mw in plant.items()
     ]
-    lines = {"Peak load": (colours.LOAD, peak)}
+    lines: dict[str, tuple[str, Any]] = {"Peak load": (colours.LOAD, peak)}
     if len(short):
         lines["Worst shortage"] = colours.SHORTAGE, by_period.groupby("year").max().reindex(years, fill_value=0.0)
     series += [
