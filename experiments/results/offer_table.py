@@ -48,7 +48,8 @@ def _answers(tick: int, minutes: Transcript) -> list[Row]:
     is_kept = moved | asked
 
     has_changed = (year[0] != year[-1]) | (mw[0] != mw[-1])
-    ranked = np.lexsort((~moved.any(axis=0), mw[-1] == 0, ~has_changed))[:MOST_PROJECTS]
+    answers_offers = moved[2:].any(axis=0)  # and not only the new prices, as in the first round
+    ranked = np.lexsort((~moved.any(axis=0), mw[-1] == 0, ~has_changed, ~answers_offers))[:MOST_PROJECTS]
     fits = is_kept.sum(axis=0)[ranked].cumsum() <= MOST_CHANGES + is_kept[:, ranked[0]].sum()
     rows, numbers = [], [0, *(at + 1 for at in general)]
     for project in np.sort(ranked[fits]):

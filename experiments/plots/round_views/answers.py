@@ -23,7 +23,9 @@ def turn_height(shown: TickRounds) -> float:
 
 def draw_turns(shown: TickRounds, ax: Axes | None) -> Axes:
     """Mark each turn on its project's row, with what came of it."""
-    turns = shown.phases.index[shown.phases.isin(TURNS)]
+    held = [phase for phase in TURNS if (shown.phases == phase).any()]  # a long clock can lie between the two
+    wanted = shown.phases.get(shown.chosen)
+    turns = shown.phases.index[shown.phases == (wanted if wanted in held else held[0])]
     first, last = int(turns.min()), int(turns.max())
     if len(shown.rounds) - (last - first) <= 2:  # all but the round that confirms them
         first, last = 1, len(shown.rounds)
@@ -37,7 +39,7 @@ def draw_turns(shown: TickRounds, ax: Axes | None) -> Axes:
     moves = pd.Series(np.select([grows > 0, grows < 0, rows["year"] != before["year"]], list(_MOVES), ""), rows.index)
     size = float(np.clip(150 * style.room(ax)[0] / (last - first + 30), 3, 6.5))
     for move, (marker, colour) in (_MOVES | {"": ("o", "white")}).items():
-        if len(own := rows.loc[(moves == move) & rows["asked"]]):
+        if len(own := rows.loc[(moves == move) & rows["asked"] & rows["round"].between(first, last)]):
             look = {"ls": "", "marker": marker, "mfc": colour, "mec": "white" if move else colours.MUTED, "mew": 0.7}
             look |= {"ms": size + 1.5 * (marker in "^v") if move else 0.7 * size}
             ax.plot(own["round"], own["name"].map(names.index), zorder=3, gid=move or "Stays", **look)
@@ -57,18 +59,19 @@ def draw_answers(ax: Axes, shown: TickRounds, inches: float) -> tuple[list[str],
     changes = answers.loc[answers["mw"] > 0, "name"].value_counts().reindex(answers["name"].unique(), fill_value=0)
     kept = set(changes.sort_values(ascending=False, kind="stable").index[: max(int(inches / _LEAST_ROW_HEIGHT), 1)])
     projects = by_row(shown.result.case.assets)
-    names, numbers = [name for name in projects if name in kept], range(len(shown.rounds) + 1)
+    names, numbers = [name for name in projects if name in kept], np.arange(1, len(shown.rounds) + 1)
+    named, figures = answers["name"].to_numpy(), answers[["round", "year", "mw"]].to_numpy()
     shades = {year: style.YEARS(at / max(len(years) - 1, 1)) for at, year in enumerate(years)}
-    image, used = np.zeros((len(names), _PIXELS, len(shown.rounds), 4)), set()
+    image, used = np.zeros((len(names), _PIXELS, len(shown.rounds), 4), dtype=np.uint8), set()
     for row, name in enumerate(names):
-        own = answers.loc[answers["name"] == name].set_index("round")[["year", "mw"]]
-        year, mw = own.reindex(numbers).ffill().fillna(0).to_numpy()[1:].T
+        own = np.vstack([np.zeros(3), figures[named == name]])  # each holds until the next
+        _, year, mw = own[np.searchsorted(own[:, 0], numbers, side="right") - 1].T
         thickness = np.ceil((_PIXELS - 4) * mw / (mw.max() or 1.0))
-        for level in range(_PIXELS - 4):
-            for each in set(year[thickness > level]):
-                shade = to_rgba(colours.CLOSED) if name in existing else shades[each]
-                image[row, _PIXELS - 3 - level, (thickness > level) & (year == each)] = shade
-                used.add(None if name in existing else int(each))
+        is_filled = np.arange(_PIXELS - 4)[::-1, None] < thickness  # [pixel, round]
+        for each in np.unique(year[mw > 0]):
+            shade = to_rgba(colours.CLOSED) if name in existing else shades[each]
+            image[row, 2:-2][is_filled & (year == each)] = np.round(255 * np.array(shade))
+            used.add(None if name in existing else int(each))
     extent = (0.5, len(shown.rounds) + 0.5, len(names) - 0.5, -0.5)
     pixels = image.reshape(-1, len(shown.rounds), 4)
     ax.imshow(pixels, extent=extent, aspect="auto", interpolation="nearest", zorder=1, gid="answers")

@@ -45,7 +45,7 @@ def draw_clock(shown: TickRounds, ax: Axes | None) -> Axes:
     ax.set_ylabel(f"{'Guaranteed income' if is_strike else 'Payment'} tried,\nper MW a year (log scale)")
     mark_chosen(ax, shown, first, last)
     round_axis(ax, shown, first, last, f": the clock for year {year}" if year else ": one clock")
-    style.legend(top, keys)
+    style.legend(top, keys, columns=4 if style.room(top)[0] > 5 else 2)
     return ax
 
 

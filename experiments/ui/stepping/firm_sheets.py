@@ -1,6 +1,6 @@
 """What one firm sees: the messages that it was sent, and the figures behind its answer."""
 
-from ...results.phrases import money
+from ...results.phrases import money_column
 from .inbox import Inbox
 from .moment import Moment
 from .price_sheets import Filter, price_messages
@@ -37,8 +37,8 @@ def _capacity_signal(inbox: Inbox, round_number: int | None, currency: str, is_q
         )
     cells = money_cells(signal.payment, currency)
     note = "A project is paid this for each year that it is in service."
-    if is_question:  # its amounts can be a billion times apart, and the small one is the point
-        cells = [tuple(money(amount, currency) for amount in payments) for payments in signal.payment]
+    if is_question:  # the year in question has far smaller amounts than the others, so each year gets its own unit
+        cells = list(zip(*(money_column(own, currency) for own in signal.payment.T), strict=True))
         note = "This round only asks a question, and nothing is paid. Huge amounts just rule a year in or out."
     rows = pooled_rows(zip(portfolio.candidates, cells, strict=True))
     note += " A negative amount is a charge." * bool(signal.payment.min() < 0)

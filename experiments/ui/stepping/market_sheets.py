@@ -135,8 +135,6 @@ def signal_sheet(moment: Moment) -> Sheet:
     title, signals = "Payments offered (capacity signals)", moment.standing.capacity_signals
     if signals.empty or not moment.shown_tick:
         return Sheet(title, note="There are none." if moment.shown_tick else NOT_STARTED)
-    if moment.round and moment.round.phase.is_question:
-        return Sheet(title, note="This round only asks the firms a question, so no payment is on offer.")
     unit = MoneyUnit.of(signals["signal_per_mw_year"], moment.result.case.currency)
     texts = {
         str(name): tuple(f"{'*' * built}{unit.figure(rate)}" for rate, built in own.to_numpy())
@@ -146,6 +144,8 @@ def signal_sheet(moment: Moment) -> Sheet:
     rows = pooled_rows((assets[name], row) for name, row in texts.items())
     years = map(str, moment.accounts.case.years)
     note = "* marks a year in which it is in service, and so is paid. A negative amount is a charge."
+    if moment.round and moment.round.phase.is_question:
+        note = "This round only asks a question, and nothing is paid. * marks a year that the owner's answer includes."
     if payments_name(moment.result) != "Capacity payments":
         note += " Under a contract or tariff, the payment takes the place of sales."
     return Sheet(f"{title}, in {unit.name} per MW a year", ["Year", *years], rows, note)

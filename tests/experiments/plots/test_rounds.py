@@ -69,6 +69,10 @@ def test_turns_mark_who_enters_and_leaves():
     names = [label.get_text() for label in figure.axes[0].get_yticklabels()]
     rows = {move: sorted(names[int(row)] for _, row in points(figure, move)) for move in ("Enters", "Leaves")}
     assert rows == {"Enters": ["Large", "Small"], "Leaves": ["Large"]}
+    (bars,) = drawn(figure, "answers")
+    is_built = bars.get_array()[..., 3].reshape(2, -1, result.ticks["rounds"][0]).any(axis=1)
+    assert dict(zip(names, is_built[:, -1], strict=True)) == {"Small": True, "Large": False}
+    assert is_built[names.index("Large")].sum() == 1
     assert "Round of tick 1" in words(figure)  # though the plan is that of tick 2, in which nothing moves
 
 
@@ -113,7 +117,7 @@ def test_no_text_overlaps_alone_or_in_a_small_frame(case, preset):
     last = int(result.rounds.query("tick == 2")["round"].max())
     figures = [plots.plot_rounds(result)]
     for number in (1, last // 2, last):
-        ax = Figure(figsize=(5.4, 4.2), layout="constrained").add_subplot()
+        ax = Figure(figsize=(4.7, 3.6), layout="constrained").add_subplot()
         figures.append(plots.plot_rounds(result, ax, tick=2, round=number))
     for figure in figures:
         texts, page = visible_texts(figure), figure.bbox.padded(1)

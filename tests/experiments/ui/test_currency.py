@@ -78,4 +78,4 @@ def test_a_candidate_whose_time_has_passed():
     table = candidates.candidate_table(moment.result)
     remarks = {str(row[0]): remark for row, remark in zip(table.rows, table.remarks, strict=True)}
     assert remarks["A3"].startswith("It can no longer be built")
-    assert firm_sheets(moment, "A")[0].rows[1][:2] == ("A3", "no: its last year to enter has passed")
+    assert firm_sheets(moment, "A")[0].rows[1][:2] == ("A3", "no: too late to build")

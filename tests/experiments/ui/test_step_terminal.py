@@ -79,7 +79,7 @@ def test_each_tick_gives_its_scores_and_compare_adds_the_gap(step):
     status, out, _ = step("score\ncompare\n\nscore\ncompare\n", "--no-transmission")
     assert (status, out.count("no energy auction yet")) == (0, 2)
     assert "Unserved energy 0 MWh Emissions 0 t Settled not yet" in out
-    assert out.index("Gap to the optimum not measured Type `compare`.") < out.index("Gap to the optimum 0.00%")
+    assert out.index("optimum not measured") < out.index("`compare`.") < out.index("Gap to the optimum 0.00%")
 
 
 def test_a_firm_is_shown_its_quotes_menus_and_choices(step):
@@ -196,8 +196,7 @@ def test_ctrl_c_pauses_at_the_end_of_a_round(step, monkeypatch):
 
 @pytest.mark.slow
 def test_a_real_pipe_with_bytes_that_are_not_text():
-    command = [sys.executable, "-c", "from gridmarket.experiments.results.phrases import money_column
-from gridmarket.experiments.ui.cli import main; main()", "step", "two-bus"]
+    command = [sys.executable, "-c", "from gridmarket.experiments.ui.cli import main; main()", "step", "two-bus"]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     done = subprocess.run(command, input=b"\xff\xfe\nend", capture_output=True, env=environment, timeout=300)
     assert done.returncode == 2

@@ -52,7 +52,7 @@ def titled(found, words):
 
 
 def bars(moment, name):
-    (row,) = (row for row in timeline_html(moment).split("<tr>") if row.startswith(f"<th>{name}<"))
+    (row,) = (row for row in timeline_html(moment).split("<tr>") if re.match(f"<th[^>]*>{name} ?<", row))
     return re.findall(r'gm-year (\w*)">(\d*)', row)
 
 
