@@ -62,12 +62,12 @@ def Progress(run: Run, activity: Activity) -> None:
 
 
 @solara.component
-def Scores(result: Result, measure_regret: Callable[[], None] | None) -> None:
-    scores = app_scores(result)
+def Scores(scene: Scene, measure_regret: Callable[[], None] | None) -> None:
+    scores = app_scores(scene)
     with Box("gm-scores"):
         if scores:
             solara.HTML("dl", unsafe_innerHTML=strip_html(scores))
-            if measure_regret and result.summary.get("regret") is None:
+            if measure_regret and scene.result.summary.get("regret") is None:
                 solara.Button("Measure regret", measure_regret, text=True)
 
 

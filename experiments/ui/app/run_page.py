@@ -63,7 +63,7 @@ def RunPage(run: Run, desk: Desk, go: Go, version: int) -> None:
                     Complaint(" ".join(notes.value), lambda: notes.set(()))
             if scene:
                 Status(scene.result, scene.moment)
-                Scores(scene.result, run.measure_regret if isinstance(run, Driver) else None)
+                Scores(scene, run.measure_regret if isinstance(run, Driver) else None)
             Views(run, scene, desk, go, (run.hand, activity) if isinstance(run, Player) else None).key("views")
 
 

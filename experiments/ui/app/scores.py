@@ -10,11 +10,12 @@ import solara
 
 from ...reports.page import Table
 from ...reports.run import designs
-from ...results.result import Result
 from ...results.scorecard_text import Score, scorecard
 from ..stepping.market_sheets import score_sheet
 from ..stepping.sheet import Sheet
 from .elements import Box, Sheets
+from .picks import Picks
+from .runs.run import Scene
 
 _SEEKING = "The central planner is looking for the optimum in the background, and the gap will appear here."
 _TABLES = {
@@ -36,18 +37,18 @@ def strip_html(scores: list[Score]) -> str:
     )
 
 
-def app_scores(result: Result) -> list[Score]:
-    scores = scorecard(result, _SEEKING, "Press Measure regret, in a run that you step through.")
+def app_scores(scene: Scene) -> list[Score]:
+    scores = scorecard(scene.result, _SEEKING * scene.can_be_judged, "Press Measure regret, in a run that you step through.")
     return [replace(score, figure="searching…") if score.note.endswith(_SEEKING) else score for score in scores]
 
 
 @solara.component
-def Scorecard(result: Result) -> None:
+def ScoreView(scene: Scene, picks: Picks) -> None:
     with Box("gm-view"):
         with Box("gm-card", "gm-wide"):
-            Sheets(score_sheet(app_scores(result)), name="gm-scorecard")
+            Sheets(score_sheet(app_scores(scene)), name="gm-scorecard")
         for title, make in _TABLES.items():
-            if table := make(result):
+            if table := make(scene.result):
                 with Box("gm-card", "gm-wide" if len(table.headings) > 5 else ""):
                     Sheets(_as_sheet(title, table), name="gm-design")
 

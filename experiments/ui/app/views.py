@@ -26,12 +26,7 @@ from .elements import Box, Choice, Scrubber, Sheets, Words
 from .picks import Picks, period_options, pick, picked
 from .pictures import Picture
 from .runs.run import Scene
-from .scores import Scorecard
-
-
-@solara.component
-def ScoreView(scene: Scene, picks: Picks) -> None:
-    Scorecard(scene.result)
+from .scores import ScoreView
 
 
 @solara.component

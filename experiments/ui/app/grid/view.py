@@ -23,7 +23,7 @@ from ..timeline import timeline_html
 from .drawing import map_data, map_key
 from .state import GridState
 from .supply import supply_chart, supply_key
-from .words import bus_sheet, why_build
+from .words import bus_sheet, candidate_sheet, why_build
 
 _ECHARTS = "echarts@5.4.0/dist/echarts.min.js"  # among the files of solara-assets, which the app serves itself
 _SUPPLY = "Plant in service and peak load by year, in MW"
@@ -88,7 +88,9 @@ def GridView(scene: Scene, picks: Picks) -> None:
                 Chart(script=_ECHARTS, label=_SUPPLY, option=supply, event_choose=choose_year)
                 solara.HTML(unsafe_innerHTML=supply_key(supply))
             with Box("gm-card"):
-                if moment:
+                if moment and not moment.shown_tick:
+                    Sheets(candidate_sheet(state), name="gm-timeline")
+                elif moment:
                     solara.HTML(unsafe_innerHTML=timeline_html(moment))
                 else:
                     Sheets(sheets.builds_sheet(scene.result), name="gm-timeline")

@@ -2,8 +2,9 @@
 
 import math
 
-from .....network.case import Asset
-from ....results.phrases import counted, listed, money
+from .....network.case import Asset, Case
+from .....network.trends import annuities
+from ....results.phrases import counted, listed, money, money_column
 from ....results.result import Result
 from ....results.snapshot import Snapshot
 from ....results.status import Status
@@ -51,8 +52,7 @@ def about_item(item: Item, state: GridState) -> list[str]:
     if not asset.is_transmission:
         lines.append(f"Costs {figure(asset.operating_cost)} {state.period.price_unit} to run")
     if asset.is_candidate:
-        yearly = asset.annuity(case.discount_rate) * item.capacity_mw
-        lines.append(f"Costs {money(yearly, case.currency)} a year to build")
+        lines.append(f"Costs {money(_yearly_cost(item, case), case.currency)} a year to build")
     return lines + ([f"The plan builds it in year {item.built_in}"] if item.built_in else [])
 
 
@@ -74,6 +74,20 @@ def bus_sheet(bus: str, state: GridState) -> Sheet:
     rows = [(item.name, f"{item.standing} {what_it_is(item.asset, bus)}", doing(item)) for item in items]
     full = frozenset(row for row, item in enumerate(items) if item.is_full)
     return Sheet(f"{title}. {'. '.join(facts)}.", ("Name", "What", "Now"), rows, "", 2, full)
+
+
+def candidate_sheet(state: GridState) -> Sheet:
+    case = state.result.case
+    items = [item for item in state.items if item.standing == Standing.CANDIDATE]
+    yearly = money_column((_yearly_cost(item, case) for item in items), case.currency)
+    running = ("" if item.asset.is_transmission else figure(item.asset.operating_cost) for item in items)
+    rows = [
+        (item.name, item.asset.owner, _number(item.capacity_mw or 0.0), *costs)
+        for item, *costs in zip(items, yearly, running, strict=True)
+    ]
+    headings = ("Name", "Firm", "MW", "To build, a year", f"To run, {state.period.price_unit}")
+    note = "Only its owner knows what a candidate costs to build." if rows else "There are none."
+    return Sheet("Candidates", headings, rows, note, labels=2)
 
 
 def why_build(untouched: Result) -> list[str]:
@@ -133,6 +147,11 @@ def _on_offer(untouched: Result) -> str:
     plants = sum(len(item.modules) for item in items) - lines
     kinds = [counted(count, noun) for count, noun in ((plants, "plant"), (lines, "line")) if count]
     return f"Firms could build {listed(kinds)}, drawn dashed."
+
+
+def _yearly_cost(item: Item, case: Case) -> float:
+    """Return a candidate's investment cost if it enters in the first year, at the case's costs of its technology."""
+    return annuities(item.asset, case.costs, case.years, case.discount_rate)[0] * (item.capacity_mw or 0.0)
 
 
 def _number(mw: float) -> str:

@@ -32,6 +32,7 @@ class Scene:
     last_tick: int = 0
     finished: bool = True
     untouched: Result | None = None  # the grid with nothing built, once that is worked out
+    can_be_judged: bool = True  # the planner may be run on it, which needs settings that a page may use
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ class Saved(Run):
         self._submit("Opening the run", lambda: None)
 
     def _scene(self) -> Scene:
-        return Scene(self._trace.result, self._trace)
+        return Scene(self._trace.result, self._trace, can_be_judged=self.settings is not None)
 
 
 def _with_nothing_built(case: Case, settings: Settings) -> Result | None:
