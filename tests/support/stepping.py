@@ -82,9 +82,17 @@ class Gated(Expectation):
 
     def update(self, expected, observed, count):
         gate = Path(os.environ["GATE"])
-        while gate.exists() and gate.read_text() != "fail":
+        while (word := _said(gate)) not in (None, "fail"):
             gate.with_name("waiting").touch()
             time.sleep(0.02)
-        if gate.exists():
+        if word:
             raise ZeroDivisionError("<b>broken</b> rule")
         return observed
+
+
+def _said(gate):
+    """The file may go at any moment, so it is not looked for first."""
+    try:
+        return gate.read_text()
+    except FileNotFoundError:
+        return None

@@ -31,7 +31,7 @@ def test_any_day_of_a_case_with_blocks_can_be_shown(app):
         tab.slide("Day", 3)
         tab.shows(".gm-prices", "short3")
         tab.click("Dispatch")
-        tab.shows(".gm-stages", "solar", "650.0 kt")
+        tab.shows(".gm-stages", "solar", "0.65 Mt")
         third = tab.pictures()[0]
         tab.slide("Day", 2)
         tab.expect(".gm-picture img >> nth=0").not_to_have_attribute("src", third)
@@ -68,7 +68,7 @@ def test_step_play_go_back_branch_download_and_reset(app, tmp_path):
         tab.click("Next round")
         tab.shows(".gm-status", "Tick 3, round 1")
         tab.click("Play")
-        tab.shows(".gm-status", "Tick 4: stopped", *figures(expected, 4))
+        tab.shows(".gm-status", "Tick 4: ran out of ticks", *figures(expected, 4))
         best = run("two-bus", RESTLESS, compare=True)
         tab.shows(".gm-scores", f"{best.optimality_gap:.2%}")
         with tab.page.expect_download() as download:
@@ -82,7 +82,7 @@ def test_step_play_go_back_branch_download_and_reset(app, tmp_path):
         tab.click("From tick 2 on")
         tab.shows(".gm-scrubber", "2 of 2")
         tab.click("Play")
-        tab.shows(".gm-status", "Tick 4: stopped", *figures(branch, 4))
+        tab.shows(".gm-status", "Tick 4: ran out of ticks", *figures(branch, 4))
         assert "after tick 2: price_noise=0.5" in tab.tour()
         tab.expect(".gm-runs tbody tr").to_have_count(2)
         tab.click("Open run 1")
@@ -93,7 +93,7 @@ def test_step_play_go_back_branch_download_and_reset(app, tmp_path):
         tab.shows(".gm-question", "the 1 earlier run")
         tab.click("Keep it")
         tab.expect(".gm-question").to_have_count(0)
-        tab.shows(".gm-status", "Tick 4: stopped", *figures(branch, 4))
+        tab.shows(".gm-status", "Tick 4: ran out of ticks", *figures(branch, 4))
         tab.click("Reset")
         tab.click("Yes, reset")
         tab.shows(".gm-status", "Tick 0: ready")
@@ -191,7 +191,7 @@ def test_bad_settings_infeasibility_and_unserved_energy_appear_on_the_page(app):
         expected = run(hopeless(), max_rounds=20, max_unserved_mwh=140_000, max_ticks=1)
         tab.shows(".gm-status", money(expected.social_cost))
         tab.shows(".gm-scores", next(score.figure for score in scorecard(expected) if "Unserved" in score.label))
-        tab.shows(".gm-profits", "unserved energy")
+        tab.shows(".gm-profits", "Load that goes unserved")
 
 
 def test_outages_scenarios_and_one_firms_settings(app):
