@@ -96,7 +96,7 @@ def explain(ax: Axes | None, message: str) -> Figure:
     """Return a plot that only says why there is nothing to draw."""
     ax = canvas(ax, height=1.2)
     ax.set_axis_off()
-    text = fill(literal(message, len(message)), 70)
+    text = fill(literal(message, len(message)), int(np.clip(room(ax)[0] / (1.2 * LETTER), 20, 70)))
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=colours.MUTED, gid="explanation")
     return figure_of(ax)
 

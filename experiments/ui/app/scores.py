@@ -38,7 +38,9 @@ def strip_html(scores: list[Score]) -> str:
 
 
 def app_scores(scene: Scene) -> list[Score]:
-    scores = scorecard(scene.result, _SEEKING * scene.can_be_judged, "Press Measure regret, in a run that you step through.")
+    scores = scorecard(
+        scene.result, _SEEKING * scene.can_be_judged, "Press Measure regret, in a run that you step through."
+    )
     return [replace(score, figure="searching…") if score.note.endswith(_SEEKING) else score for score in scores]
 
 

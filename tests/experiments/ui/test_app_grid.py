@@ -34,7 +34,7 @@ def test_two_bus_shows_at_the_start_why_something_must_be_built():
         "With nothing built, load goes unserved, first in year 2.",
         "At worst (year 5, peak), bus 2 is 40 MW short.",
         "The load is then 140 MW, but the plants can give only 100 MW, and line T1 is full.",
-        "Firms could build A2 (a plant at bus 1), B1 (a plant at bus 2) and T2 (a line from bus 1 to 2).",
+        "Firms could build A2 (plant at bus 1), B1 (plant at bus 2) and T2 (line from bus 1 to 2).",
     ]
     drawn = map_data(state_of(bare))
     assert {mark["label"]: mark["filled"] for mark in drawn["marks"]} == {

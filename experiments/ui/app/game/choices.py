@@ -10,6 +10,7 @@ from .....network.case import Asset
 from ....market.seat import Turn
 from ....results.modules import by_row, entries_in_words, label
 from ....results.phrases import money, money_column
+from ....results.wording import sentence_case
 from ..grid.words import megawatts, what_it_is
 
 _MARKUPS = (0.1, 0.25, 0.5, 1.0)
@@ -21,7 +22,7 @@ class Project:
 
     modules: list[Asset]
     about: str
-    advice: str  # what the firm's MIP answers to this round's offer; blank where nothing is on offer
+    advice: str  # what the firm's MIP answers to this round's offer; blank where it has none
     options: dict[Order, str]
     profits: dict[int, float]  # year → what the firm expects of one module, as in `Question.options`
 
@@ -49,12 +50,13 @@ def projects(turn: Turn, currency: str) -> list[Project]:
     any_year = np.pad(question.limits.may_enter, ((0, 0), (0, 1)), constant_values=True)
     profits = replace(question, choices=any_year, messages=(replace(question.signal, payment=payment),)).options
     advised = {name: year for name, year in question.suggestion.items() if year}
+    is_asked = dict(zip(question.names, question.choices.sum(axis=1) > 1, strict=True))
     found = []
     for modules in by_row(question.portfolio.candidates).values():
         asset, each = modules[0], " each" * (len(modules) > 1)
         by_year = profits[asset.name]
         expected = dict(zip(by_year, money_column(by_year.values(), currency), strict=True))
-        about = f"A {what_it_is(asset)}, {megawatts(asset.capacity_mw)}{each}."
+        about = f"{sentence_case(what_it_is(asset))}, {megawatts(asset.capacity_mw)}{each}."
         options = {Order(): "Let my optimiser decide"}
         if asset.is_candidate:
             cost = question.portfolio.investment_cost[question.names.index(asset.name)].max()
@@ -67,6 +69,8 @@ def projects(turn: Turn, currency: str) -> list[Project]:
             options[Order(0)] = f"Keep it open: expect {expected[0]}{each}"
             options |= {Order(year): f"Close in year {year}: expect {expected[year]}{each}" for year in by_year if year}
         when, verb = entries_in_words(modules, advised), "build" if asset.is_candidate else "close"
-        advice = f"At this offer your optimiser would {f'{verb}: {when}' if when else f'not {verb} it'}."
-        found.append(Project(modules, about, "" if turn.phase.is_question else advice, options, by_year))
+        deed = f"{verb} {'it in ' * (not asset.module_of)}{when}" if when else f"not {verb} it"
+        advice = f"At this offer your optimiser would {deed}."
+        has_advice = not turn.phase.is_question and any(is_asked[module.name] for module in modules)
+        found.append(Project(modules, about, advice * has_advice, options, by_year))
     return found

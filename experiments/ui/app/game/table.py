@@ -99,10 +99,7 @@ def _Move(run: Player, turn: Turn, own: list[Project], orders: solara.Reactive[O
     with Box("gm-card", "gm-move"):
         solara.HTML(unsafe_innerHTML=f"<h2>{escape(heading)}</h2><p>{escape(text)}</p>", attributes={"role": "status"})
         Words("p", holdings(turn))
-        for project in own[(page - 1) * _PROJECTS_A_PAGE : page * _PROJECTS_A_PAGE]:
-            _Project(project, *project.order_in(orders.value), partial(order, project))
-        if pages > 1:
-            Scrubber(label="Page", position=page, first=1, last=pages, event_move=turn_page)
+        Words("p", "Choose an order for each project below, and send them.")
         with Box("gm-actions"):
             for until, (label, meaning) in _SENDS.items():
                 look: dict[str, Any] = {"classes": ["gm-primary"]} if until == Until.TICK else {"outlined": True}
@@ -110,6 +107,10 @@ def _Move(run: Player, turn: Turn, own: list[Project], orders: solara.Reactive[O
                 solara.Button(label, send, disabled=bool(activity.doing), attributes={"title": meaning}, **look)
             if activity.lengthy:
                 solara.Button("Pause", run.pause, icon_name="mdi-pause", text=True)
+        for project in own[(page - 1) * _PROJECTS_A_PAGE : page * _PROJECTS_A_PAGE]:
+            _Project(project, *project.order_in(orders.value), partial(order, project))
+        if pages > 1:
+            Scrubber(label="Page", position=page, first=1, last=pages, event_move=turn_page)
         assert run.settings
         Words("p", "{} {}: {}".format(_RULES, *PRESET_WORDS[run.settings.preset]), "gm-note")
 

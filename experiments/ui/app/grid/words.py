@@ -142,7 +142,7 @@ def _on_offer(untouched: Result) -> str:
     if not items:
         return "The case has no candidates to build."
     if len(items) <= 3:
-        return f"Firms could build {listed([f'{item.name} (a {what_it_is(item.asset)})' for item in items])}."
+        return f"Firms could build {listed([f'{item.name} ({what_it_is(item.asset)})' for item in items])}."
     lines = sum(len(item.modules) for item in items if item.asset.is_transmission)
     plants = sum(len(item.modules) for item in items) - lines
     kinds = [counted(count, noun) for count, noun in ((plants, "plant"), (lines, "line")) if count]
