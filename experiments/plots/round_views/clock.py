@@ -45,7 +45,10 @@ def draw_clock(shown: TickRounds, ax: Axes | None) -> Axes:
     ax.set_ylabel(f"{'Guaranteed income' if is_strike else 'Payment'} tried,\nper MW a year (log scale)")
     mark_chosen(ax, shown, first, last)
     round_axis(ax, shown, first, last, f": the clock for year {year}" if year else ": one clock")
-    style.legend(top, keys, columns=4 if style.room(top)[0] > 5 else 2)
+    is_narrow = style.room(top)[0] < 5
+    style.legend(top, keys, columns=2 if is_narrow else 3)
+    if is_narrow and (legend := top.get_legend()):
+        legend.set_bbox_to_anchor((-0.2, 1.01))  # it borrows the room above the axis's labels
     return ax
 
 

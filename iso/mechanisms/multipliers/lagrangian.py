@@ -83,7 +83,7 @@ _RESUMES = (
     "With new requirements to meet, the operator opens a new series of rounds with {offers}.",
 )
 _RAISES = "raises its offers", "The last plan fell short, so the operator now offers {offers}."
-_LOWERS = "lowers its offers", "The last plan met the requirements, so the operator cuts back to {offers}."
+_LOWERS = "lowers its offers", "The last plan met the requirements, so the operator eases off to {offers}."
 
 
 class Multipliers(Mechanism):
