@@ -13,7 +13,7 @@ from ...network.entry import entries
 from ...network.errors import InputError
 from ...network.files.plans import validate_plan
 from ...network.system import System
-from .wording import counted, money
+from .phrases import counted, money_apart
 
 _ROUNDING = 1e-8
 
@@ -62,7 +62,7 @@ def _broken_limits(case: Case, system: System, plan: Flags) -> Iterator[str]:
         if company.budget is not None:
             carried = InvestmentCosts(own, case.costs, system.horizon).carried(stands).sum(axis=0)
             for year in np.flatnonzero(carried > company.budget * (1 + _ROUNDING))[:1]:
-                cost, budget = money(carried[year], case.currency), money(company.budget, case.currency)
+                cost, budget = money_apart([carried[year], company.budget], case.currency)
                 yield f"{company.name}'s investments cost {cost} in year {years[year]}, on a budget of {budget}."
         if company.max_builds_per_year is not None:
             builds = entries(stands).sum(axis=0)

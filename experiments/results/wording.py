@@ -5,7 +5,7 @@ from typing import Any
 
 from ...iso.mechanisms import MECHANISMS, mechanism_named
 from ..settings import as_text, idle_settings, unheeded
-from .phrases import counted, energy, listed, money, percent, tonnes
+from .phrases import counted, energy, listed, money, money_apart, percent, tonnes
 from .result import Result, optimality_gap
 from .rolling_text import (
     hindsight,
@@ -98,7 +98,7 @@ def ending(result: Result) -> str:
 def swing(result: Result) -> str:
     """Return the range of social cost, and of the gap, in a market that has not settled; "" if there is none."""
     summary, span = result.summary, result.summary.get("social_cost_range")
-    least, most = (money(cost, result.case.currency) for cost in span or (0.0, 0.0))
+    least, most = money_apart(span or (0.0, 0.0), result.case.currency)
     if not span or least == most:
         return ""
     over = "the cycle" if result.status == Status.CYCLE else "the later half of the ticks"
@@ -216,11 +216,12 @@ def gap_to_optimum(result: Result) -> str:
     best = f"the central optimum of {money(optimum + tax, currency)}"
     if summary["optimum_status"] != Status.OPTIMAL:
         bound = summary["optimum_bound"]
-        proof = "" if bound is None else f"; no plan costs less than {money(bound + tax, currency)}"
+        found, least = money_apart([optimum + tax, None if bound is None else bound + tax], currency)
+        proof = "" if bound is None else f"; no plan costs less than {least}"
         when = "in its time"
         if result.optimum_status in (Status.INTERRUPTED, Status.FAILED):
             when = f"before it {_HOW_CUT_SHORT[result.optimum_status]}"
-        best = f"the best plan that the planner found {when}, {money(optimum + tax, currency)}{proof}"
+        best = f"the best plan that the planner found {when}, {found}{proof}"
     side = "below" if gap is not None and gap < -1e-9 else "above"
     if not counts_carbon(result):
         return _joined(
@@ -228,10 +229,11 @@ def gap_to_optimum(result: Result) -> str:
         )
     excess = abs(summary["social_cost"] + summary["carbon_tax"] - optimum - tax)
     share = "" if gap is None else f" That is {abs(gap):.2%} of the planner's social cost, {money(optimum, currency)}."
+    ours, theirs = money_apart([summary["carbon_tax"], tax], currency)
     return _joined(
         f"Social cost plus carbon tax is {money(excess, currency)} {side} {best}.{share} "
         "The planner counts the stated carbon price as a cost, so the gap counts it on both sides: "
-        f"{money(summary['carbon_tax'], currency)} in the market and {money(tax, currency)} in the planner's plan.",
+        f"{ours} in the market and {theirs} in the planner's plan.",
         hindsight(result),
     )
 

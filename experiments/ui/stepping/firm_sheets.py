@@ -22,13 +22,13 @@ def firm_sheets(
     currency = moment.result.case.currency
     return [
         *sum_sheets(moment, firm, round_number),
-        _capacity_signal(inbox, round_number, currency, moment.is_question(inbox.signal(round_number).round)),
+        offer_sheet(inbox, round_number, currency, moment.is_question(inbox.signal(round_number).round)),
         *quote_sheets(inbox, round_number, currency),
         *price_messages(inbox, moment.shown_tick, Filter.of(moment.accounts.case, scenario, day), currency),
     ]
 
 
-def _capacity_signal(inbox: Inbox, round_number: int | None, currency: str, is_question: bool) -> Sheet:
+def offer_sheet(inbox: Inbox, round_number: int | None, currency: str, is_question: bool) -> Sheet:
     signal, portfolio = inbox.signal(round_number), inbox.view.portfolio
     title = f"Yearly payments offered to it in round {signal.round:,} (capacity signal)"
     if not signal.payment.any():

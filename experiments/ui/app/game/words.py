@@ -9,7 +9,7 @@ from ....results.modules import by_row, entries_in_words, label, row_name, total
 from ....results.phrases import listed, money, money_apart, money_column
 from ....results.result import Result
 from ....results.wording import ending
-from ...stepping.firm_sheets import _capacity_signal as offer_sheet
+from ...stepping.firm_sheets import offer_sheet
 from ...stepping.inbox import Inbox
 from ...stepping.price_sheets import Filter, price_messages
 from ...stepping.quote_sheets import quote_sheets
@@ -46,7 +46,7 @@ def message_sheets(turn: Turn, currency: str) -> list[Sheet]:
     offer = (
         []
         if turn.phase.is_question
-        else [offer_sheet(inbox, None, currency, False), *quote_sheets(inbox, None, currency)]
+        else [offer_sheet(inbox, None, currency, is_question=False), *quote_sheets(inbox, None, currency)]
     )
     return [*offer, *price_messages(inbox, signal.tick, Filter(None, None), currency)]
 
