@@ -89,7 +89,7 @@ def test_an_old_plant_closes_when_it_is_ordered_to(preset):
     assert {name: year for name, year in closures.items() if name != "Old"} == {"Set-3": 3}
 
 
-@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 48))])
+@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 48))])
 def test_any_orders_under_any_rules_end_in_a_plan_that_obeys_them(seed):
     """Rivals can always serve the load, so no order may leave the operator without a plan."""
     rng = np.random.default_rng(seed)

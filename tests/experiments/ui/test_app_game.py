@@ -43,7 +43,7 @@ def test_the_options_give_the_profit_by_hand():
         assert project.options[Order(2)] == "Build in year 2: expect -$20.0M"
 
 
-@pytest.mark.parametrize("horizon", ["whole", "rolling"])
+@pytest.mark.parametrize("horizon", ["whole", pytest.param("rolling", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("preset", PRESETS)
 def test_no_rival_is_in_sight_until_the_game_is_over(preset, horizon):
     game = player(ageing(), "A", preset=preset, horizon=horizon, closures=True, line_regime="surplus", max_ticks=2)
@@ -67,8 +67,8 @@ def test_the_score_stands_beside_the_optimisers():
     heading, _ = words.verdict(game.hand, game.scene.result)
     assert heading.startswith("You earned $10.0M") and "more than your optimiser" in heading
     rows = {row[0]: row[1:] for row in words.score_sheet(game.hand, game.scene.result, "A").rows}
-    assert rows["Your firm's decisions"] == ("A2 (year 2)", "A2 (year 2)")
-    assert rows["Cost to society"] == ("$167.0M", "$167.0M")
+    assert rows["Your firm's decisions"] == ["A2 (year 2)", "A2 (year 2)"]
+    assert rows["Cost to society"] == ["$167.0M", "$167.0M"]
 
 
 def test_a_refusal_that_leaves_no_secure_plan_gets_no_score():

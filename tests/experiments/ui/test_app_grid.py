@@ -67,8 +67,13 @@ def test_the_reason_follows_the_case_and_the_rules():
 def test_an_asset_goes_from_candidate_to_proposed_to_new_and_may_close():
     result = evaluate(ageing(), {"A2": 2, "T2": 2}, closed={"Old": 3, "Set-3": 3})
     assert standings(state_of(result, 1, proposed={"B1"})) == {
-        **{"A1": "existing", "A2": "candidate", "B1": "proposed in this round", "Old": "existing"},
-        **{"Set × 3": "existing", "T1": "existing", "T2": "candidate"},
+        "A1": "existing",
+        "A2": "candidate",
+        "B1": "proposed in this round",
+        "Old": "existing",
+        "Set × 3": "existing",
+        "T1": "existing",
+        "T2": "candidate",
     }
     later = state_of(result, 5, "peak")
     assert (
