@@ -86,6 +86,8 @@ class Topic:
 
 @dataclass(frozen=True, eq=False)
 class Offer:
+    """What a mechanism puts to the firms in one round. Only `signals`, the yearly payments, is required."""
+
     signals: Floats  # [candidate, year] $/year
     phase: Phase = CommonPhase.OFFER
     loop: int = 0  # the Benders iteration, r in the paper
