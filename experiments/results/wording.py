@@ -163,7 +163,7 @@ def _why_it_ended(result: Result) -> str:
             failed = f"The search for a {secure_plan(result)} failed in tick {summary['ticks'] + 1}"
             return _joined(f"{failed}, though one may exist.", advice, shown)
         case Status.INFEASIBLE:
-            why = "nothing that the firms are able to build would balance supply and load"
+            why = "nothing that the firms would build at any price can balance supply and load"
             return f"No secure plan exists: {why}. This is the closest plan found."
         case Status.OPTIMAL:
             return "The central planner's plan is proved optimal."

@@ -148,10 +148,6 @@ class Fleet:
                 rate[:, index] = (rate[:, index] + per_dollar[:, index] * asset.bid_change) * asset.bid_factor
         return rate
 
-    def by_variable(self, rate: Floats) -> Floats:
-        """Return what each variable costs, [period, variable], at a bid or operating cost [period, asset]."""
-        return rate[:, self.asset_of] * self.sells
-
     def total(self, values: Floats) -> Floats:
         """Sum [period, variable] to [period, asset]."""
         return np.hstack([component.by_asset(values[:, own]).sum(axis=-1) for component, _, own in self])

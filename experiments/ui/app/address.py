@@ -77,10 +77,14 @@ def run_at(address: str, desk: Desk, launch: Launch) -> Run | None:
 def opened(desk: Desk, case: Case, settings: Settings, source: str = "", firm: str | None = None) -> Run:
     """Put a new run on the desk, unless the settings do not fit the case."""
     desk.check_room()
-    shape_case(case, settings)
+    planned = shape_case(case, settings).planned
     if firm is None:
         return desk.add(Driver(case, settings, source))
     check_firm(firm, case)
+    if firm not in {asset.owner for asset in planned}:
+        raise InputError(
+            f"Firm {shown(firm)} has nothing to build or close under these settings, so it cannot be played."
+        )
     return desk.add(Player(case, settings, firm, source))
 
 

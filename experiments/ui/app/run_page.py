@@ -35,7 +35,7 @@ def RunPage(run: Run, desk: Desk, go: Go, version: int) -> None:
     with_settings = use_kept(run, "with_settings", False)
     notes = use_kept(run, "notes", ())
     scene, activity = use_optimum(run, desk), run.activity
-    solara.use_effect(lambda: run.pause, [])  # a run that nobody looks at computes no further
+    solara.use_effect(run.watched, [])
     moment = scene.moment if scene and isinstance(run, Driver) else None
     with Box("gm-app", "gm-with-settings" * bool(with_settings.value and moment)):
         with Box("gm-bar"):
@@ -48,7 +48,9 @@ def RunPage(run: Run, desk: Desk, go: Go, version: int) -> None:
                     solara.Button(label, lambda: with_settings.set(not with_settings.value), "mdi-tune", text=True)
                 if isinstance(run, Saved) and (settings := run.settings):
                     again = partial(opened, desk, run.case, settings, run.source)
-                    solara.Button("Run it again, step by step", lambda: go(again), outlined=True)
+                    is_market = scene is None or scene.result.command == "run"
+                    label = "Run it again, step by step" if is_market else "Run the market on this case"
+                    solara.Button(label, lambda: go(again), outlined=True)
                 if scene:
                     DownloadButton(scene.result, run.report)
         if isinstance(run, Driver) and scene and moment:

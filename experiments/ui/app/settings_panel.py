@@ -3,6 +3,7 @@
 # Solara does not declare the hooks that it exports.
 # pyright: reportPrivateImportUsage=false
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from html import escape
@@ -11,13 +12,17 @@ from typing import Any
 import solara
 from mesa.visualization.solara_viz import UserInputs
 
+from ....network import Case, InputError
 from ...labels import PRESET_WORDS, choice_label, label
 from ...settings import FIELDS, GROUPS, PER_FIRM, PRESETS, Settings, as_text, choices
+from ...shaping import check_same_case
 from ..stepping.moment import Moment
+from .cases.guard import page_settings
 from .elements import Box, Choice, Entry, Words
 from .runs.driver import Driver
 
 _NOT_OFFERED = ("firm_class",)  # it names code to import, which a page has no business doing
+_OWN_CLASS = re.compile(r"(\. You|, and you) can also name your own class\.")  # which is not so on a page
 _GROUPS = {
     "Start here": ("transmission", "price_detail", "expectation", "contingencies", "ask_markup", "horizon"),
     **{title: [name for name in group.model_fields if name not in _NOT_OFFERED] for title, group in GROUPS.items()},
@@ -46,12 +51,7 @@ def SettingsPanel(driver: Driver, moment: Moment, edits: Mapping[str, Any], on_c
         others = {other: edited for other, edited in driver.edits.items() if other != key}
         driver.edit(others if value == in_force else {**driver.edits, key: value})
 
-    def branch(tick: int) -> None:
-        if driver.edits:
-            driver.branch(tick)
-        else:
-            driver.report("Change the design or a setting first.")
-
+    can_go_on = solara.use_memo(lambda: _keeps_the_case(driver.case, moment.settings, edits), [moment.settings, edits])
     with Box("gm-settings"):
         with Box("gm-heading"):
             Words("h2", "Settings")
@@ -75,10 +75,10 @@ def SettingsPanel(driver: Driver, moment: Moment, edits: Mapping[str, Any], on_c
                 if pending:
                     solara.Button("Undo", lambda: driver.edit({}), text=True)
             with Box("gm-buttons"):
-                start = "From the start" if moment.tick else "Apply"
-                solara.Button(start, lambda: branch(0), classes=["gm-primary"] if pending else [])
-                if moment.tick:
-                    solara.Button(f"From tick {moment.tick} on", lambda: branch(moment.tick), text=True)
+                start, is_idle = "From the start" if moment.tick else "Apply", not (edits or driver.has_branched)
+                solara.Button(start, lambda: driver.branch(0), disabled=is_idle, classes=["gm-primary"])
+                if moment.tick and edits and can_go_on:
+                    solara.Button(f"From tick {moment.tick} on", lambda: driver.branch(moment.tick), text=True)
 
 
 @solara.component
@@ -94,12 +94,21 @@ def Field(name: str, key: str, value: Any, on_value: Callable[[Any], None], curr
         if name == "contingencies":
             listed = "" if value in choices(name) else value
             Entry(label="or named outages, with commas", text=listed, event_edit=lambda text: on_value(text or "none"))
-        _Meaning((FIELDS[name].description or "").replace("$", currency), key)
+        _Meaning(_OWN_CLASS.sub(".", FIELDS[name].description or "").replace("$", currency), key)
 
 
 def _Meaning(text: str, key: str) -> None:
     """The key is for finding the setting in the docs, and on the command line."""
     solara.HTML(unsafe_innerHTML=f"{escape(text)} <code>{escape(key)}</code>", classes=["gm-note"])
+
+
+def _keeps_the_case(case: Case, settings: Settings, edits: Mapping[str, Any]) -> bool:
+    """Whether the edits are valid, and can be applied in the middle of a run."""
+    try:
+        check_same_case(case, settings, page_settings(settings, edits))
+    except InputError:
+        return False
+    return True
 
 
 def _in_words(key: str, value: Any) -> str:

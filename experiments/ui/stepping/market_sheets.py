@@ -83,7 +83,8 @@ def price_sheets(result: Result, period: Snapshot) -> list[Sheet]:
             f"Prices in {period.price_unit}, {when}",
             ("Bus", "Price (LMP)", "Energy part", "Congestion part"),
             buses,
-            "A bus's price is the cost of serving one more MWh there. Full lines make it differ from bus to bus.",
+            "A bus's price is the cost of serving one more MWh there. It differs from bus to bus where lines are "
+            "full, or charge for their use.",
         ),
         Sheet(
             "Lines that are new or at their limit",

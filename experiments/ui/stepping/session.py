@@ -130,7 +130,7 @@ class Session:
         if max(old.settings_after) <= tick and settings == old.settings:
             raise InputError("These are the settings already in force, so there is nothing to branch to.")
         market = old.branch(tick, dict(settings))
-        if old.tick > max(old.settings_after):  # a branch that never ran has no trace of its own
+        if old.tick > max(old.settings_after) or old.is_within_tick:  # a branch that never ran has no trace of its own
             self.earlier += (self.trace,)
         self._follow(market)
 

@@ -59,6 +59,7 @@ def test_the_commands_case_does_not_hide_a_bundled_one_of_the_same_name():
         ("case=two-bus&pricelag=1", "no setting 'pricelag'"),
         ("case=two-bus&firms.Z.price_lag=1", "no firm 'Z'"),
         ("case=two-bus&play=Z", "no firm 'Z'"),
+        ("case=two-bus&transmission=false&play=T", "nothing to build or close"),
         ("run=0123", "Upload it again"),
     ],
 )

@@ -309,8 +309,7 @@ def test_the_panel_sets_up_a_rolling_market_and_a_button_steps_through_its_years
 
         tab.set("load_shock", "0.1")
         tab.shows(".gm-pending", "in load: 0.1")
-        tab.click("From tick 2 on")
-        tab.shows(".gm-error", "'load_shock' changes the case itself")
+        tab.expect(".gm-buttons").not_to_contain_text("From tick")  # it changes the case itself
         tab.set("horizon", "whole")
         tab.click("From the start")
         tab.shows(".gm-status", "Tick 0: ready")

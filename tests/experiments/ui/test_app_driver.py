@@ -114,6 +114,40 @@ def test_the_panel_cannot_name_a_class_though_the_command_line_can():
     assert (tab.driver.settings.expectation, tab.driver.settings.price_lag, tab.driver.edits) == (Gated, 1, {})
 
 
+def test_play_from_the_middle_of_a_tick_applies_the_edits_to_the_next(monkeypatch):
+    monkeypatch.setattr("gridmarket.experiments.ui.app.runs.driver._SECONDS_A_TICK", 0)
+    driver = Tab().driver
+    driver.step_round()
+    settled(driver).edit({"price_noise": "0.5"})
+    driver.play()
+    assert settled(driver).scene.result.settings_after_tick["1"]["price_noise"] == 0.5
+    driver.branch(0)
+    assert (settled(driver).scene.moment.tick, driver.has_branched, driver.settings.price_noise) == (0, False, 0.5)
+
+
+def test_new_settings_keep_the_rounds_of_an_unfinished_tick_and_a_second_click_is_no_error():
+    driver = Tab().driver
+    driver.step_round()
+    settled(driver).edit({"transmission": False})
+    for _ in range(2):
+        driver.branch(0)
+        settled(driver)
+    assert ([len(trace.result.rounds) for trace in driver.scene.earlier], driver.activity.error) == ([1], "")
+
+
+def test_a_run_pauses_only_when_its_last_page_leaves(gate):
+    tab = Tab(expectation=Gated)
+    first, second = tab.driver.watched(), tab.driver.watched()
+    gate.write_text("wait")
+    tab.driver.play()
+    tab.until(lambda activity: activity.playing)
+    first()
+    assert not tab.driver._paused.is_set()
+    second()
+    gate.unlink()
+    assert not settled(tab.driver).scene.finished
+
+
 def test_only_the_planners_own_settings_call_for_another_optimum():
     def question(**settings):
         return Question.of(load_case("two-bus"), Settings.of(settings))

@@ -21,7 +21,7 @@ def player(case=TWO_BUS, firm="A", **settings):
 
 
 def sent(game, orders, until):
-    game.send(orders, until)
+    game.send(game.hand.turn, orders, until)
     assert settled(game).activity.error == ""
     return game
 
@@ -83,3 +83,26 @@ def test_an_order_can_be_for_some_of_a_rows_modules():
     assert sorted(order.year for order in orders.values()) == [0, 3, 3]
     assert project.order_in(orders) == (Order(3), 2)
     assert project.order_in({}) == (Order(), 3)
+
+
+def test_year_by_year_only_as_many_modules_close_as_were_ordered():
+    game = player(ageing(), "C", closures=True, horizon="rolling", preset="energy-only")
+    (project,) = projects(game.hand.turn, "$")
+    orders = project.ordered(Order(3), 1)
+    result = sent(game, orders, Until.END).scene.result
+    assert [year for name, year in result.closures.items() if name.startswith("Set")] == [3]
+    assert words.overruled(orders, result) == ""
+
+
+def test_an_order_that_the_operator_turns_down_is_named():
+    orders = {"B1": Order(3)}
+    result = sent(player(firm="B", preset="informed"), orders, Until.END).scene.result
+    assert words.overruled(orders, result).startswith("Your order for B1 was not carried out")
+
+
+def test_a_double_click_plays_one_turn():
+    game = player()
+    turn = game.hand.turn
+    for _ in range(2):
+        game.send(turn, {}, Until.TICK)
+    assert (settled(game).hand.turn.question.signal.tick, game.activity.error) == (2, "")

@@ -84,6 +84,7 @@ def test_an_asset_goes_from_candidate_to_proposed_to_new_and_may_close():
         "New: line from bus 1 to 2, 100 MW",
         "Owner: firm T",
         "Carries 70 of 100 MW towards bus 2",
+        "Bids 0.28 $/MWh for what it carries",
         "Costs $1.00M a year to build",
         "The plan builds it in year 2",
     ]
@@ -93,14 +94,16 @@ def test_an_asset_goes_from_candidate_to_proposed_to_new_and_may_close():
 
 @pytest.mark.parametrize("case", [*bundled_cases(), "staged", "futures"])
 def test_the_map_balances_and_keeps_every_limit(case):
-    """Where no store, link or demand bid takes a part, what the plants give and what is short make up the load."""
+    """Without stores and links, the load is what the plants give, what is given up and what is short."""
     case = {"staged": staged_case, "futures": two_futures}.get(case, lambda: load_case(case))()
     state = state_of(bare := evaluate(case))
     for item in state.items:
         assert item.mw is None or item.limit_mw is None or item.mw <= item.limit_mw + 1e-6
-    if not (case.storage or case.links or case.demand_bids):
+    if not (case.storage or case.links):
         output = sum(item.mw or 0 for item in state.items if item.asset.kind == "unit")
-        assert output + sum(state.unserved_mw.values()) == pytest.approx(sum(state.load_mw.values()))
+        assert output + sum([*state.unserved_mw.values(), *state.given_up_mw.values()]) == pytest.approx(
+            sum(state.load_mw.values())
+        )
     assert len(json.loads(json.dumps(map_data(state), allow_nan=False))["buses"]) == len(case.buses)
     assert json.dumps(supply_chart(bare, case.years[0]), allow_nan=False) and why_build(bare)[0]
 

@@ -13,7 +13,7 @@ from ....results.phrases import money, money_column
 from ....results.wording import sentence_case
 from ..grid.words import megawatts, what_it_is
 
-_MARKUPS = (0.1, 0.25, 0.5, 1.0)
+_MARKUPS = (0.1, 0.25, 0.5, 1.0, 1.5, 2.0)
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,13 @@ class Project:
         return order, own[order]
 
     def ordered(self, order: Order, count: int) -> dict[str, Order]:
-        """Return the orders of all its modules. Only a year can be for some of them, and the rest stay as they are."""
+        """Return the orders of all its modules. Only a year can be for some of them, and the rest stay as they are.
+
+        The operator builds a row's first modules and closes its last. Year by year, an order leaves with its module.
+        """
+        modules = self.modules if self.modules[0].is_candidate else self.modules[::-1]
         count = count if order.year else len(self.modules)
-        return {module.name: order if n < count else Order(0) for n, module in enumerate(self.modules)}
+        return {module.name: order if n < count else Order(0) for n, module in enumerate(modules)}
 
 
 def projects(turn: Turn, currency: str) -> list[Project]:

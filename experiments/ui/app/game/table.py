@@ -24,12 +24,12 @@ from ..runs.player import Hand, Player
 from ..runs.run import Activity
 from ..welcome import Go
 from .choices import Project, projects
-from .words import holdings, message_sheets, plan_sheet, profit_sheet, score_sheet, situation, verdict
+from .words import holdings, message_sheets, overruled, plan_sheet, profit_sheet, score_sheet, situation, verdict
 
 _RULES = (
     "You take the place of one firm's optimiser: the mixed-integer program (MIP) by which it finds its most profitable "
     "plan. You see your own costs and the operator's messages, and nothing of your rivals. At the end, your profit is "
-    "set beside what the optimiser would have earned."
+    "set beside what the optimiser would have earned. Your answers are only proposals until the market has settled."
 )
 _SENDS = {
     Until.TICK: ("Send, until new prices", "These orders answer every round of this tick"),
@@ -77,6 +77,7 @@ def GameView(run: Player, hand: Hand | None, activity: Activity, desk: Desk, go:
                     Sheets(plan_sheet(hand.plans, run.case), name="gm-plans")
         elif hand and hand.score and run.scene and (settings := run.settings):
             heading, text = verdict(hand, run.scene.result)
+            text = f"{text} {overruled(orders.value, run.scene.result)}"
             with Box("gm-card", "gm-wide", "gm-score"):
                 solara.HTML(unsafe_innerHTML=f"<h2>{escape(heading)}</h2><p>{escape(text)}</p>")
                 Sheets(score_sheet(hand, run.scene.result, run.firm))
@@ -103,7 +104,7 @@ def _Move(run: Player, turn: Turn, own: list[Project], orders: solara.Reactive[O
         with Box("gm-actions"):
             for until, (label, meaning) in _SENDS.items():
                 look: dict[str, Any] = {"classes": ["gm-primary"]} if until == Until.TICK else {"outlined": True}
-                send = partial(lambda until: run.send(orders.value, until), until)
+                send = partial(lambda until: run.send(turn, orders.value, until), until)
                 solara.Button(label, send, disabled=bool(activity.doing), attributes={"title": meaning}, **look)
             if activity.lengthy:
                 solara.Button("Pause", run.pause, icon_name="mdi-pause", text=True)

@@ -1,11 +1,13 @@
 """A game in words: where it stands, the player's messages and answers, and the score."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from .....agents.orders import Orders
 from .....iso.messages import Impact, Menu, WhatIf
 from .....network import Case
 from ....market.seat import Turn
-from ....results.modules import by_row, entries_in_words, label, row_name, total_mw
+from ....results.modules import by_row, entries, entries_in_words, label, row_name, total_mw
 from ....results.phrases import listed, money, money_apart, money_column
 from ....results.result import Result
 from ....results.wording import ending
@@ -88,6 +90,19 @@ def verdict(hand: Hand, result: Result) -> tuple[str, str]:
         return f"You earned {ours}" + ", the same as your optimiser" * (ours == theirs), rival
     difference = money(abs(played - unplayed), result.case.currency)
     return f"You earned {ours}, {difference} {'more' if played > unplayed else 'less'} than your optimiser", rival
+
+
+def overruled(orders: Orders, result: Result) -> str:
+    """Return a sentence on the ordered years that the final plan does not have; "" if it has them all."""
+    wanted, decided = {name: order.year for name, order in orders.items() if order.year}, result.plan | result.closures
+    rows = by_row(result.case.assets).items()
+    missed = [name for name, own in rows if Counter(entries(own, wanted)) - Counter(entries(own, decided))]
+    if not missed or result.social_cost is None:
+        return ""
+    return (
+        f"Your order for {listed(missed, 6)} was not carried out as given. The operator can turn a project down, or "
+        "pay to keep a plant open, and a year that has gone by cannot be chosen."
+    )
 
 
 def score_sheet(hand: Hand, result: Result, firm: str) -> Sheet:

@@ -122,7 +122,7 @@ def _marks(state: GridState, place: dict[str, int]) -> list[Shape]:
         first, output = group[0], _total(item.mw or 0.0 for item in group)
         text, tip = f"{first.name}\n{doing(first)}", _tip(about_item(first, state))
         if len(group) > 1:
-            name = f"{_technology(first, palette)}: {counted(len(group), 'plant')}"
+            name = f"{_technology(first, palette)}: {counted(sum(len(item.modules) for item in group), 'plant')}"
             text = f"{name}\n{megawatts(mw)}"
             tip = _tip([f"{name}, {first.standing}", *(f"{item.name}: {doing(item)}" for item in group[:12])])
         mark = {"bus": place[bus], "label": text, "tip": tip, "size": round(math.sqrt(min(mw / most, 1)), 3)}
@@ -135,7 +135,8 @@ def _marks(state: GridState, place: dict[str, int]) -> list[Shape]:
     for bus, load in state.load_mw.items() if len(place) <= _LOADS_UP_TO else ():
         if load > 0:
             short = state.unserved_mw.get(bus, 0.0)
-            text = f"Load {megawatts(load)}" + f"\n{megawatts(short)} short" * bool(short)
+            parts = {"given up": state.given_up_mw.get(bus, 0.0), "short": short}
+            text = f"Load {megawatts(load)}" + "".join(f"\n{megawatts(mw)} {how}" for how, mw in parts.items() if mw)
             mark = {"bus": place[bus], "label": text, "tip": _tip(about_bus(bus, state)), "layer": "Loads"}
             mark |= {"size": round(math.sqrt(load / most), 3), "shape": "house", "colour": colours.LOAD}
             marks.append(mark | {"rest": colours.SHORTAGE, "filled": _share(load - short, load), "is_short": short > 0})

@@ -59,6 +59,7 @@ class GridState:
     period: Snapshot
     load_mw: dict[str, float]  # by bus
     unserved_mw: dict[str, float]  # by bus, with nothing out of service
+    given_up_mw: dict[str, float]  # by bus: the flexible load that goes without, because the price is too high
     worst_outage: dict[str, tuple[str, float]]  # bus → the outage that leaves it shortest, and by how many MW
     items: list[Item]
     with_prices: bool
@@ -75,7 +76,9 @@ class GridState:
                 worst[bus] = outage, mw
             else:
                 unserved[bus] = mw
-        return cls(result, period, load, unserved, worst, _items(result, period, proposed), with_prices)
+        flexible = period.rows_of(result.demand_response).groupby("bus")["mw"].sum()
+        given_up = {str(bus): float(mw) for bus, mw in flexible.items() if mw > 1e-6}
+        return cls(result, period, load, unserved, given_up, worst, _items(result, period, proposed), with_prices)
 
     @property
     def prices(self) -> dict[str, float]:

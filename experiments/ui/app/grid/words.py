@@ -51,6 +51,8 @@ def about_item(item: Item, state: GridState) -> list[str]:
         lines.append(f"Output: {doing(item)}")
     if not asset.is_transmission:
         lines.append(f"Costs {figure(asset.operating_cost)} {state.period.price_unit} to run")
+    elif bid := asset.offer_at(case.discount_rate):
+        lines.append(f"Bids {figure(bid)} {state.period.price_unit} for what it carries")
     if asset.is_candidate:
         lines.append(f"Costs {money(_yearly_cost(item, case), case.currency)} a year to build")
     return lines + ([f"The plan builds it in year {item.built_in}"] if item.built_in else [])
@@ -58,6 +60,8 @@ def about_item(item: Item, state: GridState) -> list[str]:
 
 def about_bus(bus: str, state: GridState) -> list[str]:
     lines = [f"Bus {bus}", f"Load: {megawatts(state.load_mw[bus])}"]
+    if bus in state.given_up_mw:
+        lines.append(f"Consumers give up {megawatts(state.given_up_mw[bus])} rather than pay")
     if bus in state.unserved_mw:
         lines.append(f"Short of {megawatts(state.unserved_mw[bus])}")
     if bus in state.worst_outage:
@@ -129,10 +133,12 @@ def _bottlenecks(state: GridState) -> str:
     supply, load = sum(item.limit_mw or 0.0 for item in plants), sum(state.load_mw.values())
     full = [item.name for item in state.items if item.is_full]
     limit = f"{listed(full, 3)} {'is' if len(full) == 1 else 'are'} full" if full else ""
-    if supply < load:
-        lack = f"The load is then {megawatts(load)}, but the plants can give only {megawatts(supply)}"
+    flexible = sum(state.given_up_mw.values())
+    wanted = megawatts(load) + f" (of which consumers would give up {megawatts(flexible)})" * bool(flexible)
+    if supply < load - flexible:
+        lack = f"The load is then {wanted}, but the plants can give only {megawatts(supply)}"
         return f"{lack}, and {'line' if len(full) == 1 else 'lines'} {limit}." if full else f"{lack}."
-    enough = f"There is plant for {megawatts(supply)} against a load of {megawatts(load)}"
+    enough = f"There is plant for {megawatts(supply)} against a load of {wanted}"
     return f"{enough}, but not all of it can be delivered{f': {limit}' if full else ''}."
 
 

@@ -27,6 +27,10 @@ class Driver(Run):
             raise InputError("The case could not be opened.")
         return self._session
 
+    @property
+    def has_branched(self) -> bool:
+        return self.scene is not None and "settings_after_tick" in self.scene.present.result.summary
+
     def edit(self, edits: Mapping[str, Any]) -> None:
         self.edits = edits
         self.on_change()
@@ -56,8 +60,13 @@ class Driver(Run):
         self._submit("Starting again", lambda: self.session.reset(), at_once=True)
 
     def branch(self, tick: int) -> None:
-        """Apply the edits from a tick on."""
-        self._submit(f"Replaying to tick {tick}", lambda: self._branch(tick), at_once=True)
+        """Apply the edits from a tick on, or else the present settings from the start of a run that has branched."""
+
+        def job() -> None:
+            if self.edits or self.has_branched:  # a double click finds neither
+                self._branch(tick)
+
+        self._submit(f"Replaying to tick {tick}", job, at_once=True)
 
     def _open(self, settings: Settings) -> None:
         self._session = Session(self.case, settings)
@@ -79,9 +88,13 @@ class Driver(Run):
         return self.session
 
     def _play(self) -> None:
-        self._with_edits()
+        """Edits are applied as the first new tick begins. Later ones may be half typed, and so wait."""
+        edits_are_due = True
         self._announce(playing=True)
         while not self._paused.is_set():
+            if edits_are_due and not self.session.moment.round:
+                self._with_edits()
+                edits_are_due = False
             due = time.monotonic() + _SECONDS_A_TICK
             self.session.step_tick()
             if self.session.finished:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from .....agents.orders import Orders
-from .....network import Case, InputError
+from .....network import Case
 from ....market.game import Score
 from ....market.seat import Seat, Turn, Until
 from ....results.result import Result
@@ -33,11 +33,12 @@ class Player(Run):
         self._seat: Seat | None = None
         self._submit("Opening the market", lambda: setattr(self, "_seat", Seat(case, firm, settings)))
 
-    def send(self, orders: Orders, until: Until) -> None:
+    def send(self, turn: Turn, orders: Orders, until: Until) -> None:
+        """Answer the turn that the page showed. A second click on it does nothing."""
+
         def job() -> None:
-            if self._seat is None:
-                raise InputError("The game could not be opened.")
-            self._seat.play(orders, until, self._is_paused)
+            if self._seat and (now := self._seat.turn) and now.question is turn.question:
+                self._seat.play(orders, until, self._is_paused)
 
         self._submit("Answering the operator", job)
 

@@ -58,11 +58,23 @@ class Run:
         self.kept: dict[str, Any] = {}  # what the page wants to find again after a reload
         self.on_change: Callable[[], None] = lambda: None
         self._jobs: deque[tuple[str, Callable[[], None]]] = deque()
+        self._pages: set[object] = set()
         self._lock = threading.Lock()
         self._paused = threading.Event()
         self._working = False
         self._reported = 0.0
         self._untouched: tuple[dict[str, Any], Result | None] = ({}, None)
+
+    def watched(self) -> Callable[[], None]:
+        """Note that a page shows it, and return what to call once that has left. Unwatched, it computes no further."""
+        self._pages.add(page := object())
+
+        def leave() -> None:
+            self._pages.discard(page)
+            if not self._pages and (self.activity.playing or self.activity.lengthy):  # a brief job may finish
+                self.pause()
+
+        return leave
 
     def pause(self) -> None:
         with self._lock:
