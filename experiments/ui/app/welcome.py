@@ -91,7 +91,10 @@ def _state(run: Run) -> str:
     result = run.scene.present.result
     how = "not finished" if result.status == Status.RUNNING else ending(result)
     cost = "" if result.social_cost is None else f"; social cost {money(result.social_cost, run.case.currency)}"
-    return f"{counted(result.summary['ticks'], 'tick')}, {how}{cost}. Settings: {run.scene.present.label}"
+    settings = (
+        settings_label({0: run.settings}) if isinstance(run, Player) and run.settings else run.scene.present.label
+    )
+    return f"{counted(result.summary['ticks'], 'tick')}, {how}{cost}. Settings: {settings}"
 
 
 def _case_html(source: str, case: Case) -> str:
