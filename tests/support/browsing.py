@@ -35,6 +35,11 @@ class Tab:
         for text in texts:
             self.expect(f"{selector} >> nth=0").to_contain_text(text, use_inner_text=True)
 
+    def address(self, pattern):
+        """Wait for the page's address to hold a pattern, and return the match."""
+        self.page.wait_for_url(re.compile(pattern))
+        return re.search(pattern, self.page.url)
+
     def click(self, words):
         self.page.get_by_role("button", name=re.compile(rf"^\W*{re.escape(words)}\W*$")).first.click()
 
@@ -57,6 +62,7 @@ class Tab:
             self.choose("More settings", group)
         if applied_to:
             self.choose("Applied to", applied_to)
+            self.shows(".gm-fields", f"firms.{applied_to.removeprefix('firm ')}.{name}")  # the fields are made anew
         if value is None:
             self.page.get_by_text(label(name), exact=True).click()
         elif choice_label(name, value) != value:

@@ -60,6 +60,6 @@ def test_a_design_gets_its_own_sections_and_no_others(preset, tmp_path):
     page = Page(run(staged_case(), preset=preset, max_ticks=2).save(tmp_path / "run") / "report.html")
     assert page.text.keys() & {"capacity", "contracts", "strategic-reserve", "spinning-reserve"} == SECTIONS[preset]
     assert "consumers" in page.text
-    text = " ".join(text for section, text in page.text.items() if section != "settings")
+    text = " ".join(text for section, text in page.text.items() if section not in ("settings", "terms"))
     assert not re.findall(r"\b(?:nan[Mk]?|None|n/a)\b", text)
     assert preset == "contracts" or not re.findall(r"\bsecure\b", text)

@@ -126,7 +126,7 @@ def test_every_design_can_be_chosen_and_has_a_picture_and_words_for_its_rounds(a
         tab.set("preset", preset)
         tab.click("Next round")
         tab.shows(".gm-status", "Tick 1")
-        assert f"preset={preset}" in tab.page.url
+        assert tab.address(f"preset={preset}&")
         tab.tour()
         tab.click("Next tick")
         tab.shows(".gm-scores", f"{expected.optimality_gap:.2%}", money(expected.consumer_cost))

@@ -1,7 +1,5 @@
 """The app in Chromium as a class meets it: the first screen, the map, a reload, a game, a projector and a phone."""
 
-import re
-
 import pytest
 from browsing import PHONE, PROJECTOR
 
@@ -51,7 +49,7 @@ def test_a_reload_keeps_the_runs_and_the_address_opens_the_same_market_elsewhere
         tab.shows(".gm-pending", "0.25")
         tab.click("Next tick")  # the page that was left no longer stands in the way
         tab.shows(".gm-status", "Tick 2:")
-        address = re.fullmatch(r".*/(\?case=two-bus&preset=contracts&ask_markup=0.25&run=\w+)", tab.page.url)[1]
+        address = tab.address(r"\?case=two-bus&preset=contracts&ask_markup=0.25&run=\w+$")[0]
 
         tab.page.context.clear_cookies()
         stranger = open_tab(address)

@@ -183,8 +183,8 @@ def test_output_to_a_full_disk_is_reported_after_saving(tmp_path):
 @pytest.mark.lowest
 def test_a_legacy_console_spells_phi_out(tmp_path):
     done = in_a_process(tmp_path, subprocess.PIPE, PYTHONIOENCODING="cp1252")
-    assert b"phi (bids and payments)" in done.stdout
-    assert b"tick  1  phi " in done.stderr
+    assert b"Bids and payments (phi)" in done.stdout
+    assert b"bids+payments (phi)" in done.stderr
     assert b"\\u" not in done.stdout + done.stderr
 
 
