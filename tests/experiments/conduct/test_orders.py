@@ -98,8 +98,8 @@ def test_any_orders_under_any_rules_end_in_a_plan_that_obeys_them(seed):
     settings = {
         "preset": list(PRESETS)[seed % 6],
         "closures": bool(rng.integers(2)),
-        "horizon": rng.choice(["whole", "whole", "rolling"]),
-        "line_regime": rng.choice(["merchant", "regulated", "surplus"]),
+        "horizon": str(rng.choice(["whole", "whole", "rolling"])),
+        "line_regime": str(rng.choice(["merchant", "regulated", "surplus"])),
     }
     years = {row: int(rng.integers(6)) for row in ("M", "Brief", "Set")}
     orders = {f"M-{n}": Order(years["M"] * (n < 3)) for n in (1, 2, 3)} | {"Brief": Order(years["Brief"])}
