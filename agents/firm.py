@@ -85,8 +85,8 @@ class Firm(Correspondent, ExpectedPrices):
         """Return what this round asks, for an outside player; None if it leaves the firm no choice."""
         self._read()
         if (signal := self._signal) and self._question is None:
-            may_enter = np.pad(self.problem.limits.may_enter, ((0, 0), (0, 1)), constant_values=True)
-            choices = may_enter if signal.choices is None else may_enter & signal.choices
+            may_take = self.problem.limits.may_take
+            choices = may_take if signal.choices is None else may_take & signal.choices
             if (choices.sum(axis=1) > 1).any():
                 plan, portfolio = self._planned(signal), self.portfolio
                 margin = (

@@ -72,8 +72,7 @@ class InvestmentProblem:
         self._risk = risk_aversion if len(self._probability) > 1 else 0.0
         self._tail, self._shortcuts, self._discount = cvar_tail, shortcuts, portfolio.discount
 
-        horizon, incumbents = portfolio.horizon, portfolio.lives.incumbents
-        upkeep = portfolio.costs.no_load[portfolio.is_planned] * np.bincount(horizon.year, horizon.expected_hours)
+        upkeep, incumbents = portfolio.upkeep, portfolio.lives.incumbents
         cost = portfolio.investment_cost.max(axis=1)
         cost[incumbents] = upkeep[incumbents].max(axis=1)
         self._money = float(cost.mean()) if cost.any() else 1.0
@@ -85,7 +84,7 @@ class InvestmentProblem:
         yearly_cost, self._lives = portfolio.costs.investment.yearly(self._discount), portfolio.lives
         yearly_cost = yearly_cost + ask_markup * (yearly_cost + upkeep)  # the margins hold the true upkeep
         self._cost = (yearly_cost + reluctance[:, None] * drift) * self._discount
-        self._may_take = np.pad(self.limits.may_enter, ((0, 0), (0, 1)), constant_values=True)  # [candidate, entry]
+        self._may_take = self.limits.may_take
         # A candidate's choices run from never back to the first year. Those that are barred are worth -inf.
         self._barred = np.where(self._may_take[:, ::-1], 0.0, -np.inf)
         self._outlook: Outlook | None = None

@@ -1,11 +1,12 @@
 """A firm's private limits, as linear inequalities on its plan."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from ..network.arrays import Flags, Floats
+from ..network.arrays import Flags, Floats, frozen
 from ..network.case import entry_years
 from .portfolio import Portfolio
 
@@ -46,6 +47,11 @@ class Limits:
             most=np.array([most for _, _, most in rows], dtype=float),
             names=tuple(name for name, _, _ in rows),
         )
+
+    @cached_property
+    def may_take(self) -> Flags:
+        """[candidate, entry]: `may_enter`, and last that each may stay out of service."""
+        return frozen(np.pad(self.may_enter, ((0, 0), (0, 1)), constant_values=True))
 
     @property
     def allowed(self) -> Flags:

@@ -57,12 +57,11 @@ def answer_by(orders: Orders, firm: Firm, question: Question) -> dict[str, int]:
 
 def _ordered_entries(orders: Orders, question: Question) -> dict[int, int]:
     """Return candidate → entry. Where a year has gone by, as it can year by year, the next open one takes its place."""
-    may_enter = np.pad(question.limits.may_enter, ((0, 0), (0, 1)), constant_values=True)
     entries = {}
     for candidate, name in enumerate(question.names):
         if (year := orders.get(name, Order()).year) is not None:
             years = np.where(question.years_of[candidate] == 0, np.inf, question.years_of[candidate])
-            later = np.flatnonzero(may_enter[candidate] & (years >= (year or np.inf)))
+            later = np.flatnonzero(question.limits.may_take[candidate] & (years >= (year or np.inf)))
             entries[candidate] = int(later[years[later].argmin()])
     return entries
 
@@ -88,14 +87,13 @@ def _shared_out(ordered: Mapping[int, int], question: Question) -> dict[int, int
 def _pinned(question: Question, ordered: Mapping[int, int]) -> Flags:
     """Return the choices [candidate, entry] that the orders leave."""
     portfolio, choices = question.portfolio, question.choices.copy()
-    lives, horizon, never = portfolio.lives, portfolio.horizon, len(question.years)
+    lives, never = portfolio.lives, len(question.years)
     paid = np.pad(lives.by_entry(question.signal.payment * portfolio.discount), ((0, 0), (0, 1)))
-    upkeep = portfolio.costs.no_load[portfolio.is_planned] * np.bincount(horizon.year, horizon.expected_hours)
     entries = np.arange(never + 1)
     for candidate, entry in ordered.items():
         if lives.is_incumbent[candidate]:
             beyond = lives.rows[:, candidate] & ~lives.rows[entry, candidate]
-            worth = paid[candidate] - beyond @ (RANSOM * upkeep[candidate] * portfolio.discount)
+            worth = paid[candidate] - beyond @ (RANSOM * portfolio.upkeep[candidate] * portfolio.discount)
         else:
             worth = np.where(np.isin(entries, (entry, never)), paid[candidate], -np.inf)
         is_open = choices[candidate] & np.isfinite(worth)

@@ -72,6 +72,11 @@ class Portfolio:
         """[candidate, year] $/year, which a candidate that enters in that year pays from then on."""
         return self.costs.investment.on_entry
 
+    @cached_property
+    def upkeep(self) -> Floats:
+        """[candidate, year] $/year: the fixed and no-load costs of standing."""
+        return self.costs.no_load[self.is_planned] * np.bincount(self.horizon.year, self.horizon.expected_hours)
+
     @property
     def lives(self) -> Lives:
         return self.costs.investment.lives

@@ -39,7 +39,7 @@ from .result import market_result
 from .rolling.book import Book
 from .rolling.calendar import Calendar
 from .rolling.concessions import MOST_CONCESSIONS, conceded
-from .scheduler import overall, verdict
+from .scheduler import longest_lag, overall, verdict
 
 
 class Market(OrdinaryModel, Observed):
@@ -294,7 +294,7 @@ class Market(OrdinaryModel, Observed):
         meeting, views = self.meetings[-1], {name: self.view(name) for name in self.firms}
         truth = self.calendar.solvers(self.settings) if self.calendar else None
         self.history.append(observed(self.iso, meeting, views, truth))
-        lag = max((self.settings.group(Disclosure, name).price_lag for name in self.firms), default=0)
+        lag = longest_lag(self.settings, self.firms)
         if stop := verdict(self.history, self.settings.group(Stopping), lag, since=max(self.settings_after)):
             meeting.stop, meeting.last_tick = stop, self.tick
             if meeting.is_last:

@@ -1,6 +1,6 @@
 """When a run stops, and which tick then gives its plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import pairwise
@@ -10,7 +10,7 @@ import numpy as np
 from ...iso.rules import Disclosure
 from ...iso.stopping import CYCLE_RULES, has_converged, phi_change
 from ..results.status import Status
-from ..settings import Stopping
+from ..settings import Settings, Stopping
 from .history import Meeting, Observed, Stop, Tick
 
 
@@ -33,6 +33,10 @@ class Wait:
     change: float = 0.0  # the share by which φ moved in the latest tick
     calm: int = 0  # the ticks in a row, up to the latest, that have met the conditions
     needed: int = 0  # how many of those the unmet condition calls for
+
+
+def longest_lag(settings: Settings, firms: Iterable[str]) -> int:
+    return max((settings.group(Disclosure, name).price_lag for name in firms), default=0)
 
 
 def waiting_for(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) -> Wait | None:
@@ -69,9 +73,8 @@ def wait_after(market: Observed, tick: int) -> Wait | None:
     if tick in market.settings_after:
         return Wait(Unmet.NEW_SETTINGS)
     ticks, settings = market.history[:tick], market.settings_at(tick)
-    lag = max((settings.group(Disclosure, name).price_lag for name in ticks[-1].firms), default=0)
     since = max(start for start in market.settings_after if start < tick)
-    return waiting_for(ticks, settings.group(Stopping), lag, since)
+    return waiting_for(ticks, settings.group(Stopping), longest_lag(settings, ticks[-1].firms), since)
 
 
 def verdict(ticks: Sequence[Tick], rules: Stopping, lag: int, since: int = 0) -> Stop | None:

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ...results.modules import row_name
 from ...results.phrases import money
 from ...results.result import currency_prefix
 from .. import colours, style
@@ -55,7 +56,7 @@ def draw_clock(shown: TickRounds, ax: Axes | None) -> Axes:
 def _clock_to_show(shown: TickRounds) -> pd.DataFrame:
     if shown.chosen is not None:
         return next((rows for rows in shown.clocks if rows["round"].max() >= shown.chosen), shown.clocks[-1])
-    history, row_of = shown.result.plan_history, {a.name: a.module_of or a.name for a in shown.result.case.assets}
+    history, row_of = shown.result.plan_history, {a.name: row_name(a) for a in shown.result.case.assets}
     plan = history.loc[history["tick"] == shown.tick]
     entering = set(zip(plan["name"].map(row_of), plan["year"], strict=True))
     return max(shown.clocks, key=lambda rows: not entering.isdisjoint(zip(rows["name"], rows["year"], strict=True)))

@@ -11,11 +11,12 @@ from ....network.errors import shown, suggestion
 from ...results.wording import dotted
 from ...settings import Settings, as_text
 from ...shaping import check_firm, shape_case
+from ..stepping.session import Trace
 from .cases.guard import page_settings
 from .runs.desk import Desk
 from .runs.driver import Driver
 from .runs.player import Player
-from .runs.run import Run
+from .runs.run import Run, Saved
 
 _LOST = (
     "That address is of a case or run that was uploaded or edited, and this browser does not have it: it was opened "
@@ -34,12 +35,11 @@ class Launch:
     @cached_property
     def cases(self) -> dict[str, Case]:
         """By the name in an address, the smallest first."""
-        bundled = sorted(((name, load_case(name)) for name in bundled_cases()), key=lambda pair: len(pair[1].assets))
-        if self.case in dict(bundled).values():
-            return dict(bundled)
-        return {f"{self.case.name} (yours)" if self.case.name in dict(bundled) else self.case.name: self.case} | dict(
-            bundled
-        )
+        loaded = ((name, load_case(name)) for name in bundled_cases())
+        bundled = dict(sorted(loaded, key=lambda pair: len(pair[1].assets)))
+        if self.case in bundled.values():
+            return bundled
+        return {f"{self.case.name} (yours)" if self.case.name in bundled else self.case.name: self.case} | bundled
 
     @cached_property
     def source(self) -> str:
@@ -86,6 +86,12 @@ def opened(desk: Desk, case: Case, settings: Settings, source: str = "", firm: s
             f"Firm {shown(firm)} has nothing to build or close under these settings, so it cannot be played."
         )
     return desk.add(Player(case, settings, firm, source))
+
+
+def opened_saved(desk: Desk, trace: Trace, settings: Settings | None) -> Run:
+    """Put a result on the desk, to be looked at."""
+    desk.check_room()
+    return desk.add(Saved(trace, settings))
 
 
 def for_case(settings: Settings, case: Case) -> Settings:

@@ -14,7 +14,7 @@ from ...planning import compared
 from ...settings import Settings
 from ..stepping.session import Trace
 from . import views
-from .address import for_case, opened
+from .address import for_case, opened, opened_saved
 from .cases.editor import CaseEditor
 from .controls import Controls, Progress, Scores, Status
 from .download import DownloadButton
@@ -119,8 +119,4 @@ def Views(run: Run, scene: Scene | None, desk: Desk, go: Go, game: object) -> No
 
 
 def _open_trace(desk: Desk, go: Go, trace: Trace) -> None:
-    def saved() -> Run:
-        desk.check_room()
-        return desk.add(Saved(trace, Settings.of(trace.result.settings)))
-
-    go(saved)
+    go(lambda: opened_saved(desk, trace, Settings.of(trace.result.settings)))

@@ -31,7 +31,7 @@ from .scores import ScoreView
 
 @solara.component
 def DispatchView(scene: Scene, picks: Picks) -> None:
-    result, auction = scene.result, _auction(scene)
+    result, auction = scene.result, scene.auction
     options = period_options(result, picks.value)
     year = int(picked(picks, "year", options["year"]) or (scene.moment and scene.moment.year) or options["year"][-1])
     scenario = picked(picks, "scenario", options["scenario"]) or next(iter(options["scenario"]), None)
@@ -132,12 +132,12 @@ def HistoryView(scene: Scene, on_open: Callable[[Trace], None]) -> None:
             Sheets(sheets.tick_sheet(result), name="gm-ticks")
         with Box("gm-card"):
             Words("h4", "When each tick's plan builds each candidate")
-            Picture("Plan changes", partial(plots.plot_plan_changes, result), 470, 330, _auction(scene))
+            Picture("Plan changes", partial(plots.plot_plan_changes, result), 470, 330, scene.auction)
         with Box("gm-card"):
             Sheets(sheets.profit_sheet(result), *sheets.unserved_sheets(result), name="gm-profits")
         with Box("gm-card"):
             draw = plots.plot_profit_spread if len(result.scenarios) > 1 else plots.plot_profits
-            Picture("Profits", partial(draw, result), 560, 330, _auction(scene))
+            Picture("Profits", partial(draw, result), 560, 330, scene.auction)
 
 
 @solara.component
@@ -147,7 +147,7 @@ def YearsView(scene: Scene, picks: Picks) -> None:
         for name, draw in drawings.items():
             with Box("gm-card"):
                 Words("h4", name)
-                Picture(name, partial(draw, scene.result), 540, 460, _auction(scene))
+                Picture(name, partial(draw, scene.result), 540, 460, scene.auction)
         if scene.moment:
             with Box("gm-card", "gm-wide"):
                 Sheets(*year_sheets(scene.moment), name="gm-years")
@@ -164,11 +164,6 @@ def views_of(scene: Scene) -> dict[str, Any]:
         "Years": is_rolling and YearsView,
     }
     return {name: view for name, view in views.items() if view}
-
-
-def _auction(scene: Scene) -> list[Any]:
-    """Return what tells one auction from another. It stays the same through the rounds of a tick."""
-    return [scene.moment and scene.moment.accounts, scene.result.summary["ticks"], scene.result.status]
 
 
 def _picked_round(picks: Picks, moment: Moment, rounds: list[int]) -> int:

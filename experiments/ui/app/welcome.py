@@ -18,7 +18,7 @@ from ...results.phrases import counted, money
 from ...results.status import Status
 from ...results.wording import ending
 from ..stepping.session import Trace, settings_label
-from .address import Launch, for_case, opened
+from .address import Launch, for_case, opened, opened_saved
 from .cases.upload_box import Uploader
 from .cases.uploads import Opened
 from .elements import AskingButton, Box, Words
@@ -111,8 +111,7 @@ def _uploaded(upload: Opened, desk: Desk, launch: Launch) -> Run:
     if upload.result is None:
         run = opened(desk, upload.case, for_case(launch.settings, upload.case))
     else:
-        desk.check_room()
         label = settings_label({0: upload.settings}) if upload.settings else "as saved"
-        run = desk.add(Saved(Trace(label, upload.result), upload.settings))
+        run = opened_saved(desk, Trace(label, upload.result), upload.settings)
     run.kept["notes"] = upload.notes
     return run

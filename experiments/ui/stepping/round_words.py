@@ -14,8 +14,9 @@ from ....iso.minutes import Transcript
 from ....iso.records import RoundRecord
 from ....iso.security.cuts import TOLERANCE_MW
 from ....network.arrays import Flags, Ints
-from ...results.modules import by_row, entries
+from ...results.modules import by_row, entries, row_name
 from ...results.phrases import counted, listed, money, money_apart
+from ...results.wording import sentence_case
 
 _MOST_NAMED = 3
 _BLANK = re.compile(r"\{(firms|assets|offers|quote)\}")
@@ -69,14 +70,15 @@ class RoundWords:
             return "no payment, only charges that keep unwanted projects out"
         if self._item.is_selective:
             return f"a payment of up to {most} {_RATE}"
-        best, count = self._minutes.system.candidates[int(np.nanargmax(offer))], len(by_row(self._among(is_paid)))
-        top = f"up to {most} {_RATE} for {best.module_of or best.name} (firm {best.owner})"
+        best: Any = self._minutes.system.candidates[int(np.nanargmax(offer))]
+        count = len(by_row(self._among(is_paid)))
+        top = f"up to {most} {_RATE} for {row_name(best)} (firm {best.owner})"
         return top if count == 1 else f"payments for {count:,} projects, {top}"
 
     def _yes_or_no(self) -> str:
         is_taken, (firms, is_one) = self._minutes.is_taken[self._at], _owners(self._among(self._asked))
         yes, no = (_names(self._among(self._asked & flags)) for flags in (is_taken, ~is_taken))
-        says = f"{_capital(firms)} says" if is_one else "The firms say"
+        says = f"{sentence_case(firms)} says" if is_one else "The firms say"
         if yes and no:
             return f"{says} yes to {listed(yes, _MOST_NAMED)}, and no to {listed(no, _MOST_NAMED)}."
         return f"{says} {'yes' if yes else 'no'}{' to all' if len(yes + no) > 1 else ''}."
@@ -84,14 +86,14 @@ class RoundWords:
     def _proposal(self, ends_tick: bool) -> str:
         minutes, item = self._minutes, self._item
         now, before = self._decided(minutes.entry[self._at]), self._decided(minutes.proposed_before(self._at))
-        rows = _rows(self._among(self._asked))
+        rows: dict[str, list[Any]] = by_row(self._among(self._asked))  # assets as the operator knows them
         moved = {name: own for name, own in rows.items() if entries(own, now) != entries(own, before)}
         if moved and not (item.phase.is_question or ends_tick):
             moves = [_move(own, before, now) for own in moved.values()]
             if len(moves) > _MOST_NAMED:
                 moves[_MOST_NAMED - 1 :] = [f"make {len(moves) - _MOST_NAMED + 1:,} more changes"]
-            return f"{_capital(_owners(own[0] for own in moved.values())[0])} would now {listed(moves)}."
-        firms = _capital(self._firms()) if item.is_selective and rows else "The firms"
+            return f"{sentence_case(_owners(own[0] for own in moved.values())[0])} would now {listed(moves)}."
+        firms = sentence_case(self._firms()) if item.is_selective and rows else "The firms"
         chosen = sorted((own for own in rows.values() if entries(own, now)), key=lambda own: not own[0].is_new)
         plans = [
             re.sub("^(add|close) ", "" if own[0].is_new else "the closure of ", _move(own, {}, now)) for own in chosen
@@ -138,8 +140,8 @@ class RoundWords:
         stood = self._asked & (minutes.opening < len(system.horizon.years))
         candidate, so_far = int((stood if stood.any() else self._asked).argmax()), slice(clock.start, self._at + 1)
         offers, is_taken = minutes.offer[so_far, candidate].astype(float), minutes.is_taken[so_far, candidate]
-        asset = system.candidates[candidate]
-        ask = f"The least that firm {asset.owner} would take for {asset.module_of or asset.name}"
+        asset: Any = system.candidates[candidate]
+        ask = f"The least that firm {asset.owner} would take for {row_name(asset)}"
         if is_taken.all():
             return f"{ask} is at most {money(offers.min(), self._currency)}; a yes brings a lower offer."
         if not is_taken.any():
@@ -154,11 +156,6 @@ def _owners(assets: Iterable[Any]) -> tuple[str, bool]:
     if not 0 < len(names) <= _MOST_NAMED:
         return f"{len(names):,} firms" if names else "the firms", False
     return f"firm{'s' * (len(names) > 1)} {listed(names)}", len(names) == 1
-
-
-def _rows(assets: Iterable[Any]) -> dict[str, list[Any]]:
-    """As `by_row`, for assets as the operator knows them."""
-    return by_row(assets)
 
 
 def _named(modules: Sequence[Any]) -> str:
@@ -182,10 +179,6 @@ def _move(modules: list[Any], before: dict[str, int], now: dict[str, int]) -> st
         return f"{'add' if is_new else 'close'} {some}" + f" in year {min(come)}" * (len(come) == 1)
     years = f"from year {min(gone)} to year {min(come)}" if len(gone) == len(come) == 1 else "to other years"
     return f"move {'' if is_new else 'the closure of '}{some} {years}"
-
-
-def _capital(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def _megawatts(amount: float) -> str:

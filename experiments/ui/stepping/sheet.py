@@ -60,7 +60,7 @@ def pooled_rows(rows: Iterable[tuple[Asset, tuple[str, ...]]]) -> list[tuple[str
     return [(label(own), *cells) for (_, cells), own in alike.items()]
 
 
-def money_cells(amounts: Iterable[Iterable[float]], currency: str) -> list[tuple[str, ...]]:
+def money_cells(amounts: Iterable[Iterable[float | None]], currency: str) -> list[tuple[str, ...]]:
     """Return rows of amounts in one unit, so that they can be compared down a column and added up along a row."""
     rows = [list(row) for row in amounts]
     texts = iter(money_column([amount for row in rows for amount in row], currency))

@@ -3,8 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from .....agents.orders import Order, Orders
 from .....network.case import Asset
 from ....market.seat import Turn
@@ -51,7 +49,7 @@ class Project:
 def projects(turn: Turn, currency: str) -> list[Project]:
     question = turn.question
     payment = question.signal.payment * (not turn.phase.is_question)  # a probe's sums are never paid
-    any_year = np.pad(question.limits.may_enter, ((0, 0), (0, 1)), constant_values=True)
+    any_year = question.limits.may_take
     profits = replace(question, choices=any_year, messages=(replace(question.signal, payment=payment),)).options
     advised = {name: year for name, year in question.suggestion.items() if year}
     is_asked = dict(zip(question.names, question.choices.sum(axis=1) > 1, strict=True))

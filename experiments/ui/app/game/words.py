@@ -8,14 +8,14 @@ from .....iso.messages import Impact, Menu, WhatIf
 from .....network import Case
 from ....market.seat import Turn
 from ....results.modules import by_row, entries, entries_in_words, label, row_name, total_mw
-from ....results.phrases import listed, money, money_apart, money_column
+from ....results.phrases import listed, money, money_apart
 from ....results.result import Result
 from ....results.wording import ending
 from ...stepping.firm_sheets import offer_sheet
 from ...stepping.inbox import Inbox
 from ...stepping.price_sheets import Filter, price_messages
 from ...stepping.quote_sheets import quote_sheets
-from ...stepping.sheet import Sheet
+from ...stepping.sheet import Sheet, money_cells
 from ..grid.words import megawatts
 from ..runs.player import Hand
 from .choices import Project
@@ -55,8 +55,8 @@ def message_sheets(turn: Turn, currency: str) -> list[Sheet]:
 
 def profit_sheet(turn: Turn, own: Sequence[Project], currency: str) -> Sheet:
     years = (*turn.question.years, 0)
-    texts = iter(money_column([profit for project in own for profit in project.profits.values()], currency))
-    by_year = [{year: next(texts) for year in project.profits} for project in own]
+    cells = money_cells((project.profits.values() for project in own), currency)
+    by_year = [dict(zip(project.profits, texts, strict=True)) for project, texts in zip(own, cells, strict=True)]
     rows = [(project.name, *(each.get(year, "") for year in years)) for project, each in zip(own, by_year, strict=True)]
     title = "The profit that you expect, by the year in which you build" + " or close" * any(
         not project.modules[0].is_candidate for project in own
@@ -113,8 +113,7 @@ def score_sheet(hand: Hand, result: Result, firm: str) -> Sheet:
         "Cost to society": [own.social_cost for own in both],
         "Cost to consumers": [own.consumer_cost for own in both],
     }
-    texts = iter(money_column([amount for pair in amounts.values() for amount in pair], case.currency))
-    rows = [[name, next(texts), next(texts)] for name in amounts]
+    rows = [[name, *texts] for name, texts in zip(amounts, money_cells(amounts.values(), case.currency), strict=True)]
     mine = {asset.name for asset in case.assets if asset.owner == firm}
     for name, is_mine in (("Your firm's decisions", True), ("The other firms' decisions", False)):
         decided = ({n: y for n, y in (own.plan | own.closures).items() if (n in mine) == is_mine} for own in both)

@@ -99,10 +99,7 @@ def GridView(scene: Scene, picks: Picks) -> None:
                 Sheets(*sheets.price_sheets(result, period), name="gm-prices")
             with Box("gm-card"):
                 Words("h4", "Is the market settling?")
-                runs = [result.summary.get(key) for key in ("ticks", "status", "optimum")] + [
-                    scene.present,
-                    scene.earlier,
-                ]
+                runs = [*scene.auction, scene.last_tick, len(scene.earlier), result.summary.get("optimum")]
                 Picture("Convergence", lambda ax: plot_traces(result, ax, scene.present, scene.earlier), 460, 330, runs)
 
 

@@ -37,7 +37,7 @@ class Player(Run):
         """Answer the turn that the page showed. A second click on it does nothing."""
 
         def job() -> None:
-            if self._seat and (now := self._seat.turn) and now.question is turn.question:
+            if self._seat and self._seat.game.questions.get(self.firm) is turn.question:
                 self._seat.play(orders, until, self._is_paused)
 
         self._submit("Answering the operator", job)

@@ -34,6 +34,11 @@ class Scene:
     untouched: Result | None = None  # the grid with nothing built, once that is worked out
     can_be_judged: bool = True  # the planner may be run on it, which needs settings that a page may use
 
+    @property
+    def auction(self) -> list[Any]:
+        """What tells one auction from another. It stays the same through the rounds of a tick."""
+        return [self.moment and self.moment.accounts, self.result.summary["ticks"], self.result.status]
+
 
 @dataclass(frozen=True)
 class Activity:
